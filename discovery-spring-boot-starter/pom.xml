@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.github.dnsdiscovery</groupId>
+    <artifactId>dns-discovery</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>discovery-spring-boot-starter</artifactId>
+  <name>DNS Discovery starter</name>
+  <description>The one dependency that a Spring Boot application adds.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.github.dnsdiscovery</groupId>
+      <artifactId>discovery-core</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.github.dnsdiscovery</groupId>
+      <artifactId>discovery-spring-boot-autoconfigure</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter</artifactId>
+      <version>${boot.oldest.version}</version>
+    </dependency>
+  </dependencies>
+</project>
