@@ -1,0 +1,55 @@
+package io.github.dnsdiscovery;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/** A service that follows DNS. Reads are safe from any thread and never block. */
+public interface DiscoveredService {
+
+    /** {@return the name given in its {@link ServiceSpec}} */
+    String name();
+
+    /** {@return the endpoints in the order to try; the same immutable list until they change} Does not allocate. */
+    List<DiscoveredEndpoint> endpoints();
+
+    /**
+     * Draws one endpoint of the best priority, by weight. Takes constant time and does not allocate.
+     *
+     * @throws DiscoveryException if there is no endpoint
+     */
+    DiscoveredEndpoint select();
+
+    /** {@return where the endpoints come from} */
+    ServiceState state();
+
+    /** {@return everything known about the service at one instant} */
+    ServiceStatus status();
+
+    /**
+     * Waits for the first lookup.
+     *
+     * @return a future that fails with a {@link DiscoveryException} if that lookup, the snapshot and the fallback all
+     *     gave no endpoint; the service keeps trying all the same
+     */
+    CompletableFuture<ServiceStatus> ready();
+
+    /**
+     * Asks DNS now, or joins the lookup that is under way.
+     *
+     * @return the status afterwards; a failed lookup shows in {@link ServiceStatus#lastError()}
+     */
+    CompletableFuture<ServiceStatus> refresh();
+
+    /**
+     * Calls the listener after each later change of the endpoints, one change at a time and in order. A listener may
+     * block or throw: that delays only the listeners of this service.
+     */
+    void addListener(Consumer<EndpointChange> listener);
+
+    /** Removes a listener; a call that has begun still finishes. */
+    void removeListener(Consumer<EndpointChange> listener);
+
+    /** Stops following DNS for good. The last endpoints stay readable. */
+    void cancel();
+}

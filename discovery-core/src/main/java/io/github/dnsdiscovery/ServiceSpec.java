@@ -1,0 +1,172 @@
+package io.github.dnsdiscovery;
+
+import static java.util.Objects.requireNonNull;
+
+import io.github.dnsdiscovery.internal.text.Printable;
+import io.github.dnsdiscovery.internal.text.Secrets;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What to discover, and how to follow it. Immutable: each {@code with} method returns a copy. */
+public final class ServiceSpec {
+
+    private final String name;
+    private final String uri;
+    private final Settings settings;
+
+    private ServiceSpec(String name, String uri, Settings settings) {
+        this.name = name;
+        this.uri = uri;
+        this.settings = settings;
+    }
+
+    /**
+     * Names a service. The URI is checked when it is resolved or watched.
+     *
+     * @param name what logs, errors and snapshot files call it
+     * @param uri surrounding white space is ignored
+     */
+    public static ServiceSpec of(String name, String uri) {
+        return new ServiceSpec(requireNonNull(name, "name"), uri.strip(), new Settings());
+    }
+
+    /** Sets the {@code host:port} entries to use when DNS and the snapshot give nothing. */
+    public ServiceSpec withFallback(List<String> hostsAndPorts) {
+        return with(copy -> copy.fallback = List.copyOf(hostsAndPorts));
+    }
+
+    /** Sets the shortest time between lookups, whatever the TTL; 5 seconds by default. */
+    public ServiceSpec withMinRefresh(Duration interval) {
+        return with(copy -> copy.minRefresh = interval);
+    }
+
+    /** Sets the longest time between lookups, whatever the TTL; 5 minutes by default. */
+    public ServiceSpec withMaxRefresh(Duration interval) {
+        return with(copy -> copy.maxRefresh = interval);
+    }
+
+    /** Sets how long the last good answer outlives failures; 24 hours by default. */
+    public ServiceSpec withMaxStale(Duration age) {
+        return with(copy -> copy.maxStale = age);
+    }
+
+    /** Sets how long an endpoint stays after it goes missing from the answers; not at all by default. */
+    public ServiceSpec withRemoveAfter(Duration grace) {
+        return with(copy -> copy.removeAfter = grace);
+    }
+
+    /** Sets whether SRV targets are replaced by their IP addresses. */
+    public ServiceSpec withResolveAddresses(boolean resolve) {
+        return with(copy -> copy.resolveAddresses = resolve);
+    }
+
+    /** Sets a port to use in place of the SRV records' own. */
+    public ServiceSpec withPort(int port) {
+        return with(copy -> copy.port = port);
+    }
+
+    /** Sets how to ask DNS for this service, in place of the shared settings. */
+    public ServiceSpec withDns(DnsSettings dns) {
+        return with(copy -> copy.dns = dns);
+    }
+
+    /** {@return the service's name} */
+    public String name() {
+        return name;
+    }
+
+    /** {@return the URI, with its secrets} */
+    public String uri() {
+        return uri;
+    }
+
+    /** {@return the fallback entries} */
+    public List<String> fallback() {
+        return settings.fallback;
+    }
+
+    /** {@return the shortest time between lookups, if set} */
+    public Optional<Duration> minRefresh() {
+        return Optional.ofNullable(settings.minRefresh);
+    }
+
+    /** {@return the longest time between lookups, if set} */
+    public Optional<Duration> maxRefresh() {
+        return Optional.ofNullable(settings.maxRefresh);
+    }
+
+    /** {@return how long the last good answer outlives failures, if set} */
+    public Optional<Duration> maxStale() {
+        return Optional.ofNullable(settings.maxStale);
+    }
+
+    /** {@return the grace for a missing endpoint} */
+    public Duration removeAfter() {
+        return settings.removeAfter;
+    }
+
+    /** {@return whether SRV targets are replaced by their IP addresses} */
+    public boolean resolveAddresses() {
+        return settings.resolveAddresses;
+    }
+
+    /** {@return the port that replaces the SRV records' own, if set} */
+    public Optional<Integer> port() {
+        return Optional.ofNullable(settings.port);
+    }
+
+    /** {@return this service's own DNS settings, if set} */
+    public Optional<DnsSettings> dns() {
+        return Optional.ofNullable(settings.dns);
+    }
+
+    /** {@return the name and the URI without its secrets} */
+    @Override
+    public String toString() {
+        return Printable.of(name + " (" + Secrets.mask(uri) + ")");
+    }
+
+    private ServiceSpec with(Consumer<Settings> change) {
+        Settings copy = settings.copy();
+        change.accept(copy);
+        return new ServiceSpec(name, uri, copy);
+    }
+
+    private static final class Settings {
+        List<String> fallback = List.of();
+
+        @Nullable
+        Duration minRefresh;
+
+        @Nullable
+        Duration maxRefresh;
+
+        @Nullable
+        Duration maxStale;
+
+        Duration removeAfter = Duration.ZERO;
+        boolean resolveAddresses;
+
+        @Nullable
+        Integer port;
+
+        @Nullable
+        DnsSettings dns;
+
+        Settings copy() {
+            Settings copy = new Settings();
+            copy.fallback = fallback;
+            copy.minRefresh = minRefresh;
+            copy.maxRefresh = maxRefresh;
+            copy.maxStale = maxStale;
+            copy.removeAfter = removeAfter;
+            copy.resolveAddresses = resolveAddresses;
+            copy.port = port;
+            copy.dns = dns;
+            return copy;
+        }
+    }
+}
