@@ -1,0 +1,98 @@
+package io.github.dnsdiscovery.internal.dns;
+
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.net.Inet4Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.AAAARecord;
+import org.xbill.DNS.ARecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+
+/** IP addresses as text. Nothing here asks a resolver. */
+public final class Addresses {
+
+    private Addresses() {}
+
+    /** Returns null unless the text is an IP address. */
+    public static @Nullable InetAddress parse(String text) {
+        byte[] bytes = org.xbill.DNS.Address.toByteArray(
+                text, text.indexOf(':') < 0 ? org.xbill.DNS.Address.IPv4 : org.xbill.DNS.Address.IPv6);
+        return bytes == null ? null : of(bytes);
+    }
+
+    /** The addresses among some records. */
+    public static List<InetAddress> in(List<Record> records) {
+        List<InetAddress> addresses = new ArrayList<>();
+        for (Record record : records) {
+            if (isAddress(record)) {
+                addresses.add(of(record.rdataToWireCanonical()));
+            }
+        }
+        return addresses;
+    }
+
+    public static boolean isAddress(Record record) {
+        return record instanceof ARecord || record instanceof AAAARecord;
+    }
+
+    public static Record record(Name owner, long ttl, InetAddress address) {
+        return address instanceof Inet4Address
+                ? new ARecord(owner, DClass.IN, ttl, address)
+                : new AAAARecord(owner, DClass.IN, ttl, address);
+    }
+
+    /** The usual form, which for IPv6 is that of RFC 5952. */
+    public static String format(InetAddress address) {
+        if (address instanceof Inet4Address) {
+            return address.getHostAddress();
+        }
+        ByteBuffer bytes = ByteBuffer.wrap(address.getAddress());
+        List<String> groups = new ArrayList<>(8);
+        int longest = 0;
+        int longestEnd = 0;
+        int zeros = 0;
+        while (bytes.hasRemaining()) {
+            int group = bytes.getChar();
+            groups.add(Integer.toHexString(group));
+            zeros = group == 0 ? zeros + 1 : 0;
+            if (zeros > longest) {
+                longest = zeros;
+                longestEnd = groups.size();
+            }
+        }
+        if (longest < 2) {
+            return String.join(":", groups);
+        }
+        return String.join(":", groups.subList(0, longestEnd - longest)) + "::"
+                + String.join(":", groups.subList(longestEnd, 8));
+    }
+
+    public static String format(InetSocketAddress address) {
+        return new HostPort(format(address.getAddress()), address.getPort()).toString();
+    }
+
+    /** A host name or IP address in the form that endpoints have, or null if it is neither. */
+    public static @Nullable String canonicalHost(String text) {
+        InetAddress address = parse(text);
+        if (address != null) {
+            return format(address);
+        }
+        Name name = Names.parse(text);
+        return name == null ? null : Names.host(name);
+    }
+
+    private static InetAddress of(byte[] bytes) {
+        try {
+            return InetAddress.getByAddress(bytes);
+        } catch (UnknownHostException e) {
+            throw new IllegalArgumentException("An address has 4 or 16 bytes, not " + bytes.length, e);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package io.github.dnsdiscovery.internal.dns;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.xbill.DNS.Record;
+
+/**
+ * What became of one question: records, their certain absence, or a failure, which says nothing about them.
+ *
+ * @param records those of the asked type at the end of the question's CNAME chain
+ * @param additional address records that came along
+ * @param ttl the lowest on that chain, in seconds
+ * @param validated whether DNSSEC vouches for it
+ * @param said for an answer without records, the servers asked and what each said
+ * @param link for multicast DNS, the interface on which it was heard; otherwise empty
+ */
+public record Answer(
+        Question question,
+        boolean failed,
+        List<Record> records,
+        List<Record> additional,
+        long ttl,
+        boolean validated,
+        String said,
+        String link) {
+
+    public static final long NO_TTL = Integer.MAX_VALUE;
+
+    public static Answer failure(Question question, String said) {
+        return new Answer(question, true, List.of(), List.of(), NO_TTL, false, said, "");
+    }
+
+    public static Answer absent(Question question, String said) {
+        return new Answer(question, false, List.of(), List.of(), NO_TTL, false, said, "");
+    }
+
+    public static long lowestTtl(List<Record> records) {
+        long lowest = NO_TTL;
+        for (Record record : records) {
+            lowest = Math.min(lowest, ttlOf(record));
+        }
+        return lowest;
+    }
+
+    /** RFC 2181, 8: a TTL with its top bit set counts as zero. */
+    public static long ttlOf(Record record) {
+        return record.getTTL() > Integer.MAX_VALUE ? 0 : record.getTTL();
+    }
+
+    public boolean hasRecords() {
+        return !records.isEmpty();
+    }
+
+    public <T extends Record> List<T> records(Class<T> kind) {
+        List<T> typed = new ArrayList<>(records.size());
+        for (Record record : records) {
+            if (kind.isInstance(record)) {
+                typed.add(kind.cast(record));
+            }
+        }
+        return typed;
+    }
+
+    /** This answer, which may be empty, unless the query failed. */
+    public Answer orThrow() {
+        if (failed) {
+            throw new DiscoveryException(explain(List.of(this)));
+        }
+        return this;
+    }
+
+    /** This answer, if it has records. */
+    public Answer required() {
+        if (records.isEmpty()) {
+            throw new DiscoveryException(explain(List.of(this)));
+        }
+        return this;
+    }
+
+    /** The cause and the cure, for answers of which none has records. */
+    public static String explain(List<Answer> answers) {
+        String cure = answers.stream().anyMatch(Answer::failed)
+                ? "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers."
+                : "Check the name's spelling, or publish the record.";
+        return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + cure;
+    }
+
+    public String describe() {
+        return (failed ? "the query " + question + " failed" : "no record for " + question) + " (" + said + ")";
+    }
+}

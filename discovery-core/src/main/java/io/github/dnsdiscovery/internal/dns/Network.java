@@ -1,0 +1,18 @@
+package io.github.dnsdiscovery.internal.dns;
+
+import java.time.Duration;
+import java.util.List;
+import org.xbill.DNS.Name;
+
+/** Where one service's questions go. */
+public interface Network {
+
+    /** Opens a way to ask, for one lookup. */
+    Dns open();
+
+    /** The time allowed for one whole lookup. */
+    Duration timeout();
+
+    /** The names that one without a final dot may stand for, in the order to try. */
+    List<Name> candidates(Name name);
+}

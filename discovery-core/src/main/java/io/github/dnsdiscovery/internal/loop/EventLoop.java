@@ -1,0 +1,168 @@
+package io.github.dnsdiscovery.internal.loop;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** One thread for sockets, timers and tasks. Nothing that runs on it may block. */
+public final class EventLoop implements Scheduler, AutoCloseable {
+
+    /** Sockets are read between batches, so that a burst of work does not look like lost packets. */
+    private static final int BATCH = 64;
+
+    private final TimeSource time;
+    private final long origin;
+    private final Selector selector;
+    private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+    private final Alarms alarms = new Alarms();
+    private final ByteBuffer datagram = ByteBuffer.allocateDirect(65535);
+    private volatile @Nullable Thread thread;
+    private volatile boolean closed;
+
+    public EventLoop(TimeSource time) {
+        this.time = time;
+        this.origin = time.nanoTime();
+        try {
+            this.selector = Selector.open();
+        } catch (IOException e) {
+            throw new UncheckedIOException("Cannot open a selector", e);
+        }
+    }
+
+    /** Gives the loop its own thread. Without one, the caller drives it with {@link #turn}. */
+    public EventLoop start(String threadName) {
+        Thread started = new Thread(this::run, threadName);
+        started.setDaemon(true);
+        thread = started;
+        started.start();
+        return this;
+    }
+
+    /** Calls the handler on the loop whenever the channel is ready. */
+    public SelectionKey register(SelectableChannel channel, int operations, Runnable handler) throws IOException {
+        channel.configureBlocking(false);
+        return channel.register(selector, operations, handler);
+    }
+
+    /** An empty buffer for one datagram, shared by all handlers. */
+    public ByteBuffer datagramBuffer() {
+        return datagram.clear();
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        tasks.add(task);
+        if (!Thread.currentThread().equals(thread)) {
+            selector.wakeup();
+        }
+    }
+
+    @Override
+    public Alarm schedule(long delayNanos, Runnable task) {
+        return alarms.add(nanoTime() + delayNanos, task);
+    }
+
+    @Override
+    public long nanoTime() {
+        return time.nanoTime() - origin;
+    }
+
+    @Override
+    public Instant now() {
+        return time.now();
+    }
+
+    /** Nanoseconds until the next timer is due. */
+    public long untilNextAlarm() {
+        return alarms.nextDue() - nanoTime();
+    }
+
+    /** Waits up to the given time for something to do, does one batch, and says whether there was any. */
+    public boolean turn(long maxWaitMillis) throws IOException {
+        long waitMillis =
+                tasks.isEmpty() ? Math.min(maxWaitMillis, Math.floorDiv(untilNextAlarm() - 1, 1_000_000) + 1) : 0;
+        int done = waitMillis <= 0 ? selector.selectNow() : selector.select(waitMillis);
+        // Read before the handlers run: a reply that arrives meanwhile must not count as late.
+        long now = nanoTime();
+        for (SelectionKey key : selector.selectedKeys()) {
+            if (key.isValid()) {
+                runSafely((Runnable) key.attachment());
+            }
+        }
+        selector.selectedKeys().clear();
+        for (int i = 0; i < BATCH && runSafely(alarms.takeDue(now)); i++) {
+            done++;
+        }
+        for (int i = 0; i < BATCH && runSafely(tasks.poll()); i++) {
+            done++;
+        }
+        return done > 0;
+    }
+
+    /** Drops pending work, closes every registered channel and waits for the thread. */
+    @Override
+    public void close() {
+        closed = true;
+        Thread running = thread;
+        if (running == null) {
+            release();
+        } else {
+            selector.wakeup();
+            Threads.join(running, Duration.ofSeconds(5));
+        }
+    }
+
+    public static void closeQuietly(Closeable resource) {
+        try {
+            resource.close();
+        } catch (IOException e) {
+            LoggerFactory.getLogger(EventLoop.class).debug("Closing a socket failed", e);
+        }
+    }
+
+    private void run() {
+        try {
+            while (!closed) {
+                turn(60_000);
+                // A stray interrupt would make every select return at once.
+                boolean unused = Thread.interrupted();
+            }
+        } catch (IOException e) {
+            LoggerFactory.getLogger(EventLoop.class).error("The selector failed; no more DNS traffic is handled", e);
+        } finally {
+            release();
+        }
+    }
+
+    private void release() {
+        if (selector.isOpen()) {
+            for (SelectionKey key : List.copyOf(selector.keys())) {
+                closeQuietly(key.channel());
+            }
+            closeQuietly(selector);
+        }
+    }
+
+    private static boolean runSafely(@Nullable Runnable task) {
+        if (task == null) {
+            return false;
+        }
+        try {
+            task.run();
+        } catch (RuntimeException | Error e) {
+            LoggerFactory.getLogger(EventLoop.class).error("A task failed; the loop goes on", e);
+        }
+        return true;
+    }
+}

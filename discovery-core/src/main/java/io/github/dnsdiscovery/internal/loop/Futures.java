@@ -1,0 +1,65 @@
+package io.github.dnsdiscovery.internal.loop;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.slf4j.LoggerFactory;
+
+/** What {@link CompletableFuture} lacks. */
+public final class Futures {
+
+    private Futures() {}
+
+    /** The results in the order given. */
+    public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
+        return CompletableFuture.allOf(futures.toArray(new CompletableFuture<?>[0]))
+                .thenApply(done -> {
+                    List<T> results = new ArrayList<>(futures.size());
+                    for (CompletableFuture<T> future : futures) {
+                        results.add(future.join());
+                    }
+                    return results;
+                });
+    }
+
+    /** Starts work for every item at once, and joins the lists that it gives. */
+    public static <T, R> CompletableFuture<List<R>> flatMap(
+            Collection<T> items, Function<T, CompletableFuture<List<R>>> work) {
+        return all(items.stream().map(work).toList())
+                .thenApply(lists -> lists.stream().flatMap(List::stream).toList());
+    }
+
+    /** Ends a chain. What a callback throws is logged, where a dropped future would hide it. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback catches everything.
+    public static <T> void then(CompletableFuture<T> future, Consumer<T> success, Consumer<Throwable> failure) {
+        future.whenComplete((value, thrown) -> {
+            try {
+                if (thrown == null) {
+                    success.accept(value);
+                } else {
+                    failure.accept(unwrap(thrown));
+                }
+            } catch (RuntimeException | Error e) {
+                log(e);
+            }
+        });
+    }
+
+    /** Ends a chain that is not expected to fail. */
+    public static <T> void then(CompletableFuture<T> future, Consumer<T> success) {
+        then(future, success, Futures::log);
+    }
+
+    public static Throwable unwrap(Throwable thrown) {
+        Throwable cause = thrown.getCause();
+        return thrown instanceof CompletionException && cause != null ? cause : thrown;
+    }
+
+    private static void log(Throwable unexpected) {
+        LoggerFactory.getLogger(Futures.class).error("Unexpected failure", unexpected);
+    }
+}
