@@ -1,0 +1,113 @@
+package io.github.dnsdiscovery.internal.server;
+
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.Frames;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
+import java.io.IOException;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.slf4j.LoggerFactory;
+
+/** A server's TCP connections. Idle ones time out, and the longest idle makes room for a new one (RFC 7766, 6.2.3). */
+final class TcpClients {
+
+    static final int MOST_CONNECTIONS = 256;
+    private static final long IDLE_LIMIT = Duration.ofSeconds(10).toNanos();
+
+    private final EventLoop loop;
+    private final ServerSocketChannel listener;
+    private final Reception reception;
+    private final Set<Connection> longestIdleFirst = new LinkedHashSet<>();
+
+    TcpClients(EventLoop loop, ServerSocketChannel listener, Reception reception) throws IOException {
+        this.loop = loop;
+        this.listener = listener;
+        this.reception = reception;
+        loop.register(listener, SelectionKey.OP_ACCEPT, this::accept);
+    }
+
+    private void accept() {
+        if (longestIdleFirst.size() >= MOST_CONNECTIONS) {
+            longestIdleFirst.iterator().next().close();
+        }
+        try {
+            SocketChannel channel = listener.accept();
+            if (channel != null) {
+                new Connection(channel).open();
+            }
+        } catch (IOException e) {
+            LoggerFactory.getLogger(TcpClients.class).debug("Accepting a connection failed", e);
+        }
+    }
+
+    void close() {
+        EventLoop.closeQuietly(listener);
+        List.copyOf(longestIdleFirst).forEach(Connection::close);
+    }
+
+    private final class Connection implements Runnable {
+        private final SocketChannel channel;
+        private final Frames frames;
+        private Scheduler.Alarm idle = Scheduler.Alarm.NONE;
+
+        Connection(SocketChannel channel) {
+            this.channel = channel;
+            this.frames = new Frames(channel);
+        }
+
+        void open() throws IOException {
+            renew();
+            channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+            flush();
+        }
+
+        /** One query a turn, and none while a reply waits, so a client that does not read costs one reply. */
+        @Override
+        public void run() {
+            try {
+                byte[] query = flush() ? frames.read() : null;
+                if (query != null) {
+                    renew();
+                    reception.receive(query, true, this::send);
+                }
+            } catch (IOException e) {
+                close();
+            }
+        }
+
+        private void send(byte[] reply) {
+            frames.queue(reply);
+            try {
+                flush();
+            } catch (IOException e) {
+                close();
+            }
+        }
+
+        private boolean flush() throws IOException {
+            boolean flushed = frames.flush();
+            loop.register(channel, flushed ? SelectionKey.OP_READ : SelectionKey.OP_WRITE, this);
+            return flushed;
+        }
+
+        /** Only a whole query counts as a sign of life: dripping bytes does not. */
+        private void renew() {
+            longestIdleFirst.remove(this);
+            longestIdleFirst.add(this);
+            idle.cancel();
+            idle = loop.schedule(IDLE_LIMIT, this::close);
+        }
+
+        void close() {
+            longestIdleFirst.remove(this);
+            idle.cancel();
+            EventLoop.closeQuietly(channel);
+        }
+    }
+}

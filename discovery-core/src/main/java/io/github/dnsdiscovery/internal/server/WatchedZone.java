@@ -1,0 +1,68 @@
+package io.github.dnsdiscovery.internal.server;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A zone file that is read again when it changes. A broken edit leaves the last good zone in service. */
+public final class WatchedZone implements Supplier<Zone> {
+
+    private static final Logger LOG = LoggerFactory.getLogger(WatchedZone.class);
+
+    private final Path file;
+    private Zone zone;
+    private List<Object> loaded;
+    private List<Object> seen;
+
+    public WatchedZone(Path file) {
+        this.file = file;
+        this.loaded = stamp();
+        this.seen = loaded;
+        this.zone = read(file);
+    }
+
+    @Override
+    public Zone get() {
+        return zone;
+    }
+
+    /** Reads a changed file once it has held still since the last call, so that half a save is not served. */
+    public void poll() {
+        List<Object> before = seen;
+        seen = stamp();
+        if (seen.equals(before) && !seen.equals(loaded)) {
+            loaded = seen;
+            try {
+                zone = read(file);
+                LOG.info("Read the zone file {} again", file);
+            } catch (DiscoveryException e) {
+                LOG.warn("{} Its last good version is still served.", e.getMessage());
+            }
+        }
+    }
+
+    private List<Object> stamp() {
+        try {
+            BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
+            return List.of(attributes.lastModifiedTime(), attributes.size(), String.valueOf(attributes.fileKey()));
+        } catch (IOException e) {
+            return List.of();
+        }
+    }
+
+    private static Zone read(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            return ZoneFile.parse(file.toString(), in.readNBytes(ZoneFile.MAX_BYTES + 1));
+        } catch (IOException e) {
+            throw new DiscoveryException(
+                    "Cannot read the zone file " + file + " (" + e + "). Check its path and permissions.");
+        }
+    }
+}

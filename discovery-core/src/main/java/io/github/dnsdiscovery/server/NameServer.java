@@ -1,0 +1,126 @@
+package io.github.dnsdiscovery.server;
+
+import static java.util.Objects.requireNonNull;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
+import io.github.dnsdiscovery.internal.server.DnsServer;
+import io.github.dnsdiscovery.internal.server.Responder;
+import io.github.dnsdiscovery.internal.server.WatchedZone;
+import io.github.dnsdiscovery.internal.server.Zone;
+import io.github.dnsdiscovery.internal.server.ZoneFile;
+import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.xbill.DNS.Name;
+
+/** A running name server, on real UDP and TCP. It has one thread, and refuses names outside its zones. */
+public final class NameServer implements AutoCloseable {
+
+    private static final long POLL_INTERVAL = Duration.ofMillis(200).toNanos();
+
+    private final EventLoop loop;
+    private final InetSocketAddress address;
+
+    private NameServer(EventLoop loop, InetSocketAddress address) {
+        this.loop = loop;
+        this.address = address;
+    }
+
+    /** {@return a builder for a server on a free loopback port} */
+    public static Builder builder() {
+        return new Builder();
+    }
+
+    /** {@return where it listens} */
+    public InetSocketAddress address() {
+        return address;
+    }
+
+    /** {@return its address as {@code dns.servers} takes it} */
+    public String hostAndPort() {
+        return Addresses.format(address);
+    }
+
+    /** Ends its thread and frees its port. */
+    @Override
+    public void close() {
+        loop.close();
+    }
+
+    /** Collects what a server is to serve. A broken zone is refused at once, with a {@link DiscoveryException}. */
+    public static final class Builder {
+
+        private final List<Supplier<Zone>> zones = new ArrayList<>();
+        private final List<WatchedZone> files = new ArrayList<>();
+        private InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+
+        private Builder() {}
+
+        /** Sets where to listen; port 0 takes a free one. */
+        public Builder address(InetSocketAddress address) {
+            this.address = requireNonNull(address, "address");
+            return this;
+        }
+
+        /** Serves a zone file, and each later version of it that is not broken. */
+        public Builder zone(Path file) {
+            WatchedZone watched = new WatchedZone(file);
+            files.add(watched);
+            return add(watched);
+        }
+
+        /**
+         * Serves a zone that does not change.
+         *
+         * @param fileName what errors call it; {@code example.com.zone} also gives the origin if the text has none
+         * @param content the text of a zone file, which the caller closes
+         */
+        public Builder zone(String fileName, InputStream content) throws IOException {
+            Zone zone = ZoneFile.parse(fileName, content.readNBytes(ZoneFile.MAX_BYTES + 1));
+            return add(() -> zone);
+        }
+
+        private Builder add(Supplier<Zone> zone) {
+            Name apex = zone.get().apex();
+            if (zones.stream().anyMatch(other -> other.get().apex().equals(apex))) {
+                throw new DiscoveryException("Two zone files hold the zone " + apex + " Merge them into one.");
+            }
+            zones.add(zone);
+            return this;
+        }
+
+        /** {@return the running server, which the caller closes} Its thread does not keep the JVM alive. */
+        public NameServer start() {
+            List<Supplier<Zone>> served = List.copyOf(zones);
+            Responder responder =
+                    new ZoneResponder(() -> served.stream().map(Supplier::get).toList());
+            EventLoop loop = new EventLoop(TimeSource.SYSTEM);
+            try {
+                DnsServer server = DnsServer.bind(loop, address, responder);
+                files.forEach(file -> keepPolling(loop, file));
+                return new NameServer(loop.start("dns-discovery-server"), server.address());
+            } catch (IOException e) {
+                loop.close();
+                throw new DiscoveryException("Cannot listen on " + address + " (" + e.getMessage()
+                        + "). Choose a free port on an address of this machine.");
+            }
+        }
+
+        private static void keepPolling(EventLoop loop, WatchedZone file) {
+            loop.schedule(POLL_INTERVAL, () -> {
+                keepPolling(loop, file);
+                file.poll();
+            });
+        }
+    }
+}
