@@ -1,0 +1,81 @@
+package io.github.dnsdiscovery.internal.scheme;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.text.Digits;
+import io.github.dnsdiscovery.internal.text.Percent;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The options of a URI, checked against those that its scheme knows. Keys ignore case; values are never quoted. */
+public final class Options {
+
+    private final Map<String, String> values = new HashMap<>();
+
+    Options(String scheme, String query, List<String> valid) {
+        for (String pair : query.split("&", -1)) {
+            if (pair.isEmpty()) {
+                continue;
+            }
+            int equals = pair.indexOf('=');
+            String written = equals < 0 ? pair : pair.substring(0, equals);
+            String key = valid.stream()
+                    .filter(written::equalsIgnoreCase)
+                    .findFirst()
+                    .orElseThrow(() -> new DiscoveryException("the URI has the unknown option '" + written + "': "
+                            + scheme + " takes " + (valid.isEmpty() ? "no options" : String.join(", ", valid))));
+            String value = equals < 0 ? "" : Percent.decode(pair.substring(equals + 1));
+            if (value == null) {
+                throw invalid(key, "percent-encoded UTF-8");
+            }
+            if (values.put(key, value) != null) {
+                throw new DiscoveryException(
+                        "the URI has the option " + key + " twice: keep one, with commas between the values of a list");
+            }
+        }
+    }
+
+    public @Nullable String text(String key) {
+        return values.get(key);
+    }
+
+    /** A bare key means true. */
+    public boolean flag(String key) {
+        return "".equals(values.get(key)) || choice(key, "false", "true").equals("true");
+    }
+
+    /** One of the choices, of which the first is the default. */
+    public String choice(String key, String... choices) {
+        String value = values.getOrDefault(key, choices[0]).toLowerCase(Locale.ROOT);
+        if (!List.of(choices).contains(value)) {
+            throw invalid(key, String.join(" or ", choices));
+        }
+        return value;
+    }
+
+    /** The lower-case items of a comma-separated list; empty if the option is absent. */
+    public List<String> list(String key) {
+        String value = values.get(key);
+        return value == null
+                ? List.of()
+                : Arrays.stream(value.toLowerCase(Locale.ROOT).split(",", -1))
+                        .map(String::strip)
+                        .toList();
+    }
+
+    public int number(String key, int absent, int least, int most) {
+        String value = values.get(key);
+        int number = value == null ? absent : Digits.parse(value);
+        if (number < least || number > most) {
+            throw invalid(key, "a whole number from " + least + " to " + most);
+        }
+        return number;
+    }
+
+    public static DiscoveryException invalid(String key, String expected) {
+        return new DiscoveryException("the URI's option " + key + " must be " + expected);
+    }
+}

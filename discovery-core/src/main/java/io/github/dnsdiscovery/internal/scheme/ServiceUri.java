@@ -1,0 +1,126 @@
+package io.github.dnsdiscovery.internal.scheme;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Limits;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.text.Authority;
+import io.github.dnsdiscovery.internal.text.Percent;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+
+/**
+ * A service's URI, split but not decoded. {@code java.net.URI} will not do: it refuses underscores and lists of hosts,
+ * and its errors quote the password.
+ *
+ * @param scheme in lower case
+ * @param path empty, or from its first slash
+ */
+public record ServiceUri(
+        String scheme,
+        @Nullable String userInfo,
+        String host,
+        String path,
+        @Nullable String query) {
+
+    private static final String ENCODE =
+            "percent-encode @ as %40, / as %2F, ? as %3F, : as %3A and % as %25 in the user name and password";
+
+    public static ServiceUri parse(String text) {
+        if (text.length() > Limits.URI_LENGTH) {
+            throw new DiscoveryException("the URI's " + text.length() + " characters pass the limit of "
+                    + Limits.URI_LENGTH + ": shorten it");
+        }
+        int schemeEnd = text.indexOf("://");
+        if (schemeEnd < 0 || !isScheme(text.substring(0, schemeEnd))) {
+            throw new DiscoveryException(
+                    "the URI does not start with a scheme: write one like srv://_api._tcp.example.com");
+        }
+        for (int i = 0; i < text.length(); i++) {
+            if (Character.isISOControl(text.charAt(i))) {
+                throw new DiscoveryException(
+                        "the URI holds a line break or another control character: remove or percent-encode it");
+            }
+        }
+        int start = schemeEnd + 3;
+        int end = Authority.end(text, start);
+        int at = Authority.userInfoEnd(text, start);
+        String userInfo = at < 0 ? null : text.substring(start, at);
+        if (at >= end || (userInfo != null && (userInfo.indexOf('@') >= 0 || Percent.decodeBytes(userInfo) == null))) {
+            throw badUserInfo();
+        }
+        int question = text.indexOf('?', end);
+        return new ServiceUri(
+                text.substring(0, schemeEnd).toLowerCase(Locale.ROOT),
+                userInfo,
+                text.substring(Math.max(start, at + 1), end),
+                text.substring(end, question < 0 ? text.length() : question),
+                question < 0 ? null : text.substring(question + 1));
+    }
+
+    public static DiscoveryException badUserInfo() {
+        return new DiscoveryException(
+                "the URI's user information is malformed or ambiguous: " + ENCODE + ", and any later @ too");
+    }
+
+    /** The host as one DNS name, without a port. */
+    public Name name() {
+        if (host.indexOf(',') >= 0) {
+            throw new DiscoveryException("a " + scheme + " URI takes one host name, not several: DNS lists the hosts");
+        }
+        return name(host);
+    }
+
+    /** A part of the host as a DNS name. A malformed one is not quoted, as it may be a misplaced secret. */
+    public Name name(String text) {
+        if (text.indexOf(':') >= 0) {
+            throw new DiscoveryException("a " + scheme + " URI takes no port: remove it, since DNS gives the ports");
+        }
+        Name name = Names.parse(text);
+        if (name == null) {
+            throw new DiscoveryException(
+                    text.isEmpty()
+                            ? "the URI has no host name: put one after " + scheme + "://"
+                            : "the URI's host is not a DNS name: use labels of 1 to 63 letters, digits, '-' and '_', with dots"
+                                    + " between them, or an international name's xn-- form");
+        }
+        return name;
+    }
+
+    /** The user information with its '@', ready to go into a URI; empty if there is none. */
+    public String userPrefix() {
+        return userInfo == null ? "" : Percent.normalize(userInfo, Percent.USER_INFO) + "@";
+    }
+
+    /** The path's segments, still encoded, after checking that there is no user and that they are not too many. */
+    public List<String> segments(int most, String form) {
+        String inner = path.length() <= 1 ? "" : path.substring(1, path.length() - (path.endsWith("/") ? 1 : 0));
+        List<String> segments = inner.isEmpty() ? List.of() : List.of(inner.split("/", -1));
+        if (userInfo != null || segments.size() > most || segments.contains("")) {
+            throw new DiscoveryException("the URI has " + (userInfo != null ? "a user" : "a path")
+                    + " that its scheme does not take: write " + form);
+        }
+        return segments;
+    }
+
+    /** The query, for a scheme whose options are all our own. */
+    public Options options(String... valid) {
+        return new Options(scheme, query == null ? "" : query, List.of(valid));
+    }
+
+    private static boolean isScheme(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (c >= 128 || !(Character.isLetter(c) || (i > 0 && (Character.isDigit(c) || "+-.".indexOf(c) >= 0)))) {
+                return false;
+            }
+        }
+        return !text.isEmpty();
+    }
+
+    @Override
+    public String toString() {
+        return scheme + " URI";
+    }
+}

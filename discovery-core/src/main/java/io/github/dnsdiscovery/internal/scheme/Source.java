@@ -1,0 +1,33 @@
+package io.github.dnsdiscovery.internal.scheme;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.net.URI;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/** A parsed URI: what to ask, and how to read the answers. It keeps no state between lookups. */
+public interface Source {
+
+    /** Fails with a {@link DiscoveryException} when DNS gives nothing to go on. */
+    CompletableFuture<Found> find(Lookup lookup);
+
+    /** The endpoint that stands for a configured fallback entry. */
+    DiscoveredEndpoint fallback(HostPort address);
+
+    /** The settings that make sense here; any other is refused. */
+    default Set<Setting> honours() {
+        return Setting.REFRESHING;
+    }
+
+    default RefreshRule refreshRule(RefreshRule configured) {
+        return configured;
+    }
+
+    /** The URI of the service as a whole, from at least one endpoint. */
+    default URI uri(List<DiscoveredEndpoint> inOrder) {
+        return inOrder.get(0).uri();
+    }
+}

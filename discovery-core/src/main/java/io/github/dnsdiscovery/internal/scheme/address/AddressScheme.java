@@ -1,0 +1,65 @@
+package io.github.dnsdiscovery.internal.scheme.address;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.Scheme;
+import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Type;
+
+/** {@code dns://NAME:PORT} gives one endpoint per A and AAAA record. */
+public final class AddressScheme implements Scheme {
+
+    private static final String FORM = "dns://NAME:PORT";
+
+    @Override
+    public List<String> names() {
+        return List.of("dns");
+    }
+
+    @Override
+    public Source parse(ServiceUri uri, ServiceSpec spec) {
+        uri.segments(0, FORM);
+        HostPort written = HostPort.split(uri.host(), HostPort.NO_PORT);
+        if (written == null || written.port() == HostPort.NO_PORT) {
+            throw new DiscoveryException(
+                    "the URI needs a port from 1 to 65535, which address records do not give: write " + FORM);
+        }
+        if (Addresses.parse(written.host()) != null) {
+            throw new DiscoveryException(
+                    "the URI's host is already an IP address: write " + FORM + " with a name to look up");
+        }
+        uri.options();
+        return new AddressSource(uri.name(written.host()), written.host().endsWith("."), written.port());
+    }
+
+    private record AddressSource(Name name, boolean absolute, int port) implements Source {
+
+        @Override
+        public CompletableFuture<Found> find(Lookup lookup) {
+            return Search.through(lookup, name, absolute, Type.A, Type.AAAA).thenApply(answers -> {
+                answers.forEach(lookup::rejectIfFailed);
+                return Found.of(TargetAddresses.in(answers).stream()
+                        .map(address -> fallback(new HostPort(Addresses.format(address), port)))
+                        .toList());
+            });
+        }
+
+        @Override
+        public DiscoveredEndpoint fallback(HostPort address) {
+            return SrvRecords.endpoint("tcp", address, 0, 0, Map.of());
+        }
+    }
+}

@@ -1,0 +1,226 @@
+package io.github.dnsdiscovery.internal.scheme.mongodb;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.scheme.Options;
+import io.github.dnsdiscovery.internal.text.Digits;
+import io.github.dnsdiscovery.internal.text.Percent;
+import io.github.dnsdiscovery.internal.text.Utf8;
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.TXTRecord;
+
+/** Connection string options, in their order. Keys ignore case, and of a repeated one the last counts. */
+final class MongoOptions {
+
+    static final String SERVICE_NAME = "srvServiceName";
+    static final String ALLOWED_SUFFIX = "srvAllowedHostsSuffix";
+    private static final String MAX_HOSTS = "srvMaxHosts";
+    private static final String REPLICA_SET = "replicaSet";
+    private static final String AUTH_SOURCE = "authSource";
+    private static final String LOAD_BALANCED = "loadBalanced";
+    private static final String HEARTBEAT = "heartbeatFrequencyMS";
+    private static final List<String> SRV_ONLY = List.of(SERVICE_NAME, ALLOWED_SUFFIX, MAX_HOSTS);
+    private static final List<String> ALLOWED_IN_TXT = List.of(AUTH_SOURCE, REPLICA_SET, LOAD_BALANCED);
+
+    /** A decoded value, and the pair as it goes into a URI. */
+    private record Option(String key, String value, String written) {}
+
+    private final List<Option> options;
+
+    private MongoOptions(List<Option> options) {
+        this.options = options;
+    }
+
+    static MongoOptions ofUri(String query) {
+        List<Option> options = new ArrayList<>();
+        // The driver splits at both, so we must see the options that it will.
+        for (String pair : query.replace(';', '&').split("&", -1)) {
+            int equals = pair.indexOf('=');
+            String value = equals > 0 ? Percent.decode(pair.substring(equals + 1)) : null;
+            if (value != null) {
+                options.add(new Option(pair.substring(0, equals), value, Percent.normalize(pair, Percent.QUERY)));
+            } else if (!pair.isEmpty()) {
+                throw new DiscoveryException("option " + (options.size() + 1)
+                        + " of the URI is malformed: write key=value, and percent-encode &, ; and % in a value");
+            }
+        }
+        MongoOptions parsed = new MongoOptions(options);
+        for (String key : List.of(REPLICA_SET, AUTH_SOURCE)) {
+            if ("".equals(parsed.get(key))) {
+                throw Options.invalid(key, "a name, or be left out");
+            }
+        }
+        return parsed;
+    }
+
+    /** Adds the defaults of a TXT answer, which the URI's own options override. */
+    MongoOptions withDefaults(Answer txt) {
+        List<TXTRecord> records = txt.records(TXTRecord.class);
+        if (records.isEmpty()) {
+            return this;
+        }
+        if (records.size() > 1) {
+            throw new DiscoveryException(
+                    txt.question() + " has " + records.size()
+                            + " records, and MongoDB allows one: join the options with & in a single TXT record, and remove the others");
+        }
+        ByteArrayOutputStream joined = new ByteArrayOutputStream();
+        for (byte[] string : records.get(0).getStringsAsByteArrays()) {
+            joined.writeBytes(string);
+        }
+        String text = Utf8.decode(joined.toByteArray());
+        if (text == null) {
+            throw new DiscoveryException(txt.question() + " is not UTF-8 text: correct the record");
+        }
+        List<Option> merged = new ArrayList<>(options);
+        for (String pair : text.split("&", -1)) {
+            Option option = pair.isEmpty() ? null : txtOption(pair, txt.question());
+            if (option != null && get(option.key()) == null) {
+                merged.add(option);
+            }
+        }
+        return new MongoOptions(merged);
+    }
+
+    private static Option txtOption(String pair, Question question) {
+        int equals = pair.indexOf('=');
+        String written = equals < 0 ? pair : pair.substring(0, equals);
+        for (String key : ALLOWED_IN_TXT) {
+            if (key.equalsIgnoreCase(written)) {
+                String value = equals < 0 ? null : Percent.decode(pair.substring(equals + 1));
+                if (value == null || value.isEmpty() || (key.equals(LOAD_BALANCED) && truth(value) == null)) {
+                    throw new DiscoveryException(question + " has a malformed " + key + ": write " + key
+                            + (key.equals(LOAD_BALANCED) ? "=true or =false" : "=NAME, percent-encoded"));
+                }
+                return new Option(key, value, key + "=" + Percent.encode(value));
+            }
+        }
+        throw new DiscoveryException(question + " holds '" + written + "', but may only hold "
+                + String.join(", ", ALLOWED_IN_TXT) + ": move other options to the URI");
+    }
+
+    void checkConflicts() {
+        if (flag("directConnection", false)) {
+            throw new DiscoveryException(
+                    "directConnection=true cannot go with mongodb+srv: remove it, or use a mongodb:// URI");
+        }
+        if (isLoadBalanced() && get(REPLICA_SET) != null) {
+            throw conflict("loadBalanced=true", REPLICA_SET);
+        }
+        String topology = fixedTopology();
+        if (maxHosts() > 0 && topology != null) {
+            throw conflict(MAX_HOSTS, topology);
+        }
+        if (get("tls") != null && get("ssl") != null && flag("tls", true) != flag("ssl", true)) {
+            throw new DiscoveryException(
+                    "tls and ssl are one option, and the URI gives them different values: keep tls");
+        }
+        // The driver reads a value that it does not know as "no TLS".
+        boolean unused = tls();
+    }
+
+    private static DiscoveryException conflict(String one, String other) {
+        return new DiscoveryException(
+                one + " cannot go with " + other + ": remove one of them from the URI or the TXT record");
+    }
+
+    /** The option which shows that the hosts are not mongos routers, if any. */
+    @Nullable
+    String fixedTopology() {
+        return get(REPLICA_SET) != null ? REPLICA_SET : isLoadBalanced() ? "loadBalanced=true" : null;
+    }
+
+    boolean isLoadBalanced() {
+        return flag(LOAD_BALANCED, false);
+    }
+
+    int maxHosts() {
+        return number(MAX_HOSTS, 0, 0);
+    }
+
+    Duration heartbeat() {
+        // The drivers' own minimum.
+        return Duration.ofMillis(Math.max(500, number(HEARTBEAT, 10_000, 1)));
+    }
+
+    /** The query of the equivalent {@code mongodb://} URI. */
+    String query() {
+        StringJoiner query = new StringJoiner("&");
+        for (Option option : options) {
+            if (!isSrvOnly(option.key())) {
+                query.add(option.written());
+            }
+        }
+        return (get("tls") == null && get("ssl") == null ? query.add("tls=true") : query).toString();
+    }
+
+    Map<String, String> attributes() {
+        Map<String, String> attributes = new HashMap<>();
+        for (String key : ALLOWED_IN_TXT) {
+            String value = get(key);
+            if (value != null) {
+                attributes.put(key, key.equals(LOAD_BALANCED) ? String.valueOf(isLoadBalanced()) : value);
+            }
+        }
+        attributes.put("tls", String.valueOf(tls()));
+        return attributes;
+    }
+
+    @Nullable
+    String get(String key) {
+        for (int i = options.size() - 1; i >= 0; i--) {
+            if (options.get(i).key().equalsIgnoreCase(key)) {
+                return options.get(i).value();
+            }
+        }
+        return null;
+    }
+
+    private static boolean isSrvOnly(String key) {
+        for (String srvOnly : SRV_ONLY) {
+            if (srvOnly.equalsIgnoreCase(key)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean tls() {
+        return flag("tls", flag("ssl", true));
+    }
+
+    private boolean flag(String key, boolean absent) {
+        String value = get(key);
+        Boolean truth = value == null ? Boolean.valueOf(absent) : truth(value);
+        if (truth == null) {
+            throw Options.invalid(key, "true or false");
+        }
+        return truth;
+    }
+
+    private static @Nullable Boolean truth(String value) {
+        return switch (value.toLowerCase(Locale.ROOT)) {
+            case "true", "yes", "1" -> Boolean.TRUE;
+            case "false", "no", "0" -> Boolean.FALSE;
+            default -> null;
+        };
+    }
+
+    private int number(String key, int absent, int least) {
+        String value = get(key);
+        int number = value == null ? absent : Digits.parse(value);
+        if (number < least) {
+            throw Options.invalid(key, "a whole number, " + least + " or more");
+        }
+        return number;
+    }
+}

@@ -1,0 +1,98 @@
+package io.github.dnsdiscovery.internal.scheme.mongodb;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.Options;
+import io.github.dnsdiscovery.internal.scheme.Scheme;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.text.Percent;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+
+/** Parses {@code mongodb+srv://[user:password@]host/[db][?options]}. */
+public final class MongoScheme implements Scheme {
+
+    /** Single labels that no registry hands out, so that allowing all below one trusts no stranger. */
+    private static final Set<String> SPECIAL_USE =
+            Set.of("test", "localhost", "invalid", "example", "local", "internal", "corp", "home", "mail");
+
+    @Override
+    public List<String> names() {
+        return List.of("mongodb+srv");
+    }
+
+    @Override
+    public Source parse(ServiceUri uri, ServiceSpec spec) {
+        checkUser(uri.userInfo());
+        Name host = uri.name();
+        String database = uri.path().isEmpty() ? "" : uri.path().substring(1);
+        checkDatabase(database);
+        MongoOptions options = MongoOptions.ofUri(uri.query() == null ? "" : uri.query());
+        options.checkConflicts();
+        return new MongoSource(
+                host,
+                Names.under("_" + serviceName(options) + "._tcp", host),
+                parent(host, options),
+                uri.userPrefix(),
+                Percent.normalize(database, Percent.PATH),
+                options);
+    }
+
+    private static void checkUser(@Nullable String userInfo) {
+        if (userInfo == null) {
+            return;
+        }
+        if (userInfo.isEmpty() || userInfo.startsWith(":")) {
+            throw new DiscoveryException(
+                    "the URI has an @ but no user name: write user:password@host, or remove the @");
+        }
+        if (userInfo.indexOf(':') != userInfo.lastIndexOf(':')) {
+            throw ServiceUri.badUserInfo();
+        }
+    }
+
+    private static void checkDatabase(String written) {
+        String decoded = Percent.decode(written);
+        // A collection's name may follow the first dot.
+        String database = decoded == null ? "/" : decoded.split("\\.", -1)[0];
+        boolean legal = written.indexOf('/') < 0 && (written.isEmpty() || !database.isEmpty());
+        for (int i = 0; i < database.length(); i++) {
+            legal &= "/\\ \"\0".indexOf(database.charAt(i)) < 0;
+        }
+        if (!legal) {
+            throw new DiscoveryException(
+                    "the URI's path is not a database name: leave out slashes, spaces and quotes, and percent-encode % as %25");
+        }
+    }
+
+    private static String serviceName(MongoOptions options) {
+        String name = options.get(MongoOptions.SERVICE_NAME);
+        if (name == null) {
+            return "mongodb";
+        }
+        if (!name.matches("[A-Za-z0-9]([A-Za-z0-9_-]{0,60}[A-Za-z0-9])?")) {
+            throw Options.invalid(
+                    MongoOptions.SERVICE_NAME, "letters and digits with hyphens between them, and no leading '_'");
+        }
+        return name;
+    }
+
+    private static Name parent(Name host, MongoOptions options) {
+        String written = options.get(MongoOptions.ALLOWED_SUFFIX);
+        if (written == null) {
+            // The count includes the root.
+            return host.labels() > 3 ? new Name(host, 1) : host;
+        }
+        Name suffix = Names.parse(written.replaceAll("^\\.+|\\.+$", ""));
+        if (suffix == null || (suffix.labels() < 3 && !SPECIAL_USE.contains(suffix.toString(true)))) {
+            throw Options.invalid(
+                    MongoOptions.ALLOWED_SUFFIX,
+                    "a domain of at least two labels, or a special-use name such as test or local");
+        }
+        return suffix;
+    }
+}

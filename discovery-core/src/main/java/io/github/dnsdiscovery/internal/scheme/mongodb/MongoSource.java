@@ -1,0 +1,164 @@
+package io.github.dnsdiscovery.internal.scheme.mongodb;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.Setting;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Type;
+
+/** The seedlist at first, and rescans of its SRV records afterwards. Priorities and weights are ignored. */
+final class MongoSource implements Source {
+
+    private static final long SHORTEST_RESCAN = Duration.ofSeconds(60).toNanos();
+
+    private final Name host;
+    private final Name service;
+    private final Name parent;
+    private final String beforeHosts;
+    private final String database;
+    private final MongoOptions uriOptions;
+
+    MongoSource(Name host, Name service, Name parent, String userPrefix, String database, MongoOptions uriOptions) {
+        this.host = host;
+        this.service = service;
+        this.parent = parent;
+        this.beforeHosts = "mongodb://" + userPrefix;
+        this.database = database;
+        this.uriOptions = uriOptions;
+    }
+
+    @Override
+    public CompletableFuture<Found> find(Lookup lookup) {
+        CompletableFuture<Answer> srv = lookup.ask(service, Type.SRV);
+        CompletableFuture<Answer> txt = lookup.askOnce(host, Type.TXT);
+        return srv.thenCompose(answer -> {
+            Set<HostPort> hosts = verifiedHosts(answer.required(), lookup);
+            return txt.thenApply(defaults -> seeds(hosts, uriOptions.withDefaults(defaults.orThrow()), lookup));
+        });
+    }
+
+    private Set<HostPort> verifiedHosts(Answer answer, Lookup lookup) {
+        Set<HostPort> hosts = new LinkedHashSet<>();
+        boolean allVerified = true;
+        for (SRVRecord record : answer.records(SRVRecord.class)) {
+            HostPort target = SrvRecords.target(record, lookup);
+            if (target != null && Names.isStrictlyBelow(record.getTarget(), parent)) {
+                hosts.add(target);
+                continue;
+            }
+            allVerified = false;
+            if (target != null) {
+                lookup.reject(record, "the target is not below " + parent.toString(true));
+            }
+        }
+        // A rescan skips what the first scan must refuse.
+        if (!allVerified && lookup.isFirst()) {
+            throw new DiscoveryException(answer.question() + " lists a host that MongoDB's rules forbid."
+                    + " Correct the record, or name the hosts' domain in the option " + MongoOptions.ALLOWED_SUFFIX
+                    + ".");
+        }
+        return hosts;
+    }
+
+    private Found seeds(Set<HostPort> hosts, MongoOptions options, Lookup lookup) {
+        options.checkConflicts();
+        if (options.isLoadBalanced() && hosts.size() > 1) {
+            throw new DiscoveryException("loadBalanced=true allows one host, and SRV " + service.toString(true)
+                    + " lists " + hosts.size() + ": publish only the load balancer, or remove the option");
+        }
+        String topology = options.fixedTopology();
+        return new Found(
+                endpoints(sample(hosts, options.maxHosts(), lookup), options),
+                null,
+                topology == null
+                        ? null
+                        : "not scheduled: MongoDB rescans only for mongos routers, and this service has " + topology);
+    }
+
+    /** Hosts in use stay; a Fisher-Yates shuffle of the others fills the free places. */
+    private static Collection<HostPort> sample(Set<HostPort> hosts, int most, Lookup lookup) {
+        if (most == 0 || most >= hosts.size()) {
+            return hosts;
+        }
+        List<HostPort> chosen = new ArrayList<>();
+        Set<HostPort> unused = new LinkedHashSet<>(hosts);
+        for (DiscoveredEndpoint endpoint : lookup.current()) {
+            HostPort survivor = new HostPort(endpoint.host(), endpoint.port());
+            if (unused.remove(survivor)) {
+                chosen.add(survivor);
+            }
+        }
+        List<HostPort> others = new ArrayList<>(unused);
+        for (int i = 0; chosen.size() < most; i++) {
+            Collections.swap(others, i, lookup.random().nextInt(i, others.size()));
+            chosen.add(others.get(i));
+        }
+        return chosen;
+    }
+
+    /** Each URI names its own host alone, so that an endpoint stays the same when another comes or goes. */
+    private List<DiscoveredEndpoint> endpoints(Collection<HostPort> hosts, MongoOptions options) {
+        String afterHosts = "/" + database + "?" + options.query();
+        Map<String, String> attributes = options.attributes();
+        List<DiscoveredEndpoint> endpoints = new ArrayList<>(hosts.size());
+        for (HostPort seed : hosts) {
+            endpoints.add(new DiscoveredEndpoint(
+                    seed.host(), seed.port(), URI.create(beforeHosts + seed + afterHosts), 0, 0, attributes));
+        }
+        return endpoints;
+    }
+
+    @Override
+    public DiscoveredEndpoint fallback(HostPort address) {
+        return endpoints(List.of(address), uriOptions).get(0);
+    }
+
+    @Override
+    public URI uri(List<DiscoveredEndpoint> inOrder) {
+        StringJoiner hosts = new StringJoiner(",");
+        for (DiscoveredEndpoint endpoint : inOrder) {
+            hosts.add(endpoint.hostAndPort());
+        }
+        String first = inOrder.get(0).uri().toString();
+        try {
+            return new URI(beforeHosts + hosts + first.substring(first.indexOf('/', beforeHosts.length())));
+        } catch (URISyntaxException e) {
+            // Not chained, since its message quotes the password.
+            throw new DiscoveryException(
+                    "a MongoDB URI with several hosts cannot hold an IPv6 address: give host names as the fallback");
+        }
+    }
+
+    /** The polling specification fixes the timing and forbids keeping a host that DNS dropped. */
+    @Override
+    public Set<Setting> honours() {
+        return Set.of();
+    }
+
+    @Override
+    public RefreshRule refreshRule(RefreshRule configured) {
+        long heartbeat = uriOptions.heartbeat().toNanos();
+        return new RefreshRule(SHORTEST_RESCAN, RefreshRule.FOREVER, heartbeat, heartbeat, RefreshRule.FOREVER, false);
+    }
+}
