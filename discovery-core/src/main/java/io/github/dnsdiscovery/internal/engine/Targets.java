@@ -1,0 +1,100 @@
+package io.github.dnsdiscovery.internal.engine;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.client.Networks;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Network;
+import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Setting;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import io.github.dnsdiscovery.internal.text.Printable;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a service's URI and settings, before any query. */
+final class Targets {
+
+    private final Networks networks;
+    private final DnsSettings sharedSettings;
+    private volatile @Nullable Network shared;
+
+    Targets(Networks networks, DnsSettings sharedSettings) {
+        this.networks = networks;
+        this.sharedSettings = sharedSettings;
+    }
+
+    Target check(ServiceSpec spec) {
+        try {
+            ServiceUri uri = ServiceUri.parse(spec.uri());
+            Source source = Schemes.of(uri).parse(uri, spec);
+            checkSettings(spec, uri, source);
+            return new Target(
+                    spec,
+                    uri,
+                    source,
+                    network(spec),
+                    source.refreshRule(RefreshRule.of(spec)),
+                    RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
+                    fallback(spec, source));
+        } catch (DiscoveryException e) {
+            // The URI is left out: in a malformed one, there is no telling where the secret is.
+            String service = spec.name().isEmpty() ? "service" : "service " + spec.name();
+            throw new DiscoveryException(Printable.of("Invalid " + service + ": " + e.getMessage() + "."));
+        }
+    }
+
+    private Network network(ServiceSpec spec) {
+        if (spec.dns().isPresent()) {
+            return networks.unicast(spec.dns().get());
+        }
+        Network known = shared;
+        if (known == null) {
+            known = networks.unicast(sharedSettings);
+            shared = known;
+        }
+        return known;
+    }
+
+    private static void checkSettings(ServiceSpec spec, ServiceUri uri, Source source) {
+        for (Setting setting : Setting.values()) {
+            if (setting.isSetIn(spec) && !source.honours().contains(setting)) {
+                String valid = source.honours().stream()
+                        .sorted()
+                        .map(honoured -> ", " + honoured)
+                        .collect(Collectors.joining());
+                throw new DiscoveryException(uri.scheme() + " has its own rules and cannot honour " + setting
+                        + ": remove it. Its settings are uri, optional, fallback" + valid + " and dns.*");
+            }
+        }
+    }
+
+    private static List<DiscoveredEndpoint> fallback(ServiceSpec spec, Source source) {
+        if (spec.fallback().isEmpty()) {
+            return List.of();
+        }
+        Set<DiscoveredEndpoint> endpoints = new LinkedHashSet<>();
+        for (int i = 0; i < spec.fallback().size(); i++) {
+            HostPort written = HostPort.split(spec.fallback().get(i).strip(), HostPort.NO_PORT);
+            String host = written == null ? null : Addresses.canonicalHost(written.host());
+            if (written == null || host == null || written.port() == HostPort.NO_PORT) {
+                throw new DiscoveryException(
+                        "entry " + (i + 1) + " of fallback is malformed: write host:port or [IPv6]:port");
+            }
+            endpoints.add(source.fallback(new HostPort(host, written.port())));
+        }
+        List<DiscoveredEndpoint> inOrder = List.copyOf(endpoints);
+        // Hosts that cannot share one URI must fail now, and not in the outage.
+        var unused = source.uri(inOrder);
+        return inOrder;
+    }
+}

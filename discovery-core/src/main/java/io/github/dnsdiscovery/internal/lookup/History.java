@@ -1,0 +1,25 @@
+package io.github.dnsdiscovery.internal.lookup;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What the last good lookup hands to the next.
+ *
+ * @param kept the answers that a scheme may want again
+ * @param first whether there has been none
+ */
+public record History(List<DiscoveredEndpoint> endpoints, Map<Question, Kept> kept, boolean first) {
+
+    public static final History NONE = new History(List.of(), Map.of(), true);
+
+    /**
+     * An answer, and when it came on the scheduler's clock.
+     *
+     * @param stored whether it is from a snapshot, and so only good as a stand-in
+     */
+    public record Kept(Answer answer, long time, boolean stored) {}
+}

@@ -1,0 +1,32 @@
+package io.github.dnsdiscovery.internal.lookup;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Network;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.text.Printable;
+import io.github.dnsdiscovery.internal.text.Secrets;
+import java.util.List;
+
+/**
+ * A service whose URI and settings have passed their checks.
+ *
+ * @param removeAfter in nanoseconds
+ */
+public record Target(
+        ServiceSpec spec,
+        ServiceUri uri,
+        Source source,
+        Network network,
+        RefreshRule rule,
+        long removeAfter,
+        List<DiscoveredEndpoint> fallback) {
+
+    public DiscoveryException failure(String cause) {
+        String service = spec.name().isEmpty() ? Secrets.mask(spec.uri()) : "service " + spec;
+        return new DiscoveryException(Printable.of("Cannot discover " + service + ": " + cause));
+    }
+}

@@ -1,0 +1,14 @@
+package io.github.dnsdiscovery.internal.refresh;
+
+import io.github.dnsdiscovery.internal.loop.Promises;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
+import java.util.concurrent.Executor;
+import java.util.random.RandomGenerator;
+
+/**
+ * What all watched services share.
+ *
+ * @param workers runs listeners
+ * @param random is used from any thread
+ */
+public record RefreshContext(Scheduler scheduler, Executor workers, Promises promises, RandomGenerator random) {}

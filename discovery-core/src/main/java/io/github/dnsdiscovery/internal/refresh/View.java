@@ -1,0 +1,88 @@
+package io.github.dnsdiscovery.internal.refresh;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.ServiceStatus;
+import java.net.URI;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A watched service at one instant. Readers get it whole, through one volatile field. */
+public final class View implements ServiceStatus {
+
+    static final View BEFORE_FIRST_LOOKUP =
+            new View(Members.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null);
+
+    final Members members;
+    private final ServiceState state;
+    private final List<Rejection> rejected;
+    private final @Nullable Instant lastSuccess;
+    private final @Nullable Instant nextRefresh;
+    private final @Nullable String lastError;
+    private final @Nullable String noRescan;
+
+    View(
+            Members members,
+            ServiceState state,
+            List<Rejection> rejected,
+            @Nullable Instant lastSuccess,
+            @Nullable Instant nextRefresh,
+            @Nullable String lastError,
+            @Nullable String noRescan) {
+        this.members = members;
+        this.state = state;
+        this.rejected = rejected;
+        this.lastSuccess = lastSuccess;
+        this.nextRefresh = nextRefresh;
+        this.lastError = lastError;
+        this.noRescan = noRescan;
+    }
+
+    @Override
+    public List<DiscoveredEndpoint> endpoints() {
+        return members.inOrder;
+    }
+
+    @Override
+    public Optional<URI> uri() {
+        return Optional.ofNullable(members.uri);
+    }
+
+    @Override
+    public List<Rejection> rejected() {
+        return rejected;
+    }
+
+    @Override
+    public ServiceState state() {
+        return state;
+    }
+
+    @Override
+    public Optional<Instant> lastSuccess() {
+        return Optional.ofNullable(lastSuccess);
+    }
+
+    @Override
+    public Optional<Instant> nextRefresh() {
+        return Optional.ofNullable(nextRefresh);
+    }
+
+    @Override
+    public Optional<String> lastError() {
+        return Optional.ofNullable(lastError);
+    }
+
+    /** Why the scheme schedules no further lookup. */
+    public Optional<String> noRescan() {
+        return Optional.ofNullable(noRescan);
+    }
+
+    @Override
+    public String toString() {
+        return state + " " + members.inOrder;
+    }
+}

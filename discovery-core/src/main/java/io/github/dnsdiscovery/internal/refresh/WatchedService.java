@@ -1,0 +1,151 @@
+package io.github.dnsdiscovery.internal.refresh;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.lookup.Target;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+
+/** The face of a refresh loop towards other threads. It does nothing until it is started. */
+public final class WatchedService implements DiscoveredService {
+
+    private final Target target;
+    private final RefreshContext context;
+    private final RandomGenerator random;
+    private final LookupStats stats = new LookupStats();
+    private final ChangeListeners listeners = new ChangeListeners();
+    private final RefreshLoop loop;
+    private volatile View view = View.BEFORE_FIRST_LOOKUP;
+    private volatile boolean cancelled;
+
+    public WatchedService(Target target, RefreshContext context) {
+        this.target = target;
+        this.context = context;
+        this.random = context.random();
+        this.loop = new RefreshLoop(target, context, stats, this::publish);
+    }
+
+    /** Starts or resumes the scheduled lookups. */
+    public void start() {
+        context.scheduler().execute(() -> loop.run(!cancelled));
+    }
+
+    /** Suspends the scheduled lookups. */
+    public void stop() {
+        context.scheduler().execute(() -> loop.run(false));
+    }
+
+    public ServiceSpec spec() {
+        return target.spec();
+    }
+
+    public String scheme() {
+        return target.uri().scheme();
+    }
+
+    public LookupStats stats() {
+        return stats;
+    }
+
+    @Override
+    public String name() {
+        return target.spec().name();
+    }
+
+    @Override
+    public List<DiscoveredEndpoint> endpoints() {
+        return view.members.inOrder;
+    }
+
+    @Override
+    public DiscoveredEndpoint select() {
+        View current = view;
+        WeightedChoice choice = current.members.choice;
+        if (choice == null) {
+            throw unavailable(current);
+        }
+        return choice.pick(random.nextLong());
+    }
+
+    @Override
+    public ServiceState state() {
+        return view.state();
+    }
+
+    @Override
+    public View status() {
+        return view;
+    }
+
+    @Override
+    public CompletableFuture<ServiceStatus> ready() {
+        return context.promises()
+                .submit(
+                        context.scheduler(),
+                        () -> (cancelled ? completedFuture(true) : loop.firstLookup()).thenApply(done -> {
+                            if (view.endpoints().isEmpty()) {
+                                throw unavailable(view);
+                            }
+                            return view;
+                        }));
+    }
+
+    @Override
+    public CompletableFuture<ServiceStatus> refresh() {
+        return context.promises()
+                .submit(
+                        context.scheduler(),
+                        () -> (cancelled ? completedFuture(true) : loop.lookUp()).thenApply(done -> view));
+    }
+
+    @Override
+    public void addListener(Consumer<EndpointChange> listener) {
+        listeners.add(listener);
+    }
+
+    @Override
+    public void removeListener(Consumer<EndpointChange> listener) {
+        listeners.remove(listener);
+    }
+
+    @Override
+    public void cancel() {
+        cancelled = true;
+        context.scheduler().execute(() -> {
+            loop.run(false);
+            loop.firstLookup().complete(true);
+        });
+    }
+
+    private void publish(View next) {
+        View previous = view;
+        boolean changed =
+                !previous.members.equals(next.members) && !previous.endpoints().equals(next.endpoints());
+        if (cancelled && changed) {
+            return;
+        }
+        view = next;
+        ServiceLog.changes(name(), previous, next);
+        if (changed) {
+            listeners.tell(new EndpointChange(name(), previous.endpoints(), next.endpoints()), context.workers());
+        }
+    }
+
+    private DiscoveryException unavailable(View current) {
+        return target.failure(current.lastError().orElse("its first lookup has not ended; wait for ready()"));
+    }
+
+    @Override
+    public String toString() {
+        return target.spec() + ": " + view;
+    }
+}

@@ -1,0 +1,61 @@
+package io.github.dnsdiscovery.internal.refresh;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+
+/** RFC 2782's order: by priority, then by a weighted draw in which equal weights are equally likely. */
+public final class Weights {
+
+    /** Beside positive weights, a weight of 0 has "a very small chance" (RFC 2782). */
+    private static final double ZERO_WEIGHT = 0.01;
+
+    private Weights() {}
+
+    private record Ticket(DiscoveredEndpoint endpoint, double arrival) implements Comparable<Ticket> {
+        @Override
+        public int compareTo(Ticket other) {
+            int byPriority = Integer.compare(endpoint.priority(), other.endpoint.priority());
+            return byPriority != 0 ? byPriority : Double.compare(arrival, other.arrival);
+        }
+    }
+
+    public static double effective(int weight) {
+        return weight <= 0 ? ZERO_WEIGHT : weight;
+    }
+
+    /** Exponential arrival times order as repeated weighted draws would, in one sort. */
+    public static List<DiscoveredEndpoint> order(Collection<DiscoveredEndpoint> endpoints, RandomGenerator random) {
+        List<Ticket> tickets = new ArrayList<>(endpoints.size());
+        for (DiscoveredEndpoint endpoint : endpoints) {
+            tickets.add(new Ticket(endpoint, -Math.log(1 - random.nextDouble()) / effective(endpoint.weight())));
+        }
+        Collections.sort(tickets);
+        List<DiscoveredEndpoint> ordered = new ArrayList<>(tickets.size());
+        for (Ticket ticket : tickets) {
+            ordered.add(ticket.endpoint());
+        }
+        return List.copyOf(ordered);
+    }
+
+    /** One endpoint per URI: of records that repeat a target, the best priority and then the highest weight counts. */
+    public static Collection<DiscoveredEndpoint> distinct(Collection<DiscoveredEndpoint> endpoints) {
+        Map<String, DiscoveredEndpoint> best = new LinkedHashMap<>();
+        for (DiscoveredEndpoint endpoint : endpoints) {
+            // Two DNS-SD instances may share a URI, and differ only in their attributes.
+            String key = endpoint.uri() + " " + endpoint.attributes();
+            DiscoveredEndpoint rival = best.get(key);
+            if (rival == null
+                    || endpoint.priority() < rival.priority()
+                    || (endpoint.priority() == rival.priority() && endpoint.weight() > rival.weight())) {
+                best.put(key, endpoint);
+            }
+        }
+        return best.values();
+    }
+}

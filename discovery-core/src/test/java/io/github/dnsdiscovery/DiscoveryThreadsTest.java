@@ -1,0 +1,98 @@
+package io.github.dnsdiscovery;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
+import io.github.dnsdiscovery.internal.server.DnsServer;
+import io.github.dnsdiscovery.internal.server.Responder;
+import io.github.dnsdiscovery.internal.server.ZoneFile;
+import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** The public API on its real threads. */
+class DiscoveryThreadsTest {
+
+    private static final String API = "srv://_api._tcp.example.com";
+
+    @AutoClose
+    final EventLoop serverLoop = new EventLoop(TimeSource.SYSTEM);
+
+    final AtomicInteger port = new AtomicInteger(1);
+    volatile boolean silent;
+    DnsSettings dns;
+
+    @BeforeEach
+    void startServer() throws IOException {
+        Responder zone = new ZoneResponder(() -> List.of(
+                ZoneFile.parse("example.com.zone", ("_api._tcp SRV 0 0 " + port.get() + " a").getBytes(UTF_8))));
+        DnsServer server = DnsServer.bind(serverLoop, new InetSocketAddress("127.0.0.1", 0), request -> {
+            if (!silent) {
+                zone.respond(request);
+            }
+        });
+        serverLoop.start("test-server");
+        dns = DnsSettings.defaults()
+                .withServers(List.of(Addresses.format(server.address())))
+                .withSearch(List.of());
+    }
+
+    @Test
+    void aBlockedListenerHarmsNoOtherService() throws Exception {
+        CountDownLatch release = new CountDownLatch(1);
+        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
+        try (Discovery discovery = Discovery.builder().dns(dns).build()) {
+            DiscoveredService slow = discovery.watch(API);
+            DiscoveredService other = discovery.watch(API);
+            slow.ready().join();
+            other.ready().join();
+            slow.addListener(change -> {
+                try {
+                    release.await();
+                } catch (InterruptedException e) {
+                    Thread.currentThread().interrupt();
+                }
+            });
+            other.addListener(heard::complete);
+            port.set(2);
+            slow.refresh().get(30, TimeUnit.SECONDS);
+            other.refresh().get(30, TimeUnit.SECONDS);
+            assertThat(heard.get(30, TimeUnit.SECONDS).added())
+                    .extracting(DiscoveredEndpoint::port)
+                    .containsExactly(2);
+            release.countDown();
+        }
+    }
+
+    @Test
+    void aDependentStageMayBlockOnAnotherLookup() throws Exception {
+        try (Discovery discovery = Discovery.builder().dns(dns).build()) {
+            CompletableFuture<Resolution> nested = CompletableFuture.allOf(discovery.resolve(API))
+                    .thenApply(first -> discovery.resolve(API).join());
+            assertThat(nested.get(30, TimeUnit.SECONDS).endpoints()).hasSize(1);
+        }
+    }
+
+    @Test
+    void closingFailsWhatIsUnderWayAndWhatComesLater() {
+        silent = true;
+        Discovery discovery = Discovery.builder().dns(dns).build();
+        CompletableFuture<Resolution> underWay = discovery.resolve(API);
+        discovery.close();
+        assertThatThrownBy(underWay::join).hasMessageContaining("closed");
+        assertThatThrownBy(discovery.resolve(API)::join).hasMessageContaining("closed");
+        assertThatThrownBy(() -> discovery.watch(API)).hasMessageContaining("closed");
+    }
+}

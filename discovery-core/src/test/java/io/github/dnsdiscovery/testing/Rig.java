@@ -1,0 +1,177 @@
+package io.github.dnsdiscovery.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.Resolution;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.client.Networks;
+import io.github.dnsdiscovery.internal.client.SearchPath;
+import io.github.dnsdiscovery.internal.client.SocketTransport;
+import io.github.dnsdiscovery.internal.client.SystemResolver;
+import io.github.dnsdiscovery.internal.client.Wiring;
+import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.Promises;
+import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+
+/**
+ * The whole client and its servers on one loop, which the test's own thread drives. Messages cross real loopback
+ * sockets; time passes only when the test says so.
+ */
+public final class Rig implements AutoCloseable {
+
+    /** While a reply is awaited, how long the kernel gets to deliver one before the network counts as silent. */
+    private static final long DELIVERY_MILLIS = 5;
+
+    public final FakeTime time = new FakeTime();
+    public final EventLoop loop = new EventLoop(time);
+    public final CountingTransport transport = new CountingTransport(new SocketTransport(loop));
+    public final TestServer server = newServer();
+    public DnsSettings dns = DnsSettings.defaults().withServers(List.of(server.hostAndPort()));
+    public SystemResolver system = new SystemResolver(List.of(), SearchPath.NONE);
+    private final Random random = new Random(2782);
+    private Engine engine;
+
+    public TestServer newServer() {
+        try {
+            return new TestServer(loop).publish();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public void useServers(TestServer... servers) {
+        dns = dns.withServers(
+                Arrays.stream(servers).map(TestServer::hostAndPort).toList());
+    }
+
+    /** Is made on first use, from the fields as they are then. */
+    public Engine engine() {
+        if (engine == null) {
+            Networks networks = new Networks(new Wiring(loop, transport, random, () -> system));
+            engine = new Engine(
+                    new RefreshContext(loop, Runnable::run, new Promises(Runnable::run), random),
+                    networks,
+                    dns,
+                    () -> {});
+        }
+        return engine;
+    }
+
+    public static ServiceSpec spec(String uri) {
+        return ServiceSpec.of("svc", uri);
+    }
+
+    public Resolution resolve(String uri) {
+        return resolve(spec(uri));
+    }
+
+    public Resolution resolve(ServiceSpec spec) {
+        return await(engine().resolve(spec));
+    }
+
+    public List<String> hosts(String uri) {
+        return hosts(resolve(uri).endpoints());
+    }
+
+    public static List<String> hosts(DiscoveredService service) {
+        return hosts(service.endpoints());
+    }
+
+    public static List<String> hosts(List<DiscoveredEndpoint> endpoints) {
+        return endpoints.stream().map(DiscoveredEndpoint::hostAndPort).toList();
+    }
+
+    public List<String> uris(String uri) {
+        return resolve(uri).endpoints().stream()
+                .map(endpoint -> endpoint.uri().toString())
+                .toList();
+    }
+
+    /** The message with which a lookup fails. */
+    public String failure(String uri) {
+        return failure(spec(uri));
+    }
+
+    public String failure(ServiceSpec spec) {
+        Throwable thrown = catchThrowable(() -> resolve(spec));
+        assertThat(thrown).isInstanceOf(DiscoveryException.class).hasNoCause();
+        return thrown.getMessage();
+    }
+
+    public WatchedService watch(String uri) {
+        return watch(spec(uri));
+    }
+
+    /** Returns after the first lookup, good or bad. */
+    public WatchedService watch(ServiceSpec spec) {
+        WatchedService service = engine().watch(spec);
+        await(service.ready().exceptionally(failure -> null));
+        return service;
+    }
+
+    public ServiceStatus refresh(DiscoveredService service) {
+        return await(service.refresh());
+    }
+
+    /** Lets time pass until the future is done. */
+    public <T> T await(CompletableFuture<T> future) {
+        long limit = time.nanoTime() + Duration.ofHours(1).toNanos();
+        for (settle(); !future.isDone(); settle()) {
+            assertThat(loop.untilNextAlarm()).as("time to the next timer").isLessThan(limit - time.nanoTime());
+            time.advance(loop.untilNextAlarm());
+        }
+        try {
+            return future.join();
+        } catch (CompletionException e) {
+            throw (RuntimeException) e.getCause();
+        }
+    }
+
+    public void advanceSeconds(double seconds) {
+        advance(Duration.ofMillis(Math.round(seconds * 1000)));
+    }
+
+    public void advance(Duration duration) {
+        long end = time.nanoTime() + duration.toNanos();
+        for (settle(); time.nanoTime() < end; settle()) {
+            time.advance(Math.min(loop.untilNextAlarm(), end - time.nanoTime()));
+        }
+    }
+
+    public Duration elapsed() {
+        return Duration.ofNanos(time.nanoTime());
+    }
+
+    /** Does all that can be done without time passing. */
+    public void settle() {
+        try {
+            boolean busy = true;
+            while (busy) {
+                busy = loop.turn(0) || (transport.open > 0 && loop.turn(DELIVERY_MILLIS));
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        loop.close();
+    }
+}
