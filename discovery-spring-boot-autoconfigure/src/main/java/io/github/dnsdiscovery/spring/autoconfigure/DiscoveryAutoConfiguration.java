@@ -1,0 +1,30 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryLifecycle;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
+import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.spring.internal.runtime.ServiceBeans;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/** Makes the declared services and their registry injectable, and ties their refreshing to the context. */
+@AutoConfiguration
+@Conditional(OnServicesDeclared.class)
+@Import(ServiceBeans.class)
+public final class DiscoveryAutoConfiguration {
+
+    DiscoveryAutoConfiguration() {}
+
+    @Bean
+    Registry discoveredServices(ConfigurableEnvironment environment) {
+        return DiscoveryRuntime.of(environment).registry();
+    }
+
+    @Bean
+    DiscoveryLifecycle dnsDiscoveryLifecycle(ConfigurableEnvironment environment) {
+        return new DiscoveryLifecycle(DiscoveryRuntime.of(environment));
+    }
+}

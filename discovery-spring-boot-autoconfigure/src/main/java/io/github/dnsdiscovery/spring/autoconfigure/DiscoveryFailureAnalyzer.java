@@ -1,0 +1,55 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import static java.util.Objects.requireNonNull;
+
+import io.github.dnsdiscovery.spring.Discovered;
+import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.InjectionPoint;
+import org.springframework.beans.factory.NoSuchBeanDefinitionException;
+import org.springframework.beans.factory.UnsatisfiedDependencyException;
+import org.springframework.boot.diagnostics.FailureAnalysis;
+import org.springframework.boot.diagnostics.FailureAnalyzer;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
+
+/** Reports a failed start-up without a stack trace, and with what to do. It goes before Boot's more general ones. */
+@Order(Ordered.HIGHEST_PRECEDENCE)
+final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
+
+    private final @Nullable Environment environment;
+
+    DiscoveryFailureAnalyzer(@Nullable Environment environment) {
+        this.environment = environment;
+    }
+
+    @Override
+    public @Nullable FailureAnalysis analyze(Throwable failure) {
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            StartupFailure ours = cause instanceof StartupFailure startup ? startup : undeclaredInjection(cause);
+            if (ours != null) {
+                return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
+            }
+        }
+        return null;
+    }
+
+    private @Nullable StartupFailure undeclaredInjection(Throwable cause) {
+        InjectionPoint point = cause instanceof UnsatisfiedDependencyException unsatisfied
+                        && cause.getCause() instanceof NoSuchBeanDefinitionException
+                ? unsatisfied.getInjectionPoint()
+                : null;
+        Discovered wanted = point == null ? null : point.getAnnotation(Discovered.class);
+        if (wanted == null || environment == null) {
+            return null;
+        }
+        return StartupFailure.ofSettings(
+                List.of("There is no DiscoveredService for @Discovered(\"" + wanted.value() + "\") in "
+                        + requireNonNull(point).getMember().getDeclaringClass().getName()
+                        + ": spell the name as it is declared, and keep discovery.enabled true."),
+                Declarations.names(environment));
+    }
+}

@@ -1,0 +1,26 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+
+/** Matches when a service is declared. It reads the settings alone, so it also holds during AOT processing. */
+final class OnServicesDeclared extends SpringBootCondition {
+
+    @Override
+    public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+        Environment environment = context.getEnvironment();
+        boolean running = environment instanceof ConfigurableEnvironment configurable
+                && DiscoveryRuntime.find(configurable) != null;
+        return running
+                        || (Declarations.isEnabled(environment)
+                                && !Declarations.names(environment).isEmpty())
+                ? ConditionOutcome.match("a service is declared under discovery.services")
+                : ConditionOutcome.noMatch("discovery is disabled, or no service is declared under discovery.services");
+    }
+}

@@ -1,0 +1,34 @@
+package io.github.dnsdiscovery.spring.internal.actuator;
+
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import org.springframework.boot.actuate.info.Info;
+import org.springframework.boot.actuate.info.InfoContributor;
+
+/** Lists the services with their schemes and endpoint counts. */
+public final class DiscoveryInfoContributor implements InfoContributor {
+
+    private final Registry registry;
+
+    public DiscoveryInfoContributor(Registry registry) {
+        this.registry = registry;
+    }
+
+    @Override
+    public void contribute(Info.Builder builder) {
+        Map<String, Object> services = new LinkedHashMap<>();
+        for (WatchedService service : registry.services()) {
+            services.put(
+                    service.name(),
+                    new TreeMap<>(Map.of(
+                            "scheme",
+                            service.scheme(),
+                            "endpoints",
+                            service.endpoints().size())));
+        }
+        builder.withDetail("discovery", Map.of("services", services));
+    }
+}

@@ -1,0 +1,52 @@
+package io.github.dnsdiscovery.spring.internal.actuator;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.internal.refresh.View;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.text.Secrets;
+import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** A service as the actuator shows it: plain maps, which every JSON library writes alike, and no secrets. */
+final class ServiceReport {
+
+    private ServiceReport() {}
+
+    static Map<String, Object> of(WatchedService service, Registry registry) {
+        View status = service.status();
+        Map<String, Object> report = new LinkedHashMap<>();
+        report.put("uri", Secrets.mask(service.spec().uri()));
+        report.put("optional", registry.isOptional(service));
+        report.put("state", status.state().name());
+        report.put(
+                "endpoints", status.endpoints().stream().map(ServiceReport::of).toList());
+        report.put("rejected", status.rejected().stream().map(ServiceReport::of).toList());
+        status.lastSuccess().ifPresent(time -> report.put("lastSuccess", time.toString()));
+        status.nextRefresh().ifPresent(time -> report.put("nextRefresh", time.toString()));
+        status.noRescan()
+                .filter(reason -> status.nextRefresh().isEmpty())
+                .ifPresent(reason -> report.put("noRefreshReason", reason));
+        status.lastError().ifPresent(error -> report.put("lastError", error));
+        return report;
+    }
+
+    private static Map<String, Object> of(DiscoveredEndpoint endpoint) {
+        Map<String, Object> report = new LinkedHashMap<>();
+        report.put("host", endpoint.host());
+        report.put("port", endpoint.port());
+        report.put("uri", Secrets.mask(endpoint.uri().toString()));
+        report.put("priority", endpoint.priority());
+        report.put("weight", endpoint.weight());
+        report.put("attributes", endpoint.attributes());
+        return report;
+    }
+
+    private static Map<String, String> of(Rejection rejection) {
+        Map<String, String> report = new LinkedHashMap<>();
+        report.put("record", rejection.record());
+        report.put("reason", rejection.reason());
+        return report;
+    }
+}

@@ -1,0 +1,76 @@
+package io.github.dnsdiscovery.spring.internal.config;
+
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.internal.text.Secrets;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/**
+ * The settings under {@code discovery}. They are bound by hand and are no bean, as they hold passwords.
+ *
+ * @param enabled Whether to discover anything.
+ * @param services Services to discover, by name.
+ * @param dns How to ask DNS.
+ * @param embedded The embedded name server.
+ */
+@ConfigurationProperties("discovery")
+public record DiscoveryProperties(
+        @DefaultValue("true") boolean enabled,
+        @DefaultValue Map<String, Service> services,
+        @DefaultValue Dns dns,
+        @DefaultValue Embedded embedded) {
+
+    /** One service. Its keys are described in additional-spring-configuration-metadata.json. */
+    public record Service(
+            @Nullable String uri,
+            boolean optional,
+            @DefaultValue List<String> fallback,
+            @Nullable Duration minRefresh,
+            @Nullable Duration maxRefresh,
+            @Nullable Duration maxStale,
+            @Nullable Duration removeAfter,
+            boolean resolveAddresses,
+            @Nullable Integer port,
+            @DefaultValue Dns dns) {
+
+        @Override
+        public String toString() {
+            return Secrets.mask(String.valueOf(uri));
+        }
+    }
+
+    /**
+     * How to ask DNS. A service's own value wins over the shared one, so an unset value is null.
+     *
+     * @param servers Name servers in order of preference: host, host:port or [IPv6]:port. The system's by default.
+     * @param search Search domains for srv and dns names without a final dot. The system's by default.
+     * @param timeout Time allowed for one whole lookup, retries included.
+     * @param tcpOnly Whether every query goes over TCP.
+     */
+    public record Dns(
+            @Nullable List<String> servers,
+            @Nullable List<String> search,
+            @Nullable Duration timeout,
+            @Nullable Boolean tcpOnly) {
+
+        DnsSettings over(DnsSettings base) {
+            DnsSettings settings = base;
+            settings = servers == null ? settings : settings.withServers(servers);
+            settings = search == null ? settings : settings.withSearch(search);
+            settings = timeout == null ? settings : settings.withTimeout(timeout);
+            settings = tcpOnly == null ? settings : settings.withTcpOnly(tcpOnly);
+            return settings;
+        }
+    }
+
+    /**
+     * The embedded name server.
+     *
+     * @param zones Zone files, as Spring resource locations, to serve on a loopback port and use as the name server.
+     */
+    public record Embedded(@DefaultValue List<String> zones) {}
+}

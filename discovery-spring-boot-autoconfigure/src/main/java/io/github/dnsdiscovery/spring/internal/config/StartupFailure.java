@@ -1,0 +1,48 @@
+package io.github.dnsdiscovery.spring.internal.config;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.text.Printable;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** Start-up cannot go on. Its message has the causes; its action says what else can be done. */
+public final class StartupFailure extends DiscoveryException {
+
+    private static final long serialVersionUID = 1L;
+
+    private final String action;
+
+    private StartupFailure(String message, String action) {
+        super(message);
+        this.action = action;
+    }
+
+    public static StartupFailure ofSettings(List<String> problems, Collection<String> declared) {
+        String services = "Declared services: " + (declared.isEmpty() ? "none" : String.join(", ", declared)) + ".";
+        return new StartupFailure(
+                report(problems) + System.lineSeparator() + Printable.of(services),
+                "Correct the configuration as described. A service needs one line, such as:" + System.lineSeparator()
+                        + "    discovery.services.orders.uri: srv://_orders._tcp.example.com");
+    }
+
+    public static StartupFailure ofLookups(List<String> problems, String firstService) {
+        return new StartupFailure(
+                report(problems),
+                String.join(
+                        System.lineSeparator(),
+                        "Check the records with dig, from this machine. Or change how the service is found:",
+                        "    discovery.dns.servers: 192.0.2.53 (ask other name servers)",
+                        "    discovery.services." + firstService
+                                + ".optional: true (start without it, and keep trying)",
+                        "    discovery.services." + firstService + ".fallback: host:port (use fixed hosts meanwhile)"));
+    }
+
+    public String action() {
+        return action;
+    }
+
+    private static String report(List<String> problems) {
+        return problems.stream().map(Printable::of).collect(Collectors.joining(System.lineSeparator()));
+    }
+}

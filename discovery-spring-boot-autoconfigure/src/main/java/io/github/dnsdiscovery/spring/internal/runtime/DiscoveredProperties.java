@@ -1,0 +1,70 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.env.EnumerablePropertySource;
+
+/** The live property source. Reading it never asks DNS. */
+public final class DiscoveredProperties extends EnumerablePropertySource<DiscoveryRuntime> {
+
+    public static final String NAME = "discoveredEndpoints";
+
+    private final Map<String, Spelling> spellings = new ConcurrentHashMap<>();
+
+    public DiscoveredProperties(DiscoveryRuntime runtime) {
+        super(NAME, runtime);
+    }
+
+    @Override
+    public @Nullable Object getProperty(String key) {
+        int dot = key.startsWith(PropertyValues.PREFIX) ? key.indexOf('.', PropertyValues.PREFIX.length()) : -1;
+        WatchedService service =
+                dot < 0 ? null : source.registry().find(key.substring(PropertyValues.PREFIX.length(), dot));
+        return service == null ? null : spelling(service).values.get(key.substring(dot + 1));
+    }
+
+    @Override
+    public boolean containsProperty(String key) {
+        return getProperty(key) != null;
+    }
+
+    @Override
+    public String[] getPropertyNames() {
+        List<String> names = new ArrayList<>();
+        for (WatchedService service : source.registry().services()) {
+            names.addAll(spelling(service).names);
+        }
+        return names.toArray(new String[0]);
+    }
+
+    /** Boot lists the names on every lookup of any key, so they are worked out once per change. */
+    private Spelling spelling(WatchedService service) {
+        ServiceStatus status = service.status();
+        Spelling known = spellings.get(service.name());
+        if (known == null || !known.endpoints.equals(status.endpoints())) {
+            known = new Spelling(service.name(), status);
+            spellings.put(service.name(), known);
+        }
+        return known;
+    }
+
+    private static final class Spelling {
+        final List<DiscoveredEndpoint> endpoints;
+        final Map<String, String> values;
+        final List<String> names;
+
+        Spelling(String service, ServiceStatus status) {
+            endpoints = status.endpoints();
+            values = PropertyValues.of(endpoints, status.uri());
+            names = values.keySet().stream()
+                    .map(key -> PropertyValues.PREFIX + service + "." + key)
+                    .toList();
+        }
+    }
+}

@@ -1,0 +1,153 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.engine.EngineBuilder;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.server.NameServer;
+import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
+import io.github.dnsdiscovery.spring.internal.config.Specs;
+import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.PropertySource;
+
+/** What runs for one application context. It starts before any bean, and is found through its property source. */
+public final class DiscoveryRuntime implements AutoCloseable {
+
+    private final @Nullable NameServer embedded;
+    private final Engine engine;
+    private final Registry registry;
+    private final List<EventRelay> relays = new ArrayList<>();
+
+    private DiscoveryRuntime(@Nullable NameServer embedded, Engine engine, Registry registry) {
+        this.embedded = embedded;
+        this.engine = engine;
+        this.registry = registry;
+    }
+
+    /** Returns when every service's first lookup has ended. */
+    public static DiscoveryRuntime start(
+            DiscoveryProperties properties, List<String> names, ApplicationContext context) {
+        NameServer embedded;
+        try {
+            embedded = EmbeddedZones.serve(properties.embedded().zones(), context);
+        } catch (DiscoveryException e) {
+            throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
+        }
+        Engine engine = new EngineBuilder().build();
+        try {
+            Registry registry = prepare(engine, properties, names, Specs.sharedDns(properties, embedded));
+            DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, engine, registry);
+            runtime.awaitFirstLookups(context);
+            return runtime;
+        } catch (RuntimeException e) {
+            close(engine, embedded);
+            throw e;
+        }
+    }
+
+    public static @Nullable DiscoveryRuntime find(ConfigurableEnvironment environment) {
+        PropertySource<?> source = environment.getPropertySources().get(DiscoveredProperties.NAME);
+        return source != null && source.getSource() instanceof DiscoveryRuntime runtime ? runtime : null;
+    }
+
+    public static DiscoveryRuntime of(ConfigurableEnvironment environment) {
+        DiscoveryRuntime runtime = find(environment);
+        if (runtime == null) {
+            throw StartupFailure.ofSettings(
+                    List.of(
+                            "Services were not discovered before the beans were made. Declare them in application.yml"
+                                    + " and not in a @PropertySource; without SpringApplication, add DiscoveryInitializer to the context."),
+                    Declarations.names(environment));
+        }
+        return runtime;
+    }
+
+    private static Registry prepare(
+            Engine engine, DiscoveryProperties properties, List<String> names, DnsSettings dns) {
+        Map<String, DiscoveryProperties.Service> settings = new HashMap<>();
+        properties.services().forEach((name, service) -> settings.put(Declarations.uniform(name), service));
+        List<WatchedService> services = new ArrayList<>();
+        Set<String> optional = new HashSet<>();
+        List<String> problems = new ArrayList<>();
+        for (String name : names) {
+            try {
+                DiscoveryProperties.Service service = settings.get(Declarations.uniform(name));
+                if (service == null) {
+                    throw Specs.missingUri(name);
+                }
+                services.add(engine.prepare(Specs.of(name, service, dns)));
+                if (service.optional()) {
+                    optional.add(name);
+                }
+            } catch (DiscoveryException e) {
+                problems.add(e.getMessage());
+            }
+        }
+        if (!problems.isEmpty()) {
+            throw StartupFailure.ofSettings(problems, names);
+        }
+        return new Registry(services, optional);
+    }
+
+    private void awaitFirstLookups(ApplicationEventPublisher publisher) {
+        registry.services().forEach(WatchedService::start);
+        Map<WatchedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
+        registry.services().forEach(service -> lookups.put(service, service.ready()));
+        Map<String, String> problems = new LinkedHashMap<>();
+        lookups.forEach((service, lookup) -> {
+            try {
+                lookup.join();
+            } catch (CompletionException e) {
+                if (!registry.isOptional(service)) {
+                    problems.put(
+                            service.name(), String.valueOf(Futures.unwrap(e).getMessage()));
+                }
+            }
+            EventRelay relay = new EventRelay(publisher);
+            relays.add(relay);
+            service.addListener(relay);
+        });
+        if (!problems.isEmpty()) {
+            throw StartupFailure.ofLookups(
+                    List.copyOf(problems.values()), problems.keySet().iterator().next());
+        }
+    }
+
+    public Registry registry() {
+        return registry;
+    }
+
+    void setRunning(boolean running) {
+        registry.services().forEach(running ? WatchedService::start : WatchedService::stop);
+        relays.forEach(relay -> relay.setOpen(running));
+    }
+
+    @Override
+    public void close() {
+        close(engine, embedded);
+    }
+
+    private static void close(Engine engine, @Nullable NameServer embedded) {
+        engine.close();
+        if (embedded != null) {
+            embedded.close();
+        }
+    }
+}

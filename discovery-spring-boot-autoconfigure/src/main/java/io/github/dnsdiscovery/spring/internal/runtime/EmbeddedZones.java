@@ -1,0 +1,72 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.server.NameServer;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.core.io.Resource;
+import org.springframework.core.io.support.ResourcePatternResolver;
+import org.springframework.util.ResourceUtils;
+
+/** Starts the embedded name server on zone files that are Spring resources. */
+final class EmbeddedZones {
+
+    private static final Logger LOG = LoggerFactory.getLogger(EmbeddedZones.class);
+
+    private EmbeddedZones() {}
+
+    static @Nullable NameServer serve(List<String> locations, ResourcePatternResolver resources) {
+        if (locations.isEmpty()) {
+            return null;
+        }
+        NameServer.Builder builder = NameServer.builder();
+        for (String location : locations) {
+            try {
+                for (Resource zone : find(location.strip(), resources)) {
+                    add(zone, builder);
+                }
+            } catch (IOException | InvalidPathException e) {
+                throw new DiscoveryException(
+                        "Cannot read the zone file " + location + " of discovery.embedded.zones (" + e.getMessage()
+                                + "). Give a location such as classpath:example.com.zone or file:zones/example.com.zone.");
+            }
+        }
+        NameServer server = builder.start();
+        LOG.info("Serving {} on {}, in place of real DNS", locations, server.hostAndPort());
+        return server;
+    }
+
+    private static List<Resource> find(String location, ResourcePatternResolver resources) throws IOException {
+        List<Resource> found = Arrays.stream(resources.getResources(location))
+                .filter(Resource::exists)
+                .toList();
+        if (!found.isEmpty()) {
+            return found;
+        }
+        // Without a prefix, Spring looks on the class path or in the web root, and people mean a file.
+        if (!ResourceUtils.isUrl(location) && Files.exists(Path.of(location))) {
+            return List.of(new FileSystemResource(location));
+        }
+        throw new FileNotFoundException("it does not exist");
+    }
+
+    private static void add(Resource zone, NameServer.Builder builder) throws IOException {
+        if (zone.isFile()) {
+            builder.zone(zone.getFile().toPath());
+            return;
+        }
+        try (InputStream content = zone.getInputStream()) {
+            builder.zone(String.valueOf(zone.getFilename()), content);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import java.net.URI;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** Spells out endpoints as the properties under {@code discovered.NAME}. */
+public final class PropertyValues {
+
+    static final String PREFIX = "discovered.";
+
+    private PropertyValues() {}
+
+    /** The keys are relative to the service. */
+    static Map<String, String> of(List<DiscoveredEndpoint> endpoints, Optional<URI> uri) {
+        Map<String, String> values = new LinkedHashMap<>();
+        if (!endpoints.isEmpty()) {
+            putAddress(values, "", endpoints.get(0));
+        }
+        uri.ifPresent(whole -> values.put("uri", whole.toString()));
+        values.put(
+                "hosts", endpoints.stream().map(DiscoveredEndpoint::hostAndPort).collect(Collectors.joining(",")));
+        values.put("count", String.valueOf(endpoints.size()));
+        for (int i = 0; i < endpoints.size(); i++) {
+            String prefix = "endpoints[" + i + "].";
+            putAddress(values, prefix, endpoints.get(i));
+            values.put(prefix + "priority", String.valueOf(endpoints.get(i).priority()));
+            values.put(prefix + "weight", String.valueOf(endpoints.get(i).weight()));
+        }
+        return values;
+    }
+
+    private static void putAddress(Map<String, String> values, String prefix, DiscoveredEndpoint endpoint) {
+        values.put(prefix + "uri", endpoint.uri().toString());
+        values.put(prefix + "host", endpoint.host());
+        values.put(prefix + "port", String.valueOf(endpoint.port()));
+        endpoint.attributes().forEach((key, value) -> {
+            if (isInert(key) && isInert(value)) {
+                values.put(prefix + "attributes." + key, value);
+            }
+        });
+    }
+
+    /** Spring evaluates both forms, so a TXT record could read a secret or run code. A URI cannot hold a brace. */
+    private static boolean isInert(String text) {
+        return !text.contains("${") && !text.contains("#{");
+    }
+}

@@ -1,0 +1,40 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.Discovered;
+import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.AutowireCandidateQualifier;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.context.annotation.ImportBeanDefinitionRegistrar;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotationMetadata;
+
+/** Registers one bean per declared service, qualified by {@link Discovered}. */
+public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
+
+    private final Environment environment;
+
+    ServiceBeans(Environment environment) {
+        this.environment = environment;
+    }
+
+    @Override
+    public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
+        for (String name : Declarations.names(environment)) {
+            RootBeanDefinition bean = new RootBeanDefinition(ServiceBeans.class);
+            bean.setTargetType(DiscoveredService.class);
+            bean.setFactoryMethodName("service");
+            bean.setAutowireMode(AbstractBeanDefinition.AUTOWIRE_CONSTRUCTOR);
+            bean.getConstructorArgumentValues().addIndexedArgumentValue(0, name);
+            bean.addQualifier(new AutowireCandidateQualifier(Discovered.class, name));
+            registry.registerBeanDefinition("discovered." + name, bean);
+        }
+    }
+
+    public static DiscoveredService service(String name, ConfigurableEnvironment environment) {
+        return DiscoveryRuntime.of(environment).registry().get(name);
+    }
+}

@@ -1,0 +1,41 @@
+package io.github.dnsdiscovery.spring;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.jspecify.annotations.NullMarked;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+
+    private static final JavaClasses SPRING = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("io.github.dnsdiscovery.spring");
+
+    @Test
+    void packagesFormNoCycle() {
+        slices().matching("io.github.dnsdiscovery.(**)")
+                .should()
+                .beFreeOfCycles()
+                .check(SPRING);
+    }
+
+    @Test
+    void theSpringLayerHoldsNoDnsLogic() {
+        noClasses()
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.xbill..", "..internal.client..", "..internal.scheme..")
+                .check(SPRING);
+    }
+
+    @Test
+    void everyPackageIsNullMarked() {
+        assertThat(SPRING.stream().map(JavaClass::getPackage)).allMatch(each -> each.isAnnotatedWith(NullMarked.class));
+    }
+}

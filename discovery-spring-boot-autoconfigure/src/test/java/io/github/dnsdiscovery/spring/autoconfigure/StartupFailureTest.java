@@ -1,0 +1,115 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.spring.Discovered;
+import io.github.dnsdiscovery.spring.testing.LiveZone;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.beans.factory.UnsatisfiedDependencyException;
+import org.springframework.boot.Banner;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+@ExtendWith(OutputCaptureExtension.class)
+class StartupFailureTest {
+
+    @AutoClose
+    final LiveZone zone = new LiveZone("_api._tcp SRV 0 0 81 a");
+
+    @Configuration(proxyBeanMethods = false)
+    @ImportAutoConfiguration(DiscoveryAutoConfiguration.class)
+    static class App {
+        @Bean
+        @ConditionalOnProperty("misspell")
+        String client(@Discovered("ordres") DiscoveredService service) {
+            return service.name();
+        }
+    }
+
+    private ConfigurableApplicationContext start(String... settings) {
+        return new SpringApplicationBuilder(App.class)
+                .web(WebApplicationType.NONE)
+                .bannerMode(Banner.Mode.OFF)
+                .properties(zone.settings())
+                .properties("discovery.services.orders.uri=srv://_api._tcp.example.com")
+                .properties(settings)
+                .run();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            discovery.services.b.uri=mongodb+srv://app:p@s3cret@db.example.com   | percent-encode
+            discovery.services.b.uri=mongodb+srv://app:${UNSET}@db.example.com   | placeholder
+            discovery.services.b=mongodb+srv://app:s3cret@db.example.com         | valid ones are uri
+            discovery.services.b.url=mongodb+srv://app:s3cret@db.example.com     | discovery.services.b.url is unknown
+            discovery.services.b.optional=true                                   | Set discovery.services.b.uri
+            discovery.services[a.b].uri=srv://x                                  | letters, digits and dashes
+            discovery.service.b.uri=srv://x                                      | services.NAME.uri
+            discovery.dns.server=127.0.0.1                                       | dns.servers
+            discovery.services.orders.dns.tcp=true                               | dns.tcp-only
+            discovery.services.orders.min-refresh=s3cret                         | a duration such as
+            discovery.dns.timeout=5                                              | with its unit
+            discovery.embedded.zones=classpath:missing.zone                      | missing.zone
+            discovery.embedded.zones=classpath:broken.zone                       | line 2
+            app.host=${discovered.ordres.host}                                   | 'ordres', which is not declared
+            app.host=${discovered.orders.hots}                                   | no such key
+            """)
+    void badSettingsStopStartUpBeforeAnyQuery(String setting, String hint, CapturedOutput output) {
+        assertThatThrownBy(() -> start(setting))
+                .isInstanceOf(DiscoveryException.class)
+                .hasMessageContaining(hint)
+                .hasMessageContaining("Declared services:");
+        assertThat(output.getAll())
+                .contains("APPLICATION FAILED TO START", hint)
+                .doesNotContain("s3cret");
+        assertThat(zone.queries).hasValue(0);
+    }
+
+    @Test
+    void allFailingServicesAreInOneReportAndNoThreadIsLeft(CapturedOutput output) {
+        assertThatThrownBy(() -> start(
+                        "discovery.services.one.uri=mongodb+srv://app:s3cret@one.example.com",
+                        "discovery.services.two.uri=srv://two.example.net"))
+                .hasMessageContainingAll(
+                        "service one", "_mongodb._tcp.one.example.com", "NXDOMAIN", "service two", "REFUSED");
+        assertThat(output.getAll())
+                .contains("discovery.services.one.optional: true")
+                .doesNotContain("s3cret");
+        assertThat(Thread.getAllStackTraces().keySet())
+                .noneMatch(thread -> thread.getName().startsWith("dns-discovery"));
+    }
+
+    @Test
+    void aReferenceWithADefaultOrAnOverrideIsFine() {
+        try (ConfigurableApplicationContext context = start(
+                "a=${discovered.nope.host:localhost}",
+                "b=${a:${discovered.nope.host}}",
+                "c=${discovered.orders.port}",
+                "discovered.orders.port=1")) {
+            assertThat(context.getEnvironment().resolvePlaceholders("${a} ${b} ${c}"))
+                    .isEqualTo("localhost localhost 1");
+        }
+    }
+
+    @Test
+    void injectingAnUndeclaredServiceNamesTheDeclaredOnes(CapturedOutput output) {
+        assertThatThrownBy(() -> start("misspell=true")).isInstanceOf(UnsatisfiedDependencyException.class);
+        assertThat(output.getAll()).contains("@Discovered(\"ordres\")", "Declared services: orders");
+        assertThat(Thread.getAllStackTraces().keySet())
+                .noneMatch(thread -> thread.getName().startsWith("dns-discovery"));
+    }
+}

@@ -1,0 +1,66 @@
+package io.github.dnsdiscovery.spring.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
+import io.github.dnsdiscovery.internal.server.DnsServer;
+import io.github.dnsdiscovery.internal.server.Zone;
+import io.github.dnsdiscovery.internal.server.ZoneFile;
+import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryAutoConfiguration;
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryInitializer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+
+/** A loopback name server for example.com whose zone changes at once. */
+public final class LiveZone implements AutoCloseable {
+
+    public final AtomicInteger queries = new AtomicInteger();
+    private final EventLoop loop = new EventLoop(TimeSource.SYSTEM);
+    private final DnsServer server;
+    private volatile List<Zone> zones = List.of();
+
+    public LiveZone(String... lines) {
+        publish(lines);
+        ZoneResponder responder = new ZoneResponder(() -> zones);
+        try {
+            server = DnsServer.bind(loop, new InetSocketAddress("127.0.0.1", 0), request -> {
+                queries.incrementAndGet();
+                responder.respond(request);
+            });
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        loop.start("test-server");
+    }
+
+    public void publish(String... lines) {
+        zones = List.of(
+                ZoneFile.parse("example.com.zone", ("@ TXT zone\n" + String.join("\n", lines)).getBytes(UTF_8)));
+    }
+
+    /** The settings that send every query here. */
+    public String[] settings() {
+        return new String[] {"discovery.dns.servers=" + Addresses.format(server.address()), "discovery.dns.search="};
+    }
+
+    public ApplicationContextRunner runner(Class<?>... autoConfigurations) {
+        return new ApplicationContextRunner()
+                .withInitializer(new DiscoveryInitializer())
+                .withConfiguration(AutoConfigurations.of(DiscoveryAutoConfiguration.class))
+                .withConfiguration(AutoConfigurations.of(autoConfigurations))
+                .withPropertyValues(settings());
+    }
+
+    @Override
+    public void close() {
+        loop.close();
+    }
+}
