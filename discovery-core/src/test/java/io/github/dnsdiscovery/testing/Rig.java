@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.client.Https;
 import io.github.dnsdiscovery.internal.client.Networks;
 import io.github.dnsdiscovery.internal.client.SearchPath;
 import io.github.dnsdiscovery.internal.client.SocketTransport;
@@ -22,6 +23,7 @@ import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -44,6 +46,8 @@ public final class Rig implements AutoCloseable {
     public final TestServer server = newServer();
     public DnsSettings dns = DnsSettings.defaults().withServers(List.of(server.hostAndPort()));
     public SystemResolver system = new SystemResolver(List.of(), SearchPath.NONE);
+    public List<InetSocketAddress> groups = List.of();
+    public Https https = Https.standard();
     private final Random random = new Random(2782);
     private Engine engine;
 
@@ -63,7 +67,8 @@ public final class Rig implements AutoCloseable {
     /** Is made on first use, from the fields as they are then. */
     public Engine engine() {
         if (engine == null) {
-            Networks networks = new Networks(new Wiring(loop, transport, random, () -> system));
+            Networks networks = new Networks(new Wiring(
+                    loop, transport, random, () -> system, () -> groups, task -> new Thread(task).start(), https));
             engine = new Engine(
                     new RefreshContext(loop, Runnable::run, new Promises(Runnable::run), random),
                     networks,
@@ -143,6 +148,15 @@ public final class Rig implements AutoCloseable {
         }
     }
 
+    /** For work on another thread: waits for the future while the clock stands still. */
+    public <T> T awaitWithoutTime(CompletableFuture<T> future) throws IOException {
+        while (!future.isDone()) {
+            loop.turn(1000);
+            assertThat(Thread.currentThread().isInterrupted()).as("timed out").isFalse();
+        }
+        return future.join();
+    }
+
     public void advanceSeconds(double seconds) {
         advance(Duration.ofMillis(Math.round(seconds * 1000)));
     }
@@ -163,7 +177,7 @@ public final class Rig implements AutoCloseable {
         try {
             boolean busy = true;
             while (busy) {
-                busy = loop.turn(0) || (transport.open > 0 && loop.turn(DELIVERY_MILLIS));
+                busy = loop.turn(0) || ((transport.open > 0 || !groups.isEmpty()) && loop.turn(DELIVERY_MILLIS));
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
@@ -31,37 +32,34 @@ public final class Networks {
 
     /** May block, to find a server that is given by name. */
     public Network unicast(DnsSettings settings) {
-        Duration timeout = timeout(settings);
-        List<InetSocketAddress> servers =
-                settings.servers().stream().map(Networks::server).distinct().toList();
-        List<Name> search = settings.search().map(Networks::domains).orElse(null);
+        List<InetSocketAddress> servers = new ArrayList<>();
+        for (String text : settings.servers()) {
+            InetSocketAddress server = server(text);
+            if (!servers.contains(server)) {
+                servers.add(server);
+            }
+        }
         List<Object> key = List.of(servers, settings.tcpOnly(), settings.trustAnchors(), settings.requireSigned());
         Dns dns = clients.computeIfAbsent(key, absent -> client(servers, settings));
-        return new Network() {
-            @Override
-            public Dns open() {
-                return dns;
-            }
+        return new Configured(settings, () -> dns);
+    }
 
-            @Override
-            public Duration timeout() {
-                return timeout;
-            }
-
-            @Override
-            public List<Name> candidates(Name name) {
-                SearchPath system = systemSearchPath();
-                return (search == null ? system : new SearchPath(search, system.ndots())).candidates(name);
-            }
-        };
+    public Network multicast(DnsSettings settings) {
+        if (settings.requireSigned()) {
+            throw new DiscoveryException(
+                    "multicast DNS is never signed: set dns.dnssec.require-signed to false for this service");
+        }
+        List<String> interfaces =
+                settings.multicastInterfaces().stream().map(String::strip).toList();
+        return new Configured(settings, () -> new MulticastDns(wiring, interfaces));
     }
 
     private Dns client(List<InetSocketAddress> servers, DnsSettings settings) {
         ClientContext context =
-                new ClientContext(wiring.scheduler(), wiring.transport(), wiring.ids(), settings.tcpOnly(), false);
+                new ClientContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), false);
         Exchanger exchanger =
                 servers.isEmpty() ? new SystemServers(context, wiring.system()) : new ServerList(context, servers);
-        return new UnicastDns(exchanger, true);
+        return new UnicastDns(wiring, exchanger, true);
     }
 
     private SearchPath systemSearchPath() {
@@ -71,15 +69,6 @@ public final class Networks {
             systemSearchPath = known;
         }
         return known;
-    }
-
-    private static Duration timeout(DnsSettings settings) {
-        Duration timeout = settings.timeout();
-        if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(LONGEST_TIMEOUT) > 0) {
-            throw new DiscoveryException(
-                    "dns.timeout is " + timeout + ": give one from 10ms to 1h with its unit, such as 5s");
-        }
-        return timeout;
     }
 
     private static List<Name> domains(List<String> search) {
@@ -107,5 +96,42 @@ public final class Networks {
                     "dns.servers holds '" + text + "', which the system cannot find: give its IP address");
         }
         return address;
+    }
+
+    private final class Configured implements Network {
+        private final Supplier<Dns> dns;
+        private final Duration timeout;
+        private final @Nullable List<Name> search;
+
+        Configured(DnsSettings settings, Supplier<Dns> dns) {
+            this.dns = dns;
+            this.timeout = settings.timeout();
+            this.search =
+                    settings.search().isPresent() ? domains(settings.search().get()) : null;
+            if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(LONGEST_TIMEOUT) > 0) {
+                throw new DiscoveryException(
+                        "dns.timeout is " + timeout + ": give one from 10ms to 1h with its unit, such as 5s");
+            }
+        }
+
+        @Override
+        public Dns open() {
+            return dns.get();
+        }
+
+        @Override
+        public Duration timeout() {
+            return timeout;
+        }
+
+        @Override
+        public List<Name> candidates(Name name) {
+            if (search == null) {
+                return systemSearchPath().candidates(name);
+            }
+            return search.isEmpty()
+                    ? List.of(name)
+                    : new SearchPath(search, systemSearchPath().ndots()).candidates(name);
+        }
     }
 }

@@ -1,6 +1,9 @@
 package io.github.dnsdiscovery.internal.client;
 
-import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
@@ -8,5 +11,20 @@ import java.util.random.RandomGenerator;
  * The ways out of the process, which tests point at their own servers.
  *
  * @param system reads the operating system's DNS settings
+ * @param groups where multicast queries go
+ * @param blocking runs HTTPS requests
  */
-public record Wiring(Scheduler scheduler, Transport transport, RandomGenerator ids, Supplier<SystemResolver> system) {}
+public record Wiring(
+        EventLoop loop,
+        Transport transport,
+        RandomGenerator ids,
+        Supplier<SystemResolver> system,
+        Supplier<List<InetSocketAddress>> groups,
+        Executor blocking,
+        Https https) {
+
+    /** The groups of RFC 6762, 3. */
+    public static List<InetSocketAddress> standardGroups() {
+        return List.of(new InetSocketAddress("224.0.0.251", 5353), new InetSocketAddress("ff02::fb", 5353));
+    }
+}

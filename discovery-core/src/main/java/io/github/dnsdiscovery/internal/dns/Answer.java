@@ -81,9 +81,11 @@ public record Answer(
 
     /** The cause and the cure, for answers of which none has records. */
     public static String explain(List<Answer> answers) {
-        String cure = answers.stream().anyMatch(Answer::failed)
-                ? "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers."
-                : "Check the name's spelling, or publish the record.";
+        String cure = !answers.get(0).link().isEmpty()
+                ? "Check that the service is announced on this link, and that no firewall drops the replies from UDP port 5353."
+                : answers.stream().anyMatch(Answer::failed)
+                        ? "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers."
+                        : "Check the name's spelling, or publish the record.";
         return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + cure;
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.internal.client.Https;
 import io.github.dnsdiscovery.internal.client.Networks;
 import io.github.dnsdiscovery.internal.client.SocketTransport;
 import io.github.dnsdiscovery.internal.client.SystemResolver;
@@ -39,8 +40,14 @@ public final class EngineBuilder implements Discovery.Builder {
         EventLoop loop = new EventLoop(TimeSource.SYSTEM).start("dns-discovery");
         Workers workers = new Workers(loop);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
-        Networks networks =
-                new Networks(new Wiring(loop, new SocketTransport(loop), new SecureRandom(), SystemResolver::read));
+        Networks networks = new Networks(new Wiring(
+                loop,
+                new SocketTransport(loop),
+                new SecureRandom(),
+                SystemResolver::read,
+                Wiring::standardGroups,
+                workers,
+                Https.standard()));
         return new Engine(new RefreshContext(loop, workers, new Promises(workers), random), networks, dns, () -> {
             loop.close();
             workers.close();

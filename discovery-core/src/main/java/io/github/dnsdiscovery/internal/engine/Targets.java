@@ -42,7 +42,7 @@ final class Targets {
                     spec,
                     uri,
                     source,
-                    network(spec),
+                    network(spec, source),
                     source.refreshRule(RefreshRule.of(spec)),
                     RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
                     fallback(spec, source));
@@ -53,7 +53,10 @@ final class Targets {
         }
     }
 
-    private Network network(ServiceSpec spec) {
+    private Network network(ServiceSpec spec, Source source) {
+        if (source.isMulticast()) {
+            return networks.multicast(spec.dns().orElse(sharedSettings));
+        }
         if (spec.dns().isPresent()) {
             return networks.unicast(spec.dns().get());
         }

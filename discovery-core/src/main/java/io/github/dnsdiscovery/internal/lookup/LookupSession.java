@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.internal.lookup;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
@@ -14,9 +13,9 @@ import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.scheme.Found;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.text.Printable;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,6 +29,8 @@ import org.xbill.DNS.Record;
 /** One lookup, on the scheduler. It asks each question once, and ends within the network's timeout. */
 public final class LookupSession implements Lookup {
 
+    private static final long STRAGGLER_GRACE = Duration.ofSeconds(1).toNanos();
+
     private final Target target;
     private final History history;
     private final Scheduler scheduler;
@@ -40,6 +41,8 @@ public final class LookupSession implements Lookup {
     private final Map<Question, CompletableFuture<Answer>> queries = new LinkedHashMap<>();
     private final Map<Question, History.Kept> kept = new HashMap<>();
     private final Rejections rejections = new Rejections();
+    private final List<Scheduler.Alarm> graces = new ArrayList<>(0);
+    private int hurried;
     private long ttl = Answer.NO_TTL;
     private long oldestRecalled = Long.MAX_VALUE;
     private @Nullable Answer recalledFor;
@@ -130,6 +133,16 @@ public final class LookupSession implements Lookup {
     }
 
     @Override
+    public void hurry() {
+        int underWay = queries.size();
+        if (!ended && underWay > hurried) {
+            hurried = underWay;
+            graces.add(scheduler.schedule(
+                    STRAGGLER_GRACE, () -> abandon(underWay, "no reply within a second of the other answers")));
+        }
+    }
+
+    @Override
     public List<Name> candidates(Name name) {
         return target.network().candidates(name);
     }
@@ -205,16 +218,21 @@ public final class LookupSession implements Lookup {
             return;
         }
         ended = true;
-        // Newest first: those are still queued, and must not take the places that the oldest give up.
-        List<Question> questions = new ArrayList<>(queries.keySet());
-        Collections.reverse(questions);
-        for (Question question : questions) {
-            CompletableFuture<Answer> query = requireNonNull(queries.get(question));
-            if (!query.isDone()) {
-                query.complete(Answer.failure(question, "not awaited"));
-            }
+        abandon(queries.size(), "not awaited");
+        for (Scheduler.Alarm grace : graces) {
+            grace.cancel();
         }
         dns.release();
         outcome.complete(result);
+    }
+
+    /** Gives up on those of the first queries that are still open. */
+    private void abandon(int first, String reason) {
+        for (Map.Entry<Question, CompletableFuture<Answer>> query :
+                new ArrayList<>(queries.entrySet()).subList(0, first)) {
+            if (!query.getValue().isDone()) {
+                query.getValue().complete(Answer.failure(query.getKey(), reason));
+            }
+        }
     }
 }

@@ -20,6 +20,9 @@ public interface Lookup {
     /** For an answer that holds for the life of the service. */
     CompletableFuture<Answer> askOnce(Name name, int type);
 
+    /** Says that there is enough to go on: the queries now under way get one more second, not the whole timeout. */
+    void hurry();
+
     /** The names that one without a final dot may stand for, in the order to try. */
     List<Name> candidates(Name name);
 

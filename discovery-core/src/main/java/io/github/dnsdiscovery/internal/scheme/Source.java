@@ -17,6 +17,11 @@ public interface Source {
     /** The endpoint that stands for a configured fallback entry. */
     DiscoveredEndpoint fallback(HostPort address);
 
+    /** Whether its questions go to the local link, in place of the name servers. */
+    default boolean isMulticast() {
+        return false;
+    }
+
     /** The settings that make sense here; any other is refused. */
     default Set<Setting> honours() {
         return Setting.REFRESHING;

@@ -50,12 +50,14 @@ public record DiscoveryProperties(
      * @param search Search domains for srv and dns names without a final dot. The system's by default.
      * @param timeout Time allowed for one whole lookup, retries included.
      * @param tcpOnly Whether every query goes over TCP.
+     * @param multicastInterfaces Network interfaces for multicast DNS, by name. All that can multicast by default.
      */
     public record Dns(
             @Nullable List<String> servers,
             @Nullable List<String> search,
             @Nullable Duration timeout,
-            @Nullable Boolean tcpOnly) {
+            @Nullable Boolean tcpOnly,
+            @Nullable List<String> multicastInterfaces) {
 
         DnsSettings over(DnsSettings base) {
             DnsSettings settings = base;
@@ -63,6 +65,7 @@ public record DiscoveryProperties(
             settings = search == null ? settings : settings.withSearch(search);
             settings = timeout == null ? settings : settings.withTimeout(timeout);
             settings = tcpOnly == null ? settings : settings.withTcpOnly(tcpOnly);
+            settings = multicastInterfaces == null ? settings : settings.withMulticastInterfaces(multicastInterfaces);
             return settings;
         }
     }
