@@ -13,6 +13,10 @@ discovery:
     orders.uri: mongodb+srv://app:${DB_PASSWORD:change-me}@cluster.example.com/orders
     kafka.uri: srv://_kafka._tcp.example.com
     pods.uri: dns://pods.example.com:8080
+    identity.uri: openstack://cloud.example.com/identity
+    printers.uri: dnssd://example.com/_ipp._tcp
+    chat.uri: xmpp://example.com
+    peers.uri: lightning://seed.example.com
 ---
 spring.config.activate.on-profile: real-dns
 discovery.services.yours.uri: ${uri}

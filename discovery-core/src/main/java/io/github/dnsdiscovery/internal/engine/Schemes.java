@@ -4,8 +4,12 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.address.AddressScheme;
+import io.github.dnsdiscovery.internal.scheme.dnssd.DnsSdScheme;
+import io.github.dnsdiscovery.internal.scheme.dnssd.OpenStackScheme;
+import io.github.dnsdiscovery.internal.scheme.lightning.LightningScheme;
 import io.github.dnsdiscovery.internal.scheme.mongodb.MongoScheme;
 import io.github.dnsdiscovery.internal.scheme.srv.SrvScheme;
+import io.github.dnsdiscovery.internal.scheme.xmpp.XmppScheme;
 import java.util.List;
 import java.util.stream.Collectors;
 
@@ -13,7 +17,14 @@ import java.util.stream.Collectors;
 final class Schemes {
 
     /** The first that handles a URI takes it, so {@code mongodb+srv} stands before {@code SCHEME+srv}. */
-    private static final List<Scheme> ALL = List.of(new MongoScheme(), new SrvScheme(), new AddressScheme());
+    private static final List<Scheme> ALL = List.of(
+            new MongoScheme(),
+            new SrvScheme(),
+            new AddressScheme(),
+            new DnsSdScheme(),
+            new OpenStackScheme(),
+            new XmppScheme(),
+            new LightningScheme());
 
     private Schemes() {}
 

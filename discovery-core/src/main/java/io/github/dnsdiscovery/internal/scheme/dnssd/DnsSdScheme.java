@@ -1,0 +1,58 @@
+package io.github.dnsdiscovery.internal.scheme.dnssd;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.Scheme;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.text.Percent;
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import org.xbill.DNS.Name;
+
+/** Parses {@code dnssd://DOMAIN/_type._tcp[/INSTANCE]}. */
+public final class DnsSdScheme implements Scheme {
+
+    private static final String FORM = "dnssd://DOMAIN/_type._tcp or dnssd://DOMAIN/_type._tcp/INSTANCE";
+
+    @Override
+    public List<String> names() {
+        return List.of("dnssd");
+    }
+
+    @Override
+    public Source parse(ServiceUri uri, ServiceSpec spec) {
+        List<String> path = uri.segments(2, FORM);
+        Name domain = uri.name();
+        uri.options();
+        if (path.isEmpty() || !path.get(0).matches("(?i)_[a-z0-9_-]{1,62}\\._(tcp|udp)")) {
+            throw new DiscoveryException("the URI names no service type such as _ipp._tcp: write " + FORM);
+        }
+        Name type = Names.under(path.get(0), domain);
+        String protocol = SrvRecords.protocol(type);
+        Profile plain = instance -> List.of(SrvRecords.endpoint(
+                protocol, instance.address(), instance.priority(), instance.weight(), instance.attributes()));
+        return new DnsSdSource(type, path.size() == 1 ? null : instanceName(path.get(1), type), plain);
+    }
+
+    /** RFC 6763, 4.1.1: one label of UTF-8 in Normalization Form C, whatever it holds. */
+    private static Name instanceName(String encoded, Name type) {
+        String instance = Percent.decode(encoded);
+        if (instance == null) {
+            throw new DiscoveryException("the URI's instance is not percent-encoded UTF-8: write a literal % as %25");
+        }
+        StringBuilder label = new StringBuilder();
+        for (byte b : Normalizer.normalize(instance, Normalizer.Form.NFC).getBytes(UTF_8)) {
+            label.append(
+                    b > 0 && Character.isLetterOrDigit(b)
+                            ? String.valueOf((char) b)
+                            : String.format(Locale.ROOT, "\\%03d", b & 0xff));
+        }
+        return Names.under(label.toString(), type);
+    }
+}

@@ -1,0 +1,22 @@
+package io.github.dnsdiscovery.internal.scheme.dnssd;
+
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.util.Map;
+
+/**
+ * What one SRV record and the TXT record say of an instance.
+ *
+ * @param name empty for a fallback entry of a browse
+ */
+record Instance(String name, HostPort address, int priority, int weight, TxtPairs txt) {
+
+    Map<String, String> attributes() {
+        Map<String, String> attributes = txt.asText();
+        // A TXT key of that name must not pass for the instance's own.
+        attributes.remove("instance");
+        if (!name.isEmpty()) {
+            attributes.put("instance", name);
+        }
+        return attributes;
+    }
+}

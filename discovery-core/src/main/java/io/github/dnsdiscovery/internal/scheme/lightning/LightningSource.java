@@ -1,0 +1,76 @@
+package io.github.dnsdiscovery.internal.scheme.lightning;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.bolt.Bolt10;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.random.RandomGenerator;
+
+/** Asks all seeds at once, and samples what they give. */
+final class LightningSource implements Source {
+
+    private final List<Seed> seeds;
+    private final Conditions conditions;
+
+    LightningSource(List<Seed> seeds, Conditions conditions) {
+        this.seeds = seeds;
+        this.conditions = conditions;
+    }
+
+    @Override
+    public CompletableFuture<Found> find(Lookup lookup) {
+        return Futures.flatMap(seeds, seed -> seed.ask(lookup))
+                .thenApply(endpoints -> Found.of(sample(endpoints, lookup.random())));
+    }
+
+    /** Every node gets a place before any gets a second, and the draw is among nodes, not addresses. */
+    private List<DiscoveredEndpoint> sample(List<DiscoveredEndpoint> endpoints, RandomGenerator random) {
+        Map<String, Queue<DiscoveredEndpoint>> byNode = new LinkedHashMap<>();
+        for (DiscoveredEndpoint endpoint : new LinkedHashSet<>(endpoints)) {
+            byNode.computeIfAbsent(
+                            endpoint.attributes().getOrDefault("node-id", endpoint.host()), id -> new ArrayDeque<>())
+                    .add(endpoint);
+        }
+        List<Queue<DiscoveredEndpoint>> nodes = new ArrayList<>(byNode.values());
+        Collections.shuffle(nodes, new Random(random.nextLong()));
+        Queue<Queue<DiscoveredEndpoint>> turns = new ArrayDeque<>(nodes);
+        List<DiscoveredEndpoint> sample = new ArrayList<>();
+        while (sample.size() < conditions.count() && !turns.isEmpty()) {
+            Queue<DiscoveredEndpoint> node = turns.remove();
+            sample.add(node.remove());
+            if (!node.isEmpty()) {
+                turns.add(node);
+            }
+        }
+        return sample;
+    }
+
+    @Override
+    public DiscoveredEndpoint fallback(HostPort address) {
+        return Seed.endpoint(address, conditions.node());
+    }
+
+    /** Every answer to a wildcard query is a new sample, so following its TTL would only churn. */
+    @Override
+    public RefreshRule refreshRule(RefreshRule configured) {
+        return conditions.node() != null
+                ? configured
+                : configured.withInterval(Math.max(
+                        configured.max(), Duration.ofSeconds(Bolt10.TTL).toNanos()));
+    }
+}

@@ -1,0 +1,129 @@
+package io.github.dnsdiscovery.internal.scheme.lightning;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.bolt.Bolt10;
+import io.github.dnsdiscovery.internal.bolt.NodeIds;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Type;
+
+/** Asks one seed, and relies on it for no condition. Whatever goes wrong is a rejection. */
+final class Seed {
+
+    private final Name root;
+    private final Conditions conditions;
+    private final List<Name> names;
+
+    Seed(Name root, Conditions conditions) {
+        this.root = root;
+        this.conditions = conditions;
+        this.names = conditions.names(root);
+    }
+
+    CompletableFuture<List<DiscoveredEndpoint>> ask(Lookup lookup) {
+        if (!conditions.srv()) {
+            return addresses(lookup).thenApply(answers -> fromAddresses(answers, lookup));
+        }
+        // Deployed seeds answer a node query only for A and AAAA.
+        CompletableFuture<List<Answer>> addresses =
+                conditions.node() == null ? completedFuture(List.of()) : addresses(lookup);
+        return first(lookup, List.of(Type.SRV))
+                .thenCompose(srv -> Search.hasRecords(srv)
+                        ? fromSrv(srv.get(0), lookup)
+                        : addresses.thenApply(answers -> fromAddresses(
+                                Stream.concat(srv.stream(), answers.stream()).toList(), lookup)));
+    }
+
+    private CompletableFuture<List<Answer>> addresses(Lookup lookup) {
+        return first(
+                lookup,
+                switch (conditions.addressTypes()) {
+                    case Bolt10.IPV4 -> List.of(Type.A);
+                    case Bolt10.IPV6 -> List.of(Type.AAAA);
+                    default -> List.of(Type.A, Type.AAAA);
+                });
+    }
+
+    private CompletableFuture<List<Answer>> first(Lookup lookup, List<Integer> types) {
+        return Search.firstWithRecords(
+                names,
+                name -> Futures.all(types.stream()
+                        .map(type -> lookup.ask(name, type).thenApply(answer -> {
+                            if (answer.hasRecords()) {
+                                lookup.hurry();
+                            }
+                            return answer;
+                        }))
+                        .toList()));
+    }
+
+    private List<DiscoveredEndpoint> fromAddresses(List<Answer> answers, Lookup lookup) {
+        if (!Search.hasRecords(answers)) {
+            lookup.reject(
+                    root.toString(true), answers.stream().map(Answer::describe).collect(Collectors.joining("; ")));
+        }
+        return endpoints(TargetAddresses.in(answers), Bolt10.PORT, conditions.node());
+    }
+
+    private CompletableFuture<List<DiscoveredEndpoint>> fromSrv(Answer answer, Lookup lookup) {
+        TargetAddresses addresses = new TargetAddresses(answer, lookup);
+        return Futures.flatMap(answer.records(SRVRecord.class), record -> fromRecord(record, addresses, lookup))
+                .thenApply(endpoints -> {
+                    if (endpoints.isEmpty()) {
+                        lookup.reject(
+                                answer.question().toString(),
+                                "none of its nodes is usable and has an address of the wanted type");
+                    }
+                    return endpoints;
+                });
+    }
+
+    private CompletableFuture<List<DiscoveredEndpoint>> fromRecord(
+            SRVRecord record, TargetAddresses addresses, Lookup lookup) {
+        String id = NodeIds.toHex(record.getTarget().getLabelString(0));
+        if (id == null) {
+            lookup.reject(record, "the target does not start with a node id in bech32 with a correct checksum");
+        } else if (conditions.node() != null && !id.equals(conditions.node())) {
+            lookup.reject(record, "it is not the node that was asked for");
+        } else if (SrvRecords.target(record, lookup) != null) {
+            return addresses.of(record).thenApply(found -> {
+                List<DiscoveredEndpoint> endpoints = endpoints(found, record.getPort(), id);
+                if (!endpoints.isEmpty()) {
+                    lookup.hurry();
+                }
+                return endpoints;
+            });
+        }
+        return completedFuture(List.of());
+    }
+
+    private List<DiscoveredEndpoint> endpoints(List<InetAddress> addresses, int port, @Nullable String id) {
+        return addresses.stream()
+                .filter(address -> Bolt10.admits(conditions.addressTypes(), address))
+                .map(address -> endpoint(new HostPort(Addresses.format(address), port), id))
+                .toList();
+    }
+
+    /** No seed can rank its nodes above another's, so SRV priorities and weights are dropped. */
+    static DiscoveredEndpoint endpoint(HostPort address, @Nullable String id) {
+        return SrvRecords.endpoint(
+                "tcp", address, 0, 0, id == null ? Map.of() : Map.of("node-id", id, "peer", id + "@" + address));
+    }
+}

@@ -1,0 +1,34 @@
+package io.github.dnsdiscovery.internal.scheme.xmpp;
+
+import java.util.List;
+
+/** The names of the ways to connect. */
+final class Methods {
+
+    static final String TCP = "tcp";
+    static final String TLS = "tls";
+    static final String WEBSOCKET = "websocket";
+    static final String BOSH = "xbosh";
+    static final List<String> KNOWN = List.of(TLS, WEBSOCKET, BOSH, TCP, "httppoll", "wap");
+
+    /** The order to try them in; the others follow by name. */
+    private static final List<String> PREFERRED = List.of(TLS, WEBSOCKET, BOSH, TCP);
+
+    private Methods() {}
+
+    static String currentName(String name) {
+        return switch (name) {
+            case "httpbind" -> BOSH;
+            case "tcpssl" -> TLS;
+            default -> name;
+        };
+    }
+
+    static int rank(String method) {
+        return PREFERRED.contains(method) ? PREFERRED.indexOf(method) : PREFERRED.size();
+    }
+
+    static boolean isPort(String method) {
+        return method.equals(TCP) || method.equals(TLS);
+    }
+}

@@ -1,0 +1,141 @@
+package io.github.dnsdiscovery.internal.scheme.xmpp;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Type;
+
+/** SRV, else the domain itself; then TXT; then host-meta. Rising priorities keep that order. */
+final class XmppSource implements Source {
+
+    private static final List<String> FAMILIES = List.of(Methods.TCP, Methods.TLS);
+
+    private final XmppService service;
+    private final List<Name> srvNames;
+    private final Name txtName;
+
+    XmppSource(XmppService service) {
+        this.service = service;
+        this.srvNames = !service.wants(Methods.TCP) && !service.wants(Methods.TLS)
+                ? List.of()
+                : List.of(
+                        Names.under("_xmpp-" + service.role() + "._tcp", service.domain()),
+                        Names.under("_xmpps-" + service.role() + "._tcp", service.domain()));
+        this.txtName = Names.under("_xmppconnect", service.domain());
+    }
+
+    @Override
+    public CompletableFuture<Found> find(Lookup lookup) {
+        CompletableFuture<List<Answer>> srv = Futures.all(srvNames.stream()
+                .map(name -> lookup.askOrRecall(name, Type.SRV))
+                .toList());
+        CompletableFuture<Answer> txt = lookup.askOrRecall(txtName, Type.TXT);
+        Alternatives alternatives = new Alternatives(service, lookup);
+        CompletableFuture<List<DiscoveredEndpoint>> linked = service.hostMeta()
+                ? lookup.askOrRecall(service.domain(), Question.HOST_META).thenApply(alternatives::fromHostMeta)
+                : completedFuture(List.of());
+        return srv.thenCompose(families -> direct(families, lookup)
+                .thenCompose(direct -> txt.thenCombine(linked, (text, links) -> {
+                    List<DiscoveredEndpoint> endpoints = new ArrayList<>(direct);
+                    append(alternatives.fromTxt(text, superseded(families)), endpoints);
+                    append(links, endpoints);
+                    return endpoints.isEmpty() ? nothing(families, text) : Found.of(endpoints);
+                })));
+    }
+
+    private CompletableFuture<List<DiscoveredEndpoint>> direct(List<Answer> families, Lookup lookup) {
+        if (superseded(families).isEmpty() && service.wants(Methods.TCP)) {
+            // RFC 6120, 3.2.2.
+            return TargetAddresses.ask(service.domain(), lookup).thenApply(answers -> {
+                if (Search.hasRecords(answers)) {
+                    return List.of(fallback(new HostPort(service.host(), service.usualPort(Methods.TCP))));
+                }
+                answers.forEach(lookup::rejectIfFailed);
+                return List.of();
+            });
+        }
+        List<DiscoveredEndpoint> endpoints = new ArrayList<>();
+        for (int i = 0; i < families.size(); i++) {
+            Answer family = families.get(i);
+            if (lookup.rejectIfFailed(family) || SrvRecords.withdraws(family) || !service.wants(FAMILIES.get(i))) {
+                continue;
+            }
+            for (SRVRecord record : family.records(SRVRecord.class)) {
+                HostPort target = SrvRecords.target(record, lookup);
+                if (target != null) {
+                    endpoints.add(service.direct(FAMILIES.get(i), target, record.getPriority(), record.getWeight()));
+                }
+            }
+        }
+        return completedFuture(endpoints);
+    }
+
+    /** The families that have records, or might: a failed query is no proof that there are none. */
+    private static Set<String> superseded(List<Answer> families) {
+        return IntStream.range(0, families.size())
+                .filter(i -> families.get(i).failed() || families.get(i).hasRecords())
+                .mapToObj(FAMILIES::get)
+                .collect(Collectors.toSet());
+    }
+
+    private static void append(List<DiscoveredEndpoint> later, List<DiscoveredEndpoint> endpoints) {
+        int priority =
+                endpoints.stream().mapToInt(DiscoveredEndpoint::priority).max().orElse(-1);
+        for (DiscoveredEndpoint next : later) {
+            endpoints.add(
+                    new DiscoveredEndpoint(next.host(), next.port(), next.uri(), ++priority, 0, next.attributes()));
+        }
+    }
+
+    private Found nothing(List<Answer> families, Answer txt) {
+        List<Answer> answers = Stream.concat(families.stream(), Stream.of(txt)).toList();
+        if (!Search.hasRecords(answers)) {
+            throw new DiscoveryException(Answer.explain(answers));
+        }
+        List<Answer> wanted = IntStream.range(0, families.size())
+                .filter(i -> service.wants(FAMILIES.get(i)))
+                .mapToObj(families::get)
+                .filter(Answer::hasRecords)
+                .toList();
+        if (!wanted.isEmpty()
+                && wanted.stream().allMatch(SrvRecords::withdraws)
+                && answers.stream().noneMatch(Answer::failed)) {
+            return Found.withdrawn(wanted.get(0));
+        }
+        throw new DiscoveryException(service.host() + " offers no usable "
+                + (service.methods().isEmpty() ? "method" : "method among " + new TreeSet<>(service.methods()))
+                + " for a " + service.role() + ". Correct the records or the URI's options.");
+    }
+
+    /** A plain stream, or direct TLS if that alone is wanted. */
+    @Override
+    public DiscoveredEndpoint fallback(HostPort address) {
+        if (srvNames.isEmpty()) {
+            throw new DiscoveryException(
+                    "fallback gives host:port, and the chosen methods need URLs: remove it, or add tcp or tls to methods");
+        }
+        return service.direct(service.wants(Methods.TCP) ? Methods.TCP : Methods.TLS, address, 0, 0);
+    }
+}

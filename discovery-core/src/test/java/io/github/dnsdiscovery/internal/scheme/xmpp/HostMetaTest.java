@@ -1,0 +1,186 @@
+package io.github.dnsdiscovery.internal.scheme.xmpp;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Resolution;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.internal.client.Https;
+import io.github.dnsdiscovery.testing.Rig;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.security.KeyStore;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class HostMetaTest {
+
+    private static final String CHAT = "xmpp://example.com?hostMeta=true";
+    private static final String PATH = "/.well-known/host-meta";
+    private static final String XRD = """
+            <XRD xmlns='http://docs.oasis-open.org/ns/xri/xrd-1.0'>
+              <Link rel='urn:xmpp:alt-connections:xbosh' href='https://hosted.example.net:5280/bosh'/>
+              <Link rel='urn:xmpp:alt-connections:websocket' href='wss://hosted.example.net/ws'/>
+              <Link rel='urn:xmpp:alt-connections:websocket' href='ws://hosted.example.net/plain'/>
+              <Link rel='lrdd' href='https://example.com/other'/>
+            </XRD>""";
+
+    private static SSLContext tls;
+
+    @AutoClose
+    final Rig rig = new Rig();
+
+    HttpsServer https;
+
+    @BeforeAll
+    static void makeCertificate(@TempDir Path folder) throws Exception {
+        Path file = folder.resolve("keys.p12");
+        String keytool =
+                Path.of(System.getProperty("java.home"), "bin", "keytool").toString();
+        assertThat(new ProcessBuilder(
+                                keytool,
+                                "-genkeypair",
+                                "-keyalg",
+                                "EC",
+                                "-dname",
+                                "CN=test",
+                                "-ext",
+                                "san=dns:example.com,dns:www.example.com",
+                                "-keystore",
+                                file.toString(),
+                                "-storepass",
+                                "testing")
+                        .start()
+                        .waitFor())
+                .isZero();
+        KeyStore store = KeyStore.getInstance(file.toFile(), "testing".toCharArray());
+        KeyManagerFactory keys = KeyManagerFactory.getInstance("PKIX");
+        keys.init(store, "testing".toCharArray());
+        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+        trust.init(store);
+        tls = SSLContext.getInstance("TLS");
+        tls.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+    }
+
+    @BeforeEach
+    void startServer() throws IOException {
+        https = HttpsServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        https.setHttpsConfigurator(new HttpsConfigurator(tls));
+        https.start();
+        rig.https = new Https(tls::getSocketFactory, https.getAddress().getPort());
+        rig.server.publish(
+                "@ A 127.0.0.1", "www A 127.0.0.1", "uncertified A 127.0.0.1", "_xmpp-client._tcp SRV 0 0 5222 a");
+    }
+
+    @AfterEach
+    void stopServer() {
+        https.stop(0);
+    }
+
+    private void serve(String path, String body, boolean chunked) {
+        https.createContext(path, exchange -> {
+            try (HttpExchange closing = exchange) {
+                closing.sendResponseHeaders(200, chunked ? 0 : body.length());
+                closing.getResponseBody().write(body.getBytes(UTF_8));
+            }
+        });
+    }
+
+    private void answer(int status, String location) {
+        https.createContext(PATH, exchange -> {
+            exchange.getResponseHeaders().add("Location", location);
+            exchange.sendResponseHeaders(status, -1);
+            exchange.close();
+        });
+    }
+
+    private Resolution resolve() throws IOException {
+        return rig.awaitWithoutTime(rig.engine().resolve(CHAT));
+    }
+
+    private void assertOnlyRejected(String reason) throws IOException {
+        Resolution found = resolve();
+        assertThat(found.endpoints()).hasSize(1);
+        assertThat(found.rejected()).singleElement().asString().contains("https://example.com" + PATH, reason);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void linksComeLastAndMayLeadToAnyHost(boolean chunked) throws IOException {
+        serve(PATH, XRD, chunked);
+        Resolution found = resolve();
+        assertThat(found.endpoints())
+                .extracting(endpoint -> endpoint.uri().toString())
+                .containsExactly(
+                        "xmpp://a.example.com:5222",
+                        "wss://hosted.example.net/ws",
+                        "https://hosted.example.net:5280/bosh");
+        assertThat(found.rejected()).singleElement().asString().contains("allowInsecure");
+    }
+
+    @Test
+    void anHttpsRedirectIsFollowed() throws IOException {
+        answer(301, "https://www.example.com/moved");
+        serve("/moved", XRD, false);
+        assertThat(resolve().endpoints()).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "302, http://www.example.com/, not an https URL",
+        "302, /.well-known/host-meta, redirects",
+        "307, https://uncertified.example.com/, subject alternative",
+        "404, /, 404",
+        "500, /, 500"
+    })
+    void anUnsafeOrUselessReplyIsRejected(int status, String location, String reason) throws IOException {
+        answer(status, location);
+        assertOnlyRejected(reason);
+    }
+
+    @Test
+    void aDtdIsRefused() throws IOException {
+        serve(PATH, "<!DOCTYPE XRD [<!ENTITY e 'x'>]>" + XRD, false);
+        assertOnlyRejected("DTD");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aLargeDocumentIsRefused(boolean chunked) throws IOException {
+        serve(PATH, XRD + " ".repeat(70_000), chunked);
+        assertOnlyRejected("limit");
+    }
+
+    @Test
+    void aServerThatNeverAnswersCostsOnlyTheTimeout() {
+        https.createContext(PATH, exchange -> {});
+        assertThat(rig.resolve(CHAT).rejected()).singleElement().asString().contains("no reply in time");
+        assertThat(rig.elapsed()).hasSeconds(5);
+    }
+
+    @Test
+    void aLaterFailureKeepsTheLinks() throws IOException {
+        serve(PATH, XRD, false);
+        DiscoveredService service = rig.engine().watch(CHAT);
+        rig.awaitWithoutTime(service.ready());
+        https.removeContext(PATH);
+        answer(503, "/");
+        assertThat(rig.awaitWithoutTime(service.refresh()).state()).isEqualTo(ServiceState.STALE);
+        assertThat(service.endpoints()).hasSize(3);
+    }
+}
