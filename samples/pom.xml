@@ -45,6 +45,7 @@
 
   <modules>
     <module>quickstart</module>
+    <module>lightning-seed</module>
   </modules>
 
   <build>

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
@@ -17,10 +18,14 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /** A running name server, on real UDP and TCP. It has one thread, and refuses names outside its zones. */
@@ -64,6 +69,8 @@ public final class NameServer implements AutoCloseable {
         private final List<WatchedZone> files = new ArrayList<>();
         private InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
+        private @Nullable Function<InetAddress, SeedResponder> seed;
+
         private Builder() {}
 
         /** Sets where to listen; port 0 takes a free one. */
@@ -90,6 +97,27 @@ public final class NameServer implements AutoCloseable {
             return add(() -> zone);
         }
 
+        /**
+         * Serves a Lightning DNS seed (BOLT #10).
+         *
+         * @param domain the seed root domain
+         * @param nameServer the host that the domain is delegated to, for its NS and SOA records
+         * @param nodes is called on the server's thread for each query, so it must not block, and must return the same
+         *     immutable list until the nodes change
+         */
+        public Builder lightningSeed(String domain, String nameServer, Supplier<List<LightningNode>> nodes) {
+            Name root = Names.parse(domain);
+            Name host = Names.parse(nameServer);
+            // A node's label takes 63 of a name's 255 bytes.
+            if (root == null || host == null || root.length() > 192 || root.equals(host)) {
+                throw new DiscoveryException(
+                        "A seed needs a domain of at most 190 characters and another name for its server, such as seed.example.com and ns.example.com.");
+            }
+            seed = own ->
+                    new SeedResponder(root, host, own, nodes, new SplittableRandom(new SecureRandom().nextLong()));
+            return this;
+        }
+
         private Builder add(Supplier<Zone> zone) {
             Name apex = zone.get().apex();
             if (zones.stream().anyMatch(other -> other.get().apex().equals(apex))) {
@@ -101,9 +129,7 @@ public final class NameServer implements AutoCloseable {
 
         /** {@return the running server, which the caller closes} Its thread does not keep the JVM alive. */
         public NameServer start() {
-            List<Supplier<Zone>> served = List.copyOf(zones);
-            Responder responder =
-                    new ZoneResponder(() -> served.stream().map(Supplier::get).toList());
+            Responder responder = responder();
             EventLoop loop = new EventLoop(TimeSource.SYSTEM);
             try {
                 DnsServer server = DnsServer.bind(loop, address, responder);
@@ -114,6 +140,14 @@ public final class NameServer implements AutoCloseable {
                 throw new DiscoveryException("Cannot listen on " + address + " (" + e.getMessage()
                         + "). Choose a free port on an address of this machine.");
             }
+        }
+
+        private Responder responder() {
+            List<Supplier<Zone>> served = List.copyOf(zones);
+            Responder forZones =
+                    new ZoneResponder(() -> served.stream().map(Supplier::get).toList());
+            SeedResponder forSeed = seed == null ? null : seed.apply(address.getAddress());
+            return request -> (forSeed != null && forSeed.serves(request.name()) ? forSeed : forZones).respond(request);
         }
 
         private static void keepPolling(EventLoop loop, WatchedZone file) {

@@ -1,4 +1,4 @@
-/** A small authoritative name server, for tests, demos and work offline. */
+/** A small authoritative name server, for zone files in tests, demos and work offline, and for a Lightning seed. */
 @NullMarked
 package io.github.dnsdiscovery.server;
 

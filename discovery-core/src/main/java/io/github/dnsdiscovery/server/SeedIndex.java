@@ -1,0 +1,94 @@
+package io.github.dnsdiscovery.server;
+
+import io.github.dnsdiscovery.internal.bolt.Bolt10;
+import io.github.dnsdiscovery.internal.bolt.NodeIds;
+import io.github.dnsdiscovery.internal.dns.Names;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+
+/** A seed's nodes, sorted ahead for each kind of query, so that a query's cost does not grow with their number. */
+final class SeedIndex {
+
+    private final Map<String, Entry> byId = new LinkedHashMap<>();
+    private final Map<Integer, List<Entry>> byAddressTypes = new HashMap<>();
+    private final Map<Integer, List<Entry>> onDefaultPort = new HashMap<>();
+
+    SeedIndex(List<LightningNode> nodes) {
+        for (LightningNode node : nodes) {
+            // A node that is listed twice must not be drawn twice as often.
+            Entry entry = byId.computeIfAbsent(node.id(), Entry::new);
+            entry.addresses = Stream.concat(entry.addresses.stream(), node.addresses().stream())
+                    .distinct()
+                    .limit(SeedQuery.MOST_RECORDS)
+                    .toList();
+        }
+        for (int types : List.of(Bolt10.IPV4, Bolt10.IPV6, Bolt10.ANY_ADDRESS)) {
+            byAddressTypes.put(
+                    types,
+                    byId.values().stream()
+                            .filter(entry -> !entry.addresses(types, false).isEmpty())
+                            .toList());
+            onDefaultPort.put(
+                    types,
+                    byId.values().stream()
+                            .filter(entry -> !entry.addresses(types, true).isEmpty())
+                            .toList());
+        }
+    }
+
+    List<Entry> node(String id) {
+        Entry entry = byId.get(id);
+        return entry == null ? List.of() : List.of(entry);
+    }
+
+    /** The first steps of a Fisher-Yates shuffle, with only the swapped places written down. */
+    List<Entry> sample(int addressTypes, boolean defaultPortOnly, int count, RandomGenerator random) {
+        List<Entry> pool = (defaultPortOnly ? onDefaultPort : byAddressTypes).getOrDefault(addressTypes, List.of());
+        Map<Integer, Integer> swapped = new HashMap<>();
+        List<Entry> sample = new ArrayList<>(count);
+        for (int i = 0; i < Math.min(count, pool.size()); i++) {
+            int drawn = random.nextInt(i, pool.size());
+            sample.add(pool.get(swapped.getOrDefault(drawn, drawn)));
+            swapped.put(drawn, swapped.getOrDefault(i, i));
+        }
+        return sample;
+    }
+
+    /** A node with all its addresses. */
+    static final class Entry {
+        private final String id;
+        private List<InetSocketAddress> addresses = List.of();
+        private @Nullable Name hostName;
+
+        private Entry(String id) {
+            this.id = id;
+        }
+
+        List<InetSocketAddress> addresses(int types, boolean defaultPortOnly) {
+            List<InetSocketAddress> matching = new ArrayList<>(addresses.size());
+            for (InetSocketAddress address : addresses) {
+                if (Bolt10.admits(types, address.getAddress())
+                        && (!defaultPortOnly || address.getPort() == Bolt10.PORT)) {
+                    matching.add(address);
+                }
+            }
+            return matching;
+        }
+
+        /** Worked out on first use, so that a new list of nodes is quick to take in. */
+        Name hostName(Name root) {
+            if (hostName == null) {
+                hostName = Names.under(NodeIds.toLabel(id), root);
+            }
+            return hostName;
+        }
+    }
+}
