@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.client;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Dns;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Network;
@@ -55,11 +56,16 @@ public final class Networks {
     }
 
     private Dns client(List<InetSocketAddress> servers, DnsSettings settings) {
+        boolean dnssec = !settings.trustAnchors().isEmpty();
+        if (settings.requireSigned() && !dnssec) {
+            throw new DiscoveryException(
+                    "dns.dnssec.require-signed has nothing to check against: set dns.dnssec.trust-anchors too");
+        }
         ClientContext context =
-                new ClientContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), false);
+                new ClientContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), dnssec);
         Exchanger exchanger =
                 servers.isEmpty() ? new SystemServers(context, wiring.system()) : new ServerList(context, servers);
-        return new UnicastDns(wiring, exchanger, true);
+        return new UnicastDns(wiring, dnssec ? new Validator(wiring.loop(), exchanger, settings) : exchanger, !dnssec);
     }
 
     private SearchPath systemSearchPath() {
@@ -101,11 +107,15 @@ public final class Networks {
     private final class Configured implements Network {
         private final Supplier<Dns> dns;
         private final Duration timeout;
+        private final boolean dnssec;
+        private final boolean requireSigned;
         private final @Nullable List<Name> search;
 
         Configured(DnsSettings settings, Supplier<Dns> dns) {
             this.dns = dns;
             this.timeout = settings.timeout();
+            this.dnssec = !settings.trustAnchors().isEmpty();
+            this.requireSigned = settings.requireSigned();
             this.search =
                     settings.search().isPresent() ? domains(settings.search().get()) : null;
             if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(LONGEST_TIMEOUT) > 0) {
@@ -122,6 +132,24 @@ public final class Networks {
         @Override
         public Duration timeout() {
             return timeout;
+        }
+
+        @Override
+        public Answer vetStored(Answer answer) {
+            if (requireSigned && !answer.validated()) {
+                return Answer.failure(answer.question(), "it was stored without DNSSEC");
+            }
+            return dnssec || !answer.validated()
+                    ? answer
+                    : new Answer(
+                            answer.question(),
+                            answer.failed(),
+                            answer.records(),
+                            answer.additional(),
+                            answer.ttl(),
+                            false,
+                            answer.said(),
+                            answer.link());
         }
 
         @Override

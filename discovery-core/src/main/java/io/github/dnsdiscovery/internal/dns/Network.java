@@ -15,4 +15,7 @@ public interface Network {
 
     /** The names that one without a final dot may stand for, in the order to try. */
     List<Name> candidates(Name name);
+
+    /** Holds an answer from a snapshot to the DNSSEC settings of today. */
+    Answer vetStored(Answer answer);
 }
