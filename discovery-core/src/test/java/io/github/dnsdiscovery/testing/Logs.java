@@ -14,6 +14,11 @@ public final class Logs implements AutoCloseable {
     private final ListAppender<ILoggingEvent> appender = new ListAppender<>();
 
     public Logs() {
+        this(Level.INFO);
+    }
+
+    public Logs(Level threshold) {
+        logger.setLevel(threshold);
         appender.start();
         logger.addAppender(appender);
     }
@@ -45,5 +50,6 @@ public final class Logs implements AutoCloseable {
     @Override
     public void close() {
         logger.detachAppender(appender);
+        logger.setLevel(null);
     }
 }

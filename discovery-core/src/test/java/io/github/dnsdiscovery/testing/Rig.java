@@ -15,16 +15,20 @@ import io.github.dnsdiscovery.internal.client.Networks;
 import io.github.dnsdiscovery.internal.client.SearchPath;
 import io.github.dnsdiscovery.internal.client.SocketTransport;
 import io.github.dnsdiscovery.internal.client.SystemResolver;
+import io.github.dnsdiscovery.internal.client.Transport;
 import io.github.dnsdiscovery.internal.client.Wiring;
 import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Promises;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -48,6 +52,9 @@ public final class Rig implements AutoCloseable {
     public SystemResolver system = new SystemResolver(List.of(), SearchPath.NONE);
     public List<InetSocketAddress> groups = List.of();
     public Https https = Https.standard();
+    public Transport wire = transport;
+    public Path snapshots;
+    private final List<WatchedService> watched = new ArrayList<>();
     private final Random random = new Random(2782);
     private Engine engine;
 
@@ -68,14 +75,25 @@ public final class Rig implements AutoCloseable {
     public Engine engine() {
         if (engine == null) {
             Networks networks = new Networks(new Wiring(
-                    loop, transport, random, () -> system, () -> groups, task -> new Thread(task).start(), https));
+                    loop, wire, random, () -> system, () -> groups, task -> new Thread(task).start(), https));
             engine = new Engine(
-                    new RefreshContext(loop, Runnable::run, new Promises(Runnable::run), random),
+                    new RefreshContext(
+                            loop,
+                            Runnable::run,
+                            new Promises(Runnable::run),
+                            random,
+                            snapshots == null ? null : new SnapshotStore(snapshots, Runnable::run)),
                     networks,
                     dns,
                     () -> {});
         }
         return engine;
+    }
+
+    /** Forgets all that is in memory, as a new process would. */
+    public void restart() {
+        watched.forEach(WatchedService::cancel);
+        engine = null;
     }
 
     public static ServiceSpec spec(String uri) {
@@ -126,6 +144,7 @@ public final class Rig implements AutoCloseable {
     /** Returns after the first lookup, good or bad. */
     public WatchedService watch(ServiceSpec spec) {
         WatchedService service = engine().watch(spec);
+        watched.add(service);
         await(service.ready().exceptionally(failure -> null));
         return service;
     }

@@ -9,20 +9,24 @@ import io.github.dnsdiscovery.internal.client.Networks;
 import io.github.dnsdiscovery.internal.client.SocketTransport;
 import io.github.dnsdiscovery.internal.client.SystemResolver;
 import io.github.dnsdiscovery.internal.client.Wiring;
+import io.github.dnsdiscovery.internal.loop.DiskThread;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Promises;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /** Builds an engine on real threads and sockets. {@link Discovery#builder()} finds it as a service. */
 public final class EngineBuilder implements Discovery.Builder {
 
     private DnsSettings dns = DnsSettings.defaults();
+    private @Nullable Path snapshotDirectory;
 
     @Override
     public EngineBuilder dns(DnsSettings settings) {
@@ -32,6 +36,7 @@ public final class EngineBuilder implements Discovery.Builder {
 
     @Override
     public EngineBuilder snapshotDirectory(Path directory) {
+        this.snapshotDirectory = requireNonNull(directory, "directory");
         return this;
     }
 
@@ -39,6 +44,9 @@ public final class EngineBuilder implements Discovery.Builder {
     public Engine build() {
         EventLoop loop = new EventLoop(TimeSource.SYSTEM).start("dns-discovery");
         Workers workers = new Workers(loop);
+        DiskThread disk = snapshotDirectory == null ? null : new DiskThread();
+        SnapshotStore snapshots =
+                snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
         Networks networks = new Networks(new Wiring(
                 loop,
@@ -48,9 +56,13 @@ public final class EngineBuilder implements Discovery.Builder {
                 Wiring::standardGroups,
                 workers,
                 Https.standard()));
-        return new Engine(new RefreshContext(loop, workers, new Promises(workers), random), networks, dns, () -> {
-            loop.close();
-            workers.close();
-        });
+        return new Engine(
+                new RefreshContext(loop, workers, new Promises(workers), random, snapshots), networks, dns, () -> {
+                    loop.close();
+                    workers.close();
+                    if (disk != null) {
+                        disk.close();
+                    }
+                });
     }
 }

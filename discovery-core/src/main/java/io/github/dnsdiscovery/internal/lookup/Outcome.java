@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.scheme.Found;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +30,15 @@ public sealed interface Outcome {
             @Nullable String partialFailure,
             List<Answer> answers,
             Map<Question, History.Kept> kept)
-            implements Outcome {}
+            implements Outcome {
+
+        /** The same, as read from a snapshot of that time. */
+        public Good storedAt(long time) {
+            Map<Question, History.Kept> stored = new HashMap<>();
+            kept.forEach((question, answer) -> stored.put(question, new History.Kept(answer.answer(), time, true)));
+            return new Good(found, rejected, ttl, time, null, answers, stored);
+        }
+    }
 
     /** DNS gave nothing to go on. */
     record Failed(String cause, List<Rejection> rejected) implements Outcome {}

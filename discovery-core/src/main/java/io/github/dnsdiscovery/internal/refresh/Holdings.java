@@ -40,7 +40,9 @@ final class Holdings {
         return new History(answered ? members.inOrder : List.of(), kept, !everAnswered);
     }
 
-    void accept(Outcome.Good good, TimeSource time) {
+    /** Says whether the endpoints changed. */
+    boolean accept(Outcome.Good good, TimeSource time) {
+        Members before = answered ? members : null;
         long now = time.nanoTime();
         Found found = good.found();
         members = members.updated(grace.apply(found.endpoints(), history().endpoints(), now), target.source(), random);
@@ -52,6 +54,7 @@ final class Holdings {
         lastSuccess = time.now().minusNanos(now - asOf);
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
         noRescan = found.noRescan();
+        return !members.equals(before);
     }
 
     void fail(Outcome.Failed failed, long now) {

@@ -2,8 +2,10 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.loop.Promises;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.util.concurrent.Executor;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What all watched services share.
@@ -11,4 +13,9 @@ import java.util.random.RandomGenerator;
  * @param workers runs listeners
  * @param random is used from any thread
  */
-public record RefreshContext(Scheduler scheduler, Executor workers, Promises promises, RandomGenerator random) {}
+public record RefreshContext(
+        Scheduler scheduler,
+        Executor workers,
+        Promises promises,
+        RandomGenerator random,
+        @Nullable SnapshotStore snapshots) {}

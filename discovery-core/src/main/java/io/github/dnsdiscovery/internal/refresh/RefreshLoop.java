@@ -19,6 +19,7 @@ final class RefreshLoop {
     private final RefreshContext context;
     private final Scheduler scheduler;
     private final Holdings holdings;
+    private final @Nullable SnapshotKeeper snapshot;
     private final LookupStats stats;
     private final Consumer<View> readers;
     private final CompletableFuture<Boolean> firstLookup = new CompletableFuture<>();
@@ -34,6 +35,7 @@ final class RefreshLoop {
         this.context = context;
         this.scheduler = context.scheduler();
         this.holdings = new Holdings(target, context.random());
+        this.snapshot = context.snapshots() == null ? null : new SnapshotKeeper(target, context, context.snapshots());
         this.stats = stats;
         this.readers = readers;
     }
@@ -72,13 +74,21 @@ final class RefreshLoop {
     private void ended(Outcome outcome) {
         if (outcome instanceof Outcome.Good good) {
             succeeded(good);
-        } else if (outcome instanceof Outcome.Failed failed) {
-            failed(failed);
+        } else if (snapshot != null && failures == 0 && holdings.history().first()) {
+            Futures.then(snapshot.restore(), stored -> {
+                stored.ifPresent(good -> holdings.accept(good, scheduler));
+                failed((Outcome.Failed) outcome);
+            });
+        } else {
+            failed((Outcome.Failed) outcome);
         }
     }
 
     private void succeeded(Outcome.Good good) {
-        holdings.accept(good, scheduler);
+        boolean changed = holdings.accept(good, scheduler);
+        if (snapshot != null) {
+            snapshot.save(good, changed);
+        }
         expiry.cancel();
         RefreshRule rule = target.rule();
         failures = good.partialFailure() == null ? 0 : failures + 1;

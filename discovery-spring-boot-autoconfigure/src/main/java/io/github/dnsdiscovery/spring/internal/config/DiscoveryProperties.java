@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.NestedConfigurationProperty;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
 /**
@@ -15,6 +16,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param enabled Whether to discover anything.
  * @param services Services to discover, by name.
  * @param dns How to ask DNS.
+ * @param snapshot The last good answers on disk.
  * @param embedded The embedded name server.
  */
 @ConfigurationProperties("discovery")
@@ -22,6 +24,7 @@ public record DiscoveryProperties(
         @DefaultValue("true") boolean enabled,
         @DefaultValue Map<String, Service> services,
         @DefaultValue Dns dns,
+        @DefaultValue Snapshot snapshot,
         @DefaultValue Embedded embedded) {
 
     /** One service. Its keys are described in additional-spring-configuration-metadata.json. */
@@ -51,13 +54,15 @@ public record DiscoveryProperties(
      * @param timeout Time allowed for one whole lookup, retries included.
      * @param tcpOnly Whether every query goes over TCP.
      * @param multicastInterfaces Network interfaces for multicast DNS, by name. All that can multicast by default.
+     * @param dnssec DNSSEC validation.
      */
     public record Dns(
             @Nullable List<String> servers,
             @Nullable List<String> search,
             @Nullable Duration timeout,
             @Nullable Boolean tcpOnly,
-            @Nullable List<String> multicastInterfaces) {
+            @Nullable List<String> multicastInterfaces,
+            @NestedConfigurationProperty @DefaultValue Dnssec dnssec) {
 
         DnsSettings over(DnsSettings base) {
             DnsSettings settings = base;
@@ -66,7 +71,8 @@ public record DiscoveryProperties(
             settings = timeout == null ? settings : settings.withTimeout(timeout);
             settings = tcpOnly == null ? settings : settings.withTcpOnly(tcpOnly);
             settings = multicastInterfaces == null ? settings : settings.withMulticastInterfaces(multicastInterfaces);
-            return settings;
+            settings = dnssec.trustAnchors() == null ? settings : settings.withTrustAnchors(dnssec.trustAnchors());
+            return dnssec.requireSigned() == null ? settings : settings.withRequireSigned(dnssec.requireSigned());
         }
     }
 
@@ -76,4 +82,20 @@ public record DiscoveryProperties(
      * @param zones Zone files, as Spring resource locations, to serve on a loopback port and use as the name server.
      */
     public record Embedded(@DefaultValue List<String> zones) {}
+
+    /**
+     * DNSSEC validation.
+     *
+     * @param trustAnchors DS or DNSKEY records in zone-file syntax. Setting any turns validation on.
+     * @param requireSigned Whether an answer that DNSSEC does not cover is a failure.
+     */
+    public record Dnssec(
+            @Nullable List<String> trustAnchors, @Nullable Boolean requireSigned) {}
+
+    /**
+     * The last good answers on disk.
+     *
+     * @param directory Folder for the last good answers, to start from while DNS is down. Off by default.
+     */
+    public record Snapshot(@Nullable String directory) {}
 }

@@ -35,7 +35,8 @@ public final class StartupFailure extends DiscoveryException {
                         "    discovery.dns.servers: 192.0.2.53 (ask other name servers)",
                         "    discovery.services." + firstService
                                 + ".optional: true (start without it, and keep trying)",
-                        "    discovery.services." + firstService + ".fallback: host:port (use fixed hosts meanwhile)"));
+                        "    discovery.services." + firstService + ".fallback: host:port (use fixed hosts meanwhile)",
+                        "    discovery.snapshot.directory: /var/lib/app/dns (next time, start from the last good answer)"));
     }
 
     public String action() {

@@ -12,6 +12,7 @@ import io.github.dnsdiscovery.spring.internal.config.Declarations;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.Specs;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -50,7 +51,12 @@ public final class DiscoveryRuntime implements AutoCloseable {
         } catch (DiscoveryException e) {
             throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
         }
-        Engine engine = new EngineBuilder().build();
+        EngineBuilder builder = new EngineBuilder();
+        String snapshots = properties.snapshot().directory();
+        Engine engine = (snapshots == null || snapshots.isBlank()
+                        ? builder
+                        : builder.snapshotDirectory(Path.of(snapshots.strip())))
+                .build();
         try {
             Registry registry = prepare(engine, properties, names, Specs.sharedDns(properties, embedded));
             DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, engine, registry);

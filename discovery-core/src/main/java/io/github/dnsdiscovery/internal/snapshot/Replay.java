@@ -1,0 +1,34 @@
+package io.github.dnsdiscovery.internal.snapshot;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.Network;
+import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** Answers from a snapshot, so that a scheme checks stored records exactly as it checks live ones. */
+public final class Replay implements Dns {
+
+    private final Map<Question, Answer> answers = new HashMap<>();
+    private boolean missed;
+
+    public Replay(Snapshot snapshot, Network network) {
+        snapshot.answers().forEach(answer -> answers.put(answer.question(), network.vetStored(answer)));
+    }
+
+    @Override
+    public CompletableFuture<Answer> ask(Question question, long deadline) {
+        Answer answer = answers.get(question);
+        missed |= answer == null;
+        return completedFuture(answer != null ? answer : Answer.failure(question, "not in the snapshot"));
+    }
+
+    /** Whether the service now asks something that it did not ask then. */
+    public boolean missedAny() {
+        return missed;
+    }
+}

@@ -1,0 +1,129 @@
+package io.github.dnsdiscovery.internal.snapshot;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads and writes one folder's files, on one thread. Trouble gives one warning, and never a failure. */
+final class SnapshotFiles {
+
+    private static final Logger LOG = LoggerFactory.getLogger(SnapshotFiles.class);
+    private static final String TEMPORARY = ".snapshot-tmp";
+
+    private final Path directory;
+    private final Set<Path> inspected = new HashSet<>();
+    private final Set<Path> newer = new HashSet<>();
+    private boolean swept;
+    private boolean writesFail;
+
+    SnapshotFiles(Path directory) {
+        this.directory = directory;
+    }
+
+    Optional<Snapshot> read(SnapshotStore.Key key) {
+        Path file = fileOf(key);
+        boolean first = inspected.add(file);
+        if (!Files.isRegularFile(file)) {
+            return Optional.empty();
+        }
+        try (InputStream in = Files.newInputStream(file)) {
+            return Optional.of(SnapshotFormat.read(in.readNBytes(SnapshotFormat.MAX_BYTES)));
+        } catch (IOException e) {
+            boolean keep = e instanceof SnapshotFormat.NewerVersion && newer.add(file);
+            if (first) {
+                LOG.warn(
+                        "Ignoring the snapshot {}: {}. {}",
+                        file,
+                        e instanceof FileSystemException ? e.toString() : e.getMessage(),
+                        keep
+                                ? "It is left as it is; delete it to let this release keep one."
+                                : "The next good answer replaces it.");
+            }
+            return Optional.empty();
+        }
+    }
+
+    void write(SnapshotStore.Key key, Snapshot snapshot) {
+        Path file = fileOf(key);
+        if (!inspected.contains(file)) {
+            var unused = read(key);
+        }
+        if (newer.contains(file)) {
+            return;
+        }
+        try {
+            Files.createDirectories(directory);
+            replace(file, SnapshotFormat.write(snapshot));
+            writesFail = false;
+        } catch (IOException e) {
+            if (!writesFail) {
+                LOG.warn(
+                        "Cannot write the snapshot {} ({}). Until that folder is writable, a restart during a DNS outage may fail.",
+                        file,
+                        e.toString());
+            }
+            writesFail = true;
+        }
+        sweep();
+    }
+
+    /** A rename is atomic, so another process, or this one after a kill, sees a whole file or the one before. */
+    private void replace(Path file, byte[] content) throws IOException {
+        Path temporary = directory.resolve(UUID.randomUUID() + TEMPORARY);
+        try {
+            try (FileChannel channel =
+                    FileChannel.open(temporary, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+                Channels.newOutputStream(channel).write(content);
+                channel.force(true);
+            }
+            Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+            Files.deleteIfExists(temporary);
+        }
+    }
+
+    /** Removes what a killed process left, once it is too old to be a live one's. */
+    private void sweep() {
+        if (swept || writesFail) {
+            return;
+        }
+        swept = true;
+        try (DirectoryStream<Path> leftovers = Files.newDirectoryStream(directory, "*" + TEMPORARY)) {
+            for (Path leftover : leftovers) {
+                if (Files.getLastModifiedTime(leftover)
+                        .toInstant()
+                        .isBefore(Instant.now().minus(Duration.ofHours(1)))) {
+                    Files.deleteIfExists(leftover);
+                }
+            }
+        } catch (IOException | DirectoryIteratorException e) {
+            LOG.debug("Cannot tidy {}", directory, e);
+        }
+    }
+
+    private Path fileOf(SnapshotStore.Key key) {
+        String readable = key.service().replaceAll("[^A-Za-z0-9_-]", "_");
+        UUID digest = UUID.nameUUIDFromBytes((key.service() + "\n" + key.host()).getBytes(UTF_8));
+        return directory.resolve(readable.substring(0, Math.min(readable.length(), 64)) + "-"
+                + HexFormat.of().toHexDigits(digest.getMostSignificantBits()) + ".snapshot");
+    }
+}
