@@ -11,8 +11,12 @@ import io.github.dnsdiscovery.internal.server.DnsServer;
 import io.github.dnsdiscovery.internal.server.Responder;
 import io.github.dnsdiscovery.internal.server.ZoneFile;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import io.github.dnsdiscovery.server.NameServer;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
+import java.nio.channels.DatagramChannel;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -21,6 +25,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The public API on its real threads. */
 class DiscoveryThreadsTest {
@@ -94,5 +99,36 @@ class DiscoveryThreadsTest {
         assertThatThrownBy(underWay::join).hasMessageContaining("closed");
         assertThatThrownBy(discovery.resolve(API)::join).hasMessageContaining("closed");
         assertThatThrownBy(() -> discovery.watch(API)).hasMessageContaining("closed");
+    }
+
+    @Test
+    void aHundredCyclesLeakNoThreadOrSocket(@TempDir Path folder) throws IOException {
+        long descriptors = 0;
+        for (int cycle = 0; cycle <= 100; cycle++) {
+            try (NameServer mute = NameServer.builder().start();
+                    Discovery discovery = Discovery.builder()
+                            .dns(dns)
+                            .snapshotDirectory(folder)
+                            .build();
+                    DatagramChannel blackHole = DatagramChannel.open().bind(new InetSocketAddress("127.0.0.1", 0))) {
+                discovery.watch(ServiceSpec.of("waiting", API)
+                        .withDns(dns.withServers(
+                                List.of(Addresses.format((InetSocketAddress) blackHole.getLocalAddress())))));
+                discovery.watch(ServiceSpec.of("refused", API)
+                        .withDns(dns.withServers(List.of(mute.hostAndPort())).withTcpOnly(true)));
+                discovery.watch(API).ready().join();
+            }
+            descriptors = cycle == 0 ? openDescriptors() : descriptors;
+        }
+        assertThat(Thread.getAllStackTraces().keySet())
+                .noneMatch(thread -> thread.getName().startsWith("dns-discovery"));
+        // The JVM opens the odd file of its own; a leak would be one per cycle.
+        assertThat(openDescriptors()).isLessThan(descriptors + 10);
+    }
+
+    private static long openDescriptors() {
+        return ManagementFactory.getOperatingSystemMXBean() instanceof com.sun.management.UnixOperatingSystemMXBean unix
+                ? unix.getOpenFileDescriptorCount()
+                : 0;
     }
 }
