@@ -1,0 +1,48 @@
+package io.github.dnsdiscovery.benchmarks;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Discovery;
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceSpec;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryMXBean;
+import java.lang.management.ThreadMXBean;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The threads and heap of many watched services: {@code Footprint SERVER COUNT}. */
+final class Footprint {
+
+    private Footprint() {}
+
+    public static void main(String[] args) throws IOException {
+        int count = Integer.parseInt(args[1]);
+        ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+        int threadsBefore = threads.getThreadCount();
+        Discovery discovery = Discovery.builder()
+                .dns(DnsSettings.defaults().withServers(List.of(args[0])))
+                .build();
+        watch(discovery, "warm", 10);
+        long heapBefore = usedHeap();
+        List<DiscoveredService> services = watch(discovery, "near", count);
+        double each = (usedHeap() - heapBefore) / (double) services.size();
+        Fork.report(threads.getPeakThreadCount() - threadsBefore, each / 1024);
+    }
+
+    private static List<DiscoveredService> watch(Discovery discovery, String prefix, int count) {
+        List<DiscoveredService> services = IntStream.range(0, count)
+                .mapToObj(i -> discovery.watch(
+                        ServiceSpec.of(prefix + i, "mongodb+srv://app:password@" + prefix + i + ".bench.test/orders")))
+                .toList();
+        services.forEach(service -> service.ready().join());
+        return services;
+    }
+
+    private static long usedHeap() {
+        MemoryMXBean memory = ManagementFactory.getMemoryMXBean();
+        memory.gc();
+        memory.gc();
+        return memory.getHeapMemoryUsage().getUsed();
+    }
+}

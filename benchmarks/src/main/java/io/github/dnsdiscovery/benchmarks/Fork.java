@@ -1,0 +1,94 @@
+package io.github.dnsdiscovery.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Runs a measurement in a JVM of its own, with only the jars that it needs. */
+final class Fork {
+
+    static final String OURS = "discovery-core|dnsjava|slf4j-api|slf4j-nop";
+    private static final String NETTY = "netty|slf4j-api|slf4j-nop";
+    private static final Map<String, String> JARS = Map.of(
+            "ours", OURS,
+            "driver", "mongodb-driver-core|bson",
+            "jndi", "no jar",
+            "dnsjava", "dnsjava|slf4j-api|slf4j-nop",
+            "netty", NETTY,
+            "armeria",
+                    NETTY + "|armeria|micrometer|jackson|reactive|HdrHistogram|LatencyUtils|brotli|futures-completable",
+            "spotify", "spotify|guava|failureaccess|dnsjava|slf4j-api|slf4j-nop");
+
+    private Fork() {}
+
+    static List<Double> peer(String peer, String... arguments) throws Exception {
+        return run(
+                requireNonNull(JARS.get(peer)),
+                Workload.class,
+                Stream.concat(Stream.of(peer), Stream.of(arguments)).toList());
+    }
+
+    /** Returns the numbers that the program prints after "result". */
+    static List<Double> run(String jars, Class<?> program, List<String> arguments) throws Exception {
+        Pattern wanted = Pattern.compile("^classes$|" + jars);
+        String classPath = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+                .filter(entry -> wanted.matcher(new File(entry).getName()).find())
+                .collect(Collectors.joining(File.pathSeparator));
+        Path output = Files.createTempFile("benchmark", ".txt");
+        // With a hosts file, no library can reach the machine's resolver, even to find its own name.
+        Path hosts = Files.writeString(Files.createTempFile("hosts", ".txt"), "127.0.0.1 localhost\n");
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-Djdk.net.hosts.file=" + hosts,
+                "-cp",
+                classPath,
+                program.getName()));
+        command.addAll(arguments);
+        Process process = new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile())
+                .start();
+        try {
+            process.waitFor(5, TimeUnit.MINUTES);
+            String printed = Files.readString(output);
+            String result = printed.lines()
+                    .filter(line -> line.startsWith("result "))
+                    .findFirst()
+                    .orElseThrow(() -> new IllegalStateException(
+                            arguments + " gave no result:\n" + printed.substring(0, Math.min(printed.length(), 4000))));
+            return Arrays.stream(result.split(" ", -1))
+                    .skip(1)
+                    .map(Double::valueOf)
+                    .toList();
+        } finally {
+            process.destroyForcibly();
+            Files.delete(output);
+            Files.delete(hosts);
+        }
+    }
+
+    /** Ends a forked program, whatever threads its library has left. */
+    @SuppressWarnings("SystemExitOutsideMain")
+    static void report(double... numbers) {
+        StringBuilder line = new StringBuilder("result");
+        for (double number : numbers) {
+            line.append(' ').append(number);
+        }
+        System.out.println(line);
+        Runtime.getRuntime().halt(0);
+    }
+
+    static double median(List<Double> values) {
+        return values.stream().sorted().toList().get(values.size() / 2);
+    }
+}

@@ -1,0 +1,24 @@
+package io.github.dnsdiscovery.benchmarks.peers;
+
+import io.github.dnsdiscovery.Discovery;
+import io.github.dnsdiscovery.DnsSettings;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+final class Ours implements Peer {
+
+    private final Discovery discovery;
+
+    Ours(List<String> servers) {
+        discovery = Discovery.builder()
+                .dns(DnsSettings.defaults().withServers(servers))
+                .build();
+    }
+
+    @Override
+    public CompletableFuture<Integer> lookUp(String host) {
+        return discovery
+                .resolve("mongodb+srv://" + host)
+                .thenApply(found -> found.endpoints().size());
+    }
+}
