@@ -41,6 +41,17 @@ public record HostPort(String host, int port) {
         return host.indexOf(':') < 0 ? host : "[" + host + "]";
     }
 
+    // Written out because the generated pair is slow to link, which a cold JVM's first lookup would pay for.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof HostPort that && port == that.port && host.equals(that.host);
+    }
+
+    @Override
+    public int hashCode() {
+        return host.hashCode() * 31 + port;
+    }
+
     @Override
     public String toString() {
         return hostInUri() + ":" + port;
