@@ -2,13 +2,12 @@ package io.github.dnsdiscovery;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.text.Secrets;
 import java.net.URI;
-import java.util.Collections;
 import java.util.Map;
-import java.util.TreeMap;
 
 /**
  * One place to connect to. It holds no TTL, so a TTL counting down is no change.
@@ -28,7 +27,7 @@ public record DiscoveredEndpoint(
     public DiscoveredEndpoint {
         requireNonNull(host, "host");
         requireNonNull(uri, "uri");
-        attributes = attributes.isEmpty() ? Map.of() : Collections.unmodifiableMap(new TreeMap<>(attributes));
+        attributes = Attributes.copyOf(attributes);
     }
 
     /** {@return {@code host:port}, with an IPv6 address in brackets} */

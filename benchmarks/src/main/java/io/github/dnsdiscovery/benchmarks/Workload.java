@@ -48,7 +48,8 @@ final class Workload {
     }
 
     private void warm(String kind) throws Exception {
-        serialRate(kind.equals("serial") ? 8 : 4);
+        // On two cores the compiler needs this long to settle.
+serialRate(kind.equals("lossy") ? 3 : 12);
         failures.set(0);
         switch (kind) {
             case "far" ->
@@ -56,8 +57,10 @@ final class Workload {
             case "lossy" -> Fork.report(lossyP99(), failures.get());
             case "serial" -> Fork.report(medianOf(5, () -> serialRate(1)), failures.get());
             default -> {
-                SocketGauge sockets = new SocketGauge();
-                Fork.report(atOnce(10_000, "near"), sockets.peak(), failures.get());
+                atOnce(10_000, "near");
+failures.set(0);
+SocketGauge sockets = new SocketGauge();
+Fork.report(medianOf(3, () -> atOnce(10_000, "near")), sockets.peak(), failures.get() / 3.0);
             }
         }
     }

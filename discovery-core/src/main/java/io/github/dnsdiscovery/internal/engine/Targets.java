@@ -40,7 +40,6 @@ final class Targets {
             checkSettings(spec, uri, source);
             return new Target(
                     spec,
-                    uri,
                     source,
                     network(spec, source),
                     source.refreshRule(RefreshRule.of(spec)),

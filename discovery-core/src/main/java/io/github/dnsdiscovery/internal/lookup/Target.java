@@ -18,12 +18,16 @@ import java.util.List;
  */
 public record Target(
         ServiceSpec spec,
-        ServiceUri uri,
         Source source,
         Network network,
         RefreshRule rule,
         long removeAfter,
         List<DiscoveredEndpoint> fallback) {
+
+    /** Split anew each time, which is rare, so that 10,000 services do not each hold their URI twice. */
+    public ServiceUri uri() {
+        return ServiceUri.parse(spec.uri());
+    }
 
     public DiscoveryException failure(String cause) {
         String service = spec.name().isEmpty() ? Secrets.mask(spec.uri()) : "service " + spec;

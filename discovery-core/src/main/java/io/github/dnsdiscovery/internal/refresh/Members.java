@@ -6,6 +6,7 @@ import java.net.URI;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -15,17 +16,22 @@ final class Members {
     static final Members NONE = new Members(List.of(), null, null);
 
     final List<DiscoveredEndpoint> inOrder;
-    final @Nullable URI uri;
+    private final @Nullable Source source;
     final @Nullable WeightedChoice choice;
 
-    private Members(List<DiscoveredEndpoint> inOrder, @Nullable URI uri, @Nullable WeightedChoice choice) {
+    private Members(List<DiscoveredEndpoint> inOrder, @Nullable Source source, @Nullable WeightedChoice choice) {
         this.inOrder = inOrder;
-        this.uri = uri;
+        this.source = source;
         this.choice = choice;
     }
 
     static Members of(List<DiscoveredEndpoint> inOrder, Source source) {
-        return inOrder.isEmpty() ? NONE : new Members(inOrder, source.uri(inOrder), new WeightedChoice(inOrder));
+        return inOrder.isEmpty() ? NONE : new Members(inOrder, source, new WeightedChoice(inOrder));
+    }
+
+    /** Not kept, since it is seldom read and for MongoDB is as large as another endpoint. */
+    Optional<URI> uri() {
+        return source == null ? Optional.empty() : Optional.of(source.uri(inOrder));
     }
 
     /** These members if the endpoints are the same in any order, so that the order is drawn once per change. */

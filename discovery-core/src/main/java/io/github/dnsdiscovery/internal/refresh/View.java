@@ -48,7 +48,7 @@ public final class View implements ServiceStatus {
 
     @Override
     public Optional<URI> uri() {
-        return Optional.ofNullable(members.uri);
+        return members.uri();
     }
 
     @Override

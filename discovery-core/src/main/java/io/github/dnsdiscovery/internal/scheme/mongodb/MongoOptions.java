@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.scheme.Options;
+import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.Digits;
 import io.github.dnsdiscovery.internal.text.Percent;
 import io.github.dnsdiscovery.internal.text.Utf8;
@@ -172,7 +173,7 @@ final class MongoOptions {
             }
         }
         attributes.put("tls", String.valueOf(tls()));
-        return attributes;
+        return Attributes.copyOf(attributes);
     }
 
     @Nullable
