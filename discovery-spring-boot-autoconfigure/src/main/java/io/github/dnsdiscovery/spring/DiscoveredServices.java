@@ -9,7 +9,7 @@ public interface DiscoveredServices {
     /**
      * Finds a service by its name. As in Boot's own keys, case, dashes and underscores make no difference.
      *
-     * @throws DiscoveryException if it is not declared
+     * @throws io.github.dnsdiscovery.DiscoveryException if it is not declared
      */
     DiscoveredService get(String name);
 

@@ -10,8 +10,15 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import java.net.URI;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 
@@ -50,6 +57,36 @@ public final class WatchedService implements DiscoveredService {
 
     public String scheme() {
         return target.uri().scheme();
+    }
+
+    /** The URI with its scheme and host as a strict client wants them, secrets included. */
+    public String canonicalUri() {
+        ServiceUri uri = target.uri();
+        return uri.scheme() + "://" + uri.userPrefix() + uri.name().toString(true)
+                + (uri.path().isEmpty() ? "/" : uri.path()) + (uri.query() == null ? "" : "?" + uri.query());
+    }
+
+    /** The URI of the service as a whole, if these were its endpoints. */
+    public Optional<URI> uriOf(List<DiscoveredEndpoint> endpoints) {
+        return endpoints.isEmpty()
+                ? Optional.empty()
+                : Optional.of(target.source().uri(endpoints));
+    }
+
+    /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
+    public ServiceStatus refreshWithin(Duration patience) {
+        ServiceState before = state();
+        CompletableFuture<ServiceStatus> lookup = refresh();
+        try {
+            return before == ServiceState.UNAVAILABLE
+                    ? lookup.get()
+                    : lookup.get(before == ServiceState.FRESH ? patience.toNanos() : 0, TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return view;
+        } catch (ExecutionException | TimeoutException notInTime) {
+            return view;
+        }
     }
 
     public LookupStats stats() {

@@ -8,12 +8,14 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.ConfigurableEnvironment;
 
 /** Makes the declared services and their registry injectable, and ties their refreshing to the context. */
 @AutoConfiguration
 @Conditional(OnServicesDeclared.class)
 @Import(ServiceBeans.class)
+@ImportRuntimeHints(DiscoveryRuntimeHints.class)
 public final class DiscoveryAutoConfiguration {
 
     DiscoveryAutoConfiguration() {}

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 import io.github.dnsdiscovery.spring.internal.config.Declarations;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.References;
+import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.util.List;
@@ -37,6 +38,10 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         List<String> names = Declarations.names(environment);
         DiscoveryProperties properties = Declarations.bind(environment, names);
         References.check(environment, names);
+        if (names.isEmpty() && properties.mongodb().service() != null) {
+            throw StartupFailure.ofSettings(
+                    List.of("discovery.mongodb.service is set, and no service is declared."), names);
+        }
         if (names.isEmpty()) {
             return;
         }

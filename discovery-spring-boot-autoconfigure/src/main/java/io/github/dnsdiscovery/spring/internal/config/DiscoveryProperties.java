@@ -18,6 +18,9 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param dns How to ask DNS.
  * @param snapshot The last good answers on disk.
  * @param embedded The embedded name server.
+ * @param mongodb The MongoDB driver.
+ * @param http RestClient and RestTemplate.
+ * @param cloud Spring Cloud.
  */
 @ConfigurationProperties("discovery")
 public record DiscoveryProperties(
@@ -25,7 +28,10 @@ public record DiscoveryProperties(
         @DefaultValue Map<String, Service> services,
         @DefaultValue Dns dns,
         @DefaultValue Snapshot snapshot,
-        @DefaultValue Embedded embedded) {
+        @DefaultValue Embedded embedded,
+        @DefaultValue Mongodb mongodb,
+        @DefaultValue Http http,
+        @DefaultValue Cloud cloud) {
 
     /** One service. Its keys are described in additional-spring-configuration-metadata.json. */
     public record Service(
@@ -98,4 +104,28 @@ public record DiscoveryProperties(
      * @param directory Folder for the last good answers, to start from while DNS is down. Off by default.
      */
     public record Snapshot(@Nullable String directory) {}
+
+    /**
+     * The MongoDB driver.
+     *
+     * @param service Name of the mongodb+srv service that Boot's MongoClient connects to.
+     */
+    public record Mongodb(@Nullable String service) {}
+
+    /**
+     * RestClient and RestTemplate.
+     *
+     * @param enabled Whether Boot's RestClient and RestTemplate builders send http://NAME/ to the service NAME.
+     */
+    public record Http(@DefaultValue("true") boolean enabled) {}
+
+    /**
+     * Spring Cloud.
+     *
+     * @param enabled Whether to offer the services to Spring Cloud and tell it of changes.
+     * @param refreshScope Whether a change of endpoints also refreshes every bean in the refresh scope.
+     */
+    public record Cloud(
+            @DefaultValue("true") boolean enabled,
+            @DefaultValue("false") boolean refreshScope) {}
 }

@@ -136,6 +136,10 @@ public final class DiscoveryRuntime implements AutoCloseable {
         }
     }
 
+    public Engine engine() {
+        return engine;
+    }
+
     public Registry registry() {
         return registry;
     }

@@ -1,12 +1,17 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Spells out endpoints as the properties under {@code discovered.NAME}. */
 public final class PropertyValues {
@@ -14,6 +19,16 @@ public final class PropertyValues {
     static final String PREFIX = "discovered.";
 
     private PropertyValues() {}
+
+    /** The full keys that a change adds, removes or gives another value. */
+    public static Set<String> changedKeys(EndpointChange change, WatchedService service) {
+        Map<String, String> before = of(change.previous(), service.uriOf(change.previous()));
+        Map<String, String> after = of(change.current(), service.uriOf(change.current()));
+        return Stream.concat(before.keySet().stream(), after.keySet().stream())
+                .filter(key -> !Objects.equals(before.get(key), after.get(key)))
+                .map(key -> PREFIX + service.name() + "." + key)
+                .collect(Collectors.toSet());
+    }
 
     /** The keys are relative to the service. */
     static Map<String, String> of(List<DiscoveredEndpoint> endpoints, Optional<URI> uri) {

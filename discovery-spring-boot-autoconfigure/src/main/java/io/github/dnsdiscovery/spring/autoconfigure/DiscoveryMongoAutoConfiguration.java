@@ -1,0 +1,27 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import com.mongodb.MongoClientSettings;
+import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.annotation.Import;
+
+/** Connects Boot's blocking or reactive {@code MongoClient} to the service that {@code discovery.mongodb.service} names. */
+@AutoConfiguration(
+        after = DiscoveryAutoConfiguration.class,
+        beforeName = {
+            "org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration",
+                    "org.springframework.boot.autoconfigure.mongo.MongoReactiveAutoConfiguration",
+            "org.springframework.boot.mongodb.autoconfigure.MongoAutoConfiguration",
+                    "org.springframework.boot.mongodb.autoconfigure.MongoReactiveAutoConfiguration"
+        })
+@ConditionalOnClass(MongoClientSettings.class)
+@ConditionalOnBean(Registry.class)
+@ConditionalOnProperty("discovery.mongodb.service")
+@Import({Boot3MongoConfiguration.class, Boot4MongoConfiguration.class})
+public final class DiscoveryMongoAutoConfiguration {
+
+    DiscoveryMongoAutoConfiguration() {}
+}

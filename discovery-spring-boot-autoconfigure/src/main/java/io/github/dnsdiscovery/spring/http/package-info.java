@@ -1,0 +1,5 @@
+/** Load balancing for {@code RestClient} and {@code RestTemplate}, without Spring Cloud. */
+@NullMarked
+package io.github.dnsdiscovery.spring.http;
+
+import org.jspecify.annotations.NullMarked;

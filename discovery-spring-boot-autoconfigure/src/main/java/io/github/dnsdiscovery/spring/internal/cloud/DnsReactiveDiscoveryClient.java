@@ -1,0 +1,31 @@
+package io.github.dnsdiscovery.spring.internal.cloud;
+
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
+import reactor.core.publisher.Flux;
+
+/** The same instances for reactive clients, read anew on each subscription. */
+public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient {
+
+    private final DnsDiscoveryClient instances;
+
+    public DnsReactiveDiscoveryClient(DiscoveredServices services) {
+        this.instances = new DnsDiscoveryClient(services);
+    }
+
+    @Override
+    public String description() {
+        return instances.description();
+    }
+
+    @Override
+    public Flux<ServiceInstance> getInstances(String serviceId) {
+        return Flux.defer(() -> Flux.fromIterable(instances.getInstances(serviceId)));
+    }
+
+    @Override
+    public Flux<String> getServices() {
+        return Flux.fromIterable(instances.getServices());
+    }
+}

@@ -1,0 +1,151 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import com.mongodb.ConnectionString;
+import com.mongodb.client.MongoClient;
+import com.mongodb.client.MongoCollection;
+import de.bwaldvogel.mongo.MongoServer;
+import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.mongodb.DriverDns;
+import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.nio.file.Path;
+import org.bson.Document;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
+import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
+import org.springframework.boot.autoconfigure.mongo.MongoReactiveAutoConfiguration;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.context.ApplicationContext;
+import reactor.core.publisher.Mono;
+
+class MongoDriverTest {
+
+    @AutoClose("shutdownNow")
+    final MongoServer mongo = new MongoServer(new MemoryBackend());
+
+    @AutoClose
+    final LiveZone zone = new LiveZone();
+
+    int port;
+    ApplicationContextRunner runner;
+
+    @BeforeEach
+    void start() {
+        mongo.bind("127.0.0.1", 0);
+        port = mongo.getLocalAddress().getPort();
+        publish("127.0.0.1", "authSource=from%20txt");
+        runner = zone.runner(
+                        DiscoveryMongoAutoConfiguration.class,
+                        MongoAutoConfiguration.class,
+                        MongoReactiveAutoConfiguration.class)
+                .withPropertyValues(
+                        "discovery.mongodb.service=orders",
+                        "discovery.services.orders.uri=mongodb+srv://DB.example.com./orders?tls=false");
+    }
+
+    private void publish(String address, String txt) {
+        zone.publish("_mongodb._tcp.db SRV 0 0 " + port + " node", "node A " + address, "db TXT " + txt);
+    }
+
+    private static MongoCollection<Document> orders(ApplicationContext context) {
+        return context.getBean(MongoClient.class).getDatabase("orders").getCollection("orders");
+    }
+
+    @Test
+    void bothClientsConnectThroughOurNameServer() {
+        runner.run(context -> {
+            orders(context).insertOne(new Document("item", "tea"));
+            var reactive = context.getBean(com.mongodb.reactivestreams.client.MongoClient.class);
+            assertThat(Mono.from(reactive.getDatabase("orders")
+                                    .getCollection("orders")
+                                    .find())
+                            .block())
+                    .containsEntry("item", "tea");
+            assertThat(context.getBean(MongoClient.class)
+                            .getClusterDescription()
+                            .getClusterSettings()
+                            .getSrvHost())
+                    .isEqualTo("db.example.com");
+        });
+    }
+
+    @Test
+    void txtOptionsArriveInTheClient() {
+        publish("127.0.0.1", "replicaSet=a%26b+c");
+        runner.run(context -> assertThat(context.getBean(MongoClient.class)
+                        .getClusterDescription()
+                        .getClusterSettings()
+                        .getRequiredReplicaSetName())
+                .isEqualTo("a&b+c"));
+    }
+
+    @Test
+    void theClientFollowsAHostThatMoves() {
+        Assumptions.assumeTrue(System.getProperty("os.name").equals("Linux"), "needs a second loopback address");
+        MongoServer moved = new MongoServer(new MemoryBackend());
+        moved.bind("127.0.0.2", port);
+        try {
+            runner.run(context -> {
+                orders(context).insertOne(new Document("item", "tea"));
+                publish("127.0.0.2", "authSource=admin");
+                mongo.shutdownNow();
+                // The first use of a pooled connection finds it closed.
+                var unused = catchThrowable(() -> orders(context).countDocuments());
+                assertThat(orders(context).countDocuments()).isZero();
+            });
+        } finally {
+            moved.shutdownNow();
+        }
+    }
+
+    @Test
+    void theDriversRescanSeesNewSrvRecordsAtOnce() {
+        runner.run(context -> {
+            orders(context).countDocuments();
+            zone.publish("_mongodb._tcp.db SRV 0 0 1 other");
+            assertThat(context.getBean(DriverDns.class).getResourceRecordData("_mongodb._tcp.db.example.com", "SRV"))
+                    .containsExactly("0 0 1 other.example.com.");
+        });
+    }
+
+    @Test
+    void itRestartsWhileDnsIsDown(@TempDir Path folder) {
+        ApplicationContextRunner remembering = runner.withPropertyValues("discovery.snapshot.directory=" + folder);
+        remembering.run(context -> orders(context).insertOne(new Document("item", "tea")));
+        zone.close();
+        remembering.run(context -> {
+            assertThat(context.getBean(DiscoveredServices.class).get("orders").state())
+                    .isEqualTo(ServiceState.STALE);
+            assertThat(orders(context).countDocuments()).isEqualTo(1);
+            assertThat(context.getBean(DriverDns.class).getResourceRecordData("db.example.com", "TXT"))
+                    .containsExactly("authSource=from%20txt");
+        });
+    }
+
+    @Test
+    void itBacksOffForTheUsersOwnConnectionDetails() {
+        runner.withBean(MongoConnectionDetails.class, () -> () -> new ConnectionString("mongodb://127.0.0.1:" + port))
+                .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(DriverDns.class));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ordres", "plain"})
+    void theSettingMustNameAMongoService(String name) {
+        runner.withPropertyValues(
+                        "discovery.mongodb.service=" + name, "discovery.services.plain.uri=dns://node.example.com:1")
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasStackTraceContaining("discovery.mongodb.service must be")
+                        .hasStackTraceContaining("orders, plain"));
+    }
+}

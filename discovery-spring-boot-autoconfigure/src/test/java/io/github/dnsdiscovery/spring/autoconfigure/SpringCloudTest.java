@@ -1,0 +1,183 @@
+package io.github.dnsdiscovery.spring.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.cloud.DnsDiscoveryClient;
+import io.github.dnsdiscovery.spring.testing.Backend;
+import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.boot.Banner;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
+import org.springframework.boot.autoconfigure.mongo.MongoReactiveAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.discovery.DiscoveryClient;
+import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
+import org.springframework.cloud.client.loadbalancer.LoadBalanced;
+import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
+import org.springframework.cloud.context.config.annotation.RefreshScope;
+import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
+import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
+import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.event.EventListener;
+import org.springframework.web.client.RestTemplate;
+
+class SpringCloudTest {
+
+    @AutoClose
+    final Backend a = new Backend("a");
+
+    @AutoClose
+    final Backend b = new Backend("b");
+
+    @AutoClose
+    final LiveZone zone = new LiveZone(a.records(1, 9), b.records(1, 1), "orders SRV 2 1 1 backend");
+
+    @AutoClose
+    ConfigurableApplicationContext context;
+
+    @Configuration(proxyBeanMethods = false)
+    @EnableAutoConfiguration(exclude = {MongoAutoConfiguration.class, MongoReactiveAutoConfiguration.class})
+    @EnableConfigurationProperties(Bound.class)
+    static class App {
+        final BlockingQueue<EndpointChange> changes = new LinkedBlockingQueue<>();
+        volatile Set<String> keys;
+
+        @Bean
+        @LoadBalanced
+        RestTemplate balanced() {
+            return new RestTemplate();
+        }
+
+        @Bean
+        @RefreshScope
+        Supplier<String> scoped(@Value("${discovered.orders.count}") String count) {
+            return () -> count;
+        }
+
+        @EventListener
+        void on(EndpointChange change) {
+            changes.add(change);
+        }
+
+        @EventListener
+        void on(EnvironmentChangeEvent event) {
+            keys = event.getKeys();
+        }
+    }
+
+    @ConfigurationProperties("bound")
+    public static class Bound {
+        int count;
+
+        public void setCount(int count) {
+            this.count = count;
+        }
+    }
+
+    private void start(String... settings) {
+        context = new SpringApplicationBuilder(App.class)
+                .web(WebApplicationType.NONE)
+                .bannerMode(Banner.Mode.OFF)
+                .properties(zone.settings())
+                .properties(
+                        "discovery.services.orders.uri=srv://orders.example.com",
+                        "discovery.services.orders.resolve-addresses=true",
+                        "bound.count=${discovered.orders.count}")
+                .properties(settings)
+                .run();
+    }
+
+    private void change(String... records) throws InterruptedException {
+        zone.publish(records);
+        context.getBean(DiscoveredServices.class).get("orders").refresh().join();
+        assertThat(context.getBean(App.class).changes.poll(30, TimeUnit.SECONDS))
+                .isNotNull();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"default", "weighted"})
+    void theBalancerTakesTheBestPriorityByWeight(String configurations) {
+        start("spring.cloud.loadbalancer.configurations=" + configurations);
+        LoadBalancerClient balancer = context.getBean(LoadBalancerClient.class);
+        Map<Integer, Long> counts = Stream.generate(() -> balancer.choose("orders"))
+                .limit(5000)
+                .collect(Collectors.groupingBy(ServiceInstance::getPort, Collectors.counting()));
+        assertThat(counts).containsOnlyKeys(a.port(), b.port());
+        // Seven standard deviations either way.
+        assertThat(counts.get(b.port())).isBetween(350L, 650L);
+        assertThat(context.getBean(LoadBalancerClientFactory.class).getInstance("not-ours"))
+                .isInstanceOf(RoundRobinLoadBalancer.class);
+    }
+
+    @Test
+    void aLoadBalancedClientFollowsAChangeAtOnce() throws InterruptedException {
+        zone.publish(a.records(1, 1));
+        start();
+        assertThat(context.getBean(RestTemplate.class).getForObject("http://orders/x", String.class))
+                .isEqualTo("a /x");
+        change(b.records(1, 1));
+        assertThat(context.getBean(RestTemplate.class).getForObject("http://orders/x", String.class))
+                .isEqualTo("b /x");
+        assertThat(context.getBean(App.class).keys)
+                .containsExactlyInAnyOrder(
+                        "discovered.orders.uri",
+                        "discovered.orders.port",
+                        "discovered.orders.hosts",
+                        "discovered.orders.endpoints[0].uri",
+                        "discovered.orders.endpoints[0].port");
+    }
+
+    @Test
+    void bothDiscoveryClientsListTheServices() {
+        start();
+        assertThat(context.getBean(DiscoveryClient.class).getServices()).containsExactly("orders");
+        assertThat(context.getBean(ReactiveDiscoveryClient.class)
+                        .getInstances("orders")
+                        .toIterable())
+                .extracting(instance -> instance.getMetadata().get("weight"))
+                .containsExactlyInAnyOrder("9", "1");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, 3", "true, 1"})
+    void propertiesAreReboundAndTheRefreshScopeOnlyOnRequest(boolean refreshScope, String scoped)
+            throws InterruptedException {
+        start("discovery.cloud.refresh-scope=" + refreshScope);
+        assertThat(context.getBean("scoped", Supplier.class).get()).isEqualTo("3");
+        change(a.records(1, 1));
+        assertThat(context.getBean(Bound.class).count).isEqualTo(1);
+        assertThat(context.getBean("scoped", Supplier.class).get()).isEqualTo(scoped);
+    }
+
+    @Test
+    void itBacksOffForTheUsersOwnClient() {
+        zone.runner(DiscoveryCloudAutoConfiguration.class)
+                .withPropertyValues("discovery.services.orders.uri=srv://orders.example.com")
+                .withBean(DiscoveryClient.class, () -> org.mockito.Mockito.mock(DiscoveryClient.class))
+                .run(own ->
+                        assertThat(own).hasSingleBean(DiscoveryClient.class).doesNotHaveBean(DnsDiscoveryClient.class));
+    }
+}

@@ -1,0 +1,52 @@
+package io.github.dnsdiscovery.spring.testing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** An HTTP server on loopback that answers with its name, the request's URI and its body. */
+public final class Backend implements AutoCloseable {
+
+    public final AtomicInteger requests = new AtomicInteger();
+    private final HttpServer server;
+
+    public Backend(String name) {
+        try {
+            server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        server.createContext("/", exchange -> {
+            requests.incrementAndGet();
+            byte[] reply = (name + " " + exchange.getRequestURI() + " "
+                            + new String(exchange.getRequestBody().readAllBytes(), UTF_8))
+                    .strip()
+                    .getBytes(UTF_8);
+            if (!exchange.getRequestURI().getPath().equals("/hang-up")) {
+                exchange.getResponseHeaders().add("Connection", "close");
+                exchange.sendResponseHeaders(200, reply.length);
+                exchange.getResponseBody().write(reply);
+            }
+            exchange.close();
+        });
+        server.start();
+    }
+
+    public int port() {
+        return server.getAddress().getPort();
+    }
+
+    /** Its SRV record and its address, for a service that resolves addresses. */
+    public String records(int priority, int weight) {
+        return "orders SRV " + priority + " " + weight + " " + port() + " backend\nbackend A 127.0.0.1";
+    }
+
+    @Override
+    public void close() {
+        server.stop(0);
+    }
+}
