@@ -45,6 +45,8 @@
 
   <modules>
     <module>quickstart</module>
+    <module>mongodb</module>
+    <module>http-client</module>
     <module>lightning-seed</module>
   </modules>
 

@@ -1,0 +1,5 @@
+/** A {@code RestClient} whose traffic follows a zone. */
+@NullMarked
+package io.github.dnsdiscovery.samples.http;
+
+import org.jspecify.annotations.NullMarked;

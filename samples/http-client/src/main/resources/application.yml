@@ -1,0 +1,7 @@
+discovery.services.orders:
+  uri: srv://_orders._tcp.example.com
+  # The targets exist in the embedded zone alone, where the JVM's own resolver would not find them.
+  resolve-addresses: true
+  min-refresh: 1s
+
+spring.main.banner-mode: "off"

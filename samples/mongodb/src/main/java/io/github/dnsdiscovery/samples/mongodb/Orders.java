@@ -1,0 +1,5 @@
+package io.github.dnsdiscovery.samples.mongodb;
+
+import org.springframework.data.mongodb.repository.MongoRepository;
+
+interface Orders extends MongoRepository<Order, String> {}
