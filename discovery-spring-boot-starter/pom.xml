@@ -12,6 +12,10 @@
   <name>DNS Discovery starter</name>
   <description>The one dependency that a Spring Boot application adds.</description>
 
+  <properties>
+    <module.name>io.github.dnsdiscovery.starter</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.github.dnsdiscovery</groupId>
@@ -29,4 +33,19 @@
       <version>${boot.oldest.version}</version>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>flatten-maven-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 </project>
