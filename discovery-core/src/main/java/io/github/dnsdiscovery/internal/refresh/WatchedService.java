@@ -32,6 +32,9 @@ public final class WatchedService implements DiscoveredService {
     private final ChangeListeners listeners = new ChangeListeners();
     private final RefreshLoop loop;
     private volatile View view = View.BEFORE_FIRST_LOOKUP;
+    /** The view's own list, one read closer. */
+    private volatile List<DiscoveredEndpoint> endpoints = List.of();
+
     private volatile boolean cancelled;
 
     public WatchedService(Target target, RefreshContext context) {
@@ -100,7 +103,7 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public List<DiscoveredEndpoint> endpoints() {
-        return view.members.inOrder;
+        return endpoints;
     }
 
     @Override
@@ -170,6 +173,7 @@ public final class WatchedService implements DiscoveredService {
         if (cancelled && changed) {
             return;
         }
+        endpoints = next.endpoints();
         view = next;
         ServiceLog.changes(name(), previous, next);
         if (changed) {
