@@ -12,12 +12,9 @@ import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
-import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
-import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 
 /** Takes from replies only what lies on one question's CNAME chain, asking on where a server left the chain open. */
@@ -106,21 +103,11 @@ final class AnswerReader {
         for (Record record : section) {
             if (record.getType() == type
                     && record.getDClass() == DClass.IN
-                    && record.getName().equals(owner)
-                    && hasData(record)) {
+                    && record.getName().equals(owner)) {
                 owned.add(record);
             }
         }
         return owned;
-    }
-
-    /** dnsjava gives a record without data a class of its own, whatever its type. */
-    static boolean hasData(Record record) {
-        return record instanceof SRVRecord
-                || record instanceof TXTRecord
-                || Addresses.isAddress(record)
-                || record instanceof CNAMERecord
-                || record instanceof PTRRecord;
     }
 
     private List<Record> additional(Message message) {

@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BinaryOperator;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
@@ -18,11 +19,13 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
 
 /** What responders have said during one multicast lookup. They volunteer the records that we would ask for next. */
 final class HeardRecords {
 
     private static final int CACHE_FLUSH_BIT = 0x8000;
+    private static final Set<Integer> WANTED = Set.of(Type.PTR, Type.SRV, Type.TXT, Type.A, Type.AAAA);
     private static final int MOST_RECORDS = 10 * Limits.RECORDS_PER_ANSWER;
 
     /** Each record with a link on which it was heard: the first by name, so that a race does not look like a change. */
@@ -36,7 +39,7 @@ final class HeardRecords {
                 // RFC 6762, 10.1: a TTL of zero says goodbye.
                 if ((record.getDClass() & ~CACHE_FLUSH_BIT) == DClass.IN
                         && record.getTTL() > 0
-                        && AnswerReader.hasData(record)
+                        && WANTED.contains(record.getType())
                         && count < MOST_RECORDS) {
                     byte[] data = record instanceof PTRRecord pointer
                             ? pointer.getTarget().toWire()

@@ -3,18 +3,21 @@ package io.github.dnsdiscovery.internal.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.server.Request;
 import io.github.dnsdiscovery.testing.Rig;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.NetworkInterface;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.xbill.DNS.Master;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
@@ -148,5 +151,16 @@ class MulticastTest {
     void anUnknownInterfaceNamesTheRealOnes() {
         rig.dns = rig.dns.withMulticastInterfaces(List.of("no-such"));
         assertThat(rig.failure("openstack://local")).contains("no-such", loopback.getName());
+    }
+
+    @Test
+    void aTxtRecordOfNoBytesCompletesAnInstanceAndSurvivesASnapshot(@TempDir Path folder) throws IOException {
+        rig.snapshots = folder;
+        announce("image SRV 0 0 443 os.example.com.", "image TXT \\# 0");
+        assertThat(rig.watch("openstack://local/image").endpoints()).hasSize(1);
+        assertThat(rig.elapsed()).isZero();
+        records.clear();
+        rig.restart();
+        assertThat(rig.watch("openstack://local/image").state()).isEqualTo(ServiceState.STALE);
     }
 }
