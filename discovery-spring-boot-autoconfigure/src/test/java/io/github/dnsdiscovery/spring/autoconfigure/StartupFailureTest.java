@@ -12,12 +12,14 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.UnsatisfiedDependencyException;
 import org.springframework.boot.Banner;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -111,5 +113,24 @@ class StartupFailureTest {
         assertThat(output.getAll()).contains("@Discovered(\"ordres\")", "Declared services: orders");
         assertThat(Thread.getAllStackTraces().keySet())
                 .noneMatch(thread -> thread.getName().startsWith("dns-discovery"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "discovery.embedded=",
+                "discovery.services=",
+                "discovery.snapshot.directory=",
+                "discovery.embedded.zones="
+            })
+    void aHeadingOrValueLeftEmptyIsFine(String setting) {
+        try (ConfigurableApplicationContext context = start(setting)) {
+            assertThat(context.getEnvironment().getProperty("discovered.orders.port"))
+                    .isEqualTo("81");
+        }
+        new ApplicationContextRunner()
+                .withInitializer(new DiscoveryInitializer())
+                .withPropertyValues(setting)
+                .run(idle -> assertThat(idle).hasNotFailed());
     }
 }

@@ -27,6 +27,8 @@ public final class SecretMasker implements SanitizingFunction {
     public SecretMasker(Registry registry) {
         this.secrets = registry.services().stream()
                 .flatMap(service -> Secrets.in(service.spec().uri()).stream())
+                // An option such as useToken=true has a secret's name, and no secret.
+                .filter(secret -> !secret.equalsIgnoreCase("true") && !secret.equalsIgnoreCase("false"))
                 .flatMap(SecretMasker::spellings)
                 .distinct()
                 .sorted(Comparator.comparingInt(String::length).reversed())

@@ -4,12 +4,17 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.BindContext;
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.BindHandler;
+import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.core.convert.ConverterNotFoundException;
 import org.springframework.core.env.Environment;
 
 /** Finds the declared services in an environment. */
@@ -55,7 +60,8 @@ public final class Declarations {
             throw StartupFailure.ofSettings(problems, names);
         }
         try {
-            return Binder.get(environment).bindOrCreate(ROOT.toString(), DiscoveryProperties.class);
+            return Binder.get(environment)
+                    .bindOrCreate(ROOT, Bindable.of(DiscoveryProperties.class), new EmptyHeadings());
         } catch (BindException e) {
             // Not chained: a cause would quote the value, which may be a misplaced URI.
             throw StartupFailure.ofSettings(
@@ -78,5 +84,19 @@ public final class Declarations {
             case "List" -> "a list without gaps, or values with commas between them";
             default -> "text whose placeholders resolve";
         };
+    }
+
+    /** Reads a YAML heading whose lines are all commented out as absent, where Boot would try to convert its empty text. */
+    private static final class EmptyHeadings implements BindHandler {
+        @Override
+        public @Nullable Object onFailure(
+                ConfigurationPropertyName name, Bindable<?> target, BindContext context, Exception error)
+                throws Exception {
+            // The check of the keys has already refused a heading with a value.
+            if (error instanceof ConverterNotFoundException && ROOT.isParentOf(name)) {
+                return null;
+            }
+            throw error;
+        }
     }
 }

@@ -7,6 +7,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
+import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 
 /** Catches a {@code ${discovered...}} that can never have a value. Boot would bind it as literal text. */
@@ -26,7 +27,10 @@ public final class References {
         for (PropertySource<?> source : environment.getPropertySources()) {
             if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String key : listed.getPropertyNames()) {
-                    Object value = listed.getProperty(key);
+                    // A test's dynamic properties are suppliers in such a map, and may not be ready to be called.
+                    Object value = listed instanceof MapPropertySource map
+                            ? map.getSource().get(key)
+                            : listed.getProperty(key);
                     if (value instanceof CharSequence
                             && value.toString().contains(OPENING)
                             && !value.toString().contains("\\" + OPENING)) {
