@@ -91,11 +91,20 @@ public final class Benchmarks {
         Map<String, List<List<Double>>> results = new LinkedHashMap<>();
         for (int fork = 0; fork < forks; fork++) {
             for (String peer : peers) {
-                results.computeIfAbsent(peer, name -> new ArrayList<>()).add(Fork.peer(peer, arguments));
+                List<List<Double>> runs = results.computeIfAbsent(peer, name -> new ArrayList<>());
+                try {
+                    runs.add(Fork.peer(peer, arguments));
+                } catch (IllegalStateException crashed) {
+                    System.err.println(crashed.getMessage());
+                }
             }
         }
         StringJoiner line = new StringJoiner(" | ", "| ", " |").add(title);
         for (List<List<Double>> runs : results.values()) {
+            if (runs.size() < forks) {
+                line.add("crashed");
+                continue;
+            }
             List<Double> median = runs.stream()
                     .sorted(Comparator.comparing(run -> run.get(0)))
                     .toList()
@@ -144,7 +153,7 @@ public final class Benchmarks {
             List<Double> result = Fork.run(Fork.OURS, Footprint.class, List.of(servers.good, count));
             System.out.printf(
                     Locale.ROOT,
-                    "| %s watched services | %.0f threads | %.1f KB each |%n",
+                    "| %s watched services | %.0f threads | %,.0f bytes each |%n",
                     count,
                     result.get(0),
                     result.get(1));

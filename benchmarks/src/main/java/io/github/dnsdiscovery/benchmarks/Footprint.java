@@ -27,7 +27,7 @@ final class Footprint {
         long heapBefore = usedHeap();
         List<DiscoveredService> services = watch(discovery, "near", count);
         double each = (usedHeap() - heapBefore) / (double) services.size();
-        Fork.report(threads.getPeakThreadCount() - threadsBefore, each / 1024);
+        Fork.report(threads.getPeakThreadCount() - threadsBefore, each);
     }
 
     private static List<DiscoveredService> watch(Discovery discovery, String prefix, int count) {

@@ -36,12 +36,9 @@ final class SeedLoad {
         StringBuilder zone =
                 new StringBuilder("$ORIGIN seed.test.\n$TTL 60\n@ SOA ns.test. h 1 1 1 1 60\n@ NS ns.test.\n");
         // Nine SRV records weigh as much as the seed's five with their addresses.
-for (int i = 0; i < 25; i++) {
+        for (int i = 0; i < 25; i++) {
             String host = NodeIds.toLabel(nodes.get(i).id());
-            zone.append("@ A 10.0.0.")
-                    .append(i)
-                    .append('\n')
-                    .append(i < 9 ? "n5 SRV 10 10 9735 " + host + "\n" : "");
+            zone.append("@ A 10.0.0.").append(i).append('\n').append(i < 9 ? "n5 SRV 10 10 9735 " + host + "\n" : "");
         }
         try (NameServer seed = NameServer.builder()
                         .lightningSeed("seed.test", "ns.test", () -> nodes)

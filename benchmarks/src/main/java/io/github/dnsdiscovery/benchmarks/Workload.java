@@ -48,8 +48,10 @@ final class Workload {
     }
 
     private void warm(String kind) throws Exception {
+        // A peer may use up all file descriptors, and no class can be loaded after that.
+        Fork.median(List.of(medianOf(1, () -> 0)));
         // On two cores the compiler needs this long to settle.
-serialRate(kind.equals("lossy") ? 3 : 12);
+        serialRate(kind.equals("lossy") ? 3 : 12);
         failures.set(0);
         switch (kind) {
             case "far" ->
@@ -58,9 +60,9 @@ serialRate(kind.equals("lossy") ? 3 : 12);
             case "serial" -> Fork.report(medianOf(5, () -> serialRate(1)), failures.get());
             default -> {
                 atOnce(10_000, "near");
-failures.set(0);
-SocketGauge sockets = new SocketGauge();
-Fork.report(medianOf(3, () -> atOnce(10_000, "near")), sockets.peak(), failures.get() / 3.0);
+                failures.set(0);
+                SocketGauge sockets = new SocketGauge();
+                Fork.report(medianOf(3, () -> atOnce(10_000, "near")), sockets.peak(), failures.get() / 3.0);
             }
         }
     }
