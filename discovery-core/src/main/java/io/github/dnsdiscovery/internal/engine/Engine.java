@@ -71,6 +71,7 @@ public final class Engine implements Discovery {
 
     @Override
     public WatchedService watch(String uri) {
+        // Checked without a name first: the name is made from the URI, and a malformed one must not be quoted.
         Target target = targets.check(ServiceSpec.of("", uri));
         return watch(ServiceSpec.of(Secrets.mask(target.spec().uri()), uri));
     }

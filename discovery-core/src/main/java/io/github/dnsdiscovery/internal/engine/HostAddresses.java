@@ -59,12 +59,8 @@ public final class HostAddresses {
         if (!addresses.isEmpty()) {
             return addresses;
         }
-        if (owner.spec().dns().map(DnsSettings::servers).orElse(List.of()).isEmpty()
-                && owner.spec()
-                        .dns()
-                        .map(DnsSettings::trustAnchors)
-                        .orElse(List.of())
-                        .isEmpty()) {
+        DnsSettings dns = owner.spec().dns().orElse(DnsSettings.defaults());
+        if (dns.servers().isEmpty() && dns.trustAnchors().isEmpty()) {
             // The system's resolver also knows the hosts file. Chosen servers and DNSSEC are never gone around.
             return List.of(InetAddress.getAllByName(host));
         }

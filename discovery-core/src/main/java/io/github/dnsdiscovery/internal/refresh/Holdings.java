@@ -24,7 +24,6 @@ final class Holdings {
     private Map<Question, History.Kept> kept = Map.of();
     private List<Rejection> rejected = List.of();
     private boolean answered;
-    private boolean everAnswered;
     private long asOf;
     private @Nullable Instant lastSuccess;
     private @Nullable String error;
@@ -37,7 +36,7 @@ final class Holdings {
     }
 
     History history() {
-        return new History(answered ? members.inOrder : List.of(), kept, !everAnswered);
+        return new History(answered ? members.inOrder : List.of(), kept, lastSuccess == null);
     }
 
     /** Says whether the endpoints changed. */
@@ -49,7 +48,6 @@ final class Holdings {
         kept = good.kept();
         rejected = good.rejected();
         answered = true;
-        everAnswered = true;
         asOf = good.asOf();
         lastSuccess = time.now().minusNanos(now - asOf);
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
