@@ -1,0 +1,35 @@
+package io.github.dnsdiscovery.spring.promise;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.List;
+import java.util.TreeSet;
+
+/** A file of facts that users may rely on. It can gain lines, and nothing here ever takes one away. */
+record ApiListing(Path file) {
+    static final String ACCEPT = "api.accept-additions";
+
+    void check(Collection<String> actual, boolean acceptAdditions) throws IOException {
+        List<String> promised = Files.readAllLines(file);
+        assertThat(without(promised, actual))
+                .as("What %s promises is gone or has changed; restore it", file.getFileName())
+                .isEmpty();
+        if (acceptAdditions) {
+            Files.writeString(file, String.join("\n", new TreeSet<>(actual)) + "\n");
+        } else {
+            assertThat(without(actual, promised))
+                    .as(
+                            "Whatever is public is for good. Hide it, or add it to %s with -D%s",
+                            file.getFileName(), ACCEPT)
+                    .isEmpty();
+        }
+    }
+
+    private static List<String> without(Collection<String> all, Collection<String> others) {
+        return all.stream().filter(line -> !others.contains(line)).toList();
+    }
+}
