@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.simulation;
 
-import io.github.dnsdiscovery.internal.client.Transport;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.server.Reception;
 import io.github.dnsdiscovery.internal.server.Responder;

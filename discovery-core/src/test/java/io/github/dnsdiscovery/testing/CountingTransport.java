@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.testing;
 
-import io.github.dnsdiscovery.internal.client.Transport;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 

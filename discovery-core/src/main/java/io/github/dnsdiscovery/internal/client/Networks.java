@@ -2,6 +2,16 @@ package io.github.dnsdiscovery.internal.client;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.internal.client.dnssec.Validator;
+import io.github.dnsdiscovery.internal.client.https.HostMetaSession;
+import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
+import io.github.dnsdiscovery.internal.client.multicast.MulticastSession;
+import io.github.dnsdiscovery.internal.client.system.SearchPath;
+import io.github.dnsdiscovery.internal.client.unicast.Exchanger;
+import io.github.dnsdiscovery.internal.client.unicast.QueryContext;
+import io.github.dnsdiscovery.internal.client.unicast.ServerList;
+import io.github.dnsdiscovery.internal.client.unicast.SystemServers;
+import io.github.dnsdiscovery.internal.client.unicast.UnicastSession;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Dns;
@@ -52,7 +62,10 @@ public final class Networks {
         }
         List<String> interfaces =
                 settings.multicastInterfaces().stream().map(String::strip).toList();
-        return new Configured(settings, () -> new MulticastDns(wiring, interfaces));
+        return new Configured(
+                settings,
+                () -> new MulticastSession(
+                        new MulticastContext(wiring.loop(), wiring.ids(), wiring.groups()), interfaces));
     }
 
     private Dns client(List<InetSocketAddress> servers, DnsSettings settings) {
@@ -61,11 +74,13 @@ public final class Networks {
             throw new DiscoveryException(
                     "dns.dnssec.require-signed has nothing to check against: set dns.dnssec.trust-anchors too");
         }
-        ClientContext context =
-                new ClientContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), dnssec);
+        QueryContext context =
+                new QueryContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), dnssec);
         Exchanger exchanger =
                 servers.isEmpty() ? new SystemServers(context, wiring.system()) : new ServerList(context, servers);
-        return new UnicastDns(wiring, dnssec ? new Validator(wiring.loop(), exchanger, settings) : exchanger, !dnssec);
+        Dns unicast =
+                new UnicastSession(dnssec ? new Validator(wiring.loop(), exchanger, settings) : exchanger, !dnssec);
+        return new HostMetaSession(unicast, wiring.loop(), wiring.blocking(), wiring.https());
     }
 
     private SearchPath systemSearchPath() {

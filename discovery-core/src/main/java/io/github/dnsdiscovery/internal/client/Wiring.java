@@ -1,5 +1,8 @@
 package io.github.dnsdiscovery.internal.client;
 
+import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -18,13 +21,7 @@ public record Wiring(
         EventLoop loop,
         Transport transport,
         RandomGenerator ids,
-        Supplier<SystemResolver> system,
+        Supplier<ResolverConfig> system,
         Supplier<List<InetSocketAddress>> groups,
         Executor blocking,
-        Https https) {
-
-    /** The groups of RFC 6762, 3. */
-    public static List<InetSocketAddress> standardGroups() {
-        return List.of(new InetSocketAddress("224.0.0.251", 5353), new InetSocketAddress("ff02::fb", 5353));
-    }
-}
+        HttpsClient https) {}

@@ -1,4 +1,4 @@
-/** The DNS client: unicast with early resends and failover, multicast, and validation. It knows nothing of schemes. */
+/** Turns DNS settings into a client, from the parts in the packages below. */
 @NullMarked
 package io.github.dnsdiscovery.internal.client;
 

@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DnsSettings;
-import io.github.dnsdiscovery.internal.client.Https;
 import io.github.dnsdiscovery.internal.client.Networks;
-import io.github.dnsdiscovery.internal.client.SocketTransport;
-import io.github.dnsdiscovery.internal.client.SystemResolver;
 import io.github.dnsdiscovery.internal.client.Wiring;
+import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
+import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
+import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.loop.DiskThread;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Promises;
@@ -52,10 +53,10 @@ public final class EngineBuilder implements Discovery.Builder {
                 loop,
                 new SocketTransport(loop),
                 new SecureRandom(),
-                SystemResolver::read,
-                Wiring::standardGroups,
+                ResolverConfig::read,
+                MulticastContext::standardGroups,
                 workers,
-                Https.standard()));
+                HttpsClient.standard()));
         return new Engine(
                 new RefreshContext(loop, workers, new Promises(workers), random, snapshots), networks, dns, () -> {
                     loop.close();

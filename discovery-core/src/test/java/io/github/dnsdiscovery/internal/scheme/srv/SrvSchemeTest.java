@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Resolution;
-import io.github.dnsdiscovery.internal.client.SearchPath;
-import io.github.dnsdiscovery.internal.client.SystemResolver;
+import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
+import io.github.dnsdiscovery.internal.client.system.SearchPath;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
@@ -134,7 +134,7 @@ class SrvSchemeTest {
     @Test
     void theSystemsNdotsPutsTheSearchDomainsFirst() {
         server.publish("x SRV 0 0 80 absolute", "x.example.com.pods SRV 0 0 80 searched");
-        rig.system = new SystemResolver(List.of(), new SearchPath(List.of(Names.parse("pods.example.com")), 5));
+        rig.system = new ResolverConfig(List.of(), new SearchPath(List.of(Names.parse("pods.example.com")), 5));
         assertThat(rig.hosts("srv://x.example.com")).containsExactly("searched.example.com:80");
     }
 

@@ -9,7 +9,7 @@ import com.sun.net.httpserver.HttpsServer;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.client.Https;
+import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.testing.Rig;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -82,7 +82,7 @@ class HostMetaTest {
         https = HttpsServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
         https.setHttpsConfigurator(new HttpsConfigurator(tls));
         https.start();
-        rig.https = new Https(tls::getSocketFactory, https.getAddress().getPort());
+        rig.https = new HttpsClient(tls::getSocketFactory, https.getAddress().getPort());
         rig.server.publish(
                 "@ A 127.0.0.1", "www A 127.0.0.1", "uncertified A 127.0.0.1", "_xmpp-client._tcp SRV 0 0 5222 a");
     }

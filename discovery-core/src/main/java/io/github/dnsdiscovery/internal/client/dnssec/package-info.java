@@ -1,0 +1,5 @@
+/** DNSSEC validation. */
+@NullMarked
+package io.github.dnsdiscovery.internal.client.dnssec;
+
+import org.jspecify.annotations.NullMarked;

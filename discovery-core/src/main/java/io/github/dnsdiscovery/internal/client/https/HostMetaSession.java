@@ -1,0 +1,22 @@
+package io.github.dnsdiscovery.internal.client.https;
+
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * Answers the question for a host-meta document over HTTPS, and passes every other on to DNS.
+ *
+ * @param blocking runs the requests
+ */
+public record HostMetaSession(Dns dns, Scheduler scheduler, Executor blocking, HttpsClient https) implements Dns {
+    @Override
+    public CompletableFuture<Answer> ask(Question question, long deadline) {
+        return question.type() == Question.HOST_META
+                ? new HostMetaFetch(this, question, deadline).start()
+                : dns.ask(question, deadline);
+    }
+}

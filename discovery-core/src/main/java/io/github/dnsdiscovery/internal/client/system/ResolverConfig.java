@@ -1,0 +1,39 @@
+package io.github.dnsdiscovery.internal.client.system;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.config.InitializationException;
+import org.xbill.DNS.config.JndiContextResolverConfigProvider;
+import org.xbill.DNS.config.ResolvConfResolverConfigProvider;
+import org.xbill.DNS.config.ResolverConfigProvider;
+import org.xbill.DNS.config.WindowsResolverConfigProvider;
+
+/** The operating system's settings. dnsjava's own summary of them is JVM-wide, and silently falls back to localhost. */
+public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchPath) {
+
+    public static ResolverConfig read() {
+        if (!System.getProperty("os.name", "").startsWith("Windows")) {
+            return from(new ResolvConfResolverConfigProvider());
+        }
+        ResolverConfig viaJna = from(new WindowsResolverConfigProvider());
+        // Without JNA, the JDK tells Windows' list of servers to its naming module only. No query goes that way.
+        return viaJna.servers().isEmpty() ? from(new JndiContextResolverConfigProvider()) : viaJna;
+    }
+
+    private static ResolverConfig from(ResolverConfigProvider provider) {
+        try {
+            if (provider.isEnabled()) {
+                provider.initialize();
+                List<InetSocketAddress> servers = new ArrayList<>(provider.servers());
+                servers.removeIf(InetSocketAddress::isUnresolved);
+                return new ResolverConfig(servers, new SearchPath(provider.searchPaths(), provider.ndots()));
+            }
+        } catch (InitializationException | RuntimeException e) {
+            LoggerFactory.getLogger(ResolverConfig.class)
+                    .warn("Cannot read the system's DNS settings: {}", e.toString());
+        }
+        return new ResolverConfig(List.of(), SearchPath.NONE);
+    }
+}

@@ -1,0 +1,5 @@
+/** The operating system's resolver configuration. */
+@NullMarked
+package io.github.dnsdiscovery.internal.client.system;
+
+import org.jspecify.annotations.NullMarked;

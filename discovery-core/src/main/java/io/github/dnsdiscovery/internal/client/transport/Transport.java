@@ -1,0 +1,24 @@
+package io.github.dnsdiscovery.internal.client.transport;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+
+/** Carries messages to one server and back. */
+public interface Transport {
+
+    Link open(InetSocketAddress server, boolean tcp, Receiver receiver) throws IOException;
+
+    /** One socket, on a port of its own, that hears only its server. */
+    interface Link {
+        void send(byte[] message) throws IOException;
+
+        void close();
+    }
+
+    /** Is called on the scheduler, never from within {@code open} or {@code send}, and not after {@code close}. */
+    interface Receiver {
+        void received(byte[] message);
+
+        void broken(IOException cause);
+    }
+}

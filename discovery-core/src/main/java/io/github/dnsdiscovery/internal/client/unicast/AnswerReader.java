@@ -1,0 +1,138 @@
+package io.github.dnsdiscovery.internal.client.unicast;
+
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Limits;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+
+/** Takes from replies only what lies on one question's CNAME chain, asking on where a server left the chain open. */
+final class AnswerReader {
+
+    private final Exchanger exchanger;
+    private final Question question;
+    private final long deadline;
+    private final boolean takeAdditional;
+    private final CompletableFuture<Answer> result = new CompletableFuture<>();
+    private Name owner;
+    private int depth;
+    private long ttl = Answer.NO_TTL;
+    private boolean validated = true;
+
+    AnswerReader(Exchanger exchanger, Question question, long deadline, boolean takeAdditional) {
+        this.exchanger = exchanger;
+        this.question = question;
+        this.deadline = deadline;
+        this.takeAdditional = takeAdditional;
+        this.owner = question.name();
+    }
+
+    CompletableFuture<Answer> answer() {
+        askOwner();
+        return result;
+    }
+
+    private void askOwner() {
+        CompletableFuture<Reply> reply = exchanger.exchange(new Question(owner, question.type()), deadline);
+        Futures.then(result, abandoned -> reply.complete(Reply.failure("abandoned")));
+        Futures.then(reply, this::read);
+    }
+
+    private void read(Reply reply) {
+        Message message = reply.message();
+        if (message == null) {
+            fail(reply.said().get());
+            return;
+        }
+        List<Record> section = message.getSection(Section.ANSWER);
+        if (section.size() > Limits.RECORDS_PER_ANSWER) {
+            fail("its " + section.size() + " records pass the limit of " + Limits.RECORDS_PER_ANSWER
+                    + "; split the service");
+            return;
+        }
+        validated &= reply.validated();
+        int depthBefore = depth;
+        for (List<Record> alias = owned(section, Type.CNAME); !alias.isEmpty(); alias = owned(section, Type.CNAME)) {
+            if (++depth > Limits.CNAME_DEPTH) {
+                fail("its CNAME chain loops or passes the limit of " + Limits.CNAME_DEPTH + "; shorten the chain");
+                return;
+            }
+            ttl = Math.min(ttl, Answer.lowestTtl(alias));
+            owner = ((CNAMERecord) alias.get(0)).getTarget();
+        }
+        boolean exists = message.getRcode() == Rcode.NOERROR;
+        List<Record> records = exists ? owned(section, question.type()) : List.of();
+        if (!records.isEmpty()) {
+            result.complete(new Answer(
+                    question,
+                    false,
+                    records,
+                    additional(message),
+                    Math.min(ttl, Answer.lowestTtl(records)),
+                    validated,
+                    "",
+                    ""));
+        } else if (depth > depthBefore && exists && !hasAuthority(message, Type.SOA)) {
+            askOwner();
+        } else {
+            result.complete(new Answer(
+                    question,
+                    false,
+                    records,
+                    List.of(),
+                    ttl,
+                    validated,
+                    reply.said().get(),
+                    ""));
+        }
+    }
+
+    private List<Record> owned(List<Record> section, int type) {
+        List<Record> owned = new ArrayList<>();
+        for (Record record : section) {
+            if (record.getType() == type
+                    && record.getDClass() == DClass.IN
+                    && record.getName().equals(owner)) {
+                owned.add(record);
+            }
+        }
+        return owned;
+    }
+
+    private List<Record> additional(Message message) {
+        if (!takeAdditional || question.type() != Type.SRV) {
+            return List.of();
+        }
+        List<Record> addresses = new ArrayList<>();
+        for (Record record : message.getSection(Section.ADDITIONAL)) {
+            if (Addresses.isAddress(record) && record.getDClass() == DClass.IN) {
+                addresses.add(record);
+            }
+        }
+        return addresses;
+    }
+
+    private void fail(String said) {
+        result.complete(Answer.failure(question, depth == 0 ? said : "at its alias " + owner + ", " + said));
+    }
+
+    static boolean hasAuthority(Message message, int type) {
+        for (Record record : message.getSection(Section.AUTHORITY)) {
+            if (record.getType() == type) {
+                return true;
+            }
+        }
+        return false;
+    }
+}

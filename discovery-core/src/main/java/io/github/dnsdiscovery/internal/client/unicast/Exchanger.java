@@ -1,0 +1,10 @@
+package io.github.dnsdiscovery.internal.client.unicast;
+
+import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.concurrent.CompletableFuture;
+
+/** Gets the reply to one question. Completing the future from outside abandons the query. */
+public interface Exchanger {
+
+    CompletableFuture<Reply> exchange(Question question, long deadline);
+}

@@ -1,0 +1,18 @@
+package io.github.dnsdiscovery.internal.client.unicast;
+
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Message;
+
+/**
+ * How an exchange ended.
+ *
+ * @param message an answer or a denial; null if no server gave either
+ * @param said the servers asked and what each said; worked out only when somebody needs it
+ */
+public record Reply(@Nullable Message message, Supplier<String> said, boolean validated) {
+
+    public static Reply failure(String said) {
+        return new Reply(null, () -> said, false);
+    }
+}

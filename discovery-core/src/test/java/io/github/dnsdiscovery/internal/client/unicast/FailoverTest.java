@@ -1,0 +1,94 @@
+package io.github.dnsdiscovery.internal.client.unicast;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.dnsdiscovery.testing.Rig;
+import io.github.dnsdiscovery.testing.TestServer;
+import java.time.Duration;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Rcode;
+
+class FailoverTest {
+
+    private static final String API = "srv://_api._tcp.example.com";
+
+    @AutoClose
+    final Rig rig = new Rig();
+
+    final TestServer first = rig.server.publish("_api._tcp SRV 0 0 80 first", "_private._tcp SRV 0 0 80 first");
+    final TestServer second = rig.newServer().publish("_api._tcp SRV 0 0 80 second");
+
+    @BeforeEach
+    void useBoth() {
+        rig.useServers(first, second);
+    }
+
+    @Test
+    void serversKeepTheirConfiguredOrder() {
+        rig.resolve(API);
+        assertThat(rig.hosts(API)).containsExactly("first.example.com:80");
+        assertThat(second.seen).isEmpty();
+    }
+
+    @Test
+    void aSilentServerCostsOneResendAndIsThenPassedOver() {
+        first.beSilent();
+        assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
+        rig.resolve(API);
+        rig.resolve(API);
+        assertThat(rig.elapsed()).hasMillis(100);
+    }
+
+    @Test
+    void aServerThatComesBackIsFoundByAProbe() {
+        first.beSilent();
+        rig.resolve(API);
+        rig.advanceSeconds(60);
+        first.heal();
+        assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
+        assertThat(rig.hosts(API)).containsExactly("first.example.com:80");
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {Rcode.SERVFAIL, Rcode.REFUSED})
+    void anErrorMovesOnAtOnce(int rcode) {
+        first.fail(rcode);
+        assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
+        assertThat(rig.elapsed()).isZero();
+    }
+
+    @Test
+    void aDenialWaitsForAnEarlierServerEvenOneThatWasOutrun() {
+        first.delay(Duration.ofMillis(600));
+        assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
+        assertThat(rig.hosts("srv://_private._tcp.example.com")).containsExactly("first.example.com:80");
+    }
+
+    @Test
+    void aDenialWaitsOneSecondAndNotAgainForAServerKnownToBeDown() {
+        first.beSilent();
+        assertThat(rig.failure("srv://_private._tcp.example.com"))
+                .contains(first.hostAndPort() + ": no reply", second.hostAndPort() + ": NXDOMAIN");
+        assertThat(rig.elapsed()).hasMillis(1100);
+        rig.failure("srv://_private._tcp.example.com");
+        assertThat(rig.elapsed()).hasMillis(1100);
+    }
+
+    @Test
+    void theFirstServersDenialIsFinal() {
+        first.publish();
+        assertThat(rig.failure(API)).contains("NXDOMAIN");
+        assertThat(second.seen).isEmpty();
+    }
+
+    @Test
+    void theErrorSaysWhatEachServerSaid() {
+        first.fail(Rcode.SERVFAIL);
+        second.fail(Rcode.REFUSED);
+        assertThat(rig.failure(API)).contains(first.hostAndPort() + ": SERVFAIL", second.hostAndPort() + ": REFUSED");
+    }
+}
