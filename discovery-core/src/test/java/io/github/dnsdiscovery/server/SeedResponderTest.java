@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.dns.Wire;
-import io.github.dnsdiscovery.internal.server.Reception;
+import io.github.dnsdiscovery.internal.server.QueryHandler;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
@@ -86,7 +86,7 @@ class SeedResponderTest {
             query.addRecord(new OPTRecord(payload, 0, 0), Section.ADDITIONAL);
         }
         List<byte[]> sent = new ArrayList<>();
-        new Reception(seed).receive(query.toWire(), tcp, sent::add);
+        new QueryHandler(seed).receive(query.toWire(), tcp, sent::add);
         return Wire.parse(sent.get(0));
     }
 

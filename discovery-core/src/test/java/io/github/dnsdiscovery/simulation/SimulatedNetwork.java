@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.simulation;
 
 import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
-import io.github.dnsdiscovery.internal.server.Reception;
+import io.github.dnsdiscovery.internal.server.QueryHandler;
 import io.github.dnsdiscovery.internal.server.Responder;
 import java.net.InetSocketAddress;
 import java.util.HashSet;
@@ -15,7 +15,7 @@ final class SimulatedNetwork implements Transport {
 
     private final Scheduler scheduler;
     private final Random random;
-    private final Reception reception;
+    private final QueryHandler handler;
     final Set<InetSocketAddress> down = new HashSet<>();
     double loss;
     double servfail;
@@ -24,7 +24,7 @@ final class SimulatedNetwork implements Transport {
     SimulatedNetwork(Scheduler scheduler, Random random, Responder zone) {
         this.scheduler = scheduler;
         this.random = random;
-        this.reception = new Reception(request -> {
+        this.handler = new QueryHandler(request -> {
             if (random.nextDouble() < servfail) {
                 request.reply(Rcode.SERVFAIL);
             } else {
@@ -42,7 +42,7 @@ final class SimulatedNetwork implements Transport {
             @Override
             public void send(byte[] message) {
                 if (!down.contains(server) && random.nextDouble() >= loss) {
-                    reception.receive(
+                    handler.receive(
                             message,
                             tcp,
                             reply -> scheduler.schedule(1_000_000L * (1 + random.nextInt(30)), () -> {

@@ -10,16 +10,16 @@ import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.client.Networks;
-import io.github.dnsdiscovery.internal.client.Wiring;
+import io.github.dnsdiscovery.internal.client.ClientResources;
+import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.system.SearchPath;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
-import io.github.dnsdiscovery.internal.loop.Promises;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
@@ -74,16 +74,16 @@ public final class Rig implements AutoCloseable {
     /** Is made on first use, from the fields as they are then. */
     public Engine engine() {
         if (engine == null) {
-            Networks networks = new Networks(new Wiring(
+            DnsClientFactory clients = new DnsClientFactory(new ClientResources(
                     loop, wire, random, () -> system, () -> groups, task -> new Thread(task).start(), https));
             engine = new Engine(
                     new RefreshContext(
                             loop,
                             Runnable::run,
-                            new Promises(Runnable::run),
+                            new CallerFutures(Runnable::run),
                             random,
                             snapshots == null ? null : new SnapshotStore(snapshots, Runnable::run)),
-                    networks,
+                    clients,
                     dns,
                     () -> {});
         }
@@ -157,8 +157,8 @@ public final class Rig implements AutoCloseable {
     public <T> T await(CompletableFuture<T> future) {
         long limit = time.nanoTime() + Duration.ofHours(1).toNanos();
         for (settle(); !future.isDone(); settle()) {
-            assertThat(loop.untilNextAlarm()).as("time to the next timer").isLessThan(limit - time.nanoTime());
-            time.advance(loop.untilNextAlarm());
+            assertThat(loop.untilNextTimer()).as("time to the next timer").isLessThan(limit - time.nanoTime());
+            time.advance(loop.untilNextTimer());
         }
         try {
             return future.join();
@@ -183,7 +183,7 @@ public final class Rig implements AutoCloseable {
     public void advance(Duration duration) {
         long end = time.nanoTime() + duration.toNanos();
         for (settle(); time.nanoTime() < end; settle()) {
-            time.advance(Math.min(loop.untilNextAlarm(), end - time.nanoTime()));
+            time.advance(Math.min(loop.untilNextTimer(), end - time.nanoTime()));
         }
     }
 

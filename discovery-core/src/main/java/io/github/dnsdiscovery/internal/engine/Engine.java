@@ -1,20 +1,25 @@
 package io.github.dnsdiscovery.internal.engine;
 
+import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.client.Networks;
-import io.github.dnsdiscovery.internal.lookup.History;
-import io.github.dnsdiscovery.internal.lookup.LookupSession;
-import io.github.dnsdiscovery.internal.lookup.Outcome;
-import io.github.dnsdiscovery.internal.lookup.Target;
-import io.github.dnsdiscovery.internal.refresh.Listing;
+import io.github.dnsdiscovery.internal.client.DnsClientFactory;
+import io.github.dnsdiscovery.internal.lookup.LookupResult;
+import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
+import io.github.dnsdiscovery.internal.lookup.RunningLookup;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.refresh.Weights;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.Secrets;
+import java.net.URI;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -22,14 +27,14 @@ import java.util.concurrent.atomic.AtomicBoolean;
 public final class Engine implements Discovery {
 
     private final RefreshContext context;
-    private final Targets targets;
+    private final SpecChecker checker;
     private final Runnable release;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     /** {@code release} ends the threads and sockets behind the other arguments. */
-    public Engine(RefreshContext context, Networks networks, DnsSettings dns, Runnable release) {
+    public Engine(RefreshContext context, DnsClientFactory clients, DnsSettings dns, Runnable release) {
         this.context = context;
-        this.targets = new Targets(networks, dns);
+        this.checker = new SpecChecker(clients, dns);
         this.release = release;
     }
 
@@ -40,40 +45,41 @@ public final class Engine implements Discovery {
 
     @Override
     public CompletableFuture<Resolution> resolve(ServiceSpec service) {
-        Target target;
+        ServiceDefinition definition;
         try {
-            target = targets.check(service);
+            definition = checker.check(service);
         } catch (DiscoveryException e) {
             return CompletableFuture.failedFuture(e);
         }
-        return context.promises()
+        return context.futures()
                 .submit(
                         context.scheduler(),
-                        () -> LookupSession.run(
-                                        target,
-                                        target.network().open(),
-                                        History.NONE,
+                        () -> RunningLookup.run(
+                                        definition,
+                                        definition.client().open(),
+                                        PreviousLookup.NONE,
                                         context.scheduler(),
                                         context.random())
-                                .thenApply(outcome -> resolution(target, outcome)));
+                                .thenApply(outcome -> resolution(definition, outcome)));
     }
 
-    private Resolution resolution(Target target, Outcome outcome) {
-        if (outcome instanceof Outcome.Failed failed) {
-            throw target.failure(failed.cause());
+    private Resolution resolution(ServiceDefinition definition, LookupResult outcome) {
+        if (outcome instanceof LookupResult.Failure failed) {
+            throw definition.failure(failed.cause());
         }
-        Found found = ((Outcome.Good) outcome).found();
+        SchemeResult found = ((LookupResult.Success) outcome).found();
         if (found.withdrawal() != null) {
-            throw target.failure(found.withdrawal());
+            throw definition.failure(found.withdrawal());
         }
-        return Listing.draw(target.source(), found.endpoints(), outcome.rejected(), context.random());
+        List<DiscoveredEndpoint> inOrder = Weights.order(Weights.distinct(found.endpoints()), context.random());
+        return new SingleResolution(inOrder, Optional.of(definition.source().uri(inOrder)), outcome.rejected());
     }
 
     @Override
     public WatchedService watch(String uri) {
         // Checked without a name first: the name is made from the URI, and a malformed one must not be quoted.
-        Target target = targets.check(ServiceSpec.of("", uri));
-        return watch(ServiceSpec.of(Secrets.mask(target.spec().uri()), uri));
+        ServiceDefinition definition = checker.check(ServiceSpec.of("", uri));
+        return watch(ServiceSpec.of(Secrets.mask(definition.spec().uri()), uri));
     }
 
     @Override
@@ -88,19 +94,27 @@ public final class Engine implements Discovery {
         if (closed.get()) {
             throw closedFailure();
         }
-        return new WatchedService(targets.check(service), context);
+        return new WatchedService(checker.check(service), context);
     }
 
     @Override
     public void close() {
         if (closed.compareAndSet(false, true)) {
             // First, so that a listener which waits for a lookup can end.
-            context.promises().failAll(closedFailure());
+            context.futures().failAll(closedFailure());
             release.run();
         }
     }
 
     private static DiscoveryException closedFailure() {
         return new DiscoveryException("This Discovery is closed. Keep it open for as long as it is used.");
+    }
+
+    private record SingleResolution(List<DiscoveredEndpoint> endpoints, Optional<URI> uri, List<Rejection> rejected)
+            implements Resolution {
+        @Override
+        public String toString() {
+            return endpoints.toString();
+        }
     }
 }

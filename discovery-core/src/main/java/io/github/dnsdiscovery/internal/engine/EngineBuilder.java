@@ -4,15 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DnsSettings;
-import io.github.dnsdiscovery.internal.client.Networks;
-import io.github.dnsdiscovery.internal.client.Wiring;
+import io.github.dnsdiscovery.internal.client.ClientResources;
+import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
+import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.DiskThread;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
-import io.github.dnsdiscovery.internal.loop.Promises;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
@@ -49,7 +49,7 @@ public final class EngineBuilder implements Discovery.Builder {
         SnapshotStore snapshots =
                 snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
-        Networks networks = new Networks(new Wiring(
+        DnsClientFactory clients = new DnsClientFactory(new ClientResources(
                 loop,
                 new SocketTransport(loop),
                 new SecureRandom(),
@@ -58,7 +58,7 @@ public final class EngineBuilder implements Discovery.Builder {
                 workers,
                 HttpsClient.standard()));
         return new Engine(
-                new RefreshContext(loop, workers, new Promises(workers), random, snapshots), networks, dns, () -> {
+                new RefreshContext(loop, workers, new CallerFutures(workers), random, snapshots), clients, dns, () -> {
                     loop.close();
                     workers.close();
                     if (disk != null) {

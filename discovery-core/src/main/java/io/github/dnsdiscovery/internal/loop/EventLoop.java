@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Queue;
+import java.util.Timer;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -25,7 +26,7 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     private final long origin;
     private final Selector selector;
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-    private final Alarms alarms = new Alarms();
+    private final TimerQueue timers = new TimerQueue();
     private final ByteBuffer datagram = ByteBuffer.allocateDirect(65535);
     private volatile @Nullable Thread thread;
     private volatile boolean closed;
@@ -69,8 +70,8 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     }
 
     @Override
-    public Alarm schedule(long delayNanos, Runnable task) {
-        return alarms.add(nanoTime() + delayNanos, task);
+    public Timer schedule(long delayNanos, Runnable task) {
+        return timers.add(nanoTime() + delayNanos, task);
     }
 
     @Override
@@ -84,14 +85,14 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     }
 
     /** Nanoseconds until the next timer is due. */
-    public long untilNextAlarm() {
-        return alarms.nextDue() - nanoTime();
+    public long untilNextTimer() {
+        return timers.nextDue() - nanoTime();
     }
 
     /** Waits up to the given time for something to do, does one batch, and says whether there was any. */
     public boolean turn(long maxWaitMillis) throws IOException {
         long waitMillis =
-                tasks.isEmpty() ? Math.min(maxWaitMillis, Math.floorDiv(untilNextAlarm() - 1, 1_000_000) + 1) : 0;
+                tasks.isEmpty() ? Math.min(maxWaitMillis, Math.floorDiv(untilNextTimer() - 1, 1_000_000) + 1) : 0;
         int done = waitMillis <= 0 ? selector.selectNow() : selector.select(waitMillis);
         // Read before the handlers run: a reply that arrives meanwhile must not count as late.
         long now = nanoTime();
@@ -101,7 +102,7 @@ public final class EventLoop implements Scheduler, AutoCloseable {
             }
         }
         selector.selectedKeys().clear();
-        for (int i = 0; i < BATCH && runSafely(alarms.takeDue(now)); i++) {
+        for (int i = 0; i < BATCH && runSafely(timers.takeDue(now)); i++) {
             done++;
         }
         for (int i = 0; i < BATCH && runSafely(tasks.poll()); i++) {

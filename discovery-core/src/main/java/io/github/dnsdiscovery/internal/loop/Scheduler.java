@@ -9,12 +9,12 @@ public interface Scheduler extends Executor, TimeSource {
     @Override
     long nanoTime();
 
-    Alarm schedule(long delayNanos, Runnable task);
+    Timer schedule(long delayNanos, Runnable task);
 
     /** A scheduled task. */
-    interface Alarm {
+    interface Timer {
 
-        Alarm NONE = new Alarm() {
+        Timer NONE = new Timer() {
             @Override
             public void cancel() {}
         };

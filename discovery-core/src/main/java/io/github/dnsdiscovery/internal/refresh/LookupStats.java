@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.refresh;
 
-import io.github.dnsdiscovery.internal.lookup.Outcome;
+import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /** Totals of one service's lookups. They are kept here so that meters also count those from before their registry. */
@@ -15,8 +15,8 @@ public final class LookupStats {
 
     private final AtomicLongArray totals = new AtomicLongArray(6);
 
-    void record(Outcome outcome, long nanos) {
-        Result result = outcome instanceof Outcome.Good good
+    void record(LookupResult outcome, long nanos) {
+        Result result = outcome instanceof LookupResult.Success good
                 ? (good.partialFailure() == null ? Result.SUCCESS : Result.PARTIAL)
                 : Result.FAILURE;
         totals.incrementAndGet(index(result));

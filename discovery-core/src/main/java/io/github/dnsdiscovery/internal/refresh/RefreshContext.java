@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.refresh;
 
-import io.github.dnsdiscovery.internal.loop.Promises;
+import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.util.concurrent.Executor;
@@ -16,6 +16,6 @@ import org.jspecify.annotations.Nullable;
 public record RefreshContext(
         Scheduler scheduler,
         Executor workers,
-        Promises promises,
+        CallerFutures futures,
         RandomGenerator random,
         @Nullable SnapshotStore snapshots) {}

@@ -2,9 +2,9 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.internal.lookup.LookupSession;
-import io.github.dnsdiscovery.internal.lookup.Outcome;
-import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.lookup.LookupResult;
+import io.github.dnsdiscovery.internal.lookup.RunningLookup;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
@@ -15,27 +15,29 @@ import org.jspecify.annotations.Nullable;
 /** Looks one service up again and again. Everything here runs on the scheduler. */
 final class RefreshLoop {
 
-    private final Target target;
+    private final ServiceDefinition definition;
     private final RefreshContext context;
     private final Scheduler scheduler;
-    private final Holdings holdings;
-    private final @Nullable SnapshotKeeper snapshot;
+    private final EndpointCache cache;
+    private final @Nullable SnapshotPolicy snapshot;
     private final LookupStats stats;
-    private final Consumer<View> readers;
+    private final Consumer<CurrentStatus> readers;
     private final CompletableFuture<Boolean> firstLookup = new CompletableFuture<>();
     private @Nullable CompletableFuture<Boolean> underWay;
-    private Scheduler.Alarm nextLookup = Scheduler.Alarm.NONE;
-    private Scheduler.Alarm expiry = Scheduler.Alarm.NONE;
+    private Scheduler.Timer nextLookup = Scheduler.Timer.NONE;
+    private Scheduler.Timer expiry = Scheduler.Timer.NONE;
     private long due;
     private int failures;
     private boolean running;
 
-    RefreshLoop(Target target, RefreshContext context, LookupStats stats, Consumer<View> readers) {
-        this.target = target;
+    RefreshLoop(
+            ServiceDefinition definition, RefreshContext context, LookupStats stats, Consumer<CurrentStatus> readers) {
+        this.definition = definition;
         this.context = context;
         this.scheduler = context.scheduler();
-        this.holdings = new Holdings(target, context.random());
-        this.snapshot = context.snapshots() == null ? null : new SnapshotKeeper(target, context, context.snapshots());
+        this.cache = new EndpointCache(definition, context.random());
+        this.snapshot =
+                context.snapshots() == null ? null : new SnapshotPolicy(definition, context, context.snapshots());
         this.stats = stats;
         this.readers = readers;
     }
@@ -62,7 +64,8 @@ final class RefreshLoop {
             nextLookup.cancel();
             long start = scheduler.nanoTime();
             Futures.then(
-                    LookupSession.run(target, target.network().open(), holdings.history(), scheduler, context.random()),
+                    RunningLookup.run(
+                            definition, definition.client().open(), cache.history(), scheduler, context.random()),
                     outcome -> {
                         stats.record(outcome, scheduler.nanoTime() - start);
                         ended(outcome);
@@ -71,49 +74,49 @@ final class RefreshLoop {
         return done;
     }
 
-    private void ended(Outcome outcome) {
-        if (outcome instanceof Outcome.Good good) {
+    private void ended(LookupResult outcome) {
+        if (outcome instanceof LookupResult.Success good) {
             succeeded(good);
-        } else if (snapshot != null && failures == 0 && holdings.history().first()) {
+        } else if (snapshot != null && failures == 0 && cache.history().first()) {
             Futures.then(snapshot.restore(), stored -> {
-                stored.ifPresent(good -> holdings.accept(good, scheduler));
-                failed((Outcome.Failed) outcome);
+                stored.ifPresent(good -> cache.accept(good, scheduler));
+                failed((LookupResult.Failure) outcome);
             });
         } else {
-            failed((Outcome.Failed) outcome);
+            failed((LookupResult.Failure) outcome);
         }
     }
 
-    private void succeeded(Outcome.Good good) {
-        boolean changed = holdings.accept(good, scheduler);
+    private void succeeded(LookupResult.Success good) {
+        boolean changed = cache.accept(good, scheduler);
         if (snapshot != null) {
             snapshot.save(good, changed);
         }
         expiry.cancel();
-        RefreshRule rule = target.rule();
+        RefreshRule rule = definition.rule();
         failures = good.partialFailure() == null ? 0 : failures + 1;
         long delay = rule.afterSuccess(good.ttl(), context.random());
-        // An endpoint leaves only on the word of a fresh answer, so there is a lookup when its grace ends.
-        delay = Math.min(delay, Math.max(rule.min(), holdings.untilFirstRemoval(scheduler.nanoTime())));
+        // An endpoint leaves only after a fresh answer, so there is a lookup when its grace ends.
+        delay = Math.min(delay, Math.max(rule.min(), cache.untilFirstRemoval(scheduler.nanoTime())));
         if (failures > 0) {
             delay = Math.min(delay, rule.afterFailure(failures, context.random()));
         }
         finish(good.found().noRescan() == null ? delay : RefreshRule.FOREVER);
     }
 
-    private void failed(Outcome.Failed failed) {
-        holdings.fail(failed, scheduler.nanoTime());
+    private void failed(LookupResult.Failure failed) {
+        cache.fail(failed, scheduler.nanoTime());
         expiry.cancel();
-        long left = holdings.untilExpiry(scheduler.nanoTime());
+        long left = cache.untilExpiry(scheduler.nanoTime());
         if (left < RefreshRule.FOREVER / 2) {
             expiry = scheduler.schedule(left, () -> {
-                holdings.expire();
+                cache.expire();
                 if (running) {
-                    readers.accept(view());
+                    readers.accept(status());
                 }
             });
         }
-        finish(target.rule().afterFailure(++failures, context.random()));
+        finish(definition.rule().afterFailure(++failures, context.random()));
     }
 
     private void finish(long delay) {
@@ -130,7 +133,7 @@ final class RefreshLoop {
         if (isScheduled()) {
             nextLookup = scheduler.schedule(due - scheduler.nanoTime(), this::lookUpWhenDue);
         }
-        readers.accept(view());
+        readers.accept(status());
     }
 
     private void lookUpWhenDue() {
@@ -141,7 +144,7 @@ final class RefreshLoop {
         return running && due != Long.MAX_VALUE;
     }
 
-    private View view() {
-        return holdings.view(isScheduled() ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null);
+    private CurrentStatus status() {
+        return cache.status(isScheduled() ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null);
     }
 }

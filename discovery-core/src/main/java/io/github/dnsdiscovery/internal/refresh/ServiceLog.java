@@ -15,7 +15,7 @@ final class ServiceLog {
 
     private ServiceLog() {}
 
-    static void changes(String service, View before, View after) {
+    static void changes(String service, CurrentStatus before, CurrentStatus after) {
         String name = Printable.of(service);
         if (after.lastError().isPresent() && (before.lastError().isEmpty() || before.state() != after.state())) {
             LOG.warn(
@@ -34,7 +34,7 @@ final class ServiceLog {
                     name,
                     abridged(after.rejected().stream().map(Rejection::toString).toList()));
         }
-        if (!before.members.equals(after.members) && !after.endpoints().isEmpty() && LOG.isInfoEnabled()) {
+        if (!before.group.equals(after.group) && !after.endpoints().isEmpty() && LOG.isInfoEnabled()) {
             LOG.info(
                     "Service {} is at {}",
                     name,

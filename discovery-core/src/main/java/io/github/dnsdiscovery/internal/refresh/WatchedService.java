@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import java.net.URI;
 import java.time.Duration;
@@ -25,23 +25,23 @@ import java.util.random.RandomGenerator;
 /** The face of a refresh loop towards other threads. It does nothing until it is started. */
 public final class WatchedService implements DiscoveredService {
 
-    private final Target target;
+    private final ServiceDefinition definition;
     private final RefreshContext context;
     private final RandomGenerator random;
     private final LookupStats stats = new LookupStats();
     private final ChangeListeners listeners = new ChangeListeners();
     private final RefreshLoop loop;
-    private volatile View view = View.BEFORE_FIRST_LOOKUP;
-    /** The view's own list, one read closer. */
+    private volatile CurrentStatus status = CurrentStatus.BEFORE_FIRST_LOOKUP;
+    /** The status's own list, one read closer. */
     private volatile List<DiscoveredEndpoint> endpoints = List.of();
 
     private volatile boolean cancelled;
 
-    public WatchedService(Target target, RefreshContext context) {
-        this.target = target;
+    public WatchedService(ServiceDefinition definition, RefreshContext context) {
+        this.definition = definition;
         this.context = context;
         this.random = context.random();
-        this.loop = new RefreshLoop(target, context, stats, this::publish);
+        this.loop = new RefreshLoop(definition, context, stats, this::publish);
     }
 
     /** Starts or resumes the scheduled lookups. */
@@ -55,16 +55,16 @@ public final class WatchedService implements DiscoveredService {
     }
 
     public ServiceSpec spec() {
-        return target.spec();
+        return definition.spec();
     }
 
     public String scheme() {
-        return target.uri().scheme();
+        return definition.uri().scheme();
     }
 
     /** The URI with its scheme and host as a strict client wants them, secrets included. */
     public String canonicalUri() {
-        ServiceUri uri = target.uri();
+        ServiceUri uri = definition.uri();
         return uri.scheme() + "://" + uri.userPrefix() + uri.name().toString(true)
                 + (uri.path().isEmpty() ? "/" : uri.path()) + (uri.query() == null ? "" : "?" + uri.query());
     }
@@ -73,7 +73,7 @@ public final class WatchedService implements DiscoveredService {
     public Optional<URI> uriOf(List<DiscoveredEndpoint> endpoints) {
         return endpoints.isEmpty()
                 ? Optional.empty()
-                : Optional.of(target.source().uri(endpoints));
+                : Optional.of(definition.source().uri(endpoints));
     }
 
     /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
@@ -86,9 +86,9 @@ public final class WatchedService implements DiscoveredService {
                     : lookup.get(before == ServiceState.FRESH ? patience.toNanos() : 0, TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            return view;
+            return status;
         } catch (ExecutionException | TimeoutException notInTime) {
-            return view;
+            return status;
         }
     }
 
@@ -98,7 +98,7 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public String name() {
-        return target.spec().name();
+        return definition.spec().name();
     }
 
     @Override
@@ -108,8 +108,8 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public DiscoveredEndpoint select() {
-        View current = view;
-        WeightedChoice choice = current.members.choice;
+        CurrentStatus current = status;
+        WeightedChoice choice = current.group.choice;
         if (choice == null) {
             throw unavailable(current);
         }
@@ -118,33 +118,33 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public ServiceState state() {
-        return view.state();
+        return status.state();
     }
 
     @Override
-    public View status() {
-        return view;
+    public CurrentStatus status() {
+        return status;
     }
 
     @Override
     public CompletableFuture<ServiceStatus> ready() {
-        return context.promises()
+        return context.futures()
                 .submit(
                         context.scheduler(),
                         () -> (cancelled ? completedFuture(true) : loop.firstLookup()).thenApply(done -> {
-                            if (view.endpoints().isEmpty()) {
-                                throw unavailable(view);
+                            if (status.endpoints().isEmpty()) {
+                                throw unavailable(status);
                             }
-                            return view;
+                            return status;
                         }));
     }
 
     @Override
     public CompletableFuture<ServiceStatus> refresh() {
-        return context.promises()
+        return context.futures()
                 .submit(
                         context.scheduler(),
-                        () -> (cancelled ? completedFuture(true) : loop.lookUp()).thenApply(done -> view));
+                        () -> (cancelled ? completedFuture(true) : loop.lookUp()).thenApply(done -> status));
     }
 
     @Override
@@ -166,27 +166,27 @@ public final class WatchedService implements DiscoveredService {
         });
     }
 
-    private void publish(View next) {
-        View previous = view;
+    private void publish(CurrentStatus next) {
+        CurrentStatus previous = status;
         boolean changed =
-                !previous.members.equals(next.members) && !previous.endpoints().equals(next.endpoints());
+                !previous.group.equals(next.group) && !previous.endpoints().equals(next.endpoints());
         if (cancelled && changed) {
             return;
         }
         endpoints = next.endpoints();
-        view = next;
+        status = next;
         ServiceLog.changes(name(), previous, next);
         if (changed) {
             listeners.tell(new EndpointChange(name(), previous.endpoints(), next.endpoints()), context.workers());
         }
     }
 
-    private DiscoveryException unavailable(View current) {
-        return target.failure(current.lastError().orElse("its first lookup has not ended; wait for ready()"));
+    private DiscoveryException unavailable(CurrentStatus current) {
+        return definition.failure(current.lastError().orElse("its first lookup has not ended; wait for ready()"));
     }
 
     @Override
     public String toString() {
-        return target.spec() + ": " + view;
+        return definition.spec() + ": " + status;
     }
 }

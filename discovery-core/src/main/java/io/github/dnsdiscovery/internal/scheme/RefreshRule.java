@@ -10,7 +10,7 @@ import java.util.random.RandomGenerator;
  *
  * @param min the floor on the lowest TTL
  * @param max the ceiling on the lowest TTL
- * @param firstRetry the pause after one failure; it doubles up to {@code lastRetry}
+ * @param firstRetry the back-off after one failure; it doubles up to {@code lastRetry}
  * @param maxStale the age at which an answer no longer outlives failures
  * @param jitter whether to spread a fleet's lookups by up to a tenth
  */

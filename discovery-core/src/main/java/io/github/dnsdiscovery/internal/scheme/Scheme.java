@@ -15,5 +15,5 @@ public interface Scheme {
     }
 
     /** Checks a URI without asking DNS, and throws a {@link DiscoveryException} that holds no secret. */
-    Source parse(ServiceUri uri, ServiceSpec spec);
+    EndpointSource parse(ServiceUri uri, ServiceSpec spec);
 }

@@ -21,7 +21,7 @@ public final class DnsServer implements AutoCloseable {
     private static final int BIND_ATTEMPTS = 20;
 
     private final EventLoop loop;
-    private final Reception reception;
+    private final QueryHandler handler;
     private final DatagramChannel udp;
     private final TcpClients tcp;
     private final InetSocketAddress address;
@@ -29,10 +29,10 @@ public final class DnsServer implements AutoCloseable {
     private DnsServer(EventLoop loop, Responder responder, DatagramChannel udp, ServerSocketChannel listener)
             throws IOException {
         this.loop = loop;
-        this.reception = new Reception(responder);
+        this.handler = new QueryHandler(responder);
         this.udp = udp;
         this.address = (InetSocketAddress) listener.getLocalAddress();
-        this.tcp = new TcpClients(loop, listener, reception);
+        this.tcp = new TcpClients(loop, listener, handler);
         loop.register(udp, SelectionKey.OP_READ, this::readDatagrams);
     }
 
@@ -68,7 +68,7 @@ public final class DnsServer implements AutoCloseable {
                 if (client == null) {
                     return;
                 }
-                reception.receive(Wire.drain(buffer), false, reply -> send(reply, client));
+                handler.receive(Wire.drain(buffer), false, reply -> send(reply, client));
             }
         } catch (IOException e) {
             LoggerFactory.getLogger(DnsServer.class).debug("Receiving a query failed", e);

@@ -22,13 +22,13 @@ final class TcpClients {
 
     private final EventLoop loop;
     private final ServerSocketChannel listener;
-    private final Reception reception;
+    private final QueryHandler handler;
     private final Set<Connection> longestIdleFirst = new LinkedHashSet<>();
 
-    TcpClients(EventLoop loop, ServerSocketChannel listener, Reception reception) throws IOException {
+    TcpClients(EventLoop loop, ServerSocketChannel listener, QueryHandler handler) throws IOException {
         this.loop = loop;
         this.listener = listener;
-        this.reception = reception;
+        this.handler = handler;
         loop.register(listener, SelectionKey.OP_ACCEPT, this::accept);
     }
 
@@ -54,7 +54,7 @@ final class TcpClients {
     private final class Connection implements Runnable {
         private final SocketChannel channel;
         private final Frames frames;
-        private Scheduler.Alarm idle = Scheduler.Alarm.NONE;
+        private Scheduler.Timer idle = Scheduler.Timer.NONE;
 
         Connection(SocketChannel channel) {
             this.channel = channel;
@@ -74,7 +74,7 @@ final class TcpClients {
                 byte[] query = flush() ? frames.read() : null;
                 if (query != null) {
                     renew();
-                    reception.receive(query, true, this::send);
+                    handler.receive(query, true, this::send);
                 }
             } catch (IOException e) {
                 close();

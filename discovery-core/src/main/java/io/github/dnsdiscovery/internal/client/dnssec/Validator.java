@@ -55,16 +55,17 @@ public final class Validator implements Exchanger {
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
         CompletableFuture<Reply> result = new CompletableFuture<>();
-        ValidatorTransport.Errand errand = new ValidatorTransport.Errand(scheduler, servers, deadline, result);
+        ValidatorTransport.Validation validation =
+                new ValidatorTransport.Validation(scheduler, servers, deadline, result);
         Futures.then(
-                resolver.sendAsync(Wire.query(0, question), errand).toCompletableFuture(),
-                message -> scheduler.execute(() -> result.complete(judge(message, errand))),
-                failure -> scheduler.execute(() ->
-                        result.complete(Reply.failure(errand.said() + ", and DNSSEC validation could not finish"))));
+                resolver.sendAsync(Wire.query(0, question), validation).toCompletableFuture(),
+                message -> scheduler.execute(() -> result.complete(judge(message, validation))),
+                failure -> scheduler.execute(() -> result.complete(
+                        Reply.failure(validation.said() + ", and DNSSEC validation could not finish"))));
         return result;
     }
 
-    private Reply judge(Message message, ValidatorTransport.Errand errand) {
+    private Reply judge(Message message, ValidatorTransport.Validation validation) {
         // Only answers and denials reach the validator, so this is its own verdict.
         if (message.getRcode() == Rcode.SERVFAIL) {
             String reason = message.getSection(Section.ADDITIONAL).stream()
@@ -79,7 +80,7 @@ public final class Validator implements Exchanger {
             return Reply.failure(
                     "DNSSEC does not cover the answer; sign the zone, add its trust anchor, or turn dns.dnssec.require-signed off");
         }
-        return new Reply(message, errand::said, validated);
+        return new Reply(message, validation::said, validated);
     }
 
     /** dnsjava skips other records in silence, which would leave validation off. */

@@ -20,14 +20,14 @@ import org.xbill.DNS.TSIG;
 final class ValidatorTransport implements Resolver {
 
     /** One validation. The validator hands its executor on to every query, which is how each finds its deadline. */
-    static final class Errand implements Executor {
+    static final class Validation implements Executor {
         private final Scheduler scheduler;
         private final Exchanger servers;
         private final long deadline;
         private final CompletableFuture<Reply> result;
         private @Nullable Reply first;
 
-        Errand(Scheduler scheduler, Exchanger servers, long deadline, CompletableFuture<Reply> result) {
+        Validation(Scheduler scheduler, Exchanger servers, long deadline, CompletableFuture<Reply> result) {
             this.scheduler = scheduler;
             this.servers = servers;
             this.deadline = deadline;
@@ -65,9 +65,9 @@ final class ValidatorTransport implements Resolver {
 
     @Override
     public CompletionStage<Message> sendAsync(Message query, Executor executor) {
-        Errand errand = (Errand) executor;
-        CompletableFuture<Message> answer = new OnScheduler<>(errand);
-        errand.execute(() -> errand.send(
+        Validation validation = (Validation) executor;
+        CompletableFuture<Message> answer = new OnScheduler<>(validation);
+        validation.execute(() -> validation.send(
                 new Question(query.getQuestion().getName(), query.getQuestion().getType()), answer));
         return answer;
     }

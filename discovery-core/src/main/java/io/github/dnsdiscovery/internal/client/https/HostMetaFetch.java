@@ -43,7 +43,7 @@ final class HostMetaFetch {
     }
 
     CompletableFuture<Answer> start() {
-        Scheduler.Alarm timeout =
+        Scheduler.Timer timeout =
                 session.scheduler().schedule(deadline - session.scheduler().nanoTime(), () -> fail("no reply in time"));
         Futures.then(answer, ended -> timeout.cancel());
         visit(URI.create(question.toString()));

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.internal.client.https;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.util.concurrent.CompletableFuture;
@@ -12,7 +12,8 @@ import java.util.concurrent.Executor;
  *
  * @param blocking runs the requests
  */
-public record HostMetaSession(Dns dns, Scheduler scheduler, Executor blocking, HttpsClient https) implements Dns {
+public record HostMetaSession(DnsSession dns, Scheduler scheduler, Executor blocking, HttpsClient https)
+        implements DnsSession {
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {
         return question.type() == Question.HOST_META

@@ -4,7 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.dns.Wire;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -24,7 +24,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 
 /** Multicast DNS for one lookup. Nobody denies a record there, so each kind of question has its own time to wait. */
-public final class MulticastSession implements Dns {
+public final class MulticastSession implements DnsSession {
 
     private static final long TICK = Duration.ofMillis(50).toNanos();
     private static final long FIRST_RESEND = Duration.ofMillis(250).toNanos();
@@ -41,7 +41,7 @@ public final class MulticastSession implements Dns {
     private final Set<Integer> ids = new HashSet<>();
     private final List<Pending> pending = new ArrayList<>();
     private List<MulticastLink> links = List.of();
-    private Scheduler.Alarm ticker = Scheduler.Alarm.NONE;
+    private Scheduler.Timer ticker = Scheduler.Timer.NONE;
 
     public MulticastSession(MulticastContext context, List<String> interfaces) {
         this.context = context;

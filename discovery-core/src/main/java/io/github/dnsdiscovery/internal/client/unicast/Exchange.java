@@ -12,7 +12,7 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 
-/** One question put to a list of servers: whom to ask next, when, and which reply ends it. */
+/** One question put to a list of servers: retransmission, failover, and which reply ends it. */
 final class Exchange implements ServerQuery.Listener, Runnable {
 
     /** How long a server may be silent before it counts as down. */
@@ -21,9 +21,9 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     final CompletableFuture<Reply> result = new CompletableFuture<>();
     final Question question;
     private final Scheduler scheduler;
-    private final List<ServerQuery> conversations;
+    private final List<ServerQuery> queries;
     private final long deadline;
-    private Scheduler.Alarm alarm = Scheduler.Alarm.NONE;
+    private Scheduler.Timer timer = Scheduler.Timer.NONE;
     private boolean started;
 
     /** A denial that waits for the servers before its own, which alone are still asked. */
@@ -32,14 +32,14 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     private int stillAsked;
     private long denialDue = Long.MAX_VALUE;
 
-    Exchange(QueryContext context, List<ServerState> upstreams, Question question, long deadline) {
+    Exchange(QueryContext context, List<ServerState> states, Question question, long deadline) {
         this.scheduler = context.scheduler();
         this.question = question;
         this.deadline = deadline;
-        this.conversations = new ArrayList<>(upstreams.size());
-        this.stillAsked = upstreams.size();
-        for (ServerState upstream : upstreams) {
-            conversations.add(new ServerQuery(context, upstream, question, this));
+        this.queries = new ArrayList<>(states.size());
+        this.stillAsked = states.size();
+        for (ServerState server : states) {
+            queries.add(new ServerQuery(context, server, question, this));
         }
     }
 
@@ -64,21 +64,21 @@ final class Exchange implements ServerQuery.Listener, Runnable {
         if (next != null) {
             next.ask();
             if (!result.isDone()) {
-                wakeAfter(next.upstream.patience(next.tries()));
+                wakeAfter(next.server.retransmitTimeout(next.tries()));
             }
             return;
         }
-        for (ServerQuery conversation : conversations.subList(0, stillAsked)) {
-            if (conversation.isSilent() && now >= denialDue) {
-                conversation.upstream.markDown();
+        for (ServerQuery query : queries.subList(0, stillAsked)) {
+            if (query.isSilent() && now >= denialDue) {
+                query.server.markDown();
             }
         }
         finish(denial, stillAsked);
     }
 
     @Override
-    public void answered(ServerQuery conversation, Message reply) {
-        int index = conversations.indexOf(conversation);
+    public void answered(ServerQuery query, Message reply) {
+        int index = queries.indexOf(query);
         if (reply.getRcode() == Rcode.NOERROR && reply.getHeader().getCount(Section.ANSWER) > 0) {
             finish(reply, index);
         } else if (index < stillAsked) {
@@ -86,17 +86,17 @@ final class Exchange implements ServerQuery.Listener, Runnable {
             denial = reply;
             stillAsked = index;
             denialDue = Math.min(denialDue, scheduler.nanoTime() + GRACE);
-            moveOn();
+            failOver();
         }
     }
 
     @Override
-    public void failed(ServerQuery conversation) {
-        moveOn();
+    public void failed(ServerQuery query) {
+        failOver();
     }
 
-    /** Asks another server at once; one that has been asked waits for the timer. */
-    private void moveOn() {
+    /** Fails over to another server at once; one that has been asked waits for the timer. */
+    private void failOver() {
         ServerQuery next = next();
         if (next == null || next.tries() == 0) {
             run();
@@ -107,8 +107,8 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     private @Nullable ServerQuery next() {
         ServerQuery best = null;
         for (int i = 0; i < stillAsked; i++) {
-            ServerQuery candidate = conversations.get(i);
-            boolean excused = denial != null && (candidate.upstream.isDown() || candidate.hasFailed());
+            ServerQuery candidate = queries.get(i);
+            boolean excused = denial != null && (candidate.server.isDown() || candidate.hasFailed());
             if (!candidate.isOver() && !excused && (best == null || rank(candidate) < rank(best))) {
                 best = candidate;
             }
@@ -117,35 +117,35 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     }
 
     /** A server that is down misses the first rounds, so that a lost packet is resent to one that answers. */
-    private int rank(ServerQuery conversation) {
-        ServerState upstream = conversation.upstream;
-        return 2 * conversation.tries() + (upstream.isGood() ? 0 : upstream.isDown() ? 3 : 1);
+    private int rank(ServerQuery query) {
+        ServerState server = query.server;
+        return 2 * query.tries() + (server.isGood() ? 0 : server.isDown() ? 3 : 1);
     }
 
     private void wakeAfter(long delay) {
-        alarm.cancel();
-        alarm = scheduler.schedule(Math.min(delay, Math.min(deadline, denialDue) - scheduler.nanoTime()), this);
+        timer.cancel();
+        timer = scheduler.schedule(Math.min(delay, Math.min(deadline, denialDue) - scheduler.nanoTime()), this);
     }
 
     private void finish(@Nullable Message reply, int outrun) {
         for (int i = 0; i < outrun; i++) {
-            if (conversations.get(i).isSilent()) {
-                conversations.get(i).upstream.passOver();
+            if (queries.get(i).isSilent()) {
+                queries.get(i).server.markSuspect();
             }
         }
         result.complete(new Reply(reply, this::describe, false));
     }
 
     private String describe() {
-        String servers = conversations.stream().map(ServerQuery::toString).collect(Collectors.joining(", "));
-        boolean sent = conversations.stream().anyMatch(conversation -> conversation.tries() > 0);
+        String servers = queries.stream().map(ServerQuery::toString).collect(Collectors.joining(", "));
+        boolean sent = queries.stream().anyMatch(query -> query.tries() > 0);
         return sent ? servers : servers + ", as the time went on other queries";
     }
 
     void release() {
-        alarm.cancel();
-        for (ServerQuery conversation : conversations) {
-            conversation.close();
+        timer.cancel();
+        for (ServerQuery query : queries) {
+            query.close();
         }
     }
 }

@@ -18,7 +18,7 @@ public final class ServerList implements Exchanger {
     private static final int MAX_SOCKETS = 256;
 
     private final QueryContext context;
-    private final List<ServerState> upstreams = new ArrayList<>();
+    private final List<ServerState> states = new ArrayList<>();
     private final Set<Exchange> waiting = new LinkedHashSet<>();
     private int freePlaces;
     private boolean admitting;
@@ -26,14 +26,14 @@ public final class ServerList implements Exchanger {
     public ServerList(QueryContext context, List<InetSocketAddress> servers) {
         this.context = context;
         for (InetSocketAddress server : servers) {
-            upstreams.add(new ServerState(server));
+            states.add(new ServerState(server));
         }
         this.freePlaces = Math.max(1, Math.min(MAX_IN_FLIGHT, MAX_SOCKETS / servers.size()));
     }
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        Exchange exchange = new Exchange(context, upstreams, question, deadline);
+        Exchange exchange = new Exchange(context, states, question, deadline);
         Futures.then(exchange.result, reply -> ended(exchange));
         if (freePlaces > 0 && waiting.isEmpty()) {
             start(exchange);
@@ -56,9 +56,9 @@ public final class ServerList implements Exchanger {
             return;
         }
         freePlaces++;
-        for (ServerState upstream : upstreams) {
-            if (upstreams.size() > 1 && upstream.claimProbe(context.scheduler().nanoTime())) {
-                ServerProbe.send(context, upstream, exchange.question);
+        for (ServerState state : states) {
+            if (states.size() > 1 && state.claimProbe(context.scheduler().nanoTime())) {
+                ServerProbe.send(context, state, exchange.question);
             }
         }
         if (!waiting.isEmpty() && !admitting) {

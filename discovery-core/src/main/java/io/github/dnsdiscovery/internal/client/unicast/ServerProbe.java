@@ -4,39 +4,39 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import org.xbill.DNS.Message;
 
-/** Finds out whether a server that was passed over is slow, back or down, without delaying any lookup. */
+/** Finds out whether a suspect server is slow, back or down, without delaying any lookup. */
 final class ServerProbe implements ServerQuery.Listener {
 
-    private Scheduler.Alarm silence = Scheduler.Alarm.NONE;
+    private Scheduler.Timer silence = Scheduler.Timer.NONE;
 
     private ServerProbe() {}
 
-    static void send(QueryContext context, ServerState upstream, Question question) {
+    static void send(QueryContext context, ServerState server, Question question) {
         ServerProbe probe = new ServerProbe();
-        ServerQuery conversation = new ServerQuery(context, upstream, question, probe);
-        probe.awaitReply(context.scheduler(), conversation, 3);
+        ServerQuery query = new ServerQuery(context, server, question, probe);
+        probe.awaitReply(context.scheduler(), query, 3);
     }
 
     /** Three tries, so that one lost packet does not condemn the server. */
-    private void awaitReply(Scheduler scheduler, ServerQuery conversation, int triesLeft) {
+    private void awaitReply(Scheduler scheduler, ServerQuery query, int triesLeft) {
         if (triesLeft > 0) {
-            silence = scheduler.schedule(Exchange.GRACE / 3, () -> awaitReply(scheduler, conversation, triesLeft - 1));
-            conversation.ask();
+            silence = scheduler.schedule(Exchange.GRACE / 3, () -> awaitReply(scheduler, query, triesLeft - 1));
+            query.ask();
             return;
         }
-        conversation.close();
-        if (!conversation.upstream.isGood()) {
-            conversation.upstream.markDown();
+        query.close();
+        if (!query.server.isGood()) {
+            query.server.markDown();
         }
     }
 
     @Override
-    public void answered(ServerQuery conversation, Message reply) {
+    public void answered(ServerQuery query, Message reply) {
         silence.cancel();
     }
 
     @Override
-    public void failed(ServerQuery conversation) {
+    public void failed(ServerQuery query) {
         silence.cancel();
     }
 }

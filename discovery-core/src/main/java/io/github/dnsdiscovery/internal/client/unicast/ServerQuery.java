@@ -23,18 +23,18 @@ import org.xbill.DNS.Type;
 /** One question put to one server: its tries, the fall-back from EDNS and to TCP, and the vetting of replies. */
 final class ServerQuery implements Transport.Receiver {
 
-    /** SERVFAIL and a dropped connection are often passing, so they get another try. */
-    private static final int MAX_SETBACKS = 2;
+    /** SERVFAIL and a dropped connection are often transient, so they are retried once. */
+    private static final int MAX_FAILURES = 2;
 
     interface Listener {
-        void answered(ServerQuery conversation, Message reply);
+        void answered(ServerQuery query, Message reply);
 
-        void failed(ServerQuery conversation);
+        void failed(ServerQuery query);
     }
 
     private record Try(int id, long sent, boolean edns) {}
 
-    final ServerState upstream;
+    final ServerState server;
     private final QueryContext context;
     private final Question question;
     private final Listener listener;
@@ -43,12 +43,12 @@ final class ServerQuery implements Transport.Receiver {
     private boolean tcp;
     private boolean over;
     private int tries;
-    private int setbacks;
+    private int failures;
     private @Nullable String said;
 
-    ServerQuery(QueryContext context, ServerState upstream, Question question, Listener listener) {
+    ServerQuery(QueryContext context, ServerState server, Question question, Listener listener) {
         this.context = context;
-        this.upstream = upstream;
+        this.server = server;
         this.question = question;
         this.listener = listener;
         this.tcp = context.tcpOnly();
@@ -62,13 +62,13 @@ final class ServerQuery implements Transport.Receiver {
         }
         long now = context.scheduler().nanoTime();
         int id = context.ids().nextInt() & 0xffff;
-        boolean edns = upstream.takesEdns(now);
-        byte[] query = context.query(id, question, edns);
+        boolean edns = server.takesEdns(now);
+        byte[] wire = context.query(id, question, edns);
         try {
             if (link == null) {
-                link = context.transport().open(upstream.address, tcp, this);
+                link = context.transport().open(server.address, tcp, this);
             }
-            link.send(query);
+            link.send(wire);
             open.add(new Try(id, context.scheduler().nanoTime(), edns));
         } catch (IOException e) {
             broken(e);
@@ -86,7 +86,7 @@ final class ServerQuery implements Transport.Receiver {
         if (reply == null) {
             said = "malformed reply";
             if (tcp) {
-                setback(false);
+                fail(false);
             }
         } else if (isAboutQuestion(reply)) {
             judge(reply, answered, now);
@@ -100,32 +100,32 @@ final class ServerQuery implements Transport.Receiver {
                 : (tcp ? "TCP " : "") + cause.getMessage();
         boolean unreachable = !tcp || cause instanceof ConnectException;
         if (unreachable && tcp == context.tcpOnly()) {
-            upstream.markDown();
+            server.markDown();
         }
-        setback(unreachable);
+        fail(unreachable);
     }
 
     private void judge(Message reply, Try answered, long now) {
         int rcode = reply.getRcode();
         if (answered.edns() && (rcode == Rcode.FORMERR || rcode == Rcode.NOTIMP) && reply.getOPT() == null) {
-            upstream.refusedEdns(now);
+            server.refusedEdns(now);
             askAfresh();
         } else if (reply.getHeader().getFlag(Flags.TC) && !tcp) {
-            upstream.answered(now - answered.sent());
+            server.answered(now - answered.sent());
             said = "truncated over UDP, and no reply over TCP";
             tcp = true;
             askAfresh();
         } else if (rcode != Rcode.NOERROR && rcode != Rcode.NXDOMAIN) {
             said = Rcode.string(rcode);
-            setback(rcode != Rcode.SERVFAIL);
+            fail(rcode != Rcode.SERVFAIL);
         } else if (reply.getHeader().getFlag(Flags.TC)) {
             said = "the answer is too large even for TCP";
-            setback(true);
+            fail(true);
         } else if (isReferral(reply)) {
             said = "a referral, as it does not recurse";
-            setback(true);
+            fail(true);
         } else {
-            upstream.answered(now - answered.sent());
+            server.answered(now - answered.sent());
             said = rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data";
             close();
             listener.answered(this, reply);
@@ -172,10 +172,10 @@ final class ServerQuery implements Transport.Receiver {
         ask();
     }
 
-    private void setback(boolean lasting) {
-        upstream.passOver();
+    private void fail(boolean lasting) {
+        server.markSuspect();
         hangUp();
-        over = lasting || ++setbacks >= MAX_SETBACKS;
+        over = lasting || ++failures >= MAX_FAILURES;
         listener.failed(this);
     }
 
@@ -201,7 +201,7 @@ final class ServerQuery implements Transport.Receiver {
     }
 
     boolean hasFailed() {
-        return over || setbacks > 0;
+        return over || failures > 0;
     }
 
     int tries() {
@@ -210,7 +210,7 @@ final class ServerQuery implements Transport.Receiver {
 
     @Override
     public String toString() {
-        return Addresses.format(upstream.address) + ": "
+        return Addresses.format(server.address) + ": "
                 + (said != null ? said : tries > 0 ? "no reply in time" : "not asked");
     }
 }

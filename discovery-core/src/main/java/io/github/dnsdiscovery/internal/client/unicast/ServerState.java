@@ -13,15 +13,15 @@ final class ServerState {
     private static final long LAST_PROBE_PAUSE = Duration.ofSeconds(30).toNanos();
     private static final long EDNS_PAUSE = Duration.ofMinutes(10).toNanos();
 
-    /** A slow server is only passed over: it may be the only one with a private zone, so it still gets a say. */
-    private enum Standing {
+    /** A slow server is only suspect: it may be the only one with a private zone, so it still gets a say. */
+    private enum Health {
         GOOD,
-        PASSED_OVER,
+        SUSPECT,
         DOWN
     }
 
     final InetSocketAddress address;
-    private Standing standing = Standing.GOOD;
+    private Health health = Health.GOOD;
     private long roundTrip = -1;
     private long deviation;
     private long nextProbe;
@@ -36,35 +36,35 @@ final class ServerState {
     void answered(long elapsed) {
         deviation = roundTrip < 0 ? elapsed / 2 : (3 * deviation + Math.abs(roundTrip - elapsed)) / 4;
         roundTrip = roundTrip < 0 ? elapsed : (7 * roundTrip + elapsed) / 8;
-        standing = Standing.GOOD;
+        health = Health.GOOD;
         nextProbe = 0;
         probePause = FIRST_PROBE_PAUSE;
     }
 
-    /** How long to wait for this server after asking it for the given time. */
-    long patience(int tries) {
+    /** How long to wait for a reply to the given try; it backs off exponentially. */
+    long retransmitTimeout(int tries) {
         long first = roundTrip < 0
                 ? FIRST_RESEND
                 : Math.max(QUICKEST_RESEND, roundTrip + Math.max(4 * deviation, roundTrip / 2));
         return Math.min(first << Math.min(Math.max(tries - 1, 0), 6), SLOWEST_RESEND);
     }
 
-    void passOver() {
-        if (standing == Standing.GOOD) {
-            standing = Standing.PASSED_OVER;
+    void markSuspect() {
+        if (health == Health.GOOD) {
+            health = Health.SUSPECT;
         }
     }
 
     void markDown() {
-        standing = Standing.DOWN;
+        health = Health.DOWN;
     }
 
     boolean isGood() {
-        return standing == Standing.GOOD;
+        return health == Health.GOOD;
     }
 
     boolean isDown() {
-        return standing == Standing.DOWN;
+        return health == Health.DOWN;
     }
 
     /** Says whether a probe is due, and if so books the next one. */

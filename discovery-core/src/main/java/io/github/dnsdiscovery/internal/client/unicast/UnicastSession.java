@@ -1,12 +1,12 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.concurrent.CompletableFuture;
 
 /** Asks a list of name servers. */
-public final class UnicastSession implements Dns {
+public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
     private final boolean takeAdditional;
 

@@ -4,12 +4,12 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Addresses;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
-import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -30,7 +30,7 @@ public final class AddressScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         uri.segments(0, FORM);
         HostPort written = HostPort.split(uri.host(), HostPort.NO_PORT);
         if (written == null || written.port() == HostPort.NO_PORT) {
@@ -45,13 +45,13 @@ public final class AddressScheme implements Scheme {
         return new AddressSource(uri.name(written.host()), written.host().endsWith("."), written.port());
     }
 
-    private record AddressSource(Name name, boolean absolute, int port) implements Source {
+    private record AddressSource(Name name, boolean absolute, int port) implements EndpointSource {
 
         @Override
-        public CompletableFuture<Found> find(Lookup lookup) {
-            return Search.through(lookup, name, absolute, Type.A, Type.AAAA).thenApply(answers -> {
+        public CompletableFuture<SchemeResult> find(Lookup lookup) {
+            return SearchList.through(lookup, name, absolute, Type.A, Type.AAAA).thenApply(answers -> {
                 answers.forEach(lookup::rejectIfFailed);
-                return Found.of(TargetAddresses.in(answers).stream()
+                return SchemeResult.of(TargetAddresses.in(answers).stream()
                         .map(address -> fallback(new HostPort(Addresses.format(address), port)))
                         .toList());
             });

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.text.Percent;
 import java.text.Normalizer;
@@ -26,7 +26,7 @@ public final class DnsSdScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         List<String> path = uri.segments(2, FORM);
         Name domain = uri.name();
         uri.options();

@@ -8,9 +8,9 @@ import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
-import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -30,7 +30,7 @@ import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 
 /** Resolves one named instance, or browses for all. A broken instance is rejected and the others stay. */
-final class DnsSdSource implements Source {
+final class DnsSdSource implements EndpointSource {
 
     private static final Name LOCAL = Name.fromConstantString("local.");
 
@@ -50,18 +50,18 @@ final class DnsSdSource implements Source {
     }
 
     @Override
-    public CompletableFuture<Found> find(Lookup lookup) {
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
         if (named == null) {
             return lookup.ask(type, Type.PTR)
                     .thenCompose(answer -> Futures.flatMap(
                             answer.required().records(PTRRecord.class), pointer -> browsed(pointer, lookup)))
-                    .thenApply(Found::of);
+                    .thenApply(SchemeResult::of);
         }
         CompletableFuture<Answer> txt = lookup.askOrRecall(named, Type.TXT);
         return lookup.ask(named, Type.SRV)
                 .thenCompose(srv -> SrvRecords.withdraws(srv.required())
-                        ? completedFuture(Found.withdrawn(srv))
-                        : endpoints(srv, txt, lookup).thenApply(Found::of));
+                        ? completedFuture(SchemeResult.withdrawn(srv))
+                        : endpoints(srv, txt, lookup).thenApply(SchemeResult::of));
     }
 
     private CompletableFuture<List<DiscoveredEndpoint>> browsed(PTRRecord pointer, Lookup lookup) {

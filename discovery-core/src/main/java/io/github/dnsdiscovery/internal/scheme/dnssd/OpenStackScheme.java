@@ -3,9 +3,9 @@ package io.github.dnsdiscovery.internal.scheme.dnssd;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import java.util.List;
 import java.util.Locale;
 import org.xbill.DNS.Name;
@@ -21,7 +21,7 @@ public final class OpenStackScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         List<String> path = uri.segments(1, FORM);
         Name type = Names.under("_openstack._tcp", uri.name());
         Profile profile = new OpenStackProfile(uri.options("allowInsecure").flag("allowInsecure"));

@@ -3,10 +3,10 @@ package io.github.dnsdiscovery.internal.scheme.lightning;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.bolt.Bolt10;
 import io.github.dnsdiscovery.internal.bolt.NodeIds;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Options;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -24,7 +24,7 @@ public final class LightningScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         uri.segments(0, "lightning://SEED[,SEED...]");
         List<Name> seeds = Arrays.stream(uri.host().split(",", -1))
                 .map(String::strip)

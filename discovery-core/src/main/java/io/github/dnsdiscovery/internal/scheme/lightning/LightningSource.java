@@ -3,10 +3,10 @@ package io.github.dnsdiscovery.internal.scheme.lightning;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.bolt.Bolt10;
 import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
-import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -22,7 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.random.RandomGenerator;
 
 /** Asks all seeds at once, and samples what they give. */
-final class LightningSource implements Source {
+final class LightningSource implements EndpointSource {
 
     private final List<Seed> seeds;
     private final Conditions conditions;
@@ -33,9 +33,9 @@ final class LightningSource implements Source {
     }
 
     @Override
-    public CompletableFuture<Found> find(Lookup lookup) {
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
         return Futures.flatMap(seeds, seed -> seed.ask(lookup))
-                .thenApply(endpoints -> Found.of(sample(endpoints, lookup.random())));
+                .thenApply(endpoints -> SchemeResult.of(sample(endpoints, lookup.random())));
     }
 
     /** Every node gets a place before any gets a second, and the draw is among nodes, not addresses. */

@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
-import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -45,7 +45,7 @@ final class Seed {
         CompletableFuture<List<Answer>> addresses =
                 conditions.node() == null ? completedFuture(List.of()) : addresses(lookup);
         return first(lookup, List.of(Type.SRV))
-                .thenCompose(srv -> Search.hasRecords(srv)
+                .thenCompose(srv -> SearchList.hasRecords(srv)
                         ? fromSrv(srv.get(0), lookup)
                         : addresses.thenApply(answers -> fromAddresses(
                                 Stream.concat(srv.stream(), answers.stream()).toList(), lookup)));
@@ -62,7 +62,7 @@ final class Seed {
     }
 
     private CompletableFuture<List<Answer>> first(Lookup lookup, List<Integer> types) {
-        return Search.firstWithRecords(
+        return SearchList.firstWithRecords(
                 names,
                 name -> Futures.all(types.stream()
                         .map(type -> lookup.ask(name, type).thenApply(answer -> {
@@ -75,7 +75,7 @@ final class Seed {
     }
 
     private List<DiscoveredEndpoint> fromAddresses(List<Answer> answers, Lookup lookup) {
-        if (!Search.hasRecords(answers)) {
+        if (!SearchList.hasRecords(answers)) {
             lookup.reject(
                     root.toString(true), answers.stream().map(Answer::describe).collect(Collectors.joining("; ")));
         }

@@ -3,10 +3,10 @@ package io.github.dnsdiscovery.internal.scheme.mongodb;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Options;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.text.Percent;
 import java.util.List;
 import java.util.Set;
@@ -26,7 +26,7 @@ public final class MongoScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         checkUser(uri.userInfo());
         Name host = uri.name();
         String database = uri.path().isEmpty() ? "" : uri.path().substring(1);

@@ -4,11 +4,11 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.Setting;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.URI;
@@ -28,7 +28,7 @@ import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
 /** The seedlist at first, and rescans of its SRV records afterwards. Priorities and weights are ignored. */
-final class MongoSource implements Source {
+final class MongoSource implements EndpointSource {
 
     private static final long SHORTEST_RESCAN = Duration.ofSeconds(60).toNanos();
 
@@ -49,7 +49,7 @@ final class MongoSource implements Source {
     }
 
     @Override
-    public CompletableFuture<Found> find(Lookup lookup) {
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
         CompletableFuture<Answer> srv = lookup.ask(service, Type.SRV);
         CompletableFuture<Answer> txt = lookup.askOnce(host, Type.TXT);
         return srv.thenCompose(answer -> {
@@ -81,14 +81,14 @@ final class MongoSource implements Source {
         return hosts;
     }
 
-    private Found seeds(Set<HostPort> hosts, MongoOptions options, Lookup lookup) {
+    private SchemeResult seeds(Set<HostPort> hosts, MongoOptions options, Lookup lookup) {
         options.checkConflicts();
         if (options.isLoadBalanced() && hosts.size() > 1) {
             throw new DiscoveryException("loadBalanced=true allows one host, and SRV " + service.toString(true)
                     + " lists " + hosts.size() + ": publish only the load balancer, or remove the option");
         }
         String topology = options.fixedTopology();
-        return new Found(
+        return new SchemeResult(
                 endpoints(sample(hosts, options.maxHosts(), lookup), options),
                 null,
                 topology == null

@@ -2,9 +2,9 @@ package io.github.dnsdiscovery.internal.scheme.srv;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Percent;
@@ -27,7 +27,7 @@ public final class SrvScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         Name name = uri.name();
         int port = spec.port().orElse(HostPort.NO_PORT);
         if (spec.port().isPresent() && (port < 1 || port > 65535)) {

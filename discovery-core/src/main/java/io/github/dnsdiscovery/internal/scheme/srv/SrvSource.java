@@ -6,11 +6,11 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
-import io.github.dnsdiscovery.internal.scheme.Search;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.Setting;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -25,7 +25,7 @@ import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
 /** One endpoint per SRV record, or per address of its target. */
-final class SrvSource implements Source {
+final class SrvSource implements EndpointSource {
 
     private static final Set<Setting> HONOURED = Set.of(Setting.values());
 
@@ -46,17 +46,18 @@ final class SrvSource implements Source {
     }
 
     @Override
-    public CompletableFuture<Found> find(Lookup lookup) {
-        return Search.through(lookup, name, absolute, Type.SRV).thenCompose(answers -> read(answers.get(0), lookup));
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
+        return SearchList.through(lookup, name, absolute, Type.SRV)
+                .thenCompose(answers -> read(answers.get(0), lookup));
     }
 
-    private CompletableFuture<Found> read(Answer answer, Lookup lookup) {
+    private CompletableFuture<SchemeResult> read(Answer answer, Lookup lookup) {
         if (SrvRecords.withdraws(answer)) {
-            return completedFuture(Found.withdrawn(answer));
+            return completedFuture(SchemeResult.withdrawn(answer));
         }
         TargetAddresses addresses = resolveAddresses ? new TargetAddresses(answer, lookup) : null;
         return Futures.flatMap(answer.records(SRVRecord.class), record -> endpoints(record, addresses, lookup))
-                .thenApply(Found::of);
+                .thenApply(SchemeResult::of);
     }
 
     private CompletableFuture<List<DiscoveredEndpoint>> endpoints(

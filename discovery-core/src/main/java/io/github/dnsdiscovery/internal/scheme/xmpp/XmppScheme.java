@@ -2,10 +2,10 @@ package io.github.dnsdiscovery.internal.scheme.xmpp;
 
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Options;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -21,7 +21,7 @@ public final class XmppScheme implements Scheme {
     }
 
     @Override
-    public Source parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         uri.segments(0, "xmpp://DOMAIN");
         Name domain = uri.name();
         Options options = uri.options("role", "methods", "allowInsecure", "allowHosts", "hostMeta");

@@ -8,10 +8,10 @@ import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
-import io.github.dnsdiscovery.internal.scheme.Search;
-import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -28,7 +28,7 @@ import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
 /** SRV, else the domain itself; then TXT; then host-meta. Rising priorities keep that order. */
-final class XmppSource implements Source {
+final class XmppSource implements EndpointSource {
 
     private static final List<String> FAMILIES = List.of(Methods.TCP, Methods.TLS);
 
@@ -47,7 +47,7 @@ final class XmppSource implements Source {
     }
 
     @Override
-    public CompletableFuture<Found> find(Lookup lookup) {
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
         CompletableFuture<List<Answer>> srv = Futures.all(srvNames.stream()
                 .map(name -> lookup.askOrRecall(name, Type.SRV))
                 .toList());
@@ -61,7 +61,7 @@ final class XmppSource implements Source {
                     List<DiscoveredEndpoint> endpoints = new ArrayList<>(direct);
                     append(alternatives.fromTxt(text, superseded(families)), endpoints);
                     append(links, endpoints);
-                    return endpoints.isEmpty() ? nothing(families, text) : Found.of(endpoints);
+                    return endpoints.isEmpty() ? nothing(families, text) : SchemeResult.of(endpoints);
                 })));
     }
 
@@ -69,7 +69,7 @@ final class XmppSource implements Source {
         if (superseded(families).isEmpty() && service.wants(Methods.TCP)) {
             // RFC 6120, 3.2.2.
             return TargetAddresses.ask(service.domain(), lookup).thenApply(answers -> {
-                if (Search.hasRecords(answers)) {
+                if (SearchList.hasRecords(answers)) {
                     return List.of(fallback(new HostPort(service.host(), service.usualPort(Methods.TCP))));
                 }
                 answers.forEach(lookup::rejectIfFailed);
@@ -109,9 +109,9 @@ final class XmppSource implements Source {
         }
     }
 
-    private Found nothing(List<Answer> families, Answer txt) {
+    private SchemeResult nothing(List<Answer> families, Answer txt) {
         List<Answer> answers = Stream.concat(families.stream(), Stream.of(txt)).toList();
-        if (!Search.hasRecords(answers)) {
+        if (!SearchList.hasRecords(answers)) {
             throw new DiscoveryException(Answer.explain(answers));
         }
         List<Answer> wanted = IntStream.range(0, families.size())
@@ -122,7 +122,7 @@ final class XmppSource implements Source {
         if (!wanted.isEmpty()
                 && wanted.stream().allMatch(SrvRecords::withdraws)
                 && answers.stream().noneMatch(Answer::failed)) {
-            return Found.withdrawn(wanted.get(0));
+            return SchemeResult.withdrawn(wanted.get(0));
         }
         throw new DiscoveryException(service.host() + " offers no usable "
                 + (service.methods().isEmpty() ? "method" : "method among " + new TreeSet<>(service.methods()))

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.actuator;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
-import io.github.dnsdiscovery.internal.refresh.View;
+import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.internal.text.Secrets;
 import io.github.dnsdiscovery.spring.internal.runtime.Registry;
@@ -15,7 +15,7 @@ final class ServiceReport {
     private ServiceReport() {}
 
     static Map<String, Object> of(WatchedService service, Registry registry) {
-        View status = service.status();
+        CurrentStatus status = service.status();
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("uri", Secrets.mask(service.spec().uri()));
         report.put("optional", registry.isOptional(service));

@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.dns;
 import java.util.concurrent.CompletableFuture;
 
 /** A way to get answers. It is called on the scheduler, and completes its futures there. */
-public interface Dns {
+public interface DnsSession {
 
     /**
      * Asks one question. The future never fails: a failure is an answer too. Completing it from outside abandons the

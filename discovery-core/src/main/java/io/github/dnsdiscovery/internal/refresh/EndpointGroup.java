@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.internal.scheme.Source;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import java.net.URI;
 import java.util.Collection;
 import java.util.HashSet;
@@ -11,22 +11,23 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** The endpoints being served, with all that readers need worked out ahead. It is replaced only when they change. */
-final class Members {
+final class EndpointGroup {
 
-    static final Members NONE = new Members(List.of(), null, null);
+    static final EndpointGroup NONE = new EndpointGroup(List.of(), null, null);
 
     final List<DiscoveredEndpoint> inOrder;
-    private final @Nullable Source source;
+    private final @Nullable EndpointSource source;
     final @Nullable WeightedChoice choice;
 
-    private Members(List<DiscoveredEndpoint> inOrder, @Nullable Source source, @Nullable WeightedChoice choice) {
+    private EndpointGroup(
+            List<DiscoveredEndpoint> inOrder, @Nullable EndpointSource source, @Nullable WeightedChoice choice) {
         this.inOrder = inOrder;
         this.source = source;
         this.choice = choice;
     }
 
-    static Members of(List<DiscoveredEndpoint> inOrder, Source source) {
-        return inOrder.isEmpty() ? NONE : new Members(inOrder, source, new WeightedChoice(inOrder));
+    static EndpointGroup of(List<DiscoveredEndpoint> inOrder, EndpointSource source) {
+        return inOrder.isEmpty() ? NONE : new EndpointGroup(inOrder, source, new WeightedChoice(inOrder));
     }
 
     /** Not kept, since it is seldom read and for MongoDB is as large as another endpoint. */
@@ -34,8 +35,8 @@ final class Members {
         return source == null ? Optional.empty() : Optional.of(source.uri(inOrder));
     }
 
-    /** These members if the endpoints are the same in any order, so that the order is drawn once per change. */
-    Members updated(Collection<DiscoveredEndpoint> endpoints, Source source, RandomGenerator random) {
+    /** These group if the endpoints are the same in any order, so that the order is drawn once per change. */
+    EndpointGroup updated(Collection<DiscoveredEndpoint> endpoints, EndpointSource source, RandomGenerator random) {
         Collection<DiscoveredEndpoint> distinct = Weights.distinct(endpoints);
         boolean same = distinct.size() == inOrder.size() && new HashSet<>(inOrder).containsAll(distinct);
         return same ? this : of(Weights.order(distinct, random), source);

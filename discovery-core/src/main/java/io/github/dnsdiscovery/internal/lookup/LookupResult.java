@@ -3,14 +3,14 @@ package io.github.dnsdiscovery.internal.lookup;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** How a lookup ended. */
-public sealed interface Outcome {
+public sealed interface LookupResult {
 
     List<Rejection> rejected();
 
@@ -22,24 +22,25 @@ public sealed interface Outcome {
      * @param partialFailure the failure for which an earlier answer stood in
      * @param answers everything that the scheme read
      */
-    record Good(
-            Found found,
+    record Success(
+            SchemeResult found,
             List<Rejection> rejected,
             long ttl,
             long asOf,
             @Nullable String partialFailure,
             List<Answer> answers,
-            Map<Question, History.Kept> kept)
-            implements Outcome {
+            Map<Question, PreviousLookup.CachedAnswer> kept)
+            implements LookupResult {
 
         /** The same, as read from a snapshot of that time. */
-        public Good storedAt(long time) {
-            Map<Question, History.Kept> stored = new HashMap<>();
-            kept.forEach((question, answer) -> stored.put(question, new History.Kept(answer.answer(), time, true)));
-            return new Good(found, rejected, ttl, time, null, answers, stored);
+        public Success storedAt(long time) {
+            Map<Question, PreviousLookup.CachedAnswer> stored = new HashMap<>();
+            kept.forEach((question, answer) ->
+                    stored.put(question, new PreviousLookup.CachedAnswer(answer.answer(), time, true)));
+            return new Success(found, rejected, ttl, time, null, answers, stored);
         }
     }
 
     /** DNS gave nothing to go on. */
-    record Failed(String cause, List<Rejection> rejected) implements Outcome {}
+    record Failure(String cause, List<Rejection> rejected) implements LookupResult {}
 }

@@ -3,11 +3,11 @@ package io.github.dnsdiscovery.internal.refresh;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.lookup.History;
-import io.github.dnsdiscovery.internal.lookup.Outcome;
-import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.lookup.LookupResult;
+import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
-import io.github.dnsdiscovery.internal.scheme.Found;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -15,13 +15,13 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** What a service has to serve: the fresh answer, else the last good or stored one, else the fallback. */
-final class Holdings {
+final class EndpointCache {
 
-    private final Target target;
+    private final ServiceDefinition definition;
     private final RandomGenerator random;
-    private final Grace grace;
-    private Members members = Members.NONE;
-    private Map<Question, History.Kept> kept = Map.of();
+    private final RemovalDelay removalDelay;
+    private EndpointGroup group = EndpointGroup.NONE;
+    private Map<Question, PreviousLookup.CachedAnswer> kept = Map.of();
     private List<Rejection> rejected = List.of();
     private boolean answered;
     private long asOf;
@@ -29,22 +29,23 @@ final class Holdings {
     private @Nullable String error;
     private @Nullable String noRescan;
 
-    Holdings(Target target, RandomGenerator random) {
-        this.target = target;
+    EndpointCache(ServiceDefinition definition, RandomGenerator random) {
+        this.definition = definition;
         this.random = random;
-        this.grace = new Grace(target.removeAfter());
+        this.removalDelay = new RemovalDelay(definition.removeAfter());
     }
 
-    History history() {
-        return new History(answered ? members.inOrder : List.of(), kept, lastSuccess == null);
+    PreviousLookup history() {
+        return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
     }
 
     /** Says whether the endpoints changed. */
-    boolean accept(Outcome.Good good, TimeSource time) {
-        Members before = answered ? members : null;
+    boolean accept(LookupResult.Success good, TimeSource time) {
+        EndpointGroup before = answered ? group : null;
         long now = time.nanoTime();
-        Found found = good.found();
-        members = members.updated(grace.apply(found.endpoints(), history().endpoints(), now), target.source(), random);
+        SchemeResult found = good.found();
+        group = group.updated(
+                removalDelay.apply(found.endpoints(), history().endpoints(), now), definition.source(), random);
         kept = good.kept();
         rejected = good.rejected();
         answered = true;
@@ -52,10 +53,10 @@ final class Holdings {
         lastSuccess = time.now().minusNanos(now - asOf);
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
         noRescan = found.noRescan();
-        return !members.equals(before);
+        return !group.equals(before);
     }
 
-    void fail(Outcome.Failed failed, long now) {
+    void fail(LookupResult.Failure failed, long now) {
         error = failed.cause();
         rejected = failed.rejected();
         if (!answered || untilExpiry(now) <= 0) {
@@ -64,25 +65,25 @@ final class Holdings {
     }
 
     void expire() {
-        if (answered || members.inOrder.isEmpty()) {
-            members = Members.of(target.fallback(), target.source());
+        if (answered || group.inOrder.isEmpty()) {
+            group = EndpointGroup.of(definition.fallback(), definition.source());
         }
         answered = false;
         kept = Map.of();
     }
 
     long untilExpiry(long now) {
-        return answered ? asOf + target.rule().maxStale() - now : Long.MAX_VALUE;
+        return answered ? asOf + definition.rule().maxStale() - now : Long.MAX_VALUE;
     }
 
     long untilFirstRemoval(long now) {
-        return grace.untilFirstRemoval(now);
+        return removalDelay.untilFirstRemoval(now);
     }
 
-    View view(@Nullable Instant nextRefresh) {
-        ServiceState state = members.inOrder.isEmpty()
+    CurrentStatus status(@Nullable Instant nextRefresh) {
+        ServiceState state = group.inOrder.isEmpty()
                 ? ServiceState.UNAVAILABLE
                 : !answered ? ServiceState.FALLBACK : error == null ? ServiceState.FRESH : ServiceState.STALE;
-        return new View(members, state, rejected, lastSuccess, nextRefresh, error, noRescan);
+        return new CurrentStatus(group, state, rejected, lastSuccess, nextRefresh, error, noRescan);
     }
 }

@@ -8,13 +8,13 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The futures that callers hold. They complete on a worker, so that a dependent stage may block, and fail on close. */
-public final class Promises {
+public final class CallerFutures {
 
     private final Executor workers;
     private final Set<Promise<?>> open = ConcurrentHashMap.newKeySet();
     private volatile @Nullable RuntimeException closed;
 
-    public Promises(Executor workers) {
+    public CallerFutures(Executor workers) {
         this.workers = workers;
     }
 
@@ -34,7 +34,7 @@ public final class Promises {
         return promise.future;
     }
 
-    /** Fails the open promises and all later ones. */
+    /** Fails the open futures and all later ones. */
     public void failAll(RuntimeException reason) {
         closed = reason;
         open.forEach(promise -> promise.fail(reason));

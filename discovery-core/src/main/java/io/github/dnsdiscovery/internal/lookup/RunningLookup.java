@@ -5,13 +5,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Limits;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
-import io.github.dnsdiscovery.internal.scheme.Found;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -27,21 +27,21 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 
 /** One lookup, on the scheduler. It asks each question once, and ends within the network's timeout. */
-public final class LookupSession implements Lookup {
+public final class RunningLookup implements Lookup {
 
     private static final long STRAGGLER_GRACE = Duration.ofSeconds(1).toNanos();
 
-    private final Target target;
-    private final History history;
+    private final ServiceDefinition definition;
+    private final PreviousLookup history;
     private final Scheduler scheduler;
     private final RandomGenerator random;
-    private final Dns dns;
+    private final DnsSession dns;
     private final long deadline;
-    private final CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+    private final CompletableFuture<LookupResult> outcome = new CompletableFuture<>();
     private final Map<Question, CompletableFuture<Answer>> queries = new LinkedHashMap<>();
-    private final Map<Question, History.Kept> kept = new HashMap<>();
+    private final Map<Question, PreviousLookup.CachedAnswer> kept = new HashMap<>();
     private final Rejections rejections = new Rejections();
-    private final List<Scheduler.Alarm> graces = new ArrayList<>(0);
+    private final List<Scheduler.Timer> graces = new ArrayList<>(0);
     private int hurried;
     private long ttl = Answer.NO_TTL;
     private long oldestRecalled = Long.MAX_VALUE;
@@ -49,21 +49,30 @@ public final class LookupSession implements Lookup {
     private boolean heardAnything;
     private boolean ended;
 
-    private LookupSession(Target target, Dns dns, History history, Scheduler scheduler, RandomGenerator random) {
-        this.target = target;
+    private RunningLookup(
+            ServiceDefinition definition,
+            DnsSession dns,
+            PreviousLookup history,
+            Scheduler scheduler,
+            RandomGenerator random) {
+        this.definition = definition;
         this.dns = dns;
         this.history = history;
         this.scheduler = scheduler;
         this.random = random;
-        this.deadline = scheduler.nanoTime() + target.network().timeout().toNanos();
+        this.deadline = scheduler.nanoTime() + definition.client().timeout().toNanos();
     }
 
     /** The future never fails. */
-    public static CompletableFuture<Outcome> run(
-            Target target, Dns dns, History history, Scheduler scheduler, RandomGenerator random) {
-        LookupSession session = new LookupSession(target, dns, history, scheduler, random);
+    public static CompletableFuture<LookupResult> run(
+            ServiceDefinition definition,
+            DnsSession dns,
+            PreviousLookup history,
+            Scheduler scheduler,
+            RandomGenerator random) {
+        RunningLookup session = new RunningLookup(definition, dns, history, scheduler, random);
         try {
-            Futures.then(target.source().find(session), session::found, session::failed);
+            Futures.then(definition.source().find(session), session::found, session::failed);
         } catch (RuntimeException e) {
             session.failed(e);
         }
@@ -82,13 +91,13 @@ public final class LookupSession implements Lookup {
     public CompletableFuture<Answer> askOrRecall(Name name, int type) {
         return ask(name, type).thenApply(answer -> {
             long now = scheduler.nanoTime();
-            History.Kept earlier = history.kept().get(answer.question());
+            PreviousLookup.CachedAnswer earlier = history.kept().get(answer.question());
             if (!answer.failed()) {
-                return keep(new History.Kept(answer, now, false));
+                return keep(new PreviousLookup.CachedAnswer(answer, now, false));
             }
             if (ended
                     || earlier == null
-                    || now - earlier.time() >= target.rule().maxStale()) {
+                    || now - earlier.time() >= definition.rule().maxStale()) {
                 return answer;
             }
             recalledFor = recalledFor == null ? answer : recalledFor;
@@ -100,16 +109,17 @@ public final class LookupSession implements Lookup {
     @Override
     public CompletableFuture<Answer> askOnce(Name name, int type) {
         Question question = new Question(name, type);
-        History.Kept earlier = history.kept().get(question);
+        PreviousLookup.CachedAnswer earlier = history.kept().get(question);
         if (earlier != null && !earlier.stored()) {
             return completedFuture(keep(earlier));
         }
         return query(question)
-                .thenApply(answer ->
-                        answer.failed() ? answer : keep(new History.Kept(answer, scheduler.nanoTime(), false)));
+                .thenApply(answer -> answer.failed()
+                        ? answer
+                        : keep(new PreviousLookup.CachedAnswer(answer, scheduler.nanoTime(), false)));
     }
 
-    private Answer keep(History.Kept answer) {
+    private Answer keep(PreviousLookup.CachedAnswer answer) {
         kept.put(answer.answer().question(), answer);
         return answer.answer();
     }
@@ -144,7 +154,7 @@ public final class LookupSession implements Lookup {
 
     @Override
     public List<Name> candidates(Name name) {
-        return target.network().candidates(name);
+        return definition.client().candidates(name);
     }
 
     @Override
@@ -172,7 +182,7 @@ public final class LookupSession implements Lookup {
         return random;
     }
 
-    private void found(Found found) {
+    private void found(SchemeResult found) {
         List<Answer> answers = answersRead();
         if (recalledFor != null && !heardAnything) {
             fail(Answer.explain(List.of(recalledFor)));
@@ -181,7 +191,8 @@ public final class LookupSession implements Lookup {
         } else {
             String partialFailure = recalledFor == null ? null : Printable.of(Answer.explain(List.of(recalledFor)));
             long asOf = Math.min(oldestRecalled, scheduler.nanoTime());
-            end(new Outcome.Good(found, rejections.list(), ttl, asOf, partialFailure, answers, Map.copyOf(kept)));
+            end(new LookupResult.Success(
+                    found, rejections.list(), ttl, asOf, partialFailure, answers, Map.copyOf(kept)));
         }
     }
 
@@ -193,7 +204,7 @@ public final class LookupSession implements Lookup {
             heardAnything |= !answer.failed();
             answers.put(query.getKey(), answer);
         }
-        for (History.Kept answer : kept.values()) {
+        for (PreviousLookup.CachedAnswer answer : kept.values()) {
             answers.put(answer.answer().question(), answer.answer());
         }
         return List.copyOf(answers.values());
@@ -210,16 +221,16 @@ public final class LookupSession implements Lookup {
     }
 
     private void fail(String cause) {
-        end(new Outcome.Failed(Printable.of(cause) + rejections.summary(), rejections.list()));
+        end(new LookupResult.Failure(Printable.of(cause) + rejections.summary(), rejections.list()));
     }
 
-    private void end(Outcome result) {
+    private void end(LookupResult result) {
         if (ended) {
             return;
         }
         ended = true;
         abandon(queries.size(), "not awaited");
-        for (Scheduler.Alarm grace : graces) {
+        for (Scheduler.Timer grace : graces) {
             grace.cancel();
         }
         dns.release();

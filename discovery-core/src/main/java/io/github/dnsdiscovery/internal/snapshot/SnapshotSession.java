@@ -3,21 +3,21 @@ package io.github.dnsdiscovery.internal.snapshot;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
-import io.github.dnsdiscovery.internal.dns.Network;
+import io.github.dnsdiscovery.internal.dns.DnsClient;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** Answers from a snapshot, so that a scheme checks stored records exactly as it checks live ones. */
-public final class Replay implements Dns {
+public final class SnapshotSession implements DnsSession {
 
     private final Map<Question, Answer> answers = new HashMap<>();
     private boolean missed;
 
-    public Replay(Snapshot snapshot, Network network) {
-        snapshot.answers().forEach(answer -> answers.put(answer.question(), network.vetStored(answer)));
+    public SnapshotSession(Snapshot snapshot, DnsClient client) {
+        snapshot.answers().forEach(answer -> answers.put(answer.question(), client.vetStored(answer)));
     }
 
     @Override

@@ -3,10 +3,10 @@ package io.github.dnsdiscovery.internal.lookup;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.dns.Network;
+import io.github.dnsdiscovery.internal.dns.DnsClient;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.text.Secrets;
 import java.util.List;
@@ -16,10 +16,10 @@ import java.util.List;
  *
  * @param removeAfter in nanoseconds
  */
-public record Target(
+public record ServiceDefinition(
         ServiceSpec spec,
-        Source source,
-        Network network,
+        EndpointSource source,
+        DnsClient client,
         RefreshRule rule,
         long removeAfter,
         List<DiscoveredEndpoint> fallback) {

@@ -14,14 +14,14 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /** Deals with messages that are not a plain query, and hands the rest to a responder. */
-public final class Reception {
+public final class QueryHandler {
 
-    private static final Logger LOG = LoggerFactory.getLogger(Reception.class);
+    private static final Logger LOG = LoggerFactory.getLogger(QueryHandler.class);
 
     private final Responder responder;
     private boolean warned;
 
-    public Reception(Responder responder) {
+    public QueryHandler(Responder responder) {
         this.responder = responder;
     }
 

@@ -5,10 +5,10 @@ import java.util.List;
 import org.xbill.DNS.Name;
 
 /** Where one service's questions go. */
-public interface Network {
+public interface DnsClient {
 
     /** Opens a way to ask, for one lookup. */
-    Dns open();
+    DnsSession open();
 
     /** The time allowed for one whole lookup. */
     Duration timeout();

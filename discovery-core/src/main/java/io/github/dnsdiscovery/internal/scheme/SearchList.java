@@ -13,9 +13,9 @@ import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 
 /** Takes the first of several names that has records. */
-public final class Search {
+public final class SearchList {
 
-    private Search() {}
+    private SearchList() {}
 
     /**
      * Completes a name with the search domains, unless it was written with a final dot.

@@ -17,7 +17,7 @@ import java.util.random.RandomGenerator;
  * @param groups where multicast queries go
  * @param blocking runs HTTPS requests
  */
-public record Wiring(
+public record ClientResources(
         EventLoop loop,
         Transport transport,
         RandomGenerator ids,

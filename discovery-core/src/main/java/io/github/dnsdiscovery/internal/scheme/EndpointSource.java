@@ -9,10 +9,10 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
 /** A parsed URI: what to ask, and how to read the answers. It keeps no state between lookups. */
-public interface Source {
+public interface EndpointSource {
 
     /** Fails with a {@link DiscoveryException} when DNS gives nothing to go on. */
-    CompletableFuture<Found> find(Lookup lookup);
+    CompletableFuture<SchemeResult> find(Lookup lookup);
 
     /** The endpoint that stands for a configured fallback entry. */
     DiscoveredEndpoint fallback(HostPort address);

@@ -11,12 +11,12 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A watched service at one instant. Readers get it whole, through one volatile field. */
-public final class View implements ServiceStatus {
+public final class CurrentStatus implements ServiceStatus {
 
-    static final View BEFORE_FIRST_LOOKUP =
-            new View(Members.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null);
+    static final CurrentStatus BEFORE_FIRST_LOOKUP =
+            new CurrentStatus(EndpointGroup.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null);
 
-    final Members members;
+    final EndpointGroup group;
     private final ServiceState state;
     private final List<Rejection> rejected;
     private final @Nullable Instant lastSuccess;
@@ -24,15 +24,15 @@ public final class View implements ServiceStatus {
     private final @Nullable String lastError;
     private final @Nullable String noRescan;
 
-    View(
-            Members members,
+    CurrentStatus(
+            EndpointGroup group,
             ServiceState state,
             List<Rejection> rejected,
             @Nullable Instant lastSuccess,
             @Nullable Instant nextRefresh,
             @Nullable String lastError,
             @Nullable String noRescan) {
-        this.members = members;
+        this.group = group;
         this.state = state;
         this.rejected = rejected;
         this.lastSuccess = lastSuccess;
@@ -43,12 +43,12 @@ public final class View implements ServiceStatus {
 
     @Override
     public List<DiscoveredEndpoint> endpoints() {
-        return members.inOrder;
+        return group.inOrder;
     }
 
     @Override
     public Optional<URI> uri() {
-        return members.uri();
+        return group.uri();
     }
 
     @Override
@@ -83,6 +83,6 @@ public final class View implements ServiceStatus {
 
     @Override
     public String toString() {
-        return state + " " + members.inOrder;
+        return state + " " + group.inOrder;
     }
 }

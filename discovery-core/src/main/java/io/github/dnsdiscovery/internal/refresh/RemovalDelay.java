@@ -10,12 +10,12 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Keeps an endpoint for a while after it goes missing, for servers that answer with a random subset. */
-final class Grace {
+final class RemovalDelay {
 
     private final long period;
     private Map<DiscoveredEndpoint, Long> leaving = Map.of();
 
-    Grace(long period) {
+    RemovalDelay(long period) {
         this.period = period;
     }
 

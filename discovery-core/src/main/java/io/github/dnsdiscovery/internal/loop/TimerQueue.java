@@ -6,12 +6,12 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** Scheduled tasks by due time. A cancelled one is forgotten at once, however far off it was. */
-public final class Alarms {
+public final class TimerQueue {
 
     private final TreeSet<Entry> entries = new TreeSet<>();
     private long sequence;
 
-    public Scheduler.Alarm add(long due, Runnable task) {
+    public Scheduler.Timer add(long due, Runnable task) {
         Entry entry = new Entry(due, sequence++, task);
         entries.add(entry);
         return entry;
@@ -26,7 +26,7 @@ public final class Alarms {
         return nextDue() <= now ? requireNonNull(entries.pollFirst()).task : null;
     }
 
-    private final class Entry implements Scheduler.Alarm, Comparable<Entry> {
+    private final class Entry implements Scheduler.Timer, Comparable<Entry> {
         private final long due;
         private final long order;
         private final Runnable task;

@@ -12,14 +12,14 @@ import java.util.Map;
  * @param kept the answers that a scheme may want again
  * @param first whether there has been none
  */
-public record History(List<DiscoveredEndpoint> endpoints, Map<Question, Kept> kept, boolean first) {
+public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> kept, boolean first) {
 
-    public static final History NONE = new History(List.of(), Map.of(), true);
+    public static final PreviousLookup NONE = new PreviousLookup(List.of(), Map.of(), true);
 
     /**
      * An answer, and when it came on the scheduler's clock.
      *
      * @param stored whether it is from a snapshot, and so only good as a stand-in
      */
-    public record Kept(Answer answer, long time, boolean stored) {}
+    public record CachedAnswer(Answer answer, long time, boolean stored) {}
 }

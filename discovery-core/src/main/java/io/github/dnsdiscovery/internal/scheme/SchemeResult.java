@@ -12,17 +12,17 @@ import org.jspecify.annotations.Nullable;
  * @param withdrawal why the service is gone, when DNS says so outright
  * @param noRescan why no further lookup is to be scheduled
  */
-public record Found(
+public record SchemeResult(
         List<DiscoveredEndpoint> endpoints,
         @Nullable String withdrawal,
         @Nullable String noRescan) {
 
-    public static Found of(List<DiscoveredEndpoint> endpoints) {
-        return new Found(endpoints, null, null);
+    public static SchemeResult of(List<DiscoveredEndpoint> endpoints) {
+        return new SchemeResult(endpoints, null, null);
     }
 
-    public static Found withdrawn(Answer answer) {
-        return new Found(
+    public static SchemeResult withdrawn(Answer answer) {
+        return new SchemeResult(
                 List.of(),
                 answer.question() + " has the target \".\", which says that the service is not offered."
                         + " Publish a real target, or use another name.",

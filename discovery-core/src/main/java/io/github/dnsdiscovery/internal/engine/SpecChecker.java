@@ -4,14 +4,14 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.client.Networks;
+import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.dns.Addresses;
-import io.github.dnsdiscovery.internal.dns.Network;
-import io.github.dnsdiscovery.internal.lookup.Target;
+import io.github.dnsdiscovery.internal.dns.DnsClient;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.Setting;
-import io.github.dnsdiscovery.internal.scheme.Source;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
@@ -22,26 +22,26 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Checks a service's URI and settings, before any query. */
-final class Targets {
+final class SpecChecker {
 
-    private final Networks networks;
+    private final DnsClientFactory clients;
     private final DnsSettings sharedSettings;
-    private volatile @Nullable Network shared;
+    private volatile @Nullable DnsClient shared;
 
-    Targets(Networks networks, DnsSettings sharedSettings) {
-        this.networks = networks;
+    SpecChecker(DnsClientFactory clients, DnsSettings sharedSettings) {
+        this.clients = clients;
         this.sharedSettings = sharedSettings;
     }
 
-    Target check(ServiceSpec spec) {
+    ServiceDefinition check(ServiceSpec spec) {
         try {
             ServiceUri uri = ServiceUri.parse(spec.uri());
-            Source source = Schemes.of(uri).parse(uri, spec);
+            EndpointSource source = Schemes.of(uri).parse(uri, spec);
             checkSettings(spec, uri, source);
-            return new Target(
+            return new ServiceDefinition(
                     spec,
                     source,
-                    network(spec, source),
+                    client(spec, source),
                     source.refreshRule(RefreshRule.of(spec)),
                     RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
                     fallback(spec, source));
@@ -52,22 +52,22 @@ final class Targets {
         }
     }
 
-    private Network network(ServiceSpec spec, Source source) {
+    private DnsClient client(ServiceSpec spec, EndpointSource source) {
         if (source.isMulticast()) {
-            return networks.multicast(spec.dns().orElse(sharedSettings));
+            return clients.multicast(spec.dns().orElse(sharedSettings));
         }
         if (spec.dns().isPresent()) {
-            return networks.unicast(spec.dns().get());
+            return clients.unicast(spec.dns().get());
         }
-        Network known = shared;
+        DnsClient known = shared;
         if (known == null) {
-            known = networks.unicast(sharedSettings);
+            known = clients.unicast(sharedSettings);
             shared = known;
         }
         return known;
     }
 
-    private static void checkSettings(ServiceSpec spec, ServiceUri uri, Source source) {
+    private static void checkSettings(ServiceSpec spec, ServiceUri uri, EndpointSource source) {
         for (Setting setting : Setting.values()) {
             if (setting.isSetIn(spec) && !source.honours().contains(setting)) {
                 String valid = source.honours().stream()
@@ -80,7 +80,7 @@ final class Targets {
         }
     }
 
-    private static List<DiscoveredEndpoint> fallback(ServiceSpec spec, Source source) {
+    private static List<DiscoveredEndpoint> fallback(ServiceSpec spec, EndpointSource source) {
         if (spec.fallback().isEmpty()) {
             return List.of();
         }

@@ -14,9 +14,9 @@ import io.github.dnsdiscovery.internal.client.unicast.SystemServers;
 import io.github.dnsdiscovery.internal.client.unicast.UnicastSession;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Dns;
+import io.github.dnsdiscovery.internal.dns.DnsClient;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Names;
-import io.github.dnsdiscovery.internal.dns.Network;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -29,20 +29,20 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /** Checks DNS settings and turns them into clients. Services that name the same servers share what is learned of them. */
-public final class Networks {
+public final class DnsClientFactory {
 
     private static final Duration LONGEST_TIMEOUT = Duration.ofHours(1);
 
-    private final Wiring wiring;
-    private final Map<List<Object>, Dns> clients = new ConcurrentHashMap<>();
+    private final ClientResources resources;
+    private final Map<List<Object>, DnsSession> sessions = new ConcurrentHashMap<>();
     private volatile @Nullable SearchPath systemSearchPath;
 
-    public Networks(Wiring wiring) {
-        this.wiring = wiring;
+    public DnsClientFactory(ClientResources resources) {
+        this.resources = resources;
     }
 
     /** May block, to find a server that is given by name. */
-    public Network unicast(DnsSettings settings) {
+    public DnsClient unicast(DnsSettings settings) {
         List<InetSocketAddress> servers = new ArrayList<>();
         for (String text : settings.servers()) {
             InetSocketAddress server = server(text);
@@ -51,11 +51,11 @@ public final class Networks {
             }
         }
         List<Object> key = List.of(servers, settings.tcpOnly(), settings.trustAnchors(), settings.requireSigned());
-        Dns dns = clients.computeIfAbsent(key, absent -> client(servers, settings));
+        DnsSession dns = sessions.computeIfAbsent(key, absent -> client(servers, settings));
         return new Configured(settings, () -> dns);
     }
 
-    public Network multicast(DnsSettings settings) {
+    public DnsClient multicast(DnsSettings settings) {
         if (settings.requireSigned()) {
             throw new DiscoveryException(
                     "multicast DNS is never signed: set dns.dnssec.require-signed to false for this service");
@@ -65,28 +65,28 @@ public final class Networks {
         return new Configured(
                 settings,
                 () -> new MulticastSession(
-                        new MulticastContext(wiring.loop(), wiring.ids(), wiring.groups()), interfaces));
+                        new MulticastContext(resources.loop(), resources.ids(), resources.groups()), interfaces));
     }
 
-    private Dns client(List<InetSocketAddress> servers, DnsSettings settings) {
+    private DnsSession client(List<InetSocketAddress> servers, DnsSettings settings) {
         boolean dnssec = !settings.trustAnchors().isEmpty();
         if (settings.requireSigned() && !dnssec) {
             throw new DiscoveryException(
                     "dns.dnssec.require-signed has nothing to check against: set dns.dnssec.trust-anchors too");
         }
         QueryContext context =
-                new QueryContext(wiring.loop(), wiring.transport(), wiring.ids(), settings.tcpOnly(), dnssec);
+                new QueryContext(resources.loop(), resources.transport(), resources.ids(), settings.tcpOnly(), dnssec);
         Exchanger exchanger =
-                servers.isEmpty() ? new SystemServers(context, wiring.system()) : new ServerList(context, servers);
-        Dns unicast =
-                new UnicastSession(dnssec ? new Validator(wiring.loop(), exchanger, settings) : exchanger, !dnssec);
-        return new HostMetaSession(unicast, wiring.loop(), wiring.blocking(), wiring.https());
+                servers.isEmpty() ? new SystemServers(context, resources.system()) : new ServerList(context, servers);
+        DnsSession unicast =
+                new UnicastSession(dnssec ? new Validator(resources.loop(), exchanger, settings) : exchanger, !dnssec);
+        return new HostMetaSession(unicast, resources.loop(), resources.blocking(), resources.https());
     }
 
     private SearchPath systemSearchPath() {
         SearchPath known = systemSearchPath;
         if (known == null) {
-            known = wiring.system().get().searchPath();
+            known = resources.system().get().searchPath();
             systemSearchPath = known;
         }
         return known;
@@ -119,14 +119,14 @@ public final class Networks {
         return address;
     }
 
-    private final class Configured implements Network {
-        private final Supplier<Dns> dns;
+    private final class Configured implements DnsClient {
+        private final Supplier<DnsSession> dns;
         private final Duration timeout;
         private final boolean dnssec;
         private final boolean requireSigned;
         private final @Nullable List<Name> search;
 
-        Configured(DnsSettings settings, Supplier<Dns> dns) {
+        Configured(DnsSettings settings, Supplier<DnsSession> dns) {
             this.dns = dns;
             this.timeout = settings.timeout();
             this.dnssec = !settings.trustAnchors().isEmpty();
@@ -140,7 +140,7 @@ public final class Networks {
         }
 
         @Override
-        public Dns open() {
+        public DnsSession open() {
             return dns.get();
         }
 
