@@ -10,6 +10,9 @@ public interface DiscoveredService {
     /** {@return the name given in its {@link ServiceSpec}} */
     String name();
 
+    /** {@return the scheme of its URI in lower case, such as {@code srv} or {@code https+srv}} */
+    String scheme();
+
     /** {@return the endpoints in the order to try; the same immutable list until they change} Does not allocate. */
     List<DiscoveredEndpoint> endpoints();
 
@@ -19,6 +22,13 @@ public interface DiscoveredService {
      * @throws DiscoveryException if there is no endpoint
      */
     DiscoveredEndpoint select();
+
+    /**
+     * Draws a new order for a client that fails over, so that a dead endpoint's share spreads over the others.
+     *
+     * @return all endpoints, by priority and then by weight
+     */
+    List<DiscoveredEndpoint> failoverOrder();
 
     /** {@return where the endpoints come from} */
     ServiceState state();

@@ -1,7 +1,9 @@
 package io.github.dnsdiscovery.spring;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.EndpointChange;
 import java.util.Map;
+import java.util.Set;
 
 /** The registry of all declared services; a bean. It is for calling, not implementing: it may gain methods. */
 public interface DiscoveredServices {
@@ -15,4 +17,12 @@ public interface DiscoveredServices {
 
     /** {@return the services by name, sorted and immutable} */
     Map<String, DiscoveredService> all();
+
+    /**
+     * Works out what a change did to the properties.
+     *
+     * @return the {@code discovered.*} keys that it added, removed or gave another value; none if its service is not
+     *     declared here
+     */
+    Set<String> changedProperties(EndpointChange change);
 }

@@ -1,5 +1,8 @@
 package io.github.dnsdiscovery.spring;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -37,5 +40,34 @@ class ArchitectureTest {
     @Test
     void everyPackageIsNullMarked() {
         assertThat(SPRING.stream().map(JavaClass::getPackage)).allMatch(each -> each.isAnnotatedWith(NullMarked.class));
+    }
+
+    @Test
+    void theStarterReachesTheCoresInternalsThroughOnePackage() {
+        noClasses()
+                .should()
+                .dependOnClassesThat(resideInAPackage("io.github.dnsdiscovery.internal..")
+                        .and(resideOutsideOfPackage("..internal.starter")))
+                .check(SPRING);
+    }
+
+    /** So a new package is held to this unless it is named here. */
+    @Test
+    void integrationsUsePublicTypesAlone() {
+        String[] startersOwn = {
+            "..internal.starter",
+            "..internal.config",
+            "..internal.runtime",
+            "..internal.actuator",
+            "..internal.mongodb",
+            "..spring.autoconfigure"
+        };
+        noClasses()
+                .that()
+                .resideOutsideOfPackages(startersOwn)
+                .should()
+                .dependOnClassesThat(
+                        resideInAPackage("io.github.dnsdiscovery..").and(resideInAnyPackage(startersOwn)))
+                .check(SPRING);
     }
 }

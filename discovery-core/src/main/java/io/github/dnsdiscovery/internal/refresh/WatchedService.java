@@ -10,15 +10,10 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
-import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import java.net.URI;
-import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 
@@ -58,15 +53,9 @@ public final class WatchedService implements DiscoveredService {
         return definition.spec();
     }
 
+    @Override
     public String scheme() {
         return definition.uri().scheme();
-    }
-
-    /** The URI with its scheme and host as a strict client wants them, secrets included. */
-    public String canonicalUri() {
-        ServiceUri uri = definition.uri();
-        return uri.scheme() + "://" + uri.userPrefix() + uri.name().toString(true)
-                + (uri.path().isEmpty() ? "/" : uri.path()) + (uri.query() == null ? "" : "?" + uri.query());
     }
 
     /** The URI of the service as a whole, if these were its endpoints. */
@@ -74,22 +63,6 @@ public final class WatchedService implements DiscoveredService {
         return endpoints.isEmpty()
                 ? Optional.empty()
                 : Optional.of(definition.source().uri(endpoints));
-    }
-
-    /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
-    public ServiceStatus refreshWithin(Duration patience) {
-        ServiceState before = state();
-        CompletableFuture<ServiceStatus> lookup = refresh();
-        try {
-            return before == ServiceState.UNAVAILABLE
-                    ? lookup.get()
-                    : lookup.get(before == ServiceState.FRESH ? patience.toNanos() : 0, TimeUnit.NANOSECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return status;
-        } catch (ExecutionException | TimeoutException notInTime) {
-            return status;
-        }
     }
 
     public LookupStats stats() {
@@ -114,6 +87,11 @@ public final class WatchedService implements DiscoveredService {
             throw unavailable(current);
         }
         return choice.pick(random.nextLong());
+    }
+
+    @Override
+    public List<DiscoveredEndpoint> failoverOrder() {
+        return Weights.order(endpoints, random);
     }
 
     @Override

@@ -1,8 +1,9 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
+import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryLifecycle;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import io.github.dnsdiscovery.spring.internal.runtime.ServiceBeans;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
@@ -21,7 +22,12 @@ public final class DiscoveryAutoConfiguration {
     DiscoveryAutoConfiguration() {}
 
     @Bean
-    Registry discoveredServices(ConfigurableEnvironment environment) {
+    DiscoveredServices discoveredServices(ConfigurableEnvironment environment) {
+        return DiscoveryRuntime.of(environment).services();
+    }
+
+    @Bean
+    ManagedServices dnsDiscoveryManagedServices(ConfigurableEnvironment environment) {
         return DiscoveryRuntime.of(environment).registry();
     }
 

@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.spring.Discovered;
-import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -50,6 +50,6 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                 List.of("There is no DiscoveredService for @Discovered(\"" + wanted.value() + "\") in "
                         + requireNonNull(point).getMember().getDeclaringClass().getName()
                         + ": spell the name as it is declared, and keep discovery.enabled true."),
-                Declarations.names(environment));
+                ServiceDeclarations.names(environment));
     }
 }

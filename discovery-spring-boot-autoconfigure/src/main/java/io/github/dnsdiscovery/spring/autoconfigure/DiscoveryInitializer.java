@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
-import io.github.dnsdiscovery.spring.internal.config.Declarations;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
-import io.github.dnsdiscovery.spring.internal.config.References;
+import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
@@ -35,9 +35,9 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         MutablePropertySources sources = environment.getPropertySources();
         // A child context inherits its parent's source, and has its own settings.
         sources.remove(DiscoveredProperties.NAME);
-        List<String> names = Declarations.names(environment);
-        DiscoveryProperties properties = Declarations.bind(environment, names);
-        References.check(environment, names);
+        List<String> names = ServiceDeclarations.names(environment);
+        DiscoveryProperties properties = ServiceDeclarations.bind(environment, names);
+        PlaceholderCheck.check(environment, names);
         if (names.isEmpty() && properties.mongodb().service() != null) {
             throw StartupFailure.ofSettings(
                     List.of("discovery.mongodb.service is set, and no service is declared."), names);
@@ -66,6 +66,6 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
     private static boolean appliesTo(ConfigurableEnvironment environment) {
         boolean atBuildTime = SpringProperties.getFlag("spring.aot.processing");
         boolean cloudBootstrap = environment.getPropertySources().contains("bootstrap");
-        return !atBuildTime && !cloudBootstrap && Declarations.isEnabled(environment);
+        return !atBuildTime && !cloudBootstrap && ServiceDeclarations.isEnabled(environment);
     }
 }

@@ -1,7 +1,9 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
 import com.mongodb.MongoClientSettings;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.spring.internal.mongodb.Boot3MongoConfiguration;
+import io.github.dnsdiscovery.spring.internal.mongodb.Boot4MongoConfiguration;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -18,7 +20,7 @@ import org.springframework.context.annotation.Import;
                     "org.springframework.boot.mongodb.autoconfigure.MongoReactiveAutoConfiguration"
         })
 @ConditionalOnClass(MongoClientSettings.class)
-@ConditionalOnBean(Registry.class)
+@ConditionalOnBean(ManagedServices.class)
 @ConditionalOnProperty("discovery.mongodb.service")
 @Import({Boot3MongoConfiguration.class, Boot4MongoConfiguration.class})
 public final class DiscoveryMongoAutoConfiguration {

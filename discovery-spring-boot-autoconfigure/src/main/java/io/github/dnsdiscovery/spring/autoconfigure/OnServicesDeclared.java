@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
-import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
@@ -18,8 +18,8 @@ final class OnServicesDeclared extends SpringBootCondition {
         boolean running = environment instanceof ConfigurableEnvironment configurable
                 && DiscoveryRuntime.find(configurable) != null;
         return running
-                        || (Declarations.isEnabled(environment)
-                                && !Declarations.names(environment).isEmpty())
+                        || (ServiceDeclarations.isEnabled(environment)
+                                && !ServiceDeclarations.names(environment).isEmpty())
                 ? ConditionOutcome.match("a service is declared under discovery.services")
                 : ConditionOutcome.noMatch("discovery is disabled, or no service is declared under discovery.services");
     }

@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.spring.http;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
-import io.github.dnsdiscovery.internal.refresh.Weights;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -14,7 +13,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.ThreadLocalRandom;
 import org.springframework.http.HttpRequest;
 import org.springframework.http.client.ClientHttpRequestExecution;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
@@ -51,7 +49,7 @@ public final class DiscoveryInterceptor implements ClientHttpRequestInterceptor 
                 return execution.execute(redirected(request, endpoint), body);
             } catch (IOException failure) {
                 tried.add(endpoint);
-                List<DiscoveredEndpoint> rest = service.endpoints().stream()
+                List<DiscoveredEndpoint> rest = service.failoverOrder().stream()
                         .filter(other -> !tried.contains(other))
                         .toList();
                 if (!isBeforeSending(failure)) {
@@ -65,8 +63,7 @@ public final class DiscoveryInterceptor implements ClientHttpRequestInterceptor 
                                             .toList(),
                             failure);
                 }
-                // Drawn afresh, so that a dead endpoint's share spreads over the others by weight.
-                endpoint = Weights.order(rest, ThreadLocalRandom.current()).get(0);
+                endpoint = rest.get(0);
             }
         }
     }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -14,9 +14,9 @@ import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 @Endpoint(id = "discovery")
 public class DiscoveryEndpoint {
 
-    private final Registry registry;
+    private final ManagedServices registry;
 
-    public DiscoveryEndpoint(Registry registry) {
+    public DiscoveryEndpoint(ManagedServices registry) {
         this.registry = registry;
     }
 
@@ -29,15 +29,15 @@ public class DiscoveryEndpoint {
 
     @ReadOperation
     public @Nullable Map<String, Object> service(@Selector String name) {
-        WatchedService service = registry.find(name);
+        ManagedService service = registry.find(name);
         return service == null ? null : ServiceReport.of(service, registry);
     }
 
     @WriteOperation
     public @Nullable Map<String, Object> rescan(@Selector String name) {
-        WatchedService service = registry.find(name);
+        ManagedService service = registry.find(name);
         if (service != null) {
-            service.refresh().join();
+            service.service().refresh().join();
         }
         return service(name);
     }

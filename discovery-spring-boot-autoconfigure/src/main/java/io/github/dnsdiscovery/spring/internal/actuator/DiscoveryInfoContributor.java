@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
@@ -11,23 +11,23 @@ import org.springframework.boot.actuate.info.InfoContributor;
 /** Lists the services with their schemes and endpoint counts. */
 public final class DiscoveryInfoContributor implements InfoContributor {
 
-    private final Registry registry;
+    private final ManagedServices registry;
 
-    public DiscoveryInfoContributor(Registry registry) {
+    public DiscoveryInfoContributor(ManagedServices registry) {
         this.registry = registry;
     }
 
     @Override
     public void contribute(Info.Builder builder) {
         Map<String, Object> services = new LinkedHashMap<>();
-        for (WatchedService service : registry.services()) {
+        for (ManagedService service : registry.services()) {
             services.put(
                     service.name(),
                     new TreeMap<>(Map.of(
                             "scheme",
-                            service.scheme(),
+                            service.service().scheme(),
                             "endpoints",
-                            service.endpoints().size())));
+                            service.service().endpoints().size())));
         }
         builder.withDetail("discovery", Map.of("services", services));
     }

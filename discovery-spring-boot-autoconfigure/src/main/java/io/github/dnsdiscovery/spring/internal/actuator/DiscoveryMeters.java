@@ -1,9 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.internal.refresh.LookupStats;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -11,21 +10,21 @@ import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 
 /** Each service's endpoint count, lookup times and age of its answer. */
 public final class DiscoveryMeters implements MeterBinder {
 
-    private final Registry registry;
+    private final ManagedServices registry;
 
-    public DiscoveryMeters(Registry registry) {
+    public DiscoveryMeters(ManagedServices registry) {
         this.registry = registry;
     }
 
     @Override
     public void bindTo(MeterRegistry meters) {
-        for (WatchedService service : registry.services()) {
+        for (ManagedService managed : registry.services()) {
+            DiscoveredService service = managed.service();
             Gauge.builder(
                             "discovery.endpoints",
                             service,
@@ -37,19 +36,15 @@ public final class DiscoveryMeters implements MeterBinder {
                     .description("Time since DNS last gave a good answer")
                     .tag("service", service.name())
                     .register(meters);
-            for (LookupStats.Result result : LookupStats.Result.values()) {
+            for (ManagedService.LookupTotal total : managed.lookupTotals()) {
                 FunctionTimer.builder(
                                 "discovery.lookups",
-                                service.stats(),
-                                stats -> stats.count(result),
-                                stats -> (double) stats.nanos(result),
+                                service,
+                                watched -> total.count().getAsLong(),
+                                watched -> (double) total.nanos().getAsLong(),
                                 TimeUnit.NANOSECONDS)
                         .description("Whole lookups, retries included")
-                        .tags(
-                                "service",
-                                service.name(),
-                                "outcome",
-                                result.name().toLowerCase(Locale.ROOT))
+                        .tags("service", service.name(), "outcome", total.outcome())
                         .register(meters);
             }
         }

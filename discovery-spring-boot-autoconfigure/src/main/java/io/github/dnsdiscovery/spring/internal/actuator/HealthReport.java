@@ -1,19 +1,19 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
-import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
 /** Down only when a required service has no endpoint: a DNS outage must not take a whole fleet out of rotation. */
 public record HealthReport(String status, Map<String, Object> details) {
 
-    public static HealthReport of(Registry registry) {
+    public static HealthReport of(ManagedServices registry) {
         boolean up = true;
         Map<String, Object> details = new LinkedHashMap<>();
-        for (DiscoveredService service : registry.services()) {
-            ServiceStatus status = service.status();
+        for (ManagedService service : registry.services()) {
+            ServiceStatus status = service.service().status();
             up &= registry.isOptional(service) || !status.endpoints().isEmpty();
             Map<String, Object> detail = new LinkedHashMap<>();
             detail.put("state", status.state().name());

@@ -1,15 +1,12 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
-import io.github.dnsdiscovery.internal.text.Percent;
-import io.github.dnsdiscovery.internal.text.Secrets;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.internal.starter.SafeText;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.net.URI;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 
@@ -24,12 +21,11 @@ public final class SecretMasker implements SanitizingFunction {
 
     private final List<Pattern> secrets;
 
-    public SecretMasker(Registry registry) {
+    public SecretMasker(ManagedServices registry) {
         this.secrets = registry.services().stream()
-                .flatMap(service -> Secrets.in(service.spec().uri()).stream())
+                .flatMap(service -> SafeText.secretsIn(service.spec().uri()))
                 // An option such as useToken=true has a secret's name, and no secret.
                 .filter(secret -> !secret.equalsIgnoreCase("true") && !secret.equalsIgnoreCase("false"))
-                .flatMap(SecretMasker::spellings)
                 .distinct()
                 .sorted(Comparator.comparingInt(String::length).reversed())
                 .map(SecretMasker::pattern)
@@ -44,9 +40,9 @@ public final class SecretMasker implements SanitizingFunction {
         }
         String text = value.toString();
         // An overridden URI is not among the services', and is shown all the same.
-        String masked = isOurUri(data.getKey()) ? Secrets.mask(text) : text;
+        String masked = isOurUri(data.getKey()) ? SafeText.masked(text) : text;
         for (Pattern secret : secrets) {
-            masked = secret.matcher(masked).replaceAll(Secrets.MASK);
+            masked = secret.matcher(masked).replaceAll(SafeText.MASK);
         }
         return masked.equals(text) ? data : data.withValue(masked);
     }
@@ -55,16 +51,6 @@ public final class SecretMasker implements SanitizingFunction {
         String lower = key.toLowerCase(Locale.ROOT);
         return (lower.startsWith("discovery") || lower.startsWith("discovered"))
                 && (lower.endsWith(".uri") || lower.endsWith("_uri"));
-    }
-
-    private static Stream<String> spellings(String written) {
-        String normal = Percent.normalize(written, Percent.QUERY);
-        // Boot encodes a value once more when it binds it to a java.net.URI.
-        return Stream.of(
-                written,
-                normal,
-                normal.replace("%", "%25"),
-                Objects.requireNonNullElse(Percent.decode(written), written));
     }
 
     private static Pattern pattern(String secret) {

@@ -2,10 +2,10 @@ package io.github.dnsdiscovery.spring.internal.actuator;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
-import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.internal.text.Secrets;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.internal.starter.SafeText;
+import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -14,10 +14,10 @@ final class ServiceReport {
 
     private ServiceReport() {}
 
-    static Map<String, Object> of(WatchedService service, Registry registry) {
-        CurrentStatus status = service.status();
+    static Map<String, Object> of(ManagedService service, ManagedServices registry) {
+        ServiceStatus status = service.service().status();
         Map<String, Object> report = new LinkedHashMap<>();
-        report.put("uri", Secrets.mask(service.spec().uri()));
+        report.put("uri", SafeText.masked(service.spec().uri()));
         report.put("optional", registry.isOptional(service));
         report.put("state", status.state().name());
         report.put(
@@ -25,7 +25,7 @@ final class ServiceReport {
         report.put("rejected", status.rejected().stream().map(ServiceReport::of).toList());
         status.lastSuccess().ifPresent(time -> report.put("lastSuccess", time.toString()));
         status.nextRefresh().ifPresent(time -> report.put("nextRefresh", time.toString()));
-        status.noRescan()
+        service.noRefreshReason()
                 .filter(reason -> status.nextRefresh().isEmpty())
                 .ifPresent(reason -> report.put("noRefreshReason", reason));
         status.lastError().ifPresent(error -> report.put("lastError", error));
@@ -36,7 +36,7 @@ final class ServiceReport {
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("host", endpoint.host());
         report.put("port", endpoint.port());
-        report.put("uri", Secrets.mask(endpoint.uri().toString()));
+        report.put("uri", SafeText.masked(endpoint.uri().toString()));
         report.put("priority", endpoint.priority());
         report.put("weight", endpoint.weight());
         report.put("attributes", endpoint.attributes());

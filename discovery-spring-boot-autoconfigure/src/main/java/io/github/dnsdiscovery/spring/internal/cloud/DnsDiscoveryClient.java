@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.util.HashMap;
 import java.util.List;
@@ -47,7 +46,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
         Map<String, String> metadata = new HashMap<>(endpoint.attributes());
         metadata.put(WEIGHT, String.valueOf(endpoint.weight()));
         boolean secure = List.of("https", "wss").contains(endpoint.uri().getScheme());
-        String host = new HostPort(endpoint.host(), endpoint.port()).hostInUri();
+        String host = endpoint.host().indexOf(':') < 0 ? endpoint.host() : "[" + endpoint.host() + "]";
         return new DefaultServiceInstance(endpoint.hostAndPort(), serviceId, host, endpoint.port(), secure, metadata);
     }
 }

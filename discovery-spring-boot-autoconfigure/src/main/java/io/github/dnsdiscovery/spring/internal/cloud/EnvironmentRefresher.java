@@ -1,9 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.EndpointChange;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.spring.internal.runtime.PropertyValues;
-import io.github.dnsdiscovery.spring.internal.runtime.Registry;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import java.util.Set;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
 import org.springframework.cloud.context.scope.refresh.RefreshScope;
 import org.springframework.context.ApplicationContext;
@@ -15,23 +14,23 @@ import org.springframework.core.annotation.Order;
 public final class EnvironmentRefresher {
 
     private final ApplicationContext context;
-    private final Registry registry;
+    private final DiscoveredServices services;
 
-    public EnvironmentRefresher(ApplicationContext context, Registry registry) {
+    public EnvironmentRefresher(ApplicationContext context, DiscoveredServices services) {
         this.context = context;
-        this.registry = registry;
+        this.services = services;
     }
 
     /** One at a time, since two services' changes would rebind the same beans. */
     @EventListener
     @Order(Ordered.HIGHEST_PRECEDENCE + 1)
     public synchronized void refresh(EndpointChange change) {
-        WatchedService service = registry.find(change.service());
-        if (service == null) {
+        Set<String> keys = services.changedProperties(change);
+        if (keys.isEmpty()) {
             // It comes from a child context.
             return;
         }
-        context.publishEvent(new EnvironmentChangeEvent(context, PropertyValues.changedKeys(change, service)));
+        context.publishEvent(new EnvironmentChangeEvent(context, keys));
         if (context.getEnvironment().getProperty("discovery.cloud.refresh-scope", Boolean.class, false)) {
             context.getBeanProvider(RefreshScope.class).ifAvailable(RefreshScope::refreshAll);
         }

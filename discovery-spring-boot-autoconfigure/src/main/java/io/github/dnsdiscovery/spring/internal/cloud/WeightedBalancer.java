@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
-import io.github.dnsdiscovery.internal.refresh.Weights;
-import io.github.dnsdiscovery.internal.text.Digits;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -45,10 +43,15 @@ final class WeightedBalancer implements ReactorServiceInstanceLoadBalancer {
         double total = 0;
         for (ServiceInstance instance : instances) {
             Map<String, String> metadata = Objects.requireNonNullElse(instance.getMetadata(), Map.of());
-            double weight = Weights.effective(Digits.parse(metadata.getOrDefault(DnsDiscoveryClient.WEIGHT, "1")));
+            double weight = weight(metadata.getOrDefault(DnsDiscoveryClient.WEIGHT, "1"));
             total += weight;
             chosen = ThreadLocalRandom.current().nextDouble(total) < weight ? instance : chosen;
         }
         return chosen;
+    }
+
+    /** Beside positive weights, a weight of 0 has "a very small chance" (RFC 2782). */
+    private static double weight(String written) {
+        return written.matches("\\d{1,10}") ? Math.max(0.01, Double.parseDouble(written)) : 0.01;
     }
 }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
 import io.github.dnsdiscovery.DnsSettings;
-import io.github.dnsdiscovery.internal.text.Secrets;
+import io.github.dnsdiscovery.internal.starter.SafeText;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -48,7 +48,7 @@ public record DiscoveryProperties(
 
         @Override
         public String toString() {
-            return Secrets.mask(String.valueOf(uri));
+            return SafeText.masked(String.valueOf(uri));
         }
     }
 

@@ -35,7 +35,7 @@ public final class KnownKeys {
         Set<String> problems = new LinkedHashSet<>();
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
             boolean variables = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
-            for (ConfigurationPropertyName key : Declarations.keys(source)) {
+            for (ConfigurationPropertyName key : ServiceDeclarations.keys(source)) {
                 if (isOfService(key)) {
                     if (!matches(key, 3, OF_SERVICE, variables)) {
                         problems.add(
@@ -75,8 +75,9 @@ public final class KnownKeys {
         String written =
                 IntStream.range(from, end).mapToObj(i -> element(key, i)).collect(Collectors.joining(separator));
         return known.stream()
-                .anyMatch(valid ->
-                        Declarations.uniform(valid).replace(".", separator).equals(written));
+                .anyMatch(valid -> ServiceDeclarations.uniform(valid)
+                        .replace(".", separator)
+                        .equals(written));
     }
 
     private static String element(ConfigurationPropertyName key, int index) {

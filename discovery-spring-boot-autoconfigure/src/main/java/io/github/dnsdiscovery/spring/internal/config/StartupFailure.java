@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
 import io.github.dnsdiscovery.DiscoveryException;
-import io.github.dnsdiscovery.internal.text.Printable;
+import io.github.dnsdiscovery.internal.starter.SafeText;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -21,7 +21,7 @@ public final class StartupFailure extends DiscoveryException {
     public static StartupFailure ofSettings(List<String> problems, Collection<String> declared) {
         String services = "Declared services: " + (declared.isEmpty() ? "none" : String.join(", ", declared)) + ".";
         return new StartupFailure(
-                report(problems) + System.lineSeparator() + Printable.of(services),
+                report(problems) + System.lineSeparator() + SafeText.printable(services),
                 "Correct the configuration as described. A service needs one line, such as:" + System.lineSeparator()
                         + "    discovery.services.orders.uri: srv://_orders._tcp.example.com");
     }
@@ -44,6 +44,6 @@ public final class StartupFailure extends DiscoveryException {
     }
 
     private static String report(List<String> problems) {
-        return problems.stream().map(Printable::of).collect(Collectors.joining(System.lineSeparator()));
+        return problems.stream().map(SafeText::printable).collect(Collectors.joining(System.lineSeparator()));
     }
 }

@@ -4,11 +4,12 @@ import com.mongodb.ConnectionString;
 import com.mongodb.MongoClientSettings;
 import com.mongodb.spi.dns.DnsClient;
 import com.mongodb.spi.dns.DnsException;
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.engine.HostAddresses;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.internal.text.Percent;
+import io.github.dnsdiscovery.internal.starter.HostAddresses;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.time.Duration;
@@ -23,7 +24,8 @@ public final class DriverDns implements DnsClient {
 
     private static final Duration PATIENCE = Duration.ofSeconds(1);
 
-    private final WatchedService service;
+    private final ManagedService managed;
+    private final DiscoveredService service;
     private final HostAddresses addresses;
     private final AtomicBoolean seeded = new AtomicBoolean();
 
@@ -31,15 +33,16 @@ public final class DriverDns implements DnsClient {
         DiscoveryRuntime runtime = DiscoveryRuntime.of(environment);
         String name =
                 environment.getRequiredProperty("discovery.mongodb.service").strip();
-        WatchedService named = runtime.registry().find(name);
-        if (named == null || !named.scheme().equals("mongodb+srv")) {
+        ManagedService named = runtime.registry().find(name);
+        if (named == null || !named.service().scheme().equals("mongodb+srv")) {
             throw StartupFailure.ofSettings(
                     List.of(
                             "discovery.mongodb.service must be the name of a declared service whose URI starts with mongodb+srv://."),
-                    runtime.registry().all().keySet());
+                    runtime.registry().names());
         }
-        this.service = named;
-        this.addresses = new HostAddresses(runtime.engine(), named);
+        this.managed = named;
+        this.service = named.service();
+        this.addresses = named.newHostAddresses();
         if (service.status().lastSuccess().isEmpty()) {
             LoggerFactory.getLogger(DriverDns.class)
                     .warn(
@@ -51,7 +54,7 @@ public final class DriverDns implements DnsClient {
 
     /** The driver looks TXT up inside this constructor, so the settings' own DNS client would come too late. */
     public ConnectionString connectionString() {
-        return new ConnectionString(service.canonicalUri(), this);
+        return new ConnectionString(managed.canonicalUri(), this);
     }
 
     public void customize(MongoClientSettings.Builder settings) {
@@ -68,7 +71,7 @@ public final class DriverDns implements DnsClient {
                 .limit(1)
                 .map(endpoint -> endpoint.attributes().entrySet().stream()
                         .filter(option -> !option.getKey().equals("tls"))
-                        .map(option -> option.getKey() + "=" + Percent.encode(option.getValue()))
+                        .map(option -> option.getKey() + "=" + SafeText.percentEncoded(option.getValue()))
                         .collect(Collectors.joining("&")))
                 .filter(options -> !options.isEmpty())
                 .toList();
@@ -76,7 +79,7 @@ public final class DriverDns implements DnsClient {
 
     /** Start-up has just looked. Later the driver asks at its own pace, and our schedule must not add a delay to that. */
     private List<String> srv() {
-        ServiceStatus status = seeded.getAndSet(true) ? service.refreshWithin(PATIENCE) : service.status();
+        ServiceStatus status = seeded.getAndSet(true) ? managed.refreshWithin(PATIENCE) : service.status();
         if (status.endpoints().isEmpty()) {
             String cause = "Service " + service.name() + " has no endpoint: "
                     + status.lastError().orElse("");

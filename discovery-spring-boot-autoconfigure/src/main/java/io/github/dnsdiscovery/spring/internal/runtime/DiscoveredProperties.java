@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +24,7 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
     @Override
     public @Nullable Object getProperty(String key) {
         int dot = key.startsWith(PropertyValues.PREFIX) ? key.indexOf('.', PropertyValues.PREFIX.length()) : -1;
-        WatchedService service =
+        ManagedService service =
                 dot < 0 ? null : source.registry().find(key.substring(PropertyValues.PREFIX.length(), dot));
         return service == null ? null : spelling(service).values.get(key.substring(dot + 1));
     }
@@ -37,15 +37,15 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
     @Override
     public String[] getPropertyNames() {
         List<String> names = new ArrayList<>();
-        for (WatchedService service : source.registry().services()) {
+        for (ManagedService service : source.registry().services()) {
             names.addAll(spelling(service).names);
         }
         return names.toArray(new String[0]);
     }
 
     /** Boot lists the names on every lookup of any key, so they are worked out once per change. */
-    private Spelling spelling(WatchedService service) {
-        ServiceStatus status = service.status();
+    private Spelling spelling(ManagedService service) {
+        ServiceStatus status = service.service().status();
         Spelling known = spellings.get(service.name());
         if (known == null || !known.endpoints.equals(status.endpoints())) {
             known = new Spelling(service.name(), status);

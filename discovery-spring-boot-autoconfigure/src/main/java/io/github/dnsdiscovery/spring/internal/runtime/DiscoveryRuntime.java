@@ -1,16 +1,17 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.engine.Engine;
-import io.github.dnsdiscovery.internal.engine.EngineBuilder;
-import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.starter.ManagedDiscovery;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.server.NameServer;
-import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
-import io.github.dnsdiscovery.spring.internal.config.Specs;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
+import io.github.dnsdiscovery.spring.internal.config.ServiceSpecs;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,13 +33,13 @@ import org.springframework.core.env.PropertySource;
 public final class DiscoveryRuntime implements AutoCloseable {
 
     private final @Nullable NameServer embedded;
-    private final Engine engine;
-    private final Registry registry;
+    private final ManagedDiscovery discovery;
+    private final ManagedServices registry;
     private final List<EventRelay> relays = new ArrayList<>();
 
-    private DiscoveryRuntime(@Nullable NameServer embedded, Engine engine, Registry registry) {
+    private DiscoveryRuntime(@Nullable NameServer embedded, ManagedDiscovery discovery, ManagedServices registry) {
         this.embedded = embedded;
-        this.engine = engine;
+        this.discovery = discovery;
         this.registry = registry;
     }
 
@@ -51,19 +52,17 @@ public final class DiscoveryRuntime implements AutoCloseable {
         } catch (DiscoveryException e) {
             throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
         }
-        EngineBuilder builder = new EngineBuilder();
         String snapshots = properties.snapshot().directory();
-        Engine engine = (snapshots == null || snapshots.isBlank()
-                        ? builder
-                        : builder.snapshotDirectory(Path.of(snapshots.strip())))
-                .build();
+        ManagedDiscovery discovery =
+                new ManagedDiscovery(snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots.strip()));
         try {
-            Registry registry = prepare(engine, properties, names, Specs.sharedDns(properties, embedded));
-            DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, engine, registry);
+            ManagedServices registry =
+                    prepare(discovery, properties, names, ServiceSpecs.sharedDns(properties, embedded));
+            DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, discovery, registry);
             runtime.awaitFirstLookups(context);
             return runtime;
         } catch (RuntimeException e) {
-            close(engine, embedded);
+            close(discovery, embedded);
             throw e;
         }
     }
@@ -80,25 +79,25 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     List.of(
                             "Services were not discovered before the beans were made. Declare them in application.yml"
                                     + " and not in a @PropertySource; without SpringApplication, add DiscoveryInitializer to the context."),
-                    Declarations.names(environment));
+                    ServiceDeclarations.names(environment));
         }
         return runtime;
     }
 
-    private static Registry prepare(
-            Engine engine, DiscoveryProperties properties, List<String> names, DnsSettings dns) {
+    private static ManagedServices prepare(
+            ManagedDiscovery discovery, DiscoveryProperties properties, List<String> names, DnsSettings dns) {
         Map<String, DiscoveryProperties.Service> settings = new HashMap<>();
-        properties.services().forEach((name, service) -> settings.put(Declarations.uniform(name), service));
-        List<WatchedService> services = new ArrayList<>();
+        properties.services().forEach((name, service) -> settings.put(ServiceDeclarations.uniform(name), service));
+        List<ManagedService> services = new ArrayList<>();
         Set<String> optional = new HashSet<>();
         List<String> problems = new ArrayList<>();
         for (String name : names) {
             try {
-                DiscoveryProperties.Service service = settings.get(Declarations.uniform(name));
+                DiscoveryProperties.Service service = settings.get(ServiceDeclarations.uniform(name));
                 if (service == null) {
-                    throw Specs.missingUri(name);
+                    throw ServiceSpecs.missingUri(name);
                 }
-                services.add(engine.prepare(Specs.of(name, service, dns)));
+                services.add(discovery.prepare(ServiceSpecs.of(name, service, dns)));
                 if (service.optional()) {
                     optional.add(name);
                 }
@@ -109,13 +108,14 @@ public final class DiscoveryRuntime implements AutoCloseable {
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(problems, names);
         }
-        return new Registry(services, optional);
+        return new ManagedServices(services, optional);
     }
 
     private void awaitFirstLookups(ApplicationEventPublisher publisher) {
-        registry.services().forEach(WatchedService::start);
-        Map<WatchedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
-        registry.services().forEach(service -> lookups.put(service, service.ready()));
+        registry.services().forEach(ManagedService::start);
+        Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
+        registry.services()
+                .forEach(service -> lookups.put(service, service.service().ready()));
         Map<String, String> problems = new LinkedHashMap<>();
         lookups.forEach((service, lookup) -> {
             try {
@@ -123,12 +123,13 @@ public final class DiscoveryRuntime implements AutoCloseable {
             } catch (CompletionException e) {
                 if (!registry.isOptional(service)) {
                     problems.put(
-                            service.name(), String.valueOf(Futures.unwrap(e).getMessage()));
+                            service.name(),
+                            String.valueOf(requireNonNullElse(e.getCause(), e).getMessage()));
                 }
             }
             EventRelay relay = new EventRelay(publisher);
             relays.add(relay);
-            service.addListener(relay);
+            service.service().addListener(relay);
         });
         if (!problems.isEmpty()) {
             throw StartupFailure.ofLookups(
@@ -136,26 +137,26 @@ public final class DiscoveryRuntime implements AutoCloseable {
         }
     }
 
-    public Engine engine() {
-        return engine;
+    public DiscoveredServices services() {
+        return new ServiceRegistry(registry);
     }
 
-    public Registry registry() {
+    public ManagedServices registry() {
         return registry;
     }
 
     void setRunning(boolean running) {
-        registry.services().forEach(running ? WatchedService::start : WatchedService::stop);
+        registry.services().forEach(running ? ManagedService::start : ManagedService::stop);
         relays.forEach(relay -> relay.setOpen(running));
     }
 
     @Override
     public void close() {
-        close(engine, embedded);
+        close(discovery, embedded);
     }
 
-    private static void close(Engine engine, @Nullable NameServer embedded) {
-        engine.close();
+    private static void close(ManagedDiscovery discovery, @Nullable NameServer embedded) {
+        discovery.close();
         if (embedded != null) {
             embedded.close();
         }

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.EndpointChange;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
 import java.net.URI;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ public final class PropertyValues {
     private PropertyValues() {}
 
     /** The full keys that a change adds, removes or gives another value. */
-    public static Set<String> changedKeys(EndpointChange change, WatchedService service) {
+    public static Set<String> changedKeys(EndpointChange change, ManagedService service) {
         Map<String, String> before = of(change.previous(), service.uriOf(change.previous()));
         Map<String, String> after = of(change.current(), service.uriOf(change.current()));
         return Stream.concat(before.keySet().stream(), after.keySet().stream())

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.Discovered;
-import io.github.dnsdiscovery.spring.internal.config.Declarations;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.AutowireCandidateQualifier;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
@@ -23,7 +23,7 @@ public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
 
     @Override
     public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
-        for (String name : Declarations.names(environment)) {
+        for (String name : ServiceDeclarations.names(environment)) {
             RootBeanDefinition bean = new RootBeanDefinition(ServiceBeans.class);
             bean.setTargetType(DiscoveredService.class);
             bean.setFactoryMethodName("service");
@@ -35,6 +35,6 @@ public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
     }
 
     public static DiscoveredService service(String name, ConfigurableEnvironment environment) {
-        return DiscoveryRuntime.of(environment).registry().get(name);
+        return DiscoveryRuntime.of(environment).services().get(name);
     }
 }

@@ -1,29 +1,28 @@
-package io.github.dnsdiscovery.spring.autoconfigure;
+package io.github.dnsdiscovery.spring.internal.mongodb;
 
 import com.mongodb.ConnectionString;
-import io.github.dnsdiscovery.spring.internal.mongodb.DriverDns;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.boot.autoconfigure.mongo.MongoClientSettingsBuilderCustomizer;
-import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
-import org.springframework.boot.autoconfigure.mongo.MongoProperties;
-import org.springframework.boot.autoconfigure.mongo.PropertiesMongoConnectionDetails;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.mongodb.autoconfigure.MongoClientSettingsBuilderCustomizer;
+import org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails;
+import org.springframework.boot.mongodb.autoconfigure.MongoProperties;
+import org.springframework.boot.mongodb.autoconfigure.PropertiesMongoConnectionDetails;
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 
-/** The hooks of Boot 3. */
+/** The hooks of Boot 4, which differ from those of Boot 3 in their package alone. */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnClass(name = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
-@ConditionalOnMissingBean(type = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
+@ConditionalOnClass(name = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
+@ConditionalOnMissingBean(type = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
 @EnableConfigurationProperties(MongoProperties.class)
 @Import(DriverDns.class)
-class Boot3MongoConfiguration {
+public class Boot4MongoConfiguration {
 
-    /** A subclass, so that the SSL bundle and GridFS settings still come from Boot's properties. */
+    /** A subclass, so that the SSL bundle still comes from Boot's properties. */
     @Bean
     MongoConnectionDetails dnsDiscoveryMongoConnectionDetails(
             DriverDns dns, MongoProperties properties, ObjectProvider<SslBundles> bundles) {

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.engine;
+package io.github.dnsdiscovery.internal.starter;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import java.net.Inet6Address;
@@ -34,7 +35,7 @@ public final class HostAddresses {
     private final WatchedService owner;
     private final Map<String, WatchedService> leastRecentFirst = new LinkedHashMap<>(16, 0.75f, true);
 
-    public HostAddresses(Engine engine, WatchedService owner) {
+    HostAddresses(Engine engine, WatchedService owner) {
         this.engine = engine;
         this.owner = owner;
     }
@@ -46,7 +47,7 @@ public final class HostAddresses {
         }
         ServiceStatus status;
         try {
-            status = service(host.toLowerCase(Locale.ROOT)).refreshWithin(PATIENCE);
+            status = new ManagedService(engine, service(host.toLowerCase(Locale.ROOT))).refreshWithin(PATIENCE);
         } catch (DiscoveryException e) {
             throw new UnknownHostException(e.getMessage());
         }

@@ -11,7 +11,7 @@ import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 
 /** Catches a {@code ${discovered...}} that can never have a value. Boot would bind it as literal text. */
-public final class References {
+public final class PlaceholderCheck {
 
     private static final String OPENING = "${discovered.";
     private static final Pattern REFERENCE = Pattern.compile("\\$\\{discovered\\.([^.}]*)\\.?([^}]*)}");
@@ -19,7 +19,7 @@ public final class References {
             "uri|host|port|hosts|count|attributes[.\\[].+|endpoints\\[\\d+]\\.(uri|host|port|priority|weight|attributes[.\\[].+)",
             Pattern.CASE_INSENSITIVE);
 
-    private References() {}
+    private PlaceholderCheck() {}
 
     /** Call it before the discovered properties exist. */
     public static void check(ConfigurableEnvironment environment, List<String> declared) {
@@ -48,7 +48,9 @@ public final class References {
         Matcher reference = REFERENCE.matcher(value);
         while (reference.find()) {
             String service = reference.group(1);
-            if (declared.stream().map(Declarations::uniform).noneMatch(Declarations.uniform(service)::equals)) {
+            if (declared.stream()
+                    .map(ServiceDeclarations::uniform)
+                    .noneMatch(ServiceDeclarations.uniform(service)::equals)) {
                 problems.add(key + " refers to the service '" + service
                         + "', which is not declared: correct the name, or set discovery.services." + service + ".uri.");
             } else if (!KEY.matcher(reference.group(2)).matches()) {

@@ -18,11 +18,11 @@ import org.springframework.core.convert.ConverterNotFoundException;
 import org.springframework.core.env.Environment;
 
 /** Finds the declared services in an environment. */
-public final class Declarations {
+public final class ServiceDeclarations {
 
     static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("discovery");
 
-    private Declarations() {}
+    private ServiceDeclarations() {}
 
     public static boolean isEnabled(Environment environment) {
         return Binder.get(environment).bind("discovery.enabled", Boolean.class).orElse(true);

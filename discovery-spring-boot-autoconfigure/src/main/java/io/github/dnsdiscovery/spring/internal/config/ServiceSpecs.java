@@ -8,9 +8,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Turns bound settings into what the core takes. */
-public final class Specs {
+public final class ServiceSpecs {
 
-    private Specs() {}
+    private ServiceSpecs() {}
 
     /** With an embedded server, the shared servers give way to it, so that a test never asks production's. */
     public static DnsSettings sharedDns(DiscoveryProperties properties, @Nullable NameServer embedded) {

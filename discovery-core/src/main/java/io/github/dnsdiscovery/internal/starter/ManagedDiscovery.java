@@ -1,0 +1,28 @@
+package io.github.dnsdiscovery.internal.starter;
+
+import io.github.dnsdiscovery.Discovery;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.engine.EngineBuilder;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Discovery} whose services are checked first, and then started and stopped by an application context. */
+public final class ManagedDiscovery implements AutoCloseable {
+    private final Engine engine;
+
+    public ManagedDiscovery(@Nullable Path snapshotDirectory) {
+        EngineBuilder builder = new EngineBuilder();
+        this.engine = (snapshotDirectory == null ? builder : builder.snapshotDirectory(snapshotDirectory)).build();
+    }
+
+    /** Checks a service and sends nothing. */
+    public ManagedService prepare(ServiceSpec spec) {
+        return new ManagedService(engine, engine.prepare(spec));
+    }
+
+    @Override
+    public void close() {
+        engine.close();
+    }
+}

@@ -1,0 +1,103 @@
+package io.github.dnsdiscovery.internal.starter;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.refresh.LookupStats;
+import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.LongSupplier;
+
+/** One service's lifecycle, and the detail that the actuator and the MongoDB driver ask for. */
+public final class ManagedService {
+    private final Engine engine;
+    private final WatchedService service;
+
+    ManagedService(Engine engine, WatchedService service) {
+        this.engine = engine;
+        this.service = service;
+    }
+
+    /** A running total of the lookups that ended one way. */
+    public record LookupTotal(String outcome, LongSupplier count, LongSupplier nanos) {}
+
+    public DiscoveredService service() {
+        return service;
+    }
+
+    public String name() {
+        return service.name();
+    }
+
+    public ServiceSpec spec() {
+        return service.spec();
+    }
+
+    /** Starts or resumes the scheduled lookups. */
+    public void start() {
+        service.start();
+    }
+
+    /** Suspends the scheduled lookups. */
+    public void stop() {
+        service.stop();
+    }
+
+    /** Why the scheme schedules no further lookup. */
+    public Optional<String> noRefreshReason() {
+        return service.status().noRescan();
+    }
+
+    public List<LookupTotal> lookupTotals() {
+        LookupStats stats = service.stats();
+        return Arrays.stream(LookupStats.Result.values())
+                .map(result -> new LookupTotal(
+                        result.name().toLowerCase(Locale.ROOT), () -> stats.count(result), () -> stats.nanos(result)))
+                .toList();
+    }
+
+    /** The URI of the service as a whole, if these were its endpoints. */
+    public Optional<URI> uriOf(List<DiscoveredEndpoint> endpoints) {
+        return service.uriOf(endpoints);
+    }
+
+    /** The URI with its scheme and host as a strict client wants them, secrets included. */
+    public String canonicalUri() {
+        ServiceUri uri = ServiceUri.parse(spec().uri());
+        return uri.scheme() + "://" + uri.userPrefix() + uri.name().toString(true)
+                + (uri.path().isEmpty() ? "/" : uri.path()) + (uri.query() == null ? "" : "?" + uri.query());
+    }
+
+    public HostAddresses newHostAddresses() {
+        return new HostAddresses(engine, service);
+    }
+
+    /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
+    public ServiceStatus refreshWithin(Duration wait) {
+        ServiceState before = service.state();
+        CompletableFuture<ServiceStatus> lookup = service.refresh();
+        try {
+            return before == ServiceState.UNAVAILABLE
+                    ? lookup.get()
+                    : lookup.get(before == ServiceState.FRESH ? wait.toNanos() : 0, TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return service.status();
+        } catch (ExecutionException | TimeoutException notInTime) {
+            return service.status();
+        }
+    }
+}

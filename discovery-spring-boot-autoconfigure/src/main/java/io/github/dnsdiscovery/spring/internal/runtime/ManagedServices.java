@@ -1,0 +1,43 @@
+package io.github.dnsdiscovery.spring.internal.runtime;
+
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The services of one application context, as the starter itself sees them. */
+public final class ManagedServices {
+    private final Map<String, ManagedService> byName = new TreeMap<>();
+    private final Map<String, ManagedService> byUniformName = new HashMap<>();
+    private final Set<String> optional;
+
+    ManagedServices(List<ManagedService> services, Set<String> optional) {
+        for (ManagedService service : services) {
+            byName.put(service.name(), service);
+            byUniformName.put(ServiceDeclarations.uniform(service.name()), service);
+        }
+        this.optional = Set.copyOf(optional);
+    }
+
+    public @Nullable ManagedService find(String name) {
+        return byUniformName.get(ServiceDeclarations.uniform(name));
+    }
+
+    public Set<String> names() {
+        return Collections.unmodifiableSet(byName.keySet());
+    }
+
+    public Collection<ManagedService> services() {
+        return Collections.unmodifiableCollection(byName.values());
+    }
+
+    public boolean isOptional(ManagedService service) {
+        return optional.contains(service.name());
+    }
+}
