@@ -7,10 +7,11 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.random.RandomGenerator;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
@@ -22,14 +23,19 @@ final class SeedIndex {
     private final Map<Integer, List<Entry>> onDefaultPort = new HashMap<>();
 
     SeedIndex(List<LightningNode> nodes) {
+        Map<String, Set<InetSocketAddress>> merged = new LinkedHashMap<>();
         for (LightningNode node : nodes) {
             // A node that is listed twice must not be drawn twice as often.
-            Entry entry = byId.computeIfAbsent(node.id(), Entry::new);
-            entry.addresses = Stream.concat(entry.addresses.stream(), node.addresses().stream())
-                    .distinct()
-                    .limit(SeedQuery.MOST_RECORDS)
-                    .toList();
+            Set<InetSocketAddress> addresses = merged.computeIfAbsent(node.id(), id -> new LinkedHashSet<>());
+            for (InetSocketAddress address : node.addresses()) {
+                // Whoever dials 0.0.0.0 reaches their own machine.
+                if (addresses.size() < SeedQuery.MOST_RECORDS
+                        && !address.getAddress().isAnyLocalAddress()) {
+                    addresses.add(address);
+                }
+            }
         }
+        merged.forEach((id, addresses) -> byId.put(id, new Entry(id, List.copyOf(addresses))));
         for (int types : List.of(Bolt10.IPV4, Bolt10.IPV6, Bolt10.ANY_ADDRESS)) {
             byAddressTypes.put(
                     types,
@@ -65,10 +71,11 @@ final class SeedIndex {
     /** A node with all its addresses. */
     static final class Entry {
         private final String id;
-        private List<InetSocketAddress> addresses = List.of();
+        private final List<InetSocketAddress> addresses;
         private @Nullable Name hostName;
 
-        private Entry(String id) {
+        private Entry(String id, List<InetSocketAddress> addresses) {
+            this.addresses = addresses;
             this.id = id;
         }
 

@@ -238,4 +238,11 @@ class SeedResponderTest {
         assertThat(answers("", Type.SRV)).hasSize(25);
         assertThat(reads).hasValue(5000);
     }
+
+    @Test
+    void anUnspecifiedAddressIsNeverServed() {
+        nodes = List.of(node(1, "0.0.0.0:9735", "[::]:9735"), node(2, "0.0.0.0:9735", "192.0.2.2:9735"));
+        assertThat(answers("", Type.SRV)).hasSize(1);
+        assertThat(answers(label(2) + ".", Type.A)).containsExactly("192.0.2.2");
+    }
 }

@@ -23,8 +23,13 @@ final class NodeAddress {
                         || (form.group(2) != null && !form.group(2).matches("[\\d.]+")));
     }
 
+    /** Empty unless it can be served: whoever dials an unspecified address reaches their own machine. */
+    static Optional<InetSocketAddress> dialable(String text) {
+        return parse(text).filter(address -> !address.getAddress().isAnyLocalAddress());
+    }
+
     /** Empty unless it is an IP address: DNS has no record for the others. */
-    static Optional<InetSocketAddress> parse(String text) {
+    private static Optional<InetSocketAddress> parse(String text) {
         Matcher form = FORM.matcher(text);
         if (!form.matches() || port(form) == 0) {
             return Optional.empty();

@@ -16,9 +16,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Set;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
@@ -26,7 +27,7 @@ import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Reads the JSON of {@code lncli describegraph}, or one {@code pubkey@host:port} a line. */
+/** Reads the JSON of {@code lncli describegraph} or {@code lightning-cli listnodes}, or one {@code pubkey@host:port} a line. */
 final class NodesFile {
 
     private static final long MAX_BYTES = 1L << 30;
@@ -36,7 +37,7 @@ final class NodesFile {
             .build();
 
     private final Path file;
-    private final Map<String, LightningNode> nodes = new LinkedHashMap<>();
+    private final Map<String, Set<InetSocketAddress>> nodes = new LinkedHashMap<>();
     private int entries;
     private int skipped;
 
@@ -50,7 +51,7 @@ final class NodesFile {
             if (Files.size(file) > MAX_BYTES) {
                 throw content.broken(1, "it passes the limit of 1 GiB");
             }
-            if (startsWithBrace(reader)) {
+            if (isJson(reader)) {
                 content.readGraph(reader);
             } else {
                 content.readLines(reader);
@@ -67,7 +68,9 @@ final class NodesFile {
     }
 
     List<LightningNode> nodes() {
-        return List.copyOf(nodes.values());
+        return nodes.entrySet().stream()
+                .map(node -> new LightningNode(node.getKey(), List.copyOf(node.getValue())))
+                .toList();
     }
 
     int skipped() {
@@ -86,12 +89,12 @@ final class NodesFile {
                 in, mark.startsWith("feff") || mark.startsWith("fffe") ? StandardCharsets.UTF_16 : UTF_8));
     }
 
-    private static boolean startsWithBrace(BufferedReader reader) throws IOException {
+    private static boolean isJson(BufferedReader reader) throws IOException {
         char[] start = new char[1024];
         reader.mark(start.length);
         int length = Math.max(0, reader.read(start));
         reader.reset();
-        return new String(start, 0, length).stripLeading().startsWith("{");
+        return new String(start, 0, length).matches("(?s)\\s*[{\\[].*");
     }
 
     private void readLines(BufferedReader reader) throws IOException {
@@ -111,14 +114,16 @@ final class NodesFile {
     /** As a stream, since the channels that follow the nodes run to hundreds of megabytes. */
     private void readGraph(Reader reader) {
         try (JsonParser json = JSON.createParser(reader)) {
-            json.nextToken();
-            while (json.nextToken() == JsonToken.PROPERTY_NAME) {
-                boolean isNodes = json.currentName().equals("nodes");
-                if (json.nextToken() == JsonToken.START_ARRAY && isNodes) {
-                    readNodes(json);
-                } else {
-                    json.skipChildren();
-                }
+            if (json.nextToken() == JsonToken.START_ARRAY) {
+                // What `jq .nodes` leaves.
+                readNodes(json);
+            } else {
+                readFields(json);
+            }
+            if (json.nextToken() != null) {
+                throw broken(
+                        json.currentTokenLocation().getLineNr(),
+                        "a second JSON document follows the first; write the file with > and not with >>");
             }
         } catch (JacksonException e) {
             throw broken(
@@ -127,19 +132,48 @@ final class NodesFile {
         }
     }
 
+    private void readFields(JsonParser json) {
+        while (json.nextToken() == JsonToken.PROPERTY_NAME) {
+            boolean isNodes = json.currentName().equals("nodes");
+            if (json.nextToken() == JsonToken.START_ARRAY && isNodes) {
+                readNodes(json);
+            } else {
+                json.skipChildren();
+            }
+        }
+    }
+
     private void readNodes(JsonParser json) {
         while (json.nextToken() != JsonToken.END_ARRAY) {
             int line = json.currentTokenLocation().getLineNr();
             JsonNode node = json.readValueAsTree();
+            JsonNode id = node.has("nodeid") ? node.path("nodeid") : node.path("pub_key");
+            if (!id.isString()) {
+                throw broken(
+                        line,
+                        "a node has neither a pub_key, as from lncli describegraph, nor a nodeid, as from lightning-cli listnodes");
+            }
             // Strangers announce these addresses, so an odd one is skipped and does not break the file.
             add(
-                    node.path("pub_key").asString(""),
+                    id.asString(),
                     node.path("addresses")
                             .valueStream()
-                            .map(address -> address.path("addr").asString(""))
+                            .map(NodesFile::hostAndPort)
                             .toList(),
                     line);
         }
+    }
+
+    private static String hostAndPort(JsonNode address) {
+        if (!address.has("address")) {
+            return address.path("addr").asString("");
+        }
+        // A WebSocket port does not speak Lightning's own transport.
+        String host = address.path("type").asString("").equals("websocket")
+                ? ""
+                : address.path("address").asString("");
+        return (host.contains(":") ? "[" + host + "]" : host)
+                + (address.has("port") ? ":" + address.path("port").asString("") : "");
     }
 
     private void add(String id, List<String> written, int line) {
@@ -147,19 +181,13 @@ final class NodesFile {
             throw broken(line, "it passes the limit of " + MAX_NODES + " nodes");
         }
         List<InetSocketAddress> addresses = written.stream()
-                .flatMap(text -> NodeAddress.parse(text).stream())
+                .flatMap(text -> NodeAddress.dialable(text).stream())
                 .toList();
         skipped += written.size() - addresses.size();
         try {
             LightningNode node = new LightningNode(id, addresses);
             if (!addresses.isEmpty()) {
-                nodes.merge(
-                        node.id(),
-                        node,
-                        (earlier, later) -> new LightningNode(
-                                id,
-                                Stream.concat(earlier.addresses().stream(), addresses.stream())
-                                        .toList()));
+                nodes.computeIfAbsent(node.id(), first -> new LinkedHashSet<>()).addAll(addresses);
             }
         } catch (IllegalArgumentException e) {
             throw broken(line, String.valueOf(e.getMessage()));

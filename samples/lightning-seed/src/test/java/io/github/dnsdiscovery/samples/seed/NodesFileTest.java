@@ -105,4 +105,22 @@ class NodesFileTest {
         }
         assertThat(output.getOut()).contains("broken at line 1");
     }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "[{\"pub_key\": \"ID\", \"addresses\": [{\"addr\": \"[::]:1\"}, {\"addr\": \"[2001:db8::1]:1\"}]}]",
+                "{\"nodes\": [{\"nodeid\": \"ID\", \"addresses\": [{\"type\": \"ipv6\", \"address\": \"2001:db8::1\", \"port\": 1}]}]}",
+                "ID@0.0.0.0:1\nID@[2001:db8::1]:1\nID@[2001:db8::1]:1"
+            })
+    void otherToolsListsAreReadWithoutUnspecifiedAddresses(String text) throws IOException {
+        assertThat(NodesFile.read(write(text.replace("ID", ID))).nodes())
+                .containsExactly(new LightningNode(ID, List.of(new InetSocketAddress("2001:db8::1", 1))));
+    }
+
+    @Test
+    void aDocumentAppendedToAnotherIsNamedAsTheCause() throws IOException {
+        Path file = write(GRAPH + GRAPH);
+        assertThatThrownBy(() -> NodesFile.read(file)).hasMessageContainingAll("line 5", "second JSON document", ">>");
+    }
 }
