@@ -37,7 +37,7 @@ public interface DiscoveredService {
     ServiceStatus status();
 
     /**
-     * Waits for the first lookup.
+     * Waits for the first lookup, or with a usable snapshot for a short while.
      *
      * @return a future that fails with a {@link DiscoveryException} if that lookup, the snapshot and the fallback all
      *     gave no endpoint; the service keeps trying all the same

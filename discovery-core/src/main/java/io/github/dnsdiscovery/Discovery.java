@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ServiceLoader;
 import java.util.concurrent.CompletableFuture;
 
@@ -53,6 +54,14 @@ public interface Discovery extends AutoCloseable {
 
         /** Keeps the last good answers of watched services in this folder, to start from while DNS is down. */
         Builder snapshotDirectory(Path directory);
+
+        /**
+         * Sets how long {@link DiscoveredService#ready()} waits for DNS when there is a usable snapshot; 1.8 seconds by
+         * default. The lookup goes on.
+         *
+         * @throws DiscoveryException if it is negative
+         */
+        Builder snapshotWait(Duration wait);
 
         /** {@return a running instance, which the caller closes} */
         Discovery build();

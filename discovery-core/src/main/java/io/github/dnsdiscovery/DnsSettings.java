@@ -21,6 +21,23 @@ public final class DnsSettings {
         return new DnsSettings(new Values());
     }
 
+    /** Sets whether to ask DNS at all. With false no query is sent, and a watched service has only its fallback. */
+    public DnsSettings withEnabled(boolean enabled) {
+        Values copy = values.copy();
+        copy.enabled = enabled;
+        return new DnsSettings(copy);
+    }
+
+    /**
+     * Sets the address records to ask for: {@code ipv4}, {@code ipv6} or both. Empty means both, or {@code ipv4} under
+     * {@code java.net.preferIPv4Stack}.
+     */
+    public DnsSettings withAddressTypes(List<String> types) {
+        Values copy = values.copy();
+        copy.addressTypes = List.copyOf(types);
+        return new DnsSettings(copy);
+    }
+
     /** Sets the name servers in order of preference: {@code host}, {@code host:port} or {@code [v6]:port}. */
     public DnsSettings withServers(List<String> servers) {
         Values copy = values.copy();
@@ -70,6 +87,16 @@ public final class DnsSettings {
         return new DnsSettings(copy);
     }
 
+    /** {@return whether DNS is asked at all} */
+    public boolean enabled() {
+        return values.enabled;
+    }
+
+    /** {@return the address records to ask for; empty for the default} */
+    public List<String> addressTypes() {
+        return values.addressTypes;
+    }
+
     /** {@return the name servers; empty for the system's} */
     public List<String> servers() {
         return values.servers;
@@ -106,6 +133,8 @@ public final class DnsSettings {
     }
 
     private static final class Values {
+        boolean enabled = true;
+        List<String> addressTypes = List.of();
         List<String> servers = List.of();
 
         @Nullable
@@ -119,6 +148,8 @@ public final class DnsSettings {
 
         Values copy() {
             Values copy = new Values();
+            copy.enabled = enabled;
+            copy.addressTypes = addressTypes;
             copy.servers = servers;
             copy.search = search;
             copy.timeout = timeout;

@@ -53,6 +53,14 @@ public final class ServiceSpec {
         return with(copy -> copy.maxStale = age);
     }
 
+    /**
+     * Sets how long the last endpoints outlive the first definite "no such record"; by default, as long as they outlive
+     * any failure. Zero follows a service that is scaled to zero at once.
+     */
+    public ServiceSpec withMaxStaleEmpty(Duration time) {
+        return with(copy -> copy.maxStaleEmpty = time);
+    }
+
     /** Sets how long an endpoint stays after it goes missing from the answers; not at all by default. */
     public ServiceSpec withRemoveAfter(Duration grace) {
         return with(copy -> copy.removeAfter = grace);
@@ -103,6 +111,11 @@ public final class ServiceSpec {
         return Optional.ofNullable(settings.maxStale);
     }
 
+    /** {@return how long the last endpoints outlive a definite "no such record", if set} */
+    public Optional<Duration> maxStaleEmpty() {
+        return Optional.ofNullable(settings.maxStaleEmpty);
+    }
+
     /** {@return the grace for a missing endpoint} */
     public Duration removeAfter() {
         return settings.removeAfter;
@@ -147,6 +160,9 @@ public final class ServiceSpec {
         @Nullable
         Duration maxStale;
 
+        @Nullable
+        Duration maxStaleEmpty;
+
         Duration removeAfter = Duration.ZERO;
         boolean resolveAddresses;
 
@@ -162,6 +178,7 @@ public final class ServiceSpec {
             copy.minRefresh = minRefresh;
             copy.maxRefresh = maxRefresh;
             copy.maxStale = maxStale;
+            copy.maxStaleEmpty = maxStaleEmpty;
             copy.removeAfter = removeAfter;
             copy.resolveAddresses = resolveAddresses;
             copy.port = port;

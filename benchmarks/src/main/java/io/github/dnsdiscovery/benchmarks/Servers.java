@@ -1,4 +1,6 @@
 package io.github.dnsdiscovery.benchmarks;
+import io.github.dnsdiscovery.internal.zone.Zone;
+import io.github.dnsdiscovery.internal.zone.ZoneFile;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -7,8 +9,6 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
 import io.github.dnsdiscovery.internal.server.Request;
-import io.github.dnsdiscovery.internal.server.Zone;
-import io.github.dnsdiscovery.internal.server.ZoneFile;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
 import java.io.IOException;
 import java.net.InetAddress;

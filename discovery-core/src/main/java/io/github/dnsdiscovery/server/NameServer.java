@@ -9,17 +9,16 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
 import io.github.dnsdiscovery.internal.server.Responder;
-import io.github.dnsdiscovery.internal.server.WatchedZone;
-import io.github.dnsdiscovery.internal.server.Zone;
-import io.github.dnsdiscovery.internal.server.ZoneFile;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import io.github.dnsdiscovery.internal.zone.WatchedZone;
+import io.github.dnsdiscovery.internal.zone.Zone;
+import io.github.dnsdiscovery.internal.zone.ZoneFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.security.SecureRandom;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -30,8 +29,6 @@ import org.xbill.DNS.Name;
 
 /** A running name server, on real UDP and TCP. It has one thread, and refuses names outside its zones. */
 public final class NameServer implements AutoCloseable {
-
-    private static final long POLL_INTERVAL = Duration.ofMillis(200).toNanos();
 
     private final EventLoop loop;
     private final InetSocketAddress address;
@@ -133,7 +130,7 @@ public final class NameServer implements AutoCloseable {
             EventLoop loop = new EventLoop(TimeSource.SYSTEM);
             try {
                 DnsServer server = DnsServer.bind(loop, address, responder);
-                files.forEach(file -> keepPolling(loop, file));
+                files.forEach(file -> file.keepPolling(loop));
                 return new NameServer(loop.start("dns-discovery-server"), server.address());
             } catch (IOException e) {
                 loop.close();
@@ -148,13 +145,6 @@ public final class NameServer implements AutoCloseable {
                     new ZoneResponder(() -> served.stream().map(Supplier::get).toList());
             SeedResponder forSeed = seed == null ? null : seed.apply(address.getAddress());
             return request -> (forSeed != null && forSeed.serves(request.name()) ? forSeed : forZones).respond(request);
-        }
-
-        private static void keepPolling(EventLoop loop, WatchedZone file) {
-            loop.schedule(POLL_INTERVAL, () -> {
-                keepPolling(loop, file);
-                file.poll();
-            });
         }
     }
 }

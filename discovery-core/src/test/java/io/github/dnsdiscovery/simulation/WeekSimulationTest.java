@@ -7,6 +7,8 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.server.Request;
 import io.github.dnsdiscovery.testing.Logs;
@@ -31,6 +33,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
 
 /** A week of 1,000 services. A port encodes its zone's version and size, so a mixture of two versions shows. */
 class WeekSimulationTest {
@@ -53,6 +56,9 @@ class WeekSimulationTest {
     final Set<ServiceState> statesSeen = EnumSet.noneOf(ServiceState.class);
     final SimulatedNetwork network = new SimulatedNetwork(rig.loop, random, this::respond);
     int events;
+    int droppedType;
+    int partialStates;
+    int errorsThrown;
 
     private final class Followed {
         final int ttl = 600 + random.nextInt(3000);
@@ -101,7 +107,35 @@ class WeekSimulationTest {
                 && endpoints.stream().allMatch(endpoint -> endpoint.port() / 10 == version);
     }
 
+    /** Whatever becomes of their two queries, these have both addresses or are not fresh, and never lose one. */
+    private final List<DiscoveredService> dualStack = new ArrayList<>();
+
+    private void respondForDualStack(Request request) {
+        Message reply = request.newReply(Rcode.NOERROR);
+        reply.addRecord(
+                Addresses.record(
+                        request.name(), 1800, Addresses.parse(request.type() == Type.A ? "192.0.2.1" : "2001:db8::1")),
+                Section.ANSWER);
+        if (request.type() != droppedType) {
+            request.reply(reply);
+        }
+    }
+
+    private void checkDualStack() {
+        for (DiscoveredService service : dualStack) {
+            ServiceStatus status = service.status();
+            partialStates += droppedType != 0 && status.state() == ServiceState.STALE ? 1 : 0;
+            if (status.endpoints().size() != 2) {
+                violations.add(service + " at " + rig.elapsed() + ": half an answer was taken for the whole");
+            }
+        }
+    }
+
     private void respond(Request request) {
+        if (request.type() == Type.A || request.type() == Type.AAAA) {
+            respondForDualStack(request);
+            return;
+        }
         Followed followed = byName.get(request.name());
         Message reply =
                 request.newReply(followed == null || followed.missingSince != null ? Rcode.NXDOMAIN : Rcode.NOERROR);
@@ -131,6 +165,11 @@ class WeekSimulationTest {
             followed.service.addListener(followed::hear);
             all.add(followed);
         }
+        for (int i = 0; i < 50; i++) {
+            dualStack.add(rig.engine()
+                    .watch(ServiceSpec.of("d" + i, "dns://d" + i + ".example.com:1")
+                            .withMaxRefresh(MAX_REFRESH)));
+        }
     }
 
     private void disturb(int step, List<InetSocketAddress> servers) {
@@ -144,6 +183,15 @@ class WeekSimulationTest {
         }
         network.loss = random.nextInt(5) == 0 ? 0.3 : 0.02;
         network.servfail = random.nextInt(10) == 0 ? 0.5 : 0.01;
+        droppedType = step % 100 == 20 ? Type.A : step % 100 == 60 ? Type.AAAA : 0;
+        rig.fault = step % 20 != 7
+                ? () -> {}
+                : () -> {
+                    if (random.nextInt(10) == 0) {
+                        errorsThrown++;
+                        throw new OutOfMemoryError("injected");
+                    }
+                };
         network.down.clear();
         network.down.addAll(
                 step % 200 >= 197 ? servers : step % 50 < 10 ? List.of(servers.get(step / 50 % 2)) : List.of());
@@ -166,7 +214,11 @@ class WeekSimulationTest {
             rig.advanceSeconds(5);
             for (int step = 0; step < 7 * 144; step++) {
                 disturb(step, List.of(rig.server.address(), second.address()));
-                rig.advance(Duration.ofMinutes(10));
+                rig.advance(Duration.ofMinutes(10).minusSeconds(2));
+                // A step that threw is taken again a second later.
+                rig.fault = () -> {};
+                rig.advanceSeconds(2);
+                checkDualStack();
                 for (Followed followed : all) {
                     followed.check(followed.service.endpoints().equals(followed.told), "a change had no event");
                     statesSeen.add(followed.service.state());
@@ -186,7 +238,11 @@ class WeekSimulationTest {
                         followed.toldVersion == followed.version && followed.service.state() == ServiceState.FRESH);
         assertThat(statesSeen).contains(ServiceState.STALE, ServiceState.UNAVAILABLE);
         assertThat(events).isGreaterThan(15_000);
-        assertThat(logs.errors()).isEmpty();
+        assertThat(errorsThrown).isGreaterThan(1000);
+        assertThat(partialStates).isGreaterThan(100);
+        assertThat(dualStack).allMatch(service -> service.state() == ServiceState.FRESH);
+        assertThat(logs.errors()).allMatch(line -> line.endsWith("OutOfMemoryError"));
+        dualStack.forEach(DiscoveredService::cancel);
         all.forEach(followed -> followed.service.cancel());
         rig.advanceSeconds(10);
         assertThat(network.open).isZero();

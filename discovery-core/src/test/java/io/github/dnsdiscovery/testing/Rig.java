@@ -14,7 +14,6 @@ import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
-import io.github.dnsdiscovery.internal.client.system.SearchPath;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.engine.Engine;
@@ -25,6 +24,7 @@ import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,6 +34,9 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.function.Predicate;
+import java.util.random.RandomGenerator;
 
 /**
  * The whole client and its servers on one loop, which the test's own thread drives. Messages cross real loopback
@@ -49,13 +52,28 @@ public final class Rig implements AutoCloseable {
     public final CountingTransport transport = new CountingTransport(new SocketTransport(loop));
     public final TestServer server = newServer();
     public DnsSettings dns = DnsSettings.defaults().withServers(List.of(server.hostAndPort()));
-    public ResolverConfig system = new ResolverConfig(List.of(), SearchPath.NONE);
+    public ResolverConfig system = ResolverConfig.NONE;
+    public Predicate<InetAddress> routes = address -> true;
+
+    public Executor disk = Runnable::run;
+    public Duration snapshotWait = Duration.ofMillis(1800);
     public List<InetSocketAddress> groups = List.of();
     public HttpsClient https = HttpsClient.standard();
     public Transport wire = transport;
     public Path snapshots;
     private final List<WatchedService> watched = new ArrayList<>();
-    private final Random random = new Random(2782);
+    /** Runs wherever the product draws a random number, opens a socket or hands work over, and may throw. */
+    public Runnable fault = () -> {};
+
+    private final RandomGenerator random = new RandomGenerator() {
+        private final Random seeded = new Random(2782);
+
+        @Override
+        public long nextLong() {
+            fault.run();
+            return seeded.nextLong();
+        }
+    };
     private Engine engine;
 
     public TestServer newServer() {
@@ -75,19 +93,38 @@ public final class Rig implements AutoCloseable {
     public Engine engine() {
         if (engine == null) {
             DnsClientFactory clients = new DnsClientFactory(new ClientResources(
-                    loop, wire, random, () -> system, () -> groups, task -> new Thread(task).start(), https));
+                    loop,
+                    this::open,
+                    random,
+                    () -> system,
+                    address -> routes.test(address),
+                    () -> groups,
+                    task -> new Thread(task).start(),
+                    https));
             engine = new Engine(
                     new RefreshContext(
                             loop,
-                            Runnable::run,
-                            new CallerFutures(Runnable::run),
+                            this::handOver,
+                            new CallerFutures(loop, this::handOver),
                             random,
-                            snapshots == null ? null : new SnapshotStore(snapshots, Runnable::run)),
+                            snapshots == null ? null : new SnapshotStore(snapshots, task -> disk.execute(task), loop),
+                            snapshotWait.toNanos()),
                     clients,
                     dns,
                     () -> {});
         }
         return engine;
+    }
+
+    private Transport.Link open(InetSocketAddress address, boolean tcp, Transport.Receiver receiver)
+            throws IOException {
+        fault.run();
+        return wire.open(address, tcp, receiver);
+    }
+
+    private void handOver(Runnable task) {
+        fault.run();
+        task.run();
     }
 
     /** Forgets all that is in memory, as a new process would. */

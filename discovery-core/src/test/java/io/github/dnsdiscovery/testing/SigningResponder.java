@@ -46,6 +46,10 @@ public final class SigningResponder implements Responder {
         return new DSRecord(APEX, DClass.IN, 3600, DNSSEC.Digest.SHA256, key).toString();
     }
 
+    public String keyAsAnchor() {
+        return key.toString();
+    }
+
     @Override
     public void respond(Request request) {
         Message reply = request.type() == Type.DNSKEY ? request.newReply(Rcode.NOERROR) : zone.answer(request);

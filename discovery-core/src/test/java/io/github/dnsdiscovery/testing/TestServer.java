@@ -8,15 +8,16 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.server.DnsServer;
 import io.github.dnsdiscovery.internal.server.Request;
 import io.github.dnsdiscovery.internal.server.Responder;
-import io.github.dnsdiscovery.internal.server.Zone;
-import io.github.dnsdiscovery.internal.server.ZoneFile;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import io.github.dnsdiscovery.internal.zone.Zone;
+import io.github.dnsdiscovery.internal.zone.ZoneFile;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Section;
 
@@ -62,9 +63,22 @@ public final class TestServer implements Responder {
         return behave(request -> request.reply(rcode));
     }
 
+    public TestServer fail(int type, int rcode) {
+        return behave(
+                request -> request.reply(request.type() == type ? request.newReply(rcode) : zone.answer(request)));
+    }
+
     public TestServer ignore(int type) {
+        return ignore(request -> request.type() == type);
+    }
+
+    public TestServer ignoreNamesWith(String part) {
+        return ignore(request -> request.name().toString().contains(part));
+    }
+
+    private TestServer ignore(Predicate<Request> dropped) {
         return behave(request -> {
-            if (request.type() != type) {
+            if (!dropped.test(request)) {
                 zone.respond(request);
             }
         });

@@ -13,12 +13,12 @@ import org.xbill.DNS.Record;
  * @param additional address records that came along
  * @param ttl the lowest on that chain, in seconds
  * @param validated whether DNSSEC vouches for it
- * @param said for an answer without records, the servers asked and what each said
+ * @param said for an answer without records, the servers asked and what each said; with records, a caveat or nothing
  * @param link for multicast DNS, the interface on which it was heard; otherwise empty
  */
 public record Answer(
         Question question,
-        boolean failed,
+        Status status,
         List<Record> records,
         List<Record> additional,
         long ttl,
@@ -28,12 +28,41 @@ public record Answer(
 
     public static final long NO_TTL = Integer.MAX_VALUE;
 
+    /** How much is known. */
+    public enum Status {
+        /** The records, or a denial. */
+        KNOWN,
+        /** A multicast responder said goodbye to the last of them. */
+        WITHDRAWN,
+        UNKNOWN,
+        /** DNSSEC shows that the reply is not the zone's. */
+        BOGUS
+    }
+
+    public static Answer of(Question question, List<Record> records, boolean validated, String link) {
+        return new Answer(question, Status.KNOWN, records, List.of(), lowestTtl(records), validated, "", link);
+    }
+
+    public static Answer without(Question question, Status status, String said, String link) {
+        return new Answer(question, status, List.of(), List.of(), NO_TTL, false, said, link);
+    }
+
     public static Answer failure(Question question, String said) {
-        return new Answer(question, true, List.of(), List.of(), NO_TTL, false, said, "");
+        return without(question, Status.UNKNOWN, said, "");
     }
 
     public static Answer absent(Question question, String said) {
-        return new Answer(question, false, List.of(), List.of(), NO_TTL, false, said, "");
+        return without(question, Status.KNOWN, said, "");
+    }
+
+    public boolean failed() {
+        return status == Status.UNKNOWN || status == Status.BOGUS;
+    }
+
+    public Answer withoutAdditional() {
+        return additional.isEmpty()
+                ? this
+                : new Answer(question, status, records, List.of(), ttl, validated, said, link);
     }
 
     public static long lowestTtl(List<Record> records) {
@@ -65,7 +94,7 @@ public record Answer(
 
     /** This answer, which may be empty, unless the query failed. */
     public Answer orThrow() {
-        if (failed) {
+        if (failed()) {
             throw new DiscoveryException(explain(List.of(this)));
         }
         return this;
@@ -90,6 +119,6 @@ public record Answer(
     }
 
     public String describe() {
-        return (failed ? "the query " + question + " failed" : "no record for " + question) + " (" + said + ")";
+        return (failed() ? "the query " + question + " failed" : "no record for " + question) + " (" + said + ")";
     }
 }

@@ -14,7 +14,14 @@ public final class Names {
     /** IDNA 2003, which the JDK has, maps these to other letters and so to somebody else's domain. */
     private static final String DEVIATIONS = "\u00df\u1e9e\u03c2\u200c\u200d";
 
+    private static final Name LOCALHOST = Name.fromConstantString("localhost.");
+
     private Names() {}
+
+    /** RFC 6761, 6.3: this name and all below it are the loopback addresses. */
+    public static boolean isLocalhost(Name name) {
+        return name.subdomain(LOCALHOST);
+    }
 
     /** Reads a host name or an international one, with or without its final dot; null if it is neither. */
     public static @Nullable Name parse(String text) {

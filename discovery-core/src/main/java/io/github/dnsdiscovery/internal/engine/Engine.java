@@ -8,8 +8,8 @@ import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
+import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
-import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
@@ -53,14 +53,8 @@ public final class Engine implements Discovery {
         }
         return context.futures()
                 .submit(
-                        context.scheduler(),
-                        () -> RunningLookup.run(
-                                        definition,
-                                        definition.client().open(),
-                                        PreviousLookup.NONE,
-                                        context.scheduler(),
-                                        context.random())
-                                .thenApply(outcome -> resolution(definition, outcome)));
+                        () -> RunningLookup.ask(definition, LookupMemory.NONE, context.scheduler(), context.random()),
+                        outcome -> resolution(definition, outcome));
     }
 
     private Resolution resolution(ServiceDefinition definition, LookupResult outcome) {

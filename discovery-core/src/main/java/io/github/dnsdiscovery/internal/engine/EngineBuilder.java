@@ -3,22 +3,26 @@ package io.github.dnsdiscovery.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Discovery;
+import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
+import io.github.dnsdiscovery.internal.client.system.Routes;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.DiskThread;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.Threads;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +32,9 @@ public final class EngineBuilder implements Discovery.Builder {
 
     private DnsSettings dns = DnsSettings.defaults();
     private @Nullable Path snapshotDirectory;
+
+    /** The client response timer of RFC 8767, 5. */
+    private Duration snapshotWait = Duration.ofMillis(1800);
 
     @Override
     public EngineBuilder dns(DnsSettings settings) {
@@ -42,27 +49,51 @@ public final class EngineBuilder implements Discovery.Builder {
     }
 
     @Override
+    public EngineBuilder snapshotWait(Duration wait) {
+        if (wait.isNegative()) {
+            throw new DiscoveryException("snapshot.wait is " + wait + ": give 0s or more");
+        }
+        // No lookup lasts longer.
+        this.snapshotWait = wait.toHours() < 2 ? wait : Duration.ofHours(2);
+        return this;
+    }
+
+    @Override
     public Engine build() {
-        EventLoop loop = new EventLoop(TimeSource.SYSTEM).start("dns-discovery");
-        Workers workers = new Workers(loop);
+        EventLoop loop = new EventLoop(TimeSource.SYSTEM);
+        Workers workers;
+        try {
+            loop.start("dns-discovery");
+            workers = new Workers(loop, new Threads("dns-discovery-worker"));
+        } catch (Throwable noThread) {
+            loop.close();
+            throw noThread;
+        }
         DiskThread disk = snapshotDirectory == null ? null : new DiskThread();
         SnapshotStore snapshots =
-                snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk);
+                snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk, loop);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
         DnsClientFactory clients = new DnsClientFactory(new ClientResources(
                 loop,
                 new SocketTransport(loop),
                 new SecureRandom(),
                 ResolverConfig::read,
+                Routes::exist,
                 MulticastContext::standardGroups,
                 workers,
                 HttpsClient.standard()));
         return new Engine(
-                new RefreshContext(loop, workers, new CallerFutures(workers), random, snapshots), clients, dns, () -> {
+                new RefreshContext(
+                        loop, workers, new CallerFutures(loop, workers), random, snapshots, snapshotWait.toNanos()),
+                clients,
+                dns,
+                () -> {
                     loop.close();
                     workers.close();
-                    if (disk != null) {
+                    if (disk != null && snapshots != null) {
+                        snapshots.flush();
                         disk.close();
+                        snapshots.logUnwritten();
                     }
                 });
     }

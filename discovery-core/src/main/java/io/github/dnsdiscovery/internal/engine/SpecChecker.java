@@ -13,6 +13,7 @@ import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.text.HostPort;
+import io.github.dnsdiscovery.internal.text.Lists;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.LinkedHashSet;
@@ -44,6 +45,8 @@ final class SpecChecker {
                     client(spec, source),
                     source.refreshRule(RefreshRule.of(spec)),
                     RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
+                    RefreshRule.nanos(
+                            Setting.MAX_STALE_EMPTY, spec.maxStaleEmpty().orElse(Duration.ZERO), Duration.ZERO),
                     fallback(spec, source));
         } catch (DiscoveryException e) {
             // The URI is left out: in a malformed one, there is no telling where the secret is.
@@ -85,8 +88,9 @@ final class SpecChecker {
             return List.of();
         }
         Set<DiscoveredEndpoint> endpoints = new LinkedHashSet<>();
-        for (int i = 0; i < spec.fallback().size(); i++) {
-            HostPort written = HostPort.split(spec.fallback().get(i).strip(), HostPort.NO_PORT);
+        List<String> entries = Lists.tidy(spec.fallback());
+        for (int i = 0; i < entries.size(); i++) {
+            HostPort written = HostPort.split(entries.get(i), HostPort.NO_PORT);
             String host = written == null ? null : Addresses.canonicalHost(written.host());
             if (written == null || host == null || written.port() == HostPort.NO_PORT) {
                 throw new DiscoveryException(

@@ -9,7 +9,7 @@ import java.util.Map;
 /**
  * What the last good lookup hands to the next.
  *
- * @param kept the answers that a scheme may want again
+ * @param kept its answers, which stand in for those that the next does not get
  * @param first whether there has been none
  */
 public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> kept, boolean first) {
@@ -17,7 +17,7 @@ public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, C
     public static final PreviousLookup NONE = new PreviousLookup(List.of(), Map.of(), true);
 
     /**
-     * An answer, and when it came on the scheduler's clock.
+     * An answer, and when it came on the scheduler's clock. For a failure, the time since which none has ever come.
      *
      * @param stored whether it is from a snapshot, and so only good as a stand-in
      */

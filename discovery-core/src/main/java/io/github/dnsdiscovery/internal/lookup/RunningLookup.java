@@ -6,18 +6,15 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.Limits;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.Printable;
+import java.net.InetAddress;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -26,140 +23,166 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 
-/** One lookup, on the scheduler. It asks each question once, and ends within the network's timeout. */
+/** One lookup, on the scheduler. It ends within the client's timeout, or soon after it whatever was thrown. */
 public final class RunningLookup implements Lookup {
-
-    private static final long STRAGGLER_GRACE = Duration.ofSeconds(1).toNanos();
+    private static final long HALF_SECOND = Duration.ofMillis(500).toNanos();
 
     private final ServiceDefinition definition;
-    private final PreviousLookup history;
+    private final LookupMemory memory;
     private final Scheduler scheduler;
     private final RandomGenerator random;
-    private final DnsSession dns;
     private final long deadline;
-    private final CompletableFuture<LookupResult> outcome = new CompletableFuture<>();
-    private final Map<Question, CompletableFuture<Answer>> queries = new LinkedHashMap<>();
-    private final Map<Question, PreviousLookup.CachedAnswer> kept = new HashMap<>();
+    private final Scheduler.Timer watchdog;
+    private final CompletableFuture<LookupResult> result = new CompletableFuture<>();
+    private final Map<Question, CompletableFuture<Answer>> asked = new HashMap<>();
+    private final PartialAnswers answers;
     private final Rejections rejections = new Rejections();
-    private final List<Scheduler.Timer> graces = new ArrayList<>(0);
-    private int hurried;
+    private final LookupQueries queries;
+    private @Nullable CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns;
+    private Scheduler.@Nullable Timer slow;
     private long ttl = Answer.NO_TTL;
-    private long oldestRecalled = Long.MAX_VALUE;
-    private @Nullable Answer recalledFor;
-    private boolean heardAnything;
-    private boolean ended;
 
     private RunningLookup(
             ServiceDefinition definition,
             DnsSession dns,
-            PreviousLookup history,
+            LookupMemory memory,
             Scheduler scheduler,
             RandomGenerator random) {
         this.definition = definition;
-        this.dns = dns;
-        this.history = history;
+        this.memory = memory;
         this.scheduler = scheduler;
         this.random = random;
         this.deadline = scheduler.nanoTime() + definition.client().timeout().toNanos();
+        this.watchdog = scheduler.newTimer(this::overran);
+        this.answers = new PartialAnswers(scheduler, definition.rule().maxStale());
+        this.queries = new LookupQueries(dns, scheduler, deadline);
     }
 
-    /** The future never fails. */
+    /** The future never fails. Completing it from outside abandons the lookup. */
+    public static CompletableFuture<LookupResult> ask(
+            ServiceDefinition definition, LookupMemory memory, Scheduler scheduler, RandomGenerator random) {
+        if (!definition.client().isEnabled()) {
+            return completedFuture(LookupResult.Failure.of(
+                    "dns.enabled is false, so nothing is asked. Give the service a fallback, or turn DNS on."));
+        }
+        try {
+            return run(definition, definition.client().open(), memory, scheduler, random);
+        } catch (Throwable thrown) {
+            return completedFuture(LookupResult.Failure.unexpected(thrown));
+        }
+    }
+
+    /** Like {@link #ask}, with answers from elsewhere. */
     public static CompletableFuture<LookupResult> run(
             ServiceDefinition definition,
             DnsSession dns,
-            PreviousLookup history,
+            LookupMemory memory,
             Scheduler scheduler,
             RandomGenerator random) {
-        RunningLookup session = new RunningLookup(definition, dns, history, scheduler, random);
+        RunningLookup lookup = new RunningLookup(definition, dns, memory, scheduler, random);
+        lookup.watchdog.set(lookup.deadline - scheduler.nanoTime() + HALF_SECOND);
         try {
-            Futures.then(definition.source().find(session), session::found, session::failed);
-        } catch (RuntimeException e) {
-            session.failed(e);
+            Futures.then(lookup.result, ended -> lookup.release());
+            Futures.then(definition.source().find(lookup).thenAccept(lookup::found), done -> {}, lookup::failed);
+        } catch (Throwable thrown) {
+            lookup.failed(thrown);
         }
-        return session.outcome;
+        return lookup.result;
     }
 
     @Override
     public CompletableFuture<Answer> ask(Name name, int type) {
-        return query(new Question(name, type)).thenApply(answer -> {
-            ttl = Math.min(ttl, answer.ttl());
-            return answer;
-        });
-    }
-
-    @Override
-    public CompletableFuture<Answer> askOrRecall(Name name, int type) {
-        return ask(name, type).thenApply(answer -> {
-            long now = scheduler.nanoTime();
-            PreviousLookup.CachedAnswer earlier = history.kept().get(answer.question());
-            if (!answer.failed()) {
-                return keep(new PreviousLookup.CachedAnswer(answer, now, false));
-            }
-            if (ended
-                    || earlier == null
-                    || now - earlier.time() >= definition.rule().maxStale()) {
-                return answer;
-            }
-            recalledFor = recalledFor == null ? answer : recalledFor;
-            oldestRecalled = Math.min(oldestRecalled, earlier.time());
-            return keep(earlier);
-        });
+        return ask(new Question(name, type), true);
     }
 
     @Override
     public CompletableFuture<Answer> askOnce(Name name, int type) {
         Question question = new Question(name, type);
-        PreviousLookup.CachedAnswer earlier = history.kept().get(question);
-        if (earlier != null && !earlier.stored()) {
-            return completedFuture(keep(earlier));
-        }
-        return query(question)
-                .thenApply(answer -> answer.failed()
-                        ? answer
-                        : keep(new PreviousLookup.CachedAnswer(answer, scheduler.nanoTime(), false)));
+        PreviousLookup.CachedAnswer earlier = memory.previous().kept().get(question);
+        return earlier != null && !earlier.stored() && !earlier.answer().failed()
+                ? completedFuture(answers.carried(earlier))
+                : ask(question, false);
     }
 
-    private Answer keep(PreviousLookup.CachedAnswer answer) {
-        kept.put(answer.answer().question(), answer);
-        return answer.answer();
-    }
-
-    private CompletableFuture<Answer> query(Question question) {
-        CompletableFuture<Answer> answer = queries.get(question);
+    private CompletableFuture<Answer> ask(Question question, boolean expires) {
+        CompletableFuture<Answer> answer = asked.get(question);
         if (answer == null) {
-            if (queries.size() >= Limits.QUERIES_PER_LOOKUP) {
-                failed(
-                        new DiscoveryException(
-                                "the lookup needs more queries than the limit of " + Limits.QUERIES_PER_LOOKUP
-                                        + ": publish fewer targets under one name, or have the server send their addresses along"));
-            }
-            if (ended) {
-                return completedFuture(Answer.failure(question, "not asked"));
-            }
-            answer = dns.ask(question, deadline);
-            queries.put(question, answer);
+            answer = prefetch(question.name(), question.type()).thenCompose(reply -> read(reply, expires));
+            asked.put(question, answer);
         }
         return answer;
     }
 
-    @Override
-    public void hurry() {
-        int underWay = queries.size();
-        if (!ended && underWay > hurried) {
-            hurried = underWay;
-            graces.add(scheduler.schedule(
-                    STRAGGLER_GRACE, () -> abandon(underWay, "no reply within a second of the other answers")));
+    private CompletableFuture<Answer> read(Answer answer, boolean expires) {
+        if (answer.status() == Answer.Status.BOGUS) {
+            fail(answer.describe() + ".", List.of());
+            return completedFuture(answer);
         }
+        if (answer.failed()) {
+            return standIns().thenApply(earlier -> answers.unknown(answer, earlier.get(answer.question())));
+        }
+        ttl = expires ? Math.min(ttl, answer.ttl()) : ttl;
+        if (answer.hasRecords() && !answer.said().isEmpty()) {
+            reject(answer.question().toString(), answer.said());
+        }
+        return completedFuture(answers.known(answer));
+    }
+
+    private CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
+        if (standIns == null) {
+            standIns = memory.standIns().copy();
+        }
+        return standIns;
+    }
+
+    @Override
+    public CompletableFuture<Answer> prefetch(Name name, int type) {
+        try {
+            return queries.send(new Question(name, type));
+        } catch (DiscoveryException pastTheLimit) {
+            fail(pastTheLimit.getMessage(), List.of());
+            throw pastTheLimit;
+        }
+    }
+
+    @Override
+    public Answer acceptAdditional(List<Record> records) {
+        Answer answer =
+                Answer.of(new Question(records.get(0).getName(), records.get(0).getType()), records, false, "");
+        ttl = Math.min(ttl, answer.ttl());
+        return answers.known(answer);
+    }
+
+    @Override
+    public void hurry(Name name, int type) {
+        queries.hurry(new Question(name, type));
+    }
+
+    @Override
+    public void foundEndpoint() {
+        queries.foundEndpoint();
+    }
+
+    @Override
+    public void ifSlow(Runnable task) {
+        if (!result.isDone()) {
+            slow = scheduler.schedule(Math.min(HALF_SECOND, (deadline - scheduler.nanoTime()) / 4), task);
+        }
+    }
+
+    @Override
+    public List<Integer> addressTypes() {
+        return definition.client().addressTypes();
+    }
+
+    @Override
+    public boolean hasRouteTo(InetAddress address) {
+        return definition.client().hasRouteTo(address);
     }
 
     @Override
     public List<Name> candidates(Name name) {
         return definition.client().candidates(name);
-    }
-
-    @Override
-    public void expireWith(Record record) {
-        ttl = Math.min(ttl, Answer.ttlOf(record));
     }
 
     @Override
@@ -169,12 +192,12 @@ public final class RunningLookup implements Lookup {
 
     @Override
     public boolean isFirst() {
-        return history.first();
+        return memory.previous().first();
     }
 
     @Override
     public List<DiscoveredEndpoint> current() {
-        return history.endpoints();
+        return memory.previous().endpoints();
     }
 
     @Override
@@ -183,67 +206,57 @@ public final class RunningLookup implements Lookup {
     }
 
     private void found(SchemeResult found) {
-        List<Answer> answers = answersRead();
-        if (recalledFor != null && !heardAnything) {
-            fail(Answer.explain(List.of(recalledFor)));
+        if (answers.isOutage()) {
+            fail(answers.explainUnknown(), List.of());
         } else if (found.endpoints().isEmpty() && found.withdrawal() == null) {
-            fail("DNS lists no usable endpoint. Correct or publish the records.");
+            fail("DNS lists no usable endpoint. Correct or publish the records.", answers.denials());
         } else {
-            String partialFailure = recalledFor == null ? null : Printable.of(Answer.explain(List.of(recalledFor)));
-            long asOf = Math.min(oldestRecalled, scheduler.nanoTime());
-            end(new LookupResult.Success(
-                    found, rejections.list(), ttl, asOf, partialFailure, answers, Map.copyOf(kept)));
+            answers.gaps().forEach(gap -> reject(gap.record(), gap.reason()));
+            List<DiscoveredEndpoint> endpoints = AddressOrder.apply(found.endpoints(), this::hasRouteTo);
+            end(answers.success(
+                    new SchemeResult(endpoints, found.withdrawal(), found.noRescan()), rejections.list(), ttl));
         }
-    }
-
-    private List<Answer> answersRead() {
-        Map<Question, Answer> answers = new LinkedHashMap<>();
-        for (Map.Entry<Question, CompletableFuture<Answer>> query : queries.entrySet()) {
-            Answer answer =
-                    query.getValue().isDone() ? query.getValue().join() : Answer.failure(query.getKey(), "not awaited");
-            heardAnything |= !answer.failed();
-            answers.put(query.getKey(), answer);
-        }
-        for (PreviousLookup.CachedAnswer answer : kept.values()) {
-            answers.put(answer.answer().question(), answer.answer());
-        }
-        return List.copyOf(answers.values());
     }
 
     private void failed(Throwable failure) {
-        if (failure instanceof DiscoveryException expected) {
-            fail(expected.getMessage());
+        if (!(failure instanceof DiscoveryException expected)) {
+            end(LookupResult.Failure.unexpected(failure));
+        } else if (answers.isOutage() && answers.gaps().isEmpty()) {
+            // The scheme would explain its stand-ins, and not why they were needed.
+            fail(answers.explainUnknown(), List.of());
         } else {
-            // Its message may quote a URI, and so a password.
-            fail("a defect in DNS Discovery threw " + failure.getClass().getName() + " at "
-                    + Arrays.stream(failure.getStackTrace()).limit(5).toList() + ". Please report it.");
+            fail(expected.getMessage(), answers.denials());
         }
     }
 
-    private void fail(String cause) {
-        end(new LookupResult.Failure(Printable.of(cause) + rejections.summary(), rejections.list()));
+    private void fail(String cause, List<Answer> denials) {
+        answers.gaps().stream()
+                .filter(gap -> !cause.contains(gap.record() + " "))
+                .forEach(gap -> reject(gap.record(), gap.reason()));
+        end(new LookupResult.Failure(Printable.of(cause) + rejections.summary(), rejections.list(), denials));
     }
 
-    private void end(LookupResult result) {
-        if (ended) {
-            return;
+    /** Every query ends by the deadline, unless the disk hangs or an error such as a full heap lost its reply. */
+    private void overran() {
+        watchdog.set(HALF_SECOND);
+        if (standIns == null || !standIns.complete(memory.previous().kept())) {
+            end(LookupResult.Failure.of(
+                    "an error in the JVM, such as a full heap, cut the lookup short. See the log."));
         }
-        ended = true;
-        abandon(queries.size(), "not awaited");
-        for (Scheduler.Timer grace : graces) {
-            grace.cancel();
-        }
-        dns.release();
-        outcome.complete(result);
     }
 
-    /** Gives up on those of the first queries that are still open. */
-    private void abandon(int first, String reason) {
-        for (Map.Entry<Question, CompletableFuture<Answer>> query :
-                new ArrayList<>(queries.entrySet()).subList(0, first)) {
-            if (!query.getValue().isDone()) {
-                query.getValue().complete(Answer.failure(query.getKey(), reason));
-            }
+    private void end(LookupResult ended) {
+        // First, so that whoever hears the result can open the next lookup's sockets.
+        queries.close();
+        result.complete(ended);
+        release();
+    }
+
+    private void release() {
+        queries.close();
+        watchdog.cancel();
+        if (slow != null) {
+            slow.cancel();
         }
     }
 }

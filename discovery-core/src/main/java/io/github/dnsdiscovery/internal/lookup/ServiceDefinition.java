@@ -15,6 +15,7 @@ import java.util.List;
  * A service whose URI and settings have passed their checks.
  *
  * @param removeAfter in nanoseconds
+ * @param maxStaleEmpty in nanoseconds; it counts only if the spec sets it
  */
 public record ServiceDefinition(
         ServiceSpec spec,
@@ -22,6 +23,7 @@ public record ServiceDefinition(
         DnsClient client,
         RefreshRule rule,
         long removeAfter,
+        long maxStaleEmpty,
         List<DiscoveredEndpoint> fallback) {
 
     /** Split anew each time, which is rare, so that 10,000 services do not each hold their URI twice. */

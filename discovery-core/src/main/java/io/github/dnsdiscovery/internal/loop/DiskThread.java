@@ -21,6 +21,7 @@ public final class DiskThread implements Executor, AutoCloseable {
     /** Finishes what is queued, so that a restart finds the last answers. */
     @Override
     public void close() {
-        threads.finish(pool, Duration.ofSeconds(5));
+        pool.shutdown();
+        threads.finish(Duration.ofSeconds(5));
     }
 }

@@ -11,8 +11,8 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Queue;
-import java.util.Timer;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -22,11 +22,13 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     /** Sockets are read between batches, so that a burst of work does not look like lost packets. */
     private static final int BATCH = 64;
 
+    private static final long PAUSE_AFTER_ERROR = 10_000_000;
+
     private final TimeSource time;
     private final long origin;
     private final Selector selector;
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
-    private final TimerQueue timers = new TimerQueue();
+    private final TimerQueue timers = new TimerQueue(this);
     private final ByteBuffer datagram = ByteBuffer.allocateDirect(65535);
     private volatile @Nullable Thread thread;
     private volatile boolean closed;
@@ -45,8 +47,8 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     public EventLoop start(String threadName) {
         Thread started = new Thread(this::run, threadName);
         started.setDaemon(true);
-        thread = started;
         started.start();
+        thread = started;
         return this;
     }
 
@@ -70,8 +72,8 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     }
 
     @Override
-    public Timer schedule(long delayNanos, Runnable task) {
-        return timers.add(nanoTime() + delayNanos, task);
+    public Timer newTimer(Runnable task) {
+        return timers.newTimer(task);
     }
 
     @Override
@@ -133,16 +135,27 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     }
 
     private void run() {
-        try {
-            while (!closed) {
+        while (!closed) {
+            try {
                 turn(60_000);
                 // A stray interrupt would make every select return at once.
                 boolean unused = Thread.interrupted();
+            } catch (Throwable failure) {
+                recover(failure);
             }
-        } catch (IOException e) {
-            LoggerFactory.getLogger(EventLoop.class).error("The selector failed; no more DNS traffic is handled", e);
-        } finally {
-            release();
+        }
+        release();
+    }
+
+    private void recover(Throwable failure) {
+        try {
+            if (thread != null && !(failure instanceof RuntimeException)) {
+                // A socket that could not be read is ready again at once.
+                LockSupport.parkNanos(PAUSE_AFTER_ERROR);
+            }
+            Failures.log(EventLoop.class, "A task failed; the loop goes on", failure);
+        } catch (Throwable alsoFailed) {
+            // Even loading those classes needs memory.
         }
     }
 
@@ -155,14 +168,14 @@ public final class EventLoop implements Scheduler, AutoCloseable {
         }
     }
 
-    private static boolean runSafely(@Nullable Runnable task) {
+    private boolean runSafely(@Nullable Runnable task) {
         if (task == null) {
             return false;
         }
         try {
             task.run();
-        } catch (RuntimeException | Error e) {
-            LoggerFactory.getLogger(EventLoop.class).error("A task failed; the loop goes on", e);
+        } catch (Throwable failure) {
+            recover(failure);
         }
         return true;
     }

@@ -7,7 +7,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import org.slf4j.LoggerFactory;
 
 /** What {@link CompletableFuture} lacks. */
 public final class Futures {
@@ -43,7 +42,7 @@ public final class Futures {
                 } else {
                     failure.accept(unwrap(thrown));
                 }
-            } catch (RuntimeException | Error e) {
+            } catch (Throwable e) {
                 log(e);
             }
         });
@@ -60,6 +59,6 @@ public final class Futures {
     }
 
     private static void log(Throwable unexpected) {
-        LoggerFactory.getLogger(Futures.class).error("Unexpected failure", unexpected);
+        Failures.log(Futures.class, "Unexpected failure", unexpected);
     }
 }

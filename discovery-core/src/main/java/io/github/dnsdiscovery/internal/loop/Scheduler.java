@@ -9,15 +9,37 @@ public interface Scheduler extends Executor, TimeSource {
     @Override
     long nanoTime();
 
-    Timer schedule(long delayNanos, Runnable task);
+    /** A timer that is not set yet. Any thread may make one. */
+    Timer newTimer(Runnable task);
 
-    /** A scheduled task. */
-    interface Timer {
+    default Timer schedule(long delayNanos, Runnable task) {
+        Timer timer = newTimer(task);
+        timer.set(delayNanos);
+        return timer;
+    }
 
-        Timer NONE = new Timer() {
+    /** Runs a task at this interval for good, whatever it throws. */
+    default void repeat(long intervalNanos, Runnable task) {
+        new Runnable() {
+            final Timer timer = newTimer(this);
+
             @Override
-            public void cancel() {}
-        };
+            public void run() {
+                timer.set(intervalNanos);
+                task.run();
+            }
+        }.timer.set(intervalNanos);
+    }
+
+    /**
+     * A task that runs once each time that it is set. Setting it needs no memory, so a task that begins by setting its
+     * own timer runs again whatever it then throws.
+     */
+    interface Timer {
+        /** Replaces the earlier due time, if there is one. */
+        void set(long delayNanos);
+
+        boolean isSet();
 
         void cancel();
     }

@@ -3,11 +3,10 @@ package io.github.dnsdiscovery.internal.loop;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadFactory;
 
 /** Makes daemon threads and remembers them, so that closing can wait until each has really ended. */
-public final class Threads implements ThreadFactory {
+public class Threads implements ThreadFactory {
 
     private final String name;
     private final List<Thread> made = new CopyOnWriteArrayList<>();
@@ -18,18 +17,19 @@ public final class Threads implements ThreadFactory {
 
     @Override
     public Thread newThread(Runnable work) {
-        made.removeIf(thread -> thread.getState() == Thread.State.TERMINATED);
+        made.removeIf(thread -> !thread.isAlive());
         Thread thread = new Thread(work, name);
         thread.setDaemon(true);
         made.add(thread);
         return thread;
     }
 
-    /** Lets the executor finish its queue, and interrupts what is still running after the given time. */
-    public void finish(ExecutorService executor, Duration patience) {
-        executor.shutdown();
+    /** Waits for the threads to end, and interrupts those that are still running after the given time. */
+    public void finish(Duration patience) {
         if (!joinAll(patience)) {
-            executor.shutdownNow();
+            made.stream()
+                    .filter(thread -> !thread.equals(Thread.currentThread()))
+                    .forEach(Thread::interrupt);
             joinAll(patience);
         }
     }

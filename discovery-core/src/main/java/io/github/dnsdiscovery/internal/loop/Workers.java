@@ -1,73 +1,106 @@
 package io.github.dnsdiscovery.internal.loop;
 
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Runs code that may block, away from the loop. One thread does it all; more join only while work waits behind a
- * blocked task, so that a slow listener holds up no other service.
+ * Runs code that may block, away from the loop. One thread does it all, and lives as long as the pool, so work goes on
+ * when no thread can be started. More join only while work waits behind a blocked task.
  */
 public final class Workers implements Executor, AutoCloseable {
-
     private static final long STALL_NANOS = Duration.ofMillis(50).toNanos();
+    private static final long NO_THREAD_BACK_OFF = Duration.ofSeconds(1).toNanos();
 
-    private final Scheduler scheduler;
-    private final Threads threads = new Threads("dns-discovery-worker");
-    private final ThreadPoolExecutor pool;
-    private boolean watching;
+    private final Threads threads;
+    private final Scheduler.Timer stallCheck;
+    private final Queue<Runnable> queue = new ArrayDeque<>();
+    private int running;
+    private int idle;
+    private boolean progressed;
+    private boolean closed;
 
-    public Workers(Scheduler scheduler) {
-        this.scheduler = scheduler;
-        this.pool = new ThreadPoolExecutor(
-                1,
-                1,
-                10,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(),
-                threads,
-                new ThreadPoolExecutor.DiscardPolicy());
-        pool.allowCoreThreadTimeOut(true);
+    public Workers(Scheduler scheduler, Threads threads) {
+        this.threads = threads;
+        this.stallCheck = scheduler.newTimer(this::checkForStall);
+        addThread();
     }
 
     /** Call it on the scheduler. */
     @Override
-    public void execute(Runnable task) {
-        pool.execute(task);
-        if (!watching) {
-            watch();
+    public synchronized void execute(Runnable task) {
+        if (!stallCheck.isSet()) {
+            stallCheck.set(STALL_NANOS);
         }
+        queue.add(task);
+        notifyAll();
     }
 
-    private void watch() {
-        Runnable first = pool.getQueue().peek();
-        watching = first != null;
-        if (first == null) {
-            if (pool.getCorePoolSize() > 1) {
-                resize(1);
-            }
+    private synchronized void checkForStall() {
+        if (queue.isEmpty()) {
             return;
         }
-        scheduler.schedule(STALL_NANOS, () -> {
-            if (first.equals(pool.getQueue().peek())) {
-                int busy = pool.getPoolSize();
-                resize(busy + 1 + busy / 2);
+        stallCheck.set(NO_THREAD_BACK_OFF);
+        if (!progressed && idle == 0) {
+            for (int more = 1 + running / 2; more > 0; more--) {
+                addThread();
             }
-            watch();
-        });
+        }
+        progressed = false;
+        stallCheck.set(STALL_NANOS);
     }
 
-    private void resize(int size) {
-        pool.setMaximumPoolSize(Integer.MAX_VALUE);
-        pool.setCorePoolSize(size);
-        // The lower maximum makes surplus threads leave as soon as their task ends.
-        pool.setMaximumPoolSize(size);
+    private synchronized void addThread() {
+        threads.newThread(this::work).start();
+        running++;
+    }
+
+    private void work() {
+        while (true) {
+            try {
+                Runnable task = take();
+                if (task == null) {
+                    return;
+                }
+                task.run();
+            } catch (Throwable failure) {
+                try {
+                    Failures.log(Workers.class, "A task failed; the worker goes on", failure);
+                } catch (Throwable alsoFailed) {
+                    // Even loading that class needs memory.
+                }
+            }
+        }
+    }
+
+    /** Returns null when this thread is to end. */
+    private synchronized @Nullable Runnable take() {
+        while (queue.isEmpty()) {
+            if (closed || idle > 0) {
+                running--;
+                return null;
+            }
+            idle++;
+            try {
+                wait();
+            } catch (InterruptedException leftByATask) {
+                // Only closing ends a worker.
+            } finally {
+                idle--;
+            }
+        }
+        progressed = true;
+        return queue.poll();
     }
 
     @Override
     public void close() {
-        threads.finish(pool, Duration.ofSeconds(1));
+        synchronized (this) {
+            closed = true;
+            notifyAll();
+        }
+        threads.finish(Duration.ofSeconds(1));
     }
 }

@@ -2,14 +2,16 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,47 +24,67 @@ final class ChangeListeners {
     /** Past this backlog changes are merged, so that a listener that never returns cannot fill the heap. */
     private static final int MOST_QUEUED = 100;
 
-    private final List<Consumer<EndpointChange>> listeners = new CopyOnWriteArrayList<>();
+    private volatile List<Consumer<EndpointChange>> listeners = List.of();
     private final Deque<EndpointChange> queue = new ArrayDeque<>(1);
+    private List<DiscoveredEndpoint> told = List.of();
     private boolean draining;
 
-    void add(Consumer<EndpointChange> listener) {
-        listeners.add(requireNonNull(listener, "listener"));
+    synchronized void add(Consumer<EndpointChange> listener) {
+        listeners = Stream.concat(listeners.stream(), Stream.of(requireNonNull(listener, "listener")))
+                .toList();
     }
 
-    void remove(Consumer<EndpointChange> listener) {
-        listeners.remove(listener);
+    synchronized void remove(Consumer<EndpointChange> listener) {
+        List<Consumer<EndpointChange>> rest = new ArrayList<>(listeners);
+        rest.remove(listener);
+        listeners = rest;
     }
 
-    synchronized void tell(EndpointChange change, Executor workers) {
-        if (listeners.isEmpty()) {
-            return;
+    /** May be called again after it throws, or with no change: each change is told once. */
+    synchronized void tell(String service, List<DiscoveredEndpoint> current, Executor workers) {
+        if (!listeners.isEmpty() && !told.equals(current)) {
+            boolean merge = queue.size() >= MOST_QUEUED;
+            EndpointChange change =
+                    new EndpointChange(service, merge ? queue.getLast().previous() : told, current);
+            if (merge) {
+                queue.removeLast();
+            }
+            if (!change.previous().equals(current)) {
+                queue.add(change);
+            }
         }
-        EndpointChange next = queue.size() < MOST_QUEUED
-                ? change
-                : new EndpointChange(change.service(), queue.removeLast().previous(), change.current());
-        if (!next.previous().equals(next.current())) {
-            queue.add(next);
-        }
-        if (!draining) {
-            draining = true;
+        told = current;
+        if (!draining && !queue.isEmpty()) {
             workers.execute(this::drain);
         }
     }
 
-    private synchronized @Nullable EndpointChange take() {
+    private synchronized @Nullable EndpointChange take(boolean alreadyDraining) {
+        if (draining && !alreadyDraining) {
+            return null;
+        }
         draining = !queue.isEmpty();
         return queue.poll();
     }
 
     private void drain() {
-        for (EndpointChange change = take(); change != null; change = take()) {
-            for (Consumer<EndpointChange> listener : listeners) {
-                try {
-                    listener.accept(change);
-                } catch (Exception | Error e) {
-                    LOG.warn("A listener of service {} failed", Printable.of(change.service()), e);
-                }
+        for (EndpointChange change = take(false); change != null; change = take(true)) {
+            // By index, so that nothing here needs memory.
+            List<Consumer<EndpointChange>> current = listeners;
+            for (int i = 0; i < current.size(); i++) {
+                call(current.get(i), change);
+            }
+        }
+    }
+
+    private static void call(Consumer<EndpointChange> listener, EndpointChange change) {
+        try {
+            listener.accept(change);
+        } catch (Throwable failure) {
+            try {
+                LOG.warn("A listener of service {} failed", Printable.of(change.service()), failure);
+            } catch (Throwable alsoFailed) {
+                // The other listeners must still hear.
             }
         }
     }

@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
 import java.net.URI;
 import java.time.Instant;
 import java.util.List;
@@ -13,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 /** A watched service at one instant. Readers get it whole, through one volatile field. */
 public final class CurrentStatus implements ServiceStatus {
 
-    static final CurrentStatus BEFORE_FIRST_LOOKUP =
-            new CurrentStatus(EndpointGroup.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null);
+    static final CurrentStatus BEFORE_FIRST_LOOKUP = new CurrentStatus(
+            EndpointGroup.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null, Long.MAX_VALUE);
 
     final EndpointGroup group;
     private final ServiceState state;
@@ -23,6 +24,7 @@ public final class CurrentStatus implements ServiceStatus {
     private final @Nullable Instant nextRefresh;
     private final @Nullable String lastError;
     private final @Nullable String noRescan;
+    private final long overdueAt;
 
     CurrentStatus(
             EndpointGroup group,
@@ -31,7 +33,8 @@ public final class CurrentStatus implements ServiceStatus {
             @Nullable Instant lastSuccess,
             @Nullable Instant nextRefresh,
             @Nullable String lastError,
-            @Nullable String noRescan) {
+            @Nullable String noRescan,
+            long overdueAt) {
         this.group = group;
         this.state = state;
         this.rejected = rejected;
@@ -39,6 +42,22 @@ public final class CurrentStatus implements ServiceStatus {
         this.nextRefresh = nextRefresh;
         this.lastError = lastError;
         this.noRescan = noRescan;
+        this.overdueAt = overdueAt;
+    }
+
+    /** The reader works this out, since whatever holds up a refresh could not be relied on to say so. */
+    CurrentStatus at(TimeSource time) {
+        return state != ServiceState.FRESH || time.nanoTime() < overdueAt
+                ? this
+                : new CurrentStatus(
+                        group,
+                        ServiceState.STALE,
+                        rejected,
+                        lastSuccess,
+                        nextRefresh,
+                        "its refresh is overdue. Unless it was stopped or cancelled, check the JVM for a full heap or long pauses.",
+                        noRescan,
+                        overdueAt);
     }
 
     @Override

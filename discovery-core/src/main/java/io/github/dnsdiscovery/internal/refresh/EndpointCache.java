@@ -24,7 +24,9 @@ final class EndpointCache {
     private Map<Question, PreviousLookup.CachedAnswer> kept = Map.of();
     private List<Rejection> rejected = List.of();
     private boolean answered;
-    private long asOf;
+    private long confirmedAt;
+    private long deniedSince = Long.MAX_VALUE;
+    private long expiry = Long.MAX_VALUE;
     private @Nullable Instant lastSuccess;
     private @Nullable String error;
     private @Nullable String noRescan;
@@ -35,7 +37,7 @@ final class EndpointCache {
         this.removalDelay = new RemovalDelay(definition.removeAfter());
     }
 
-    PreviousLookup history() {
+    PreviousLookup previous() {
         return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
     }
 
@@ -45,12 +47,14 @@ final class EndpointCache {
         long now = time.nanoTime();
         SchemeResult found = good.found();
         group = group.updated(
-                removalDelay.apply(found.endpoints(), history().endpoints(), now), definition.source(), random);
+                removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
         kept = good.kept();
         rejected = good.rejected();
         answered = true;
-        asOf = good.asOf();
-        lastSuccess = time.now().minusNanos(now - asOf);
+        confirmedAt = good.newest();
+        deniedSince = Long.MAX_VALUE;
+        expiry = Long.MAX_VALUE;
+        lastSuccess = time.now().minusNanos(now - good.oldest());
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
         noRescan = found.noRescan();
         return !group.equals(before);
@@ -59,9 +63,23 @@ final class EndpointCache {
     void fail(LookupResult.Failure failed, long now) {
         error = failed.cause();
         rejected = failed.rejected();
-        if (!answered || untilExpiry(now) <= 0) {
-            expire();
-        }
+        deniedSince = failed.denials().isEmpty() ? deniedSince : Math.min(deniedSince, now);
+        expiry = !answered
+                ? now
+                : isDenied()
+                        ? deniedSince + definition.maxStaleEmpty()
+                        : confirmedAt + definition.rule().maxStale();
+    }
+
+    /** Whether {@code max-stale-empty} decides when the endpoints go. */
+    boolean isDenied() {
+        return deniedSince != Long.MAX_VALUE
+                && definition.spec().maxStaleEmpty().isPresent();
+    }
+
+    /** When the endpoints give way to the fallback; only failures bring that time near. */
+    long expiry() {
+        return expiry;
     }
 
     void expire() {
@@ -70,20 +88,17 @@ final class EndpointCache {
         }
         answered = false;
         kept = Map.of();
-    }
-
-    long untilExpiry(long now) {
-        return answered ? asOf + definition.rule().maxStale() - now : Long.MAX_VALUE;
+        expiry = Long.MAX_VALUE;
     }
 
     long untilFirstRemoval(long now) {
         return removalDelay.untilFirstRemoval(now);
     }
 
-    CurrentStatus status(@Nullable Instant nextRefresh) {
+    CurrentStatus status(@Nullable Instant nextRefresh, long overdueAt) {
         ServiceState state = group.inOrder.isEmpty()
                 ? ServiceState.UNAVAILABLE
                 : !answered ? ServiceState.FALLBACK : error == null ? ServiceState.FRESH : ServiceState.STALE;
-        return new CurrentStatus(group, state, rejected, lastSuccess, nextRefresh, error, noRescan);
+        return new CurrentStatus(group, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAt);
     }
 }

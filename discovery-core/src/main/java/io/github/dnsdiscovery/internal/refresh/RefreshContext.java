@@ -12,10 +12,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param workers runs listeners
  * @param random is used from any thread
+ * @param snapshotWait in nanoseconds
  */
 public record RefreshContext(
         Scheduler scheduler,
         Executor workers,
         CallerFutures futures,
         RandomGenerator random,
-        @Nullable SnapshotStore snapshots) {}
+        @Nullable SnapshotStore snapshots,
+        long snapshotWait) {}

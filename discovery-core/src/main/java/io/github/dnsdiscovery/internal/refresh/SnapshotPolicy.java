@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.refresh;
 
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
@@ -16,6 +18,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,12 +32,15 @@ final class SnapshotPolicy {
     private static final long DISK_PATIENCE = Duration.ofSeconds(10).toNanos();
 
     /** A stored answer may stem from a rescan, so it is read by a rescan's rules. */
-    private static final PreviousLookup RESCAN = new PreviousLookup(List.of(), Map.of(), false);
+    private static final LookupMemory RESCAN = () -> new PreviousLookup(List.of(), Map.of(), false);
 
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final SnapshotStore store;
     private long renewalDue = Long.MIN_VALUE;
+    private @Nullable CompletableFuture<Optional<LookupResult.Success>> restored;
+    private boolean unread;
+    private List<Answer> denials = List.of();
 
     SnapshotPolicy(ServiceDefinition definition, RefreshContext context, SnapshotStore store) {
         this.definition = definition;
@@ -45,18 +51,54 @@ final class SnapshotPolicy {
     /** An unchanged answer is written now and then too, or it would look older than it is. */
     void save(LookupResult.Success good, boolean changed) {
         long now = context.scheduler().nanoTime();
-        if (changed || now >= renewalDue) {
+        restored = null;
+        denials = List.of();
+        // A file that could not be read in time may hold the very answer that is missing now.
+        if ((changed || now >= renewalDue) && !(unread && good.partialFailure() != null)) {
+            store.save(key(), new Snapshot(context.scheduler().now().minusNanos(now - good.oldest()), good.answers()));
             renewalDue = now + Math.min(LONGEST_RENEWAL, definition.rule().maxStale() / 10);
-            store.save(key(), new Snapshot(context.scheduler().now().minusNanos(now - good.asOf()), good.answers()));
+            unread = false;
         }
     }
 
-    /** Completes on the scheduler. */
-    CompletableFuture<Optional<LookupResult.Success>> restore() {
-        CompletableFuture<Optional<Snapshot>> loaded = new CompletableFuture<>();
-        context.scheduler().schedule(DISK_PATIENCE, () -> loaded.complete(Optional.empty()));
-        Futures.then(store.load(key()), snapshot -> context.scheduler().execute(() -> loaded.complete(snapshot)));
-        return loaded.thenApply(snapshot -> snapshot.flatMap(this::replay));
+    void noteFailure(LookupResult.Failure failure) {
+        restored = null;
+        denials = failure.denials().isEmpty() ? denials : failure.denials();
+    }
+
+    /** So that a restart does not bring back the endpoints of a service that was scaled to zero. */
+    void saveDenial() {
+        if (renewalDue != Long.MAX_VALUE) {
+            store.save(key(), new Snapshot(context.scheduler().now(), denials));
+            renewalDue = Long.MAX_VALUE;
+        }
+    }
+
+    /** Reads the file once, and completes on the scheduler. */
+    CompletableFuture<Optional<LookupResult.Success>> restore(Runnable whenRead) {
+        if (restored == null) {
+            Scheduler scheduler = context.scheduler();
+            CompletableFuture<Optional<Snapshot>> loaded = new CompletableFuture<>();
+            Scheduler.Timer patience = scheduler.schedule(DISK_PATIENCE, () -> {
+                loaded.complete(Optional.empty());
+                LOG.warn(
+                        "Giving up on reading the snapshot of service {} after 10 seconds. Check the disk of snapshot.directory.",
+                        Printable.of(definition.spec().name()));
+            });
+            unread = true;
+            Futures.then(
+                    store.load(key()),
+                    snapshot -> scheduler.execute(() -> {
+                        patience.cancel();
+                        unread &= loaded.isDone();
+                        loaded.complete(snapshot);
+                    }));
+            restored = loaded.thenApply(snapshot -> snapshot.flatMap(this::replay))
+                    .exceptionally(thrown -> unusable(LookupResult.Failure.unexpected(Futures.unwrap(thrown))
+                            .cause()));
+            Futures.then(restored, done -> whenRead.run());
+        }
+        return restored;
     }
 
     private Optional<LookupResult.Success> replay(Snapshot snapshot) {
@@ -68,11 +110,11 @@ final class SnapshotPolicy {
         SnapshotSession replay = new SnapshotSession(snapshot, definition.client());
         // Stored answers are all at hand, so the lookup has ended when it returns.
         LookupResult outcome = RunningLookup.run(definition, replay, RESCAN, scheduler, context.random())
-                .join();
-        if (replay.missedAny()) {
-            return unusable("the service now asks something else");
-        }
+                .getNow(LookupResult.Failure.of("reading it was cut short"));
         if (outcome instanceof LookupResult.Success good) {
+            if (!good.answers().stream().allMatch(answer -> replay.covers(answer.question()))) {
+                return unusable("the service now asks something else");
+            }
             return Optional.of(good.storedAt(scheduler.nanoTime() - (age.isNegative() ? 0 : age.toNanos())));
         }
         return unusable(((LookupResult.Failure) outcome).cause());

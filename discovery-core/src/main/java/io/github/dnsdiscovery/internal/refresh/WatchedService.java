@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.internal.refresh;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
@@ -41,12 +39,12 @@ public final class WatchedService implements DiscoveredService {
 
     /** Starts or resumes the scheduled lookups. */
     public void start() {
-        context.scheduler().execute(() -> loop.run(!cancelled));
+        context.scheduler().execute(() -> loop.setRunning(true));
     }
 
     /** Suspends the scheduled lookups. */
     public void stop() {
-        context.scheduler().execute(() -> loop.run(false));
+        context.scheduler().execute(() -> loop.setRunning(false));
     }
 
     public ServiceSpec spec() {
@@ -96,33 +94,32 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public ServiceState state() {
-        return status.state();
+        return status().state();
     }
 
     @Override
     public CurrentStatus status() {
-        return status;
+        return status.at(context.scheduler());
+    }
+
+    /** Whether the latest lookup was whole, however long ago it was. */
+    public boolean lastLookupSucceeded() {
+        return status.state() == ServiceState.FRESH;
     }
 
     @Override
     public CompletableFuture<ServiceStatus> ready() {
-        return context.futures()
-                .submit(
-                        context.scheduler(),
-                        () -> (cancelled ? completedFuture(true) : loop.firstLookup()).thenApply(done -> {
-                            if (status.endpoints().isEmpty()) {
-                                throw unavailable(status);
-                            }
-                            return status;
-                        }));
+        return context.futures().submit(loop::ready, done -> {
+            if (endpoints.isEmpty()) {
+                throw unavailable(status);
+            }
+            return status();
+        });
     }
 
     @Override
     public CompletableFuture<ServiceStatus> refresh() {
-        return context.futures()
-                .submit(
-                        context.scheduler(),
-                        () -> (cancelled ? completedFuture(true) : loop.lookUp()).thenApply(done -> status));
+        return context.futures().submit(loop::refresh, done -> status());
     }
 
     @Override
@@ -138,25 +135,18 @@ public final class WatchedService implements DiscoveredService {
     @Override
     public void cancel() {
         cancelled = true;
-        context.scheduler().execute(() -> {
-            loop.run(false);
-            loop.firstLookup().complete(true);
-        });
+        context.scheduler().execute(loop::cancel);
     }
 
     private void publish(CurrentStatus next) {
         CurrentStatus previous = status;
-        boolean changed =
-                !previous.group.equals(next.group) && !previous.endpoints().equals(next.endpoints());
-        if (cancelled && changed) {
+        if (cancelled && !previous.endpoints().equals(next.endpoints())) {
             return;
         }
         endpoints = next.endpoints();
         status = next;
+        listeners.tell(name(), next.endpoints(), context.workers());
         ServiceLog.changes(name(), previous, next);
-        if (changed) {
-            listeners.tell(new EndpointChange(name(), previous.endpoints(), next.endpoints()), context.workers());
-        }
     }
 
     private DiscoveryException unavailable(CurrentStatus current) {

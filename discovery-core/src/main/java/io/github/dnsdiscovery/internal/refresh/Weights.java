@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.text.Attributes;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -47,15 +48,26 @@ public final class Weights {
     public static Collection<DiscoveredEndpoint> distinct(Collection<DiscoveredEndpoint> endpoints) {
         Map<String, DiscoveredEndpoint> best = new LinkedHashMap<>();
         for (DiscoveredEndpoint endpoint : endpoints) {
-            // Two DNS-SD instances may share a URI, and differ only in their attributes.
-            String key = endpoint.uri() + " " + endpoint.attributes();
+            // Two DNS-SD instances may share a URI, and differ only in their attributes. Two names for one address do
+            // not.
+            String hostname = endpoint.attributes().get(Attributes.HOSTNAME);
+            String key = endpoint.uri() + " "
+                    + (hostname != null && endpoint.attributes().size() == 1 ? Map.of() : endpoint.attributes());
             DiscoveredEndpoint rival = best.get(key);
-            if (rival == null
-                    || endpoint.priority() < rival.priority()
-                    || (endpoint.priority() == rival.priority() && endpoint.weight() > rival.weight())) {
+            if (rival == null || isBetter(endpoint, rival)) {
                 best.put(key, endpoint);
             }
         }
         return best.values();
+    }
+
+    /** The name breaks a tie, so that the order of the records makes no difference. */
+    private static boolean isBetter(DiscoveredEndpoint one, DiscoveredEndpoint other) {
+        if (one.priority() != other.priority()) {
+            return one.priority() < other.priority();
+        }
+        return one.weight() != other.weight()
+                ? one.weight() > other.weight()
+                : one.attributes().toString().compareTo(other.attributes().toString()) < 0;
     }
 }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.dns.Answer;
+import java.net.InetAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.random.RandomGenerator;
@@ -12,22 +13,37 @@ import org.xbill.DNS.Type;
 /** All that a scheme can do during one lookup. Queries run at the same time, and a failure comes back as an answer. */
 public interface Lookup {
 
+    /**
+     * Asks a question that the result depends on. If it goes unanswered, its last answer stands in and the result is
+     * marked as partial; a bogus answer ends the lookup. A scheme need do nothing about either.
+     */
     CompletableFuture<Answer> ask(Name name, int type);
-
-    /** For a query whose failure would lose only some endpoints: its last answer then stands in, up to max-stale. */
-    CompletableFuture<Answer> askOrRecall(Name name, int type);
 
     /** For an answer that holds for the life of the service. */
     CompletableFuture<Answer> askOnce(Name name, int type);
 
-    /** Says that there is enough to go on: the queries now under way get one more second, not the whole timeout. */
-    void hurry();
+    /** Sends a question that may turn out not to matter. What becomes of it counts only if it is then asked. */
+    CompletableFuture<Answer> prefetch(Name name, int type);
+
+    /** Takes additional records of one name and type as the answer to that question. */
+    Answer acceptAdditional(List<Record> records);
+
+    /** Says that an alternative to this prefetched question has records: it gets a second, and not the whole timeout. */
+    void hurry(Name name, int type);
+
+    /** Says that there is an endpoint: every question, open or to come, gets a second. */
+    void foundEndpoint();
+
+    /** Runs a task if the lookup is still under way after half a second. */
+    void ifSlow(Runnable task);
+
+    /** The types of address record to ask for. */
+    List<Integer> addressTypes();
+
+    boolean hasRouteTo(InetAddress address);
 
     /** The names that one without a final dot may stand for, in the order to try. */
     List<Name> candidates(Name name);
-
-    /** Counts a record from outside an answer's own, such as an additional one, towards the lowest TTL. */
-    void expireWith(Record record);
 
     void reject(String record, String reason);
 
@@ -35,14 +51,6 @@ public interface Lookup {
         reject(
                 record.getName().toString(true) + " " + Type.string(record.getType()) + " " + record.rdataToString(),
                 reason);
-    }
-
-    /** Shows a failed query among the rejections, and says whether it was one. */
-    default boolean rejectIfFailed(Answer answer) {
-        if (answer.failed()) {
-            reject(answer.question().toString(), "the query failed (" + answer.said() + ")");
-        }
-        return answer.failed();
     }
 
     /** Whether the service has never had a good answer, live or stored. */

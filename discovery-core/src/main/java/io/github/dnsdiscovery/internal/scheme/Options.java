@@ -2,8 +2,8 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.text.Digits;
+import io.github.dnsdiscovery.internal.text.Lists;
 import io.github.dnsdiscovery.internal.text.Percent;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -21,13 +21,14 @@ public final class Options {
                 continue;
             }
             int equals = pair.indexOf('=');
-            String written = equals < 0 ? pair : pair.substring(0, equals);
+            String written = (equals < 0 ? pair : pair.substring(0, equals)).strip();
             String key = valid.stream()
                     .filter(written::equalsIgnoreCase)
                     .findFirst()
                     .orElseThrow(() -> new DiscoveryException("the URI has the unknown option '" + written + "': "
                             + scheme + " takes " + (valid.isEmpty() ? "no options" : String.join(", ", valid))));
-            String value = equals < 0 ? "" : Percent.decode(pair.substring(equals + 1));
+            String value =
+                    equals < 0 ? "" : Percent.decode(pair.substring(equals + 1).strip());
             if (value == null) {
                 throw invalid(key, "percent-encoded UTF-8");
             }
@@ -59,11 +60,7 @@ public final class Options {
     /** The lower-case items of a comma-separated list; empty if the option is absent. */
     public List<String> list(String key) {
         String value = values.get(key);
-        return value == null
-                ? List.of()
-                : Arrays.stream(value.toLowerCase(Locale.ROOT).split(",", -1))
-                        .map(String::strip)
-                        .toList();
+        return value == null ? List.of() : Lists.split(value.toLowerCase(Locale.ROOT));
     }
 
     public int number(String key, int absent, int least, int most) {

@@ -28,4 +28,12 @@ public record SchemeResult(
                         + " Publish a real target, or use another name.",
                 null);
     }
+
+    public static SchemeResult afterGoodbye(Answer answer) {
+        return new SchemeResult(
+                List.of(),
+                "the responder of " + answer.question()
+                        + " said goodbye. The service is back when it is announced again.",
+                null);
+    }
 }

@@ -8,13 +8,11 @@ import io.github.dnsdiscovery.internal.loop.Futures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.xbill.DNS.Name;
 
 /** Takes the first of several names that has records. */
 public final class SearchList {
-
     private SearchList() {}
 
     /**
@@ -22,21 +20,20 @@ public final class SearchList {
      *
      * @return the answers for the first candidate that has records; fails with what was said about each if none has
      */
-    public static CompletableFuture<List<Answer>> through(Lookup lookup, Name name, boolean absolute, int... types) {
+    public static CompletableFuture<List<Answer>> through(
+            Lookup lookup, Name name, boolean absolute, List<Integer> types) {
         List<Name> candidates = absolute ? List.of(name) : lookup.candidates(name);
-        // Recalling keeps a failed query from handing the service to a later candidate.
-        boolean recall = candidates.size() > 1 || types.length > 1;
-        Function<Name, CompletableFuture<List<Answer>>> ask = candidate -> {
-            List<CompletableFuture<Answer>> answers = new ArrayList<>();
-            for (int type : types) {
-                answers.add(recall ? lookup.askOrRecall(candidate, type) : lookup.ask(candidate, type));
-            }
-            return Futures.all(answers);
-        };
-        // A full name mostly exists, so the search domains do not hear of it until it turns out not to.
-        int alone = candidates.get(0).equals(name) ? 1 : 0;
-        return firstWithRecords(candidates.subList(0, alone), ask)
-                .thenCompose(first -> hasRecords(first) ? completedFuture(first) : firstWithRecords(candidates, ask))
+        // A full name mostly exists, so the search domains do not hear of it until it turns out not to, or is slow.
+        int atOnce = candidates.get(0).equals(name) ? 1 : candidates.size();
+        CompletableFuture<List<Answer>> first = firstWithRecords(lookup, candidates.subList(0, atOnce), types);
+        if (atOnce < candidates.size()) {
+            lookup.ifSlow(() -> {
+                if (!first.isDone()) {
+                    prefetch(lookup, candidates, types);
+                }
+            });
+        }
+        return first.thenCompose(answers -> hasRecords(answers) ? first : firstWithRecords(lookup, candidates, types))
                 .thenApply(answers -> {
                     if (!hasRecords(answers)) {
                         throw new DiscoveryException(Answer.explain(answers));
@@ -45,19 +42,39 @@ public final class SearchList {
                 });
     }
 
-    /** Asks all at once. Gives the answers for the first name that has records, or else every answer. */
+    /** Sends all at once. Gives the answers for the first name that has records, or else every answer. */
     public static CompletableFuture<List<Answer>> firstWithRecords(
-            List<Name> names, Function<Name, CompletableFuture<List<Answer>>> ask) {
+            Lookup lookup, List<Name> names, List<Integer> types) {
+        prefetch(lookup, names, types);
         CompletableFuture<List<Answer>> result = completedFuture(List.of());
         for (Name name : names) {
-            CompletableFuture<List<Answer>> next = ask.apply(name);
             result = result.thenCompose(earlier -> hasRecords(earlier)
                     ? completedFuture(earlier)
-                    : next.thenApply(answers -> hasRecords(answers)
-                            ? answers
-                            : Stream.concat(earlier.stream(), answers.stream()).toList()));
+                    : Futures.all(types.stream()
+                                    .map(type -> lookup.ask(name, type))
+                                    .toList())
+                            .thenApply(answers -> hasRecords(answers)
+                                    ? answers
+                                    : Stream.concat(earlier.stream(), answers.stream())
+                                            .toList()));
         }
         return result;
+    }
+
+    public static void prefetch(Lookup lookup, List<Name> names, List<Integer> types) {
+        if (names.size() == 1 && types.size() == 1) {
+            var unused = lookup.prefetch(names.get(0), types.get(0));
+            return;
+        }
+        List<CompletableFuture<Answer>> answers = new ArrayList<>();
+        names.forEach(name -> types.forEach(type -> answers.add(lookup.prefetch(name, type))));
+        for (CompletableFuture<Answer> alternative : answers) {
+            Futures.then(alternative, answer -> {
+                if (answer.hasRecords()) {
+                    names.forEach(name -> types.forEach(type -> lookup.hurry(name, type)));
+                }
+            });
+        }
     }
 
     public static boolean hasRecords(List<Answer> answers) {

@@ -4,6 +4,8 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Limits;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.text.Authority;
+import io.github.dnsdiscovery.internal.text.Digits;
+import io.github.dnsdiscovery.internal.text.Lists;
 import io.github.dnsdiscovery.internal.text.Percent;
 import java.util.List;
 import java.util.Locale;
@@ -27,10 +29,16 @@ public record ServiceUri(
     private static final String ENCODE =
             "percent-encode @ as %40, / as %2F, ? as %3F, : as %3A and % as %25 in the user name and password";
 
+    private static final String QUOTES = "\"'`\u2018\u2019\u201c\u201d";
+
     public static ServiceUri parse(String text) {
         if (text.length() > Limits.URI_LENGTH) {
             throw new DiscoveryException("the URI's " + text.length() + " characters pass the limit of "
                     + Limits.URI_LENGTH + ": shorten it");
+        }
+        if (!text.isEmpty() && QUOTES.indexOf(text.charAt(0)) >= 0) {
+            throw new DiscoveryException(
+                    "the URI starts with a quote: remove the quotes around it, which an env file or a properties file keeps as part of the value");
         }
         int schemeEnd = text.indexOf("://");
         if (schemeEnd < 0 || !isScheme(text.substring(0, schemeEnd))) {
@@ -54,7 +62,8 @@ public record ServiceUri(
         return new ServiceUri(
                 text.substring(0, schemeEnd).toLowerCase(Locale.ROOT),
                 userInfo,
-                text.substring(Math.max(start, at + 1), end),
+                Lists.tidy(List.of(text.substring(Math.max(start, at + 1), end)))
+                        .get(0),
                 text.substring(end, question < 0 ? text.length() : question),
                 question < 0 ? null : text.substring(question + 1));
     }
@@ -66,6 +75,7 @@ public record ServiceUri(
 
     /** The host as one DNS name, without a port. */
     public Name name() {
+        checkNoLostAt(host.split(",", -1)[0]);
         if (host.indexOf(',') >= 0) {
             throw new DiscoveryException("a " + scheme + " URI takes one host name, not several: DNS lists the hosts");
         }
@@ -74,6 +84,7 @@ public record ServiceUri(
 
     /** A part of the host as a DNS name. A malformed one is not quoted, as it may be a misplaced secret. */
     public Name name(String text) {
+        checkNoLostAt(text);
         if (text.indexOf(':') >= 0) {
             throw new DiscoveryException("a " + scheme + " URI takes no port: remove it, since DNS gives the ports");
         }
@@ -86,6 +97,15 @@ public record ServiceUri(
                                     + " between them, or an international name's xn-- form");
         }
         return name;
+    }
+
+    private void checkNoLostAt(String text) {
+        int colon = text.indexOf(':');
+        if (userInfo == null && colon > 0 && !text.startsWith("[") && Digits.parse(text.substring(colon + 1)) < 0) {
+            throw new DiscoveryException(
+                    "a " + scheme
+                            + " URI takes no port, and what follows its colon is none. If that is a password, the @ after it is missing: write user:password@host");
+        }
     }
 
     /** The user information with its '@', ready to go into a URI; empty if there is none. */

@@ -9,17 +9,20 @@ public enum Setting {
     MIN_REFRESH,
     MAX_REFRESH,
     MAX_STALE,
+    MAX_STALE_EMPTY,
     REMOVE_AFTER,
     RESOLVE_ADDRESSES,
     PORT;
 
-    public static final Set<Setting> REFRESHING = Set.of(MIN_REFRESH, MAX_REFRESH, MAX_STALE, REMOVE_AFTER);
+    public static final Set<Setting> REFRESHING =
+            Set.of(MIN_REFRESH, MAX_REFRESH, MAX_STALE, MAX_STALE_EMPTY, REMOVE_AFTER);
 
     public boolean isSetIn(ServiceSpec spec) {
         return switch (this) {
             case MIN_REFRESH -> spec.minRefresh().isPresent();
             case MAX_REFRESH -> spec.maxRefresh().isPresent();
             case MAX_STALE -> spec.maxStale().isPresent();
+            case MAX_STALE_EMPTY -> spec.maxStaleEmpty().isPresent();
             case REMOVE_AFTER -> !spec.removeAfter().isZero();
             case RESOLVE_ADDRESSES -> spec.resolveAddresses();
             case PORT -> spec.port().isPresent();

@@ -4,53 +4,84 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.text.Attributes;
 import java.net.InetAddress;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.SRVRecord;
-import org.xbill.DNS.Type;
 
 /** Finds the IP addresses of one SRV answer's targets. */
 public final class TargetAddresses {
-
     private final Lookup lookup;
-    private final Map<Name, List<Record>> additional;
+    private final List<Integer> types;
+    private final Map<Question, List<Record>> additional = new HashMap<>();
 
-    public TargetAddresses(Answer srv, Lookup lookup) {
+    public TargetAddresses(List<Record> additional, List<Integer> types, Lookup lookup) {
         this.lookup = lookup;
-        this.additional = srv.additional().stream().collect(Collectors.groupingBy(Record::getName));
+        this.types = types;
+        for (Record record : additional) {
+            this.additional
+                    .computeIfAbsent(new Question(record.getName(), record.getType()), absent -> new ArrayList<>())
+                    .add(record);
+        }
     }
 
-    /** From the additional records, else from the same servers. A target with no address is rejected. */
+    /** A target with no address is rejected. */
     public CompletableFuture<List<InetAddress>> of(SRVRecord record) {
-        List<Record> given = additional.get(record.getTarget());
-        if (given != null) {
-            given.forEach(lookup::expireWith);
-            return completedFuture(Addresses.in(given));
+        // RFC 2782 forbids an address as the target, and some registries publish one all the same.
+        InetAddress literal = Addresses.parse(record.getTarget().toString(true));
+        if (literal != null) {
+            lookup.foundEndpoint();
+            return completedFuture(List.of(literal));
         }
-        return ask(record.getTarget(), lookup).thenApply(answers -> {
-            List<InetAddress> addresses = in(answers);
-            if (addresses.isEmpty()) {
+        return answersFor(record).thenApply(TargetAddresses::in);
+    }
+
+    public CompletableFuture<List<Answer>> answersFor(SRVRecord record) {
+        return ask(record.getTarget()).thenApply(answers -> {
+            if (!answers.isEmpty()
+                    && !SearchList.hasRecords(answers)
+                    && answers.stream().noneMatch(Answer::failed)) {
                 lookup.reject(
                         record, "the target has no address: " + answers.get(0).describe());
             }
-            return addresses;
+            return answers;
         });
     }
 
-    /** The A and the AAAA answer. */
-    public static CompletableFuture<List<Answer>> ask(Name host, Lookup lookup) {
-        return Futures.all(List.of(lookup.askOrRecall(host, Type.A), lookup.askOrRecall(host, Type.AAAA)));
+    /** One answer per type. Servers leave additional records out at will, so a type that they lack is asked for. */
+    public CompletableFuture<List<Answer>> ask(Name host) {
+        List<CompletableFuture<Answer>> answers = new ArrayList<>();
+        for (int type : types) {
+            List<Record> given = additional.get(new Question(host, type));
+            answers.add((given != null ? completedFuture(lookup.acceptAdditional(given)) : lookup.ask(host, type))
+                    .thenApply(answer -> {
+                        if (answer.hasRecords()) {
+                            lookup.foundEndpoint();
+                        }
+                        return answer;
+                    }));
+        }
+        return Futures.all(answers);
     }
 
     public static List<InetAddress> in(List<Answer> answers) {
         return answers.stream()
                 .flatMap(answer -> Addresses.in(answer.records()).stream())
                 .toList();
+    }
+
+    /** The attribute by which an address keeps the name that it came from, for TLS to check. */
+    public static Map<String, String> hostname(Name name) {
+        String host = Names.host(name);
+        return host == null || Addresses.parse(host) != null ? Map.of() : Map.of(Attributes.HOSTNAME, host);
     }
 }

@@ -20,7 +20,11 @@ final class TcpClients {
     static final int MOST_CONNECTIONS = 256;
     private static final long IDLE_LIMIT = Duration.ofSeconds(10).toNanos();
 
+    private static final long ACCEPT_BACK_OFF = Duration.ofMillis(100).toNanos();
+
     private final EventLoop loop;
+    private final SelectionKey accepting;
+    private final Scheduler.Timer resume;
     private final ServerSocketChannel listener;
     private final QueryHandler handler;
     private final Set<Connection> longestIdleFirst = new LinkedHashSet<>();
@@ -29,7 +33,8 @@ final class TcpClients {
         this.loop = loop;
         this.listener = listener;
         this.handler = handler;
-        loop.register(listener, SelectionKey.OP_ACCEPT, this::accept);
+        this.accepting = loop.register(listener, SelectionKey.OP_ACCEPT, this::accept);
+        this.resume = loop.newTimer(() -> accepting.interestOps(SelectionKey.OP_ACCEPT));
     }
 
     private void accept() {
@@ -37,7 +42,12 @@ final class TcpClients {
             longestIdleFirst.iterator().next().close();
         }
         try {
+            // Without a free descriptor the client stays in the backlog, and the listener would be ready at once again.
+            resume.set(ACCEPT_BACK_OFF);
+            accepting.interestOps(0);
             SocketChannel channel = listener.accept();
+            accepting.interestOps(SelectionKey.OP_ACCEPT);
+            resume.cancel();
             if (channel != null) {
                 new Connection(channel).open();
             }
@@ -47,6 +57,7 @@ final class TcpClients {
     }
 
     void close() {
+        resume.cancel();
         EventLoop.closeQuietly(listener);
         List.copyOf(longestIdleFirst).forEach(Connection::close);
     }
@@ -54,7 +65,7 @@ final class TcpClients {
     private final class Connection implements Runnable {
         private final SocketChannel channel;
         private final Frames frames;
-        private Scheduler.Timer idle = Scheduler.Timer.NONE;
+        private final Scheduler.Timer idle = loop.newTimer(this::close);
 
         Connection(SocketChannel channel) {
             this.channel = channel;
@@ -100,8 +111,7 @@ final class TcpClients {
         private void renew() {
             longestIdleFirst.remove(this);
             longestIdleFirst.add(this);
-            idle.cancel();
-            idle = loop.schedule(IDLE_LIMIT, this::close);
+            idle.set(IDLE_LIMIT);
         }
 
         void close() {

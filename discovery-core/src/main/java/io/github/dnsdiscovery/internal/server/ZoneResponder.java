@@ -1,13 +1,17 @@
 package io.github.dnsdiscovery.internal.server;
 
+import io.github.dnsdiscovery.internal.zone.Zone;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.DNAMERecord;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
+import org.xbill.DNS.NameTooLongException;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.SRVRecord;
@@ -36,6 +40,19 @@ public final class ZoneResponder implements Responder {
         Message reply = request.newReply(zone == null ? Rcode.REFUSED : Rcode.NOERROR);
         Set<Name> visited = new HashSet<>();
         for (; zone != null && visited.size() < LONGEST_CHAIN && visited.add(name); zone = zoneOf(name)) {
+            DNAMERecord redirection = zone.redirection(name);
+            if (redirection != null) {
+                reply.addRecord(redirection, Section.ANSWER);
+                try {
+                    Name target = name.fromDNAME(redirection);
+                    reply.addRecord(new CNAMERecord(name, DClass.IN, redirection.getTTL(), target), Section.ANSWER);
+                    name = target;
+                    continue;
+                } catch (NameTooLongException e) {
+                    reply.getHeader().setRcode(Rcode.YXDOMAIN);
+                    break;
+                }
+            }
             List<Record> records = zone.at(name);
             List<Record> wanted = ofType(records, request.type());
             List<Record> alias = wanted.isEmpty() ? ofType(records, Type.CNAME) : List.of();

@@ -62,13 +62,14 @@ final class SnapshotFiles {
         }
     }
 
-    void write(SnapshotStore.Key key, Snapshot snapshot) {
+    /** Returns false if it is worth trying again. */
+    boolean write(SnapshotStore.Key key, Snapshot snapshot) {
         Path file = fileOf(key);
         if (!inspected.contains(file)) {
             var unused = read(key);
         }
         if (newer.contains(file)) {
-            return;
+            return true;
         }
         try {
             Files.createDirectories(directory);
@@ -77,13 +78,14 @@ final class SnapshotFiles {
         } catch (IOException e) {
             if (!writesFail) {
                 LOG.warn(
-                        "Cannot write the snapshot {} ({}). Until that folder is writable, a restart during a DNS outage may fail.",
+                        "Cannot write the snapshot {} ({}). It is tried again; until that folder is writable, a restart during a DNS outage may fail.",
                         file,
                         e.toString());
             }
             writesFail = true;
         }
         sweep();
+        return !writesFail;
     }
 
     /** A rename is atomic, so another process, or this one after a kill, sees a whole file or the one before. */

@@ -87,12 +87,12 @@ final class SnapshotFormat {
         List<Record> records = records(lines, "record");
         return new Answer(
                 question,
-                fields[3].equals("failed"),
+                fields[3].equals("failed") ? Answer.Status.UNKNOWN : Answer.Status.KNOWN,
                 records,
                 records(lines, "additional"),
                 Answer.lowestTtl(records),
                 fields[3].equals("validated"),
-                AS_STORED,
+                records.isEmpty() ? AS_STORED : "",
                 fields.length > 4 ? fields[4] : "");
     }
 

@@ -9,12 +9,12 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.Type;
 
 /** Answers from a snapshot, so that a scheme checks stored records exactly as it checks live ones. */
 public final class SnapshotSession implements DnsSession {
 
     private final Map<Question, Answer> answers = new HashMap<>();
-    private boolean missed;
 
     public SnapshotSession(Snapshot snapshot, DnsClient client) {
         snapshot.answers().forEach(answer -> answers.put(answer.question(), client.vetStored(answer)));
@@ -23,12 +23,12 @@ public final class SnapshotSession implements DnsSession {
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {
         Answer answer = answers.get(question);
-        missed |= answer == null;
+
         return completedFuture(answer != null ? answer : Answer.failure(question, "not in the snapshot"));
     }
 
-    /** Whether the service now asks something that it did not ask then. */
-    public boolean missedAny() {
-        return missed;
+    /** Whether the service asked this then too. Addresses come and go with the additional section and the settings. */
+    public boolean covers(Question question) {
+        return answers.containsKey(question) || question.type() == Type.A || question.type() == Type.AAAA;
     }
 }

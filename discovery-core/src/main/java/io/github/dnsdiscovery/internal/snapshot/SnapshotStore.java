@@ -1,15 +1,24 @@
 package io.github.dnsdiscovery.internal.snapshot;
 
-import static java.util.Objects.requireNonNull;
-
+import io.github.dnsdiscovery.internal.loop.Failures;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.text.Printable;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.LoggerFactory;
 
-/** Keeps the disk off the lookup path. Of the snapshots that wait for one file, only the newest is written. */
+/**
+ * Keeps the disk off the lookup path. Reads go first, since start-up waits for them. Of the snapshots that wait for one
+ * file only the newest is written, and it waits until that succeeds.
+ */
 public final class SnapshotStore {
 
     /**
@@ -19,24 +28,95 @@ public final class SnapshotStore {
      */
     public record Key(String service, String host) {}
 
+    private static final long FIRST_BACK_OFF = Duration.ofSeconds(1).toNanos();
+    private static final long LAST_BACK_OFF = Duration.ofSeconds(30).toNanos();
+
     private final SnapshotFiles files;
     private final Executor disk;
+    private final Scheduler.Timer retry;
+    private final Queue<Runnable> reads = new ConcurrentLinkedQueue<>();
     private final Map<Key, Snapshot> unwritten = new ConcurrentHashMap<>();
+    private final AtomicBoolean workQueued = new AtomicBoolean();
+    private long backOff = FIRST_BACK_OFF;
 
     /** {@code disk} runs one task at a time. */
-    public SnapshotStore(Path directory, Executor disk) {
+    public SnapshotStore(Path directory, Executor disk, Scheduler scheduler) {
         this.files = new SnapshotFiles(directory);
         this.disk = disk;
+        this.retry = scheduler.newTimer(this::retry);
     }
 
+    /** Call it on the scheduler. */
     public void save(Key key, Snapshot snapshot) {
-        if (unwritten.put(key, snapshot) == null) {
-            disk.execute(() -> files.write(key, requireNonNull(unwritten.remove(key))));
+        unwritten.put(key, snapshot);
+        startWork();
+    }
+
+    /** Call it on the scheduler. It completes on the disk's thread. */
+    public CompletableFuture<Optional<Snapshot>> load(Key key) {
+        CompletableFuture<Optional<Snapshot>> loaded = new CompletableFuture<>();
+        reads.add(() -> loaded.complete(files.read(key)));
+        startWork();
+        return loaded;
+    }
+
+    private void startWork() {
+        if (!retry.isSet()) {
+            backOff = FIRST_BACK_OFF;
+            retry.set(backOff);
+        }
+        if (!workQueued.getAndSet(true)) {
+            flush();
         }
     }
 
-    /** Completes on the disk's thread. */
-    public CompletableFuture<Optional<Snapshot>> load(Key key) {
-        return CompletableFuture.supplyAsync(() -> files.read(key), disk);
+    private void retry() {
+        if (!unwritten.isEmpty() || !reads.isEmpty()) {
+            backOff = Math.min(2 * backOff, LAST_BACK_OFF);
+            retry.set(backOff);
+            flush();
+        }
+    }
+
+    /** Has the disk's thread try everything that waits. */
+    public void flush() {
+        try {
+            disk.execute(this::work);
+        } catch (Throwable noThread) {
+            workQueued.set(false);
+            Failures.log(SnapshotStore.class, "Cannot start the thread for snapshots; it is tried again", noThread);
+        }
+    }
+
+    private void work() {
+        workQueued.set(false);
+        runReads();
+        for (Map.Entry<Key, Snapshot> waiting : Map.copyOf(unwritten).entrySet()) {
+            if (files.write(waiting.getKey(), waiting.getValue())) {
+
+                unwritten.remove(waiting.getKey(), waiting.getValue());
+            }
+            runReads();
+        }
+    }
+
+    private void runReads() {
+        for (Runnable read = reads.poll(); read != null; read = reads.poll()) {
+            read.run();
+        }
+    }
+
+    /** For the end, when nothing is tried again. */
+    public void logUnwritten() {
+        if (!unwritten.isEmpty()) {
+            LoggerFactory.getLogger(SnapshotStore.class)
+                    .warn(
+                            "Giving up on writing the snapshots of {}, so a restart during a DNS outage may get old endpoints. Check the disk of snapshot.directory.",
+                            unwritten.keySet().stream()
+                                    .limit(20)
+                                    .map(key -> Printable.of(key.service()))
+                                    .sorted()
+                                    .toList());
+        }
     }
 }

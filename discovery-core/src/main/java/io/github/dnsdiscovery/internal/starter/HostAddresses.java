@@ -61,7 +61,7 @@ public final class HostAddresses {
             return addresses;
         }
         DnsSettings dns = owner.spec().dns().orElse(DnsSettings.defaults());
-        if (dns.servers().isEmpty() && dns.trustAnchors().isEmpty()) {
+        if (!dns.enabled() || (dns.servers().isEmpty() && dns.trustAnchors().isEmpty())) {
             // The system's resolver also knows the hosts file. Chosen servers and DNSSEC are never gone around.
             return List.of(InetAddress.getAllByName(host));
         }

@@ -5,14 +5,15 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.engine.EngineBuilder;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Discovery} whose services are checked first, and then started and stopped by an application context. */
 public final class ManagedDiscovery implements AutoCloseable {
     private final Engine engine;
 
-    public ManagedDiscovery(@Nullable Path snapshotDirectory) {
-        EngineBuilder builder = new EngineBuilder();
+    public ManagedDiscovery(@Nullable Path snapshotDirectory, Duration snapshotWait) {
+        EngineBuilder builder = new EngineBuilder().snapshotWait(snapshotWait);
         this.engine = (snapshotDirectory == null ? builder : builder.snapshotDirectory(snapshotDirectory)).build();
     }
 

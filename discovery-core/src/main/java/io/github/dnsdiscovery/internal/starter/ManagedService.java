@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.internal.starter;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
@@ -87,12 +86,11 @@ public final class ManagedService {
 
     /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
     public ServiceStatus refreshWithin(Duration wait) {
-        ServiceState before = service.state();
+        boolean empty = service.endpoints().isEmpty();
+        boolean healthy = service.lastLookupSucceeded();
         CompletableFuture<ServiceStatus> lookup = service.refresh();
         try {
-            return before == ServiceState.UNAVAILABLE
-                    ? lookup.get()
-                    : lookup.get(before == ServiceState.FRESH ? wait.toNanos() : 0, TimeUnit.NANOSECONDS);
+            return empty ? lookup.get() : lookup.get(healthy ? wait.toNanos() : 0, TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             return service.status();

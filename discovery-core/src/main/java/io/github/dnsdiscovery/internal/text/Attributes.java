@@ -12,6 +12,8 @@ import java.util.TreeMap;
 /** An immutable map of text, sorted by key. It is small, and endpoints that are given the same one share it. */
 public final class Attributes extends AbstractMap<String, String> {
 
+    public static final String HOSTNAME = "hostname";
+
     private final List<Entry<String, String>> entries;
 
     private Attributes(Map<String, String> source) {

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.text;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -18,6 +20,10 @@ public final class Secrets {
             "pass|pwd|secret|token|key|credential|signature|authmechanismproperties|^sig$|^auth$|^authorization$",
             Pattern.CASE_INSENSITIVE);
 
+    /** Options that may follow a secret. Any other text there could be the rest of one that lacks its encoding. */
+    private static final Pattern HARMLESS_OPTION = Pattern.compile(
+            "(?i)(?:user(?:name)?|app(?:lication)?name|auth(?:source|mechanism)|replicaset|loadbalanced|w|journal|compressors|(?:tls|ssl|srv|retry|read|proxy)[a-z]*|[a-z]*(?:timeout(?:ms)?|poolsize))=");
+
     private Secrets() {}
 
     private record Span(int start, int end) {}
@@ -26,7 +32,7 @@ public final class Secrets {
         StringBuilder masked = new StringBuilder();
         int copied = 0;
         for (Span span : spans(uri)) {
-            if (span.start() >= copied) {
+            if (span.start() > copied || masked.length() == 0) {
                 masked.append(uri, copied, span.start()).append(MASK);
             }
             copied = Math.max(copied, span.end());
@@ -62,12 +68,31 @@ public final class Secrets {
         }
         Matcher option = OPTION.matcher(uri);
         while (option.find()) {
-            if (SECRET_KEY.matcher(option.group(1)).find()) {
-                int end = uri.indexOf('&', option.end());
-                spans.add(new Span(option.end(), end < 0 ? uri.length() : end));
+            if (SECRET_KEY
+                    .matcher(requireNonNullElse(Percent.decode(option.group(1)), option.group(1)))
+                    .find()) {
+                addValue(uri, option.end(), spans);
             }
         }
         spans.sort(Comparator.comparingInt(Span::start));
         return spans;
+    }
+
+    /** The whole value, and also each of its pieces, since a client may write them with other separators. */
+    private static void addValue(String uri, int start, List<Span> spans) {
+        List<Span> pieces = new ArrayList<>();
+        int end = start - 1;
+        do {
+            int from = end + 1;
+            for (end = from; end < uri.length() && uri.charAt(end) != '&' && uri.charAt(end) != ';'; ) {
+                end++;
+            }
+            pieces.add(new Span(from, end));
+        } while (end < uri.length()
+                && !HARMLESS_OPTION.matcher(uri).region(end + 1, uri.length()).lookingAt());
+        spans.add(new Span(start, end));
+        if (pieces.size() > 1) {
+            spans.addAll(pieces);
+        }
     }
 }

@@ -132,4 +132,38 @@ class OutageTest {
         server.publish("_api._tcp SRV 0 0 0 .");
         assertThat(rig.refresh(service).endpoints()).isEmpty();
     }
+
+    @Test
+    void maxStaleEmptyCountsFromTheFirstDenialAndNotForErrors() {
+        DiscoveredService service = rig.watch(API.withMaxStaleEmpty(Duration.ofSeconds(10)));
+        server.fail(Rcode.SERVFAIL);
+        rig.advanceSeconds(600);
+        server.publish().heal();
+        rig.refresh(service);
+        rig.advanceSeconds(9.9);
+        assertThat(service.state()).isEqualTo(ServiceState.STALE);
+        rig.advanceSeconds(0.1);
+        assertThat(service.state()).isEqualTo(ServiceState.UNAVAILABLE);
+    }
+
+    @Test
+    void neitherAnUnusableRecordNorHalfADenialIsAScaleToZero() {
+        server.publish(A, "x A 192.0.2.1");
+        DiscoveredService srv = rig.watch(API.withMaxStaleEmpty(Duration.ZERO));
+        DiscoveredService addresses =
+                rig.watch(Rig.spec("dns://x.example.com:1").withMaxStaleEmpty(Duration.ZERO));
+        server.publish("_api._tcp SRV 0 0 0 a").fail(Type.A, Rcode.REFUSED);
+        assertThat(rig.refresh(srv).endpoints()).hasSize(1);
+        assertThat(rig.refresh(addresses).endpoints()).hasSize(1);
+    }
+
+    @Test
+    void withDnsOffNothingIsAskedOrScheduled() {
+        rig.dns = rig.dns.withEnabled(false).withServers(List.of(server.hostAndPort(), "never-looked-up.invalid"));
+        DiscoveredService service = rig.watch(API.withFallback(List.of("z:1")));
+        assertThat(rig.refresh(service).state()).isEqualTo(ServiceState.FALLBACK);
+        assertThat(service.status().nextRefresh()).isEmpty();
+        assertThat(rig.failure(API)).contains("dns.enabled");
+        assertThat(server.seen).isEmpty();
+    }
 }

@@ -35,8 +35,7 @@ class SnapshotFormatTest {
                 Record.fromString(name, Type.TXT, DClass.IN, 1, ZoneText.quoted(text) + " \"\"", Name.root),
                 new PTRRecord(name, DClass.IN, 1, name),
                 Record.newRecord(name, Question.HOST_META, DClass.IN, 1, Arrays.copyOf(text, 300)));
-        Answer answer =
-                new Answer(new Question(name, Question.HOST_META), false, records, List.of(), 1, true, "", "eth0");
+        Answer answer = Answer.of(new Question(name, Question.HOST_META), records, true, "eth0");
         byte[] file = SnapshotFormat.write(new Snapshot(FakeTime.START, List.of(answer)));
         assertThat(new String(file, ISO_8859_1)).matches("[ -~\\n]*");
         Answer read = SnapshotFormat.read(file).answers().get(0);

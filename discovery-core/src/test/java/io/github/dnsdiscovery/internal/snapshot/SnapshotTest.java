@@ -19,9 +19,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -249,6 +251,122 @@ class SnapshotTest {
         assertThat(restartDuringOutage(Rig.spec("dnssd://local/_ipp._tcp")).endpoints())
                 .singleElement()
                 .isEqualTo(SrvRecords.endpoint(
-                        "tcp", new HostPort("fe80::1%eth0", 631), 0, 0, Map.of("instance", "Floor 2", "note", "café")));
+                        "tcp",
+                        new HostPort("fe80::1%eth0", 631),
+                        0,
+                        0,
+                        Map.of("instance", "Floor 2", "note", "café", "hostname", "printer.local")));
+    }
+
+    @Test
+    void aStoredAnswerStandsInAtARestartAndIsNotOverwritten() {
+        ServiceSpec dual = Rig.spec("dns://a.example.com:1");
+        server.publish("a A 192.0.2.1", "a AAAA 2001:db8::1");
+        rig.watch(dual);
+        server.fail(Type.A, Rcode.SERVFAIL);
+        rig.restart();
+        DiscoveredService service = rig.watch(dual);
+        assertThat(service.state()).isEqualTo(ServiceState.STALE);
+        assertThat(service.endpoints()).hasSize(2);
+        assertThat(restartDuringOutage(dual).endpoints()).hasSize(2);
+    }
+
+    @Test
+    void aFileWithOneFamilyAsAdditionalRecordsOpensThoughTheOtherWasNeverAsked() {
+        server.publish("_api._tcp SRV 0 0 80 a", "a A 192.0.2.1");
+        rig.watch(API);
+        assertThat(Rig.hosts(restartDuringOutage(API.withResolveAddresses(true))))
+                .containsExactly("192.0.2.1:80");
+    }
+
+    @Test
+    void aStoredTxtRecordStandsInUntilMongoDbsIsAnswered() {
+        server.publish("_mongodb._tcp.db SRV 0 0 1 a", "db TXT replicaSet=old");
+        rig.watch(DB);
+        server.publish("_mongodb._tcp.db SRV 0 0 2 a", "db TXT replicaSet=new").fail(Type.TXT, Rcode.REFUSED);
+        rig.restart();
+        DiscoveredService service = rig.watch(DB);
+        assertThat(service.select().uri().toString()).contains("a.example.com:2", "replicaSet=old");
+        server.heal();
+        rig.advanceSeconds(10);
+        assertThat(service.select().attributes()).containsEntry("replicaSet", "new");
+    }
+
+    @Test
+    void startUpWaitsBrieflyWithASnapshotAndTheLookupGoesOn() {
+        rig.watch(API);
+        server.publish("_api._tcp SRV 0 0 81 a").delay(Duration.ofSeconds(3));
+        rig.restart();
+        DiscoveredService service = rig.watch(API);
+        assertThat(rig.elapsed()).hasMillis(1800);
+        assertThat(service.status().lastError().orElseThrow()).contains("snapshot.wait");
+        assertThat(service.select().port()).isEqualTo(80);
+        rig.advanceSeconds(1.2);
+        assertThat(service.state()).isEqualTo(ServiceState.FRESH);
+        assertThat(service.select().port()).isEqualTo(81);
+    }
+
+    @Test
+    void withoutASnapshotStartUpWaitsForDns() {
+        server.delay(Duration.ofSeconds(3));
+        assertThat(rig.watch(API).state()).isEqualTo(ServiceState.FRESH);
+    }
+
+    @Test
+    void aServiceThatWasScaledToZeroDoesNotComeBack() {
+        ServiceSpec spec = API.withMaxStaleEmpty(Duration.ZERO);
+        DiscoveredService service = rig.watch(spec);
+        server.publish();
+        rig.refresh(service);
+        assertThat(restartDuringOutage(spec).endpoints()).isEmpty();
+    }
+
+    @Test
+    void aServiceThatComesBackAfterBeingScaledToZeroIsStoredAgain() {
+        ServiceSpec spec = API.withMaxStaleEmpty(Duration.ZERO);
+        DiscoveredService service = rig.watch(spec);
+        server.publish();
+        rig.refresh(service);
+        server.publish(ZONE);
+        rig.refresh(service);
+        assertThat(restartDuringOutage(spec).endpoints()).hasSize(1);
+    }
+
+    @Test
+    void aFailedWriteIsTriedAgainWithNoFurtherLookup() throws IOException {
+        rig.snapshots = Files.createFile(folder.resolve("in-the-way"));
+        rig.watch(API).stop();
+        Files.delete(rig.snapshots);
+        rig.advanceSeconds(2);
+        assertThat(restartDuringOutage(API).endpoints()).hasSize(1);
+    }
+
+    @Test
+    void readsGoBeforeWritesAndWhatIsNeverWrittenIsLogged() {
+        List<Runnable> disk = new ArrayList<>();
+        SnapshotStore store = new SnapshotStore(folder, disk::add, rig.loop);
+        SnapshotStore.Key key = new SnapshotStore.Key("svc", "example.com");
+        store.save(key, new Snapshot(FakeTime.START, List.of()));
+        CompletableFuture<Optional<Snapshot>> read = store.load(key);
+        store.logUnwritten();
+        disk.forEach(Runnable::run);
+        assertThat(read).isCompletedWithValue(Optional.empty());
+        assertThat(logs.warnings()).singleElement().asString().contains("Giving up", "svc");
+    }
+
+    @Test
+    void aDiskThatHangsHoldsUpNoPartialAnswerAndGivingUpIsLogged() {
+        rig.disk = task -> {};
+        server.fail(Type.AAAA, Rcode.REFUSED);
+        assertThat(rig.watch("dns://a.example.com:1").endpoints()).hasSize(1);
+        rig.advanceSeconds(10);
+        assertThat(logs.warnings()).anyMatch(line -> line.contains("Giving up on reading"));
+    }
+
+    @Test
+    void withDnsOffTheSnapshotIsNotUsed() {
+        rig.watch(API);
+        rig.dns = rig.dns.withEnabled(false);
+        assertThat(restartDuringOutage(API).endpoints()).isEmpty();
     }
 }

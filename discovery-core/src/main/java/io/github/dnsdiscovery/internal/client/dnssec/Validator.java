@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.client.dnssec;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
@@ -11,23 +11,19 @@ import io.github.dnsdiscovery.internal.dns.Wire;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
-import java.util.List;
+import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import org.xbill.DNS.Flags;
-import org.xbill.DNS.Master;
 import org.xbill.DNS.Message;
-import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
-import org.xbill.DNS.Type;
 import org.xbill.DNS.dnssec.ValidatingResolver;
 
 /** Checks replies with dnsjava's DNSSEC validator. A bogus one is a failure. */
@@ -36,24 +32,39 @@ public final class Validator implements Exchanger {
     private final Scheduler scheduler;
     private final Exchanger servers;
     private final boolean requireSigned;
+    private final TrustAnchors anchors;
     private final ValidatingResolver resolver;
 
-    public Validator(Scheduler scheduler, Exchanger servers, DnsSettings settings) {
+    private Validator(Exchanger servers, Scheduler scheduler, DnsSettings settings) {
         this.scheduler = scheduler;
-        this.servers = servers;
+        this.servers = new SharedKeyQueries(scheduler, servers);
         this.requireSigned = settings.requireSigned();
-        this.resolver = new ValidatingResolver(new ValidatorTransport(), new SchedulerClock(scheduler));
+        this.anchors = new TrustAnchors(settings.trustAnchors());
+        this.resolver = new ValidatingResolver(
+                new ValidatorTransport(new ReplyScrubber(anchors)), new SchedulerClock(scheduler));
+        Properties options = new Properties(System.getProperties());
+        // RFC 6840, 5.11: any one valid path is enough.
+        options.setProperty("dnsjava.dnssec.harden_algo_downgrade", "false");
         try {
-            settings.trustAnchors().forEach(Validator::checkAnchor);
-            resolver.loadTrustAnchors(new ByteArrayInputStream(lines(settings.trustAnchors())));
-        } catch (IOException | IllegalArgumentException e) {
-            throw new DiscoveryException("dns.dnssec.trust-anchors is malformed (" + e.getMessage()
-                    + "): give DS or DNSKEY records, such as 'example.com. DS 12345 13 2 DIGEST'");
+            resolver.init(options);
+        } catch (IOException e) {
+            throw new DiscoveryException(
+                    "the file that the system property " + ValidatingResolver.TRUST_ANCHOR_FILE_PROPERTY
+                            + " names is unreadable: correct or remove the property");
         }
+        anchors.sets().forEach(resolver.getTrustAnchors()::store);
+    }
+
+    public static Exchanger over(Exchanger servers, Scheduler scheduler, DnsSettings settings) {
+        return new Validator(servers, scheduler, settings);
     }
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
+        if (anchors.over(question.name()) == null) {
+            // The validator would call a denial without a SOA bogus, even outside its anchors.
+            return requireSigned ? completedFuture(notCovered()) : servers.exchange(question, deadline);
+        }
         CompletableFuture<Reply> result = new CompletableFuture<>();
         ValidatorTransport.Validation validation =
                 new ValidatorTransport.Validation(scheduler, servers, deadline, result);
@@ -72,35 +83,19 @@ public final class Validator implements Exchanger {
                     .filter(record -> record.getDClass() == ValidatingResolver.VALIDATION_REASON_QCLASS)
                     .map(Record::rdataToString)
                     .collect(Collectors.joining());
-            return Reply.failure(
-                    "the answer is bogus by DNSSEC, " + reason + "; check the zone's signatures and the trust anchors");
+            String said =
+                    "the answer is bogus by DNSSEC, " + reason + "; check the zone's signatures and the trust anchors";
+            return new Reply(null, () -> said, Reply.Security.BOGUS);
         }
         boolean validated = message.getHeader().getFlag(Flags.AD);
-        if (requireSigned && !validated) {
-            return Reply.failure(
-                    "DNSSEC does not cover the answer; sign the zone, add its trust anchor, or turn dns.dnssec.require-signed off");
-        }
-        return new Reply(message, validation::said, validated);
+        return requireSigned && !validated
+                ? notCovered()
+                : new Reply(message, validation::said, validated ? Reply.Security.SECURE : Reply.Security.INSECURE);
     }
 
-    /** dnsjava skips other records in silence, which would leave validation off. */
-    private static void checkAnchor(String anchor) {
-        try (Master master = new Master(new ByteArrayInputStream(lines(List.of(anchor))), Name.root, 0)) {
-            master.disableIncludes(true);
-            Record record = master.nextRecord();
-            if (record == null || (record.getType() != Type.DS && record.getType() != Type.DNSKEY)) {
-                throw new IOException("'" + anchor + "' is neither");
-            }
-        } catch (IOException e) {
-            throw new IllegalArgumentException(e.getMessage(), e);
-        }
-    }
-
-    private static byte[] lines(List<String> records) {
-        return records.stream()
-                .map(record -> record.strip() + "\n")
-                .collect(Collectors.joining())
-                .getBytes(UTF_8);
+    private static Reply notCovered() {
+        return Reply.failure(
+                "DNSSEC does not cover the answer; sign the zone, add its trust anchor, or turn dns.dnssec.require-signed off");
     }
 
     private static final class SchedulerClock extends Clock {

@@ -18,6 +18,11 @@ import org.xbill.DNS.TSIG;
 
 /** Carries the validator's queries, those for keys too, over our own client, which ignores dnsjava's settings. */
 final class ValidatorTransport implements Resolver {
+    private final ReplyScrubber scrubber;
+
+    ValidatorTransport(ReplyScrubber scrubber) {
+        this.scrubber = scrubber;
+    }
 
     /** One validation. The validator hands its executor on to every query, which is how each finds its deadline. */
     static final class Validation implements Executor {
@@ -67,9 +72,10 @@ final class ValidatorTransport implements Resolver {
     public CompletionStage<Message> sendAsync(Message query, Executor executor) {
         Validation validation = (Validation) executor;
         CompletableFuture<Message> answer = new OnScheduler<>(validation);
-        validation.execute(() -> validation.send(
-                new Question(query.getQuestion().getName(), query.getQuestion().getType()), answer));
-        return answer;
+        Question question =
+                new Question(query.getQuestion().getName(), query.getQuestion().getType());
+        validation.execute(() -> validation.send(question, answer));
+        return answer.thenApply(reply -> scrubber.scrub(reply, question));
     }
 
     @Override

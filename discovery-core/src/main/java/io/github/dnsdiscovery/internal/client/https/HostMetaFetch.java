@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.client.https;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
@@ -9,6 +10,7 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.text.Percent;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.URI;
@@ -19,10 +21,10 @@ import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
-import org.xbill.DNS.Type;
 
 /** Fetches a domain's host-meta document (RFC 6415) through its redirects, finding each host with our own DNS. */
 final class HostMetaFetch {
@@ -51,57 +53,79 @@ final class HostMetaFetch {
     }
 
     private void visit(URI url) {
-        Name host = url.getHost() == null || url.getUserInfo() != null || url.getPort() > 65535
-                ? null
-                : Names.parse(url.getHost());
-        if (host == null || !"https".equalsIgnoreCase(url.getScheme())) {
+        String host = url.getHost() == null || url.getUserInfo() != null || url.getPort() > 65535 ? "" : url.getHost();
+        InetAddress literal = Addresses.parse(host.replace("[", "").replace("]", ""));
+        Name name = Names.parse(host);
+        if ((literal == null && name == null) || !"https".equalsIgnoreCase(url.getScheme())) {
             fail(url + " is not an https URL with a plain host name");
             return;
         }
-        // IPv6 is asked only when IPv4 gives nothing, so that a server which ignores AAAA costs no time.
-        Futures.then(
-                session.ask(new Question(host, Type.A), deadline)
-                        .thenCompose(v4 -> v4.hasRecords()
-                                ? completedFuture(v4)
-                                : session.ask(new Question(host, Type.AAAA), deadline)),
-                found -> {
-                    if (found.hasRecords()) {
-                        request(url, new ArrayDeque<>(Addresses.in(found.records())));
-                    } else {
-                        fail(url.getHost() + " has no address: " + found.describe());
+        Visit visit = new Visit(url);
+        if (literal != null) {
+            visit.addresses.add(literal);
+        } else {
+            session.addressTypes().forEach(type -> visit.unasked.add(new Question(requireNonNull(name), type)));
+        }
+        visit.next();
+    }
+
+    /** Tries one URL at each address. IPv6 is asked only when IPv4 fails, so a server that ignores AAAA costs no time. */
+    private final class Visit {
+        final Queue<InetAddress> addresses = new ArrayDeque<>();
+        final Queue<Question> unasked = new ArrayDeque<>();
+        private final URI url;
+        private @Nullable String failure;
+
+        Visit(URI url) {
+            this.url = url;
+        }
+
+        void next() {
+            if (answer.isDone()) {
+                return;
+            }
+            if (!addresses.isEmpty()) {
+                request(addresses.remove());
+            } else if (!unasked.isEmpty()) {
+                Futures.then(session.ask(unasked.remove(), deadline), this::found);
+            } else {
+                fail(String.valueOf(failure));
+            }
+        }
+
+        private void found(Answer found) {
+            if (found.status() == Answer.Status.BOGUS) {
+                answer.complete(Answer.without(question, found.status(), found.describe(), ""));
+            } else if (!found.hasRecords() && failure == null) {
+                failure = url.getHost() + " has no address: " + found.describe();
+            }
+            addresses.addAll(Addresses.in(found.records()));
+            next();
+        }
+
+        private void request(InetAddress address) {
+            long share = (deadline - session.scheduler().nanoTime()) / (1 + addresses.size() + unasked.size());
+            int connectMillis = (int) Math.max(1, share / 1_000_000);
+            try {
+                SocketChannel channel = SocketChannel.open();
+                // Closing is what ends a blocked worker.
+                Futures.then(answer, ended -> EventLoop.closeQuietly(channel));
+                session.blocking().execute(() -> {
+                    try (channel) {
+                        HttpReply reply = session.https().get(channel, address, url, connectMillis);
+                        session.scheduler().execute(() -> read(url, reply));
+                    } catch (IOException | RuntimeException e) {
+                        session.scheduler().execute(() -> failOver(e));
                     }
                 });
-    }
-
-    private void request(URI url, Queue<InetAddress> addresses) {
-        if (answer.isDone()) {
-            return;
+            } catch (IOException e) {
+                failOver(e);
+            }
         }
-        int connectMillis =
-                (int) Math.max(1, (deadline - session.scheduler().nanoTime()) / 1_000_000 / addresses.size());
-        InetAddress address = addresses.remove();
-        try {
-            SocketChannel channel = SocketChannel.open();
-            // Closing is what ends a blocked worker.
-            Futures.then(answer, ended -> EventLoop.closeQuietly(channel));
-            session.blocking().execute(() -> {
-                try (channel) {
-                    HttpReply reply = session.https().get(channel, address, url, connectMillis);
-                    session.scheduler().execute(() -> read(url, reply));
-                } catch (IOException | RuntimeException e) {
-                    session.scheduler().execute(() -> retry(url, addresses, e));
-                }
-            });
-        } catch (IOException e) {
-            retry(url, addresses, e);
-        }
-    }
 
-    private void retry(URI url, Queue<InetAddress> addresses, Exception cause) {
-        if (addresses.isEmpty()) {
-            fail(String.valueOf(cause.getMessage()));
-        } else {
-            request(url, addresses);
+        private void failOver(Exception cause) {
+            failure = String.valueOf(cause.getMessage());
+            next();
         }
     }
 
@@ -110,7 +134,7 @@ final class HostMetaFetch {
         if (reply.status == 200 && reply.body.size() > 0) {
             Record document = Record.newRecord(
                     question.name(), question.type(), DClass.IN, Answer.NO_TTL, reply.body.toByteArray());
-            answer.complete(new Answer(question, false, List.of(document), List.of(), Answer.NO_TTL, true, "", ""));
+            answer.complete(Answer.of(question, List.of(document), true, ""));
         } else if (reply.status == 404 || reply.status == 410) {
             answer.complete(Answer.absent(question, "HTTP " + reply.status));
         } else if (location == null || !REDIRECTS.contains(reply.status)) {
@@ -119,11 +143,20 @@ final class HostMetaFetch {
             fail("more than " + MOST_REDIRECTS + " redirects");
         } else {
             try {
-                visit(url.resolve(new URI(location)));
+                visit(resolve(url, location));
             } catch (URISyntaxException e) {
                 fail("a redirect to a malformed URL");
             }
         }
+    }
+
+    /** As browsers and curl do: {@code URI} refuses a stray space, and drops the last segment for a bare query. */
+    private static URI resolve(URI base, String location) throws URISyntaxException {
+        String reference = Percent.normalize(location.split("#", -1)[0].getBytes(ISO_8859_1), Percent.QUERY + "[]");
+        URI resolved = base.resolve(
+                new URI(reference.isEmpty() || reference.startsWith("?") ? base.getRawPath() + reference : reference));
+        // RFC 3986, 5.4.2: there is nothing above the root.
+        return new URI(resolved.toString().replaceFirst("^([^/]*//[^/?]*)(?:/\\.\\.)+(?=/)", "$1"));
     }
 
     private void fail(String said) {

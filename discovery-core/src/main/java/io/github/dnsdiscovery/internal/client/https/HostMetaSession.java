@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
@@ -12,7 +13,8 @@ import java.util.concurrent.Executor;
  *
  * @param blocking runs the requests
  */
-public record HostMetaSession(DnsSession dns, Scheduler scheduler, Executor blocking, HttpsClient https)
+public record HostMetaSession(
+        DnsSession dns, List<Integer> addressTypes, Scheduler scheduler, Executor blocking, HttpsClient https)
         implements DnsSession {
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {

@@ -28,6 +28,8 @@ final class HttpReply {
             if (code < 0) {
                 throw new IOException("the reply is not HTTP");
             }
+            // Those of an interim reply say nothing about the final one.
+            headers.clear();
             for (String line = line(in); !line.isEmpty(); line = line(in)) {
                 String[] header = line.split(":", 2);
                 headers.put(header[0].toLowerCase(Locale.ROOT), header[header.length - 1].strip());
@@ -41,13 +43,15 @@ final class HttpReply {
 
     private void readBody(InputStream in) throws IOException {
         String length = headers.get("content-length");
-        if ("chunked".equalsIgnoreCase(headers.get("transfer-encoding"))) {
+        if (headers.getOrDefault("transfer-encoding", "")
+                .toLowerCase(Locale.ROOT)
+                .endsWith("chunked")) {
             for (int size = chunkSize(in); size != 0; size = chunkSize(in)) {
                 copy(in, size);
                 line(in);
             }
         } else if (length != null) {
-            copy(in, Digits.parse(length));
+            copy(in, Digits.parse(length.split(",", -1)[0].strip()));
         } else {
             byte[] rest = in.readNBytes(HttpsClient.MAX_BODY + 1);
             copy(new ByteArrayInputStream(rest), rest.length);
@@ -56,7 +60,7 @@ final class HttpReply {
 
     private int chunkSize(InputStream in) throws IOException {
         String size = line(in).split(";", 2)[0].strip();
-        return size.matches("\\p{XDigit}{1,7}") ? Integer.parseInt(size, 16) : -1;
+        return size.matches("0*\\p{XDigit}{1,7}") ? Integer.parseInt(size, 16) : -1;
     }
 
     private void copy(InputStream in, int size) throws IOException {

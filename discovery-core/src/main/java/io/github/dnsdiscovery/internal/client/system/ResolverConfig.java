@@ -6,16 +6,24 @@ import java.util.List;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.config.InitializationException;
 import org.xbill.DNS.config.JndiContextResolverConfigProvider;
-import org.xbill.DNS.config.ResolvConfResolverConfigProvider;
 import org.xbill.DNS.config.ResolverConfigProvider;
 import org.xbill.DNS.config.WindowsResolverConfigProvider;
 
-/** The operating system's settings. dnsjava's own summary of them is JVM-wide, and silently falls back to localhost. */
-public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchPath) {
+/**
+ * The operating system's settings. dnsjava's own summary of them is JVM-wide, and is read only once.
+ *
+ * @param tcpOnly the option {@code use-vc}
+ */
+public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchPath, boolean tcpOnly) {
+    public static final ResolverConfig NONE = new ResolverConfig(List.of(), SearchPath.NONE, false);
+
+    static boolean isWindows() {
+        return System.getProperty("os.name", "").startsWith("Windows");
+    }
 
     public static ResolverConfig read() {
-        if (!System.getProperty("os.name", "").startsWith("Windows")) {
-            return from(new ResolvConfResolverConfigProvider());
+        if (!isWindows()) {
+            return ResolvConf.read();
         }
         ResolverConfig viaJna = from(new WindowsResolverConfigProvider());
         // Without JNA, the JDK tells Windows' list of servers to its naming module only. No query goes that way.
@@ -28,12 +36,12 @@ public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchP
                 provider.initialize();
                 List<InetSocketAddress> servers = new ArrayList<>(provider.servers());
                 servers.removeIf(InetSocketAddress::isUnresolved);
-                return new ResolverConfig(servers, new SearchPath(provider.searchPaths(), provider.ndots()));
+                return new ResolverConfig(servers, new SearchPath(provider.searchPaths(), provider.ndots()), false);
             }
         } catch (InitializationException | RuntimeException e) {
             LoggerFactory.getLogger(ResolverConfig.class)
                     .warn("Cannot read the system's DNS settings: {}", e.toString());
         }
-        return new ResolverConfig(List.of(), SearchPath.NONE);
+        return NONE;
     }
 }

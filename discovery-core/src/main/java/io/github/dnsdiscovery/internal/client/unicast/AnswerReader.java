@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
@@ -23,18 +24,18 @@ final class AnswerReader {
     private final Exchanger exchanger;
     private final Question question;
     private final long deadline;
-    private final boolean takeAdditional;
+    private final boolean validating;
     private final CompletableFuture<Answer> result = new CompletableFuture<>();
     private Name owner;
     private int depth;
     private long ttl = Answer.NO_TTL;
     private boolean validated = true;
 
-    AnswerReader(Exchanger exchanger, Question question, long deadline, boolean takeAdditional) {
+    AnswerReader(Exchanger exchanger, Question question, long deadline, boolean validating) {
         this.exchanger = exchanger;
         this.question = question;
         this.deadline = deadline;
-        this.takeAdditional = takeAdditional;
+        this.validating = validating;
         this.owner = question.name();
     }
 
@@ -52,43 +53,57 @@ final class AnswerReader {
     private void read(Reply reply) {
         Message message = reply.message();
         if (message == null) {
-            fail(reply.said().get());
+            fail(
+                    reply.security() == Reply.Security.BOGUS ? Answer.Status.BOGUS : Answer.Status.UNKNOWN,
+                    reply.said().get());
             return;
         }
         List<Record> section = message.getSection(Section.ANSWER);
         if (section.size() > Limits.RECORDS_PER_ANSWER) {
-            fail("its " + section.size() + " records pass the limit of " + Limits.RECORDS_PER_ANSWER
-                    + "; split the service");
+            fail(
+                    Answer.Status.UNKNOWN,
+                    "its " + section.size() + " records pass the limit of " + Limits.RECORDS_PER_ANSWER
+                            + "; split the service");
             return;
         }
-        validated &= reply.validated();
+        boolean secure = reply.security() == Reply.Security.SECURE;
+        validated &= secure;
         int depthBefore = depth;
         for (List<Record> alias = owned(section, Type.CNAME); !alias.isEmpty(); alias = owned(section, Type.CNAME)) {
             if (++depth > Limits.CNAME_DEPTH) {
-                fail("its CNAME chain loops or passes the limit of " + Limits.CNAME_DEPTH + "; shorten the chain");
+                fail(
+                        Answer.Status.UNKNOWN,
+                        "its CNAME chain loops or passes the limit of " + Limits.CNAME_DEPTH + "; shorten the chain");
                 return;
             }
             ttl = Math.min(ttl, Answer.lowestTtl(alias));
             owner = ((CNAMERecord) alias.get(0)).getTarget();
+            if (validating && !secure) {
+                // The validator stops at the first unsigned link, so nobody has checked what follows it.
+                askOwner();
+                return;
+            }
         }
         boolean exists = message.getRcode() == Rcode.NOERROR;
         List<Record> records = exists ? owned(section, question.type()) : List.of();
         if (!records.isEmpty()) {
             result.complete(new Answer(
                     question,
-                    false,
+                    Answer.Status.KNOWN,
                     records,
                     additional(message),
                     Math.min(ttl, Answer.lowestTtl(records)),
                     validated,
-                    "",
+                    message.getHeader().getFlag(Flags.TC)
+                            ? "the server cut its reply even over TCP, so records may be missing; split the service"
+                            : "",
                     ""));
         } else if (depth > depthBefore && exists && !hasAuthority(message, Type.SOA)) {
             askOwner();
         } else {
             result.complete(new Answer(
                     question,
-                    false,
+                    Answer.Status.KNOWN,
                     records,
                     List.of(),
                     ttl,
@@ -111,7 +126,8 @@ final class AnswerReader {
     }
 
     private List<Record> additional(Message message) {
-        if (!takeAdditional || question.type() != Type.SRV) {
+        // The validator does not vouch for additional records.
+        if (validating || question.type() != Type.SRV) {
             return List.of();
         }
         List<Record> addresses = new ArrayList<>();
@@ -123,8 +139,9 @@ final class AnswerReader {
         return addresses;
     }
 
-    private void fail(String said) {
-        result.complete(Answer.failure(question, depth == 0 ? said : "at its alias " + owner + ", " + said));
+    private void fail(Answer.Status status, String said) {
+        result.complete(
+                Answer.without(question, status, depth == 0 ? said : "at its alias " + owner + ", " + said, ""));
     }
 
     static boolean hasAuthority(Message message, int type) {

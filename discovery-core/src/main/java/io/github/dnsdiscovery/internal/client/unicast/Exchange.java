@@ -9,36 +9,34 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Message;
-import org.xbill.DNS.Rcode;
-import org.xbill.DNS.Section;
 
 /** One question put to a list of servers: retransmission, failover, and which reply ends it. */
 final class Exchange implements ServerQuery.Listener, Runnable {
-
     /** How long a server may be silent before it counts as down. */
     static final long GRACE = Duration.ofSeconds(1).toNanos();
 
     final CompletableFuture<Reply> result = new CompletableFuture<>();
     final Question question;
     private final Scheduler scheduler;
+    private final Scheduler.Timer timer;
     private final List<ServerQuery> queries;
     private final long deadline;
-    private Scheduler.Timer timer = Scheduler.Timer.NONE;
-    private boolean started;
+    private long startedAt = -1;
 
-    /** A denial that waits for the servers before its own, which alone are still asked. */
-    private @Nullable Message denial;
+    /** A later server's reply. It waits for the servers before its own, which alone are still asked. */
+    private @Nullable Message held;
 
     private int stillAsked;
-    private long denialDue = Long.MAX_VALUE;
+    private long heldUntil = Long.MAX_VALUE;
 
-    Exchange(QueryContext context, List<ServerState> states, Question question, long deadline) {
+    Exchange(QueryContext context, List<ServerState> servers, Question question, long deadline) {
         this.scheduler = context.scheduler();
+        this.timer = scheduler.newTimer(this);
         this.question = question;
         this.deadline = deadline;
-        this.queries = new ArrayList<>(states.size());
-        this.stillAsked = states.size();
-        for (ServerState server : states) {
+        this.queries = new ArrayList<>(servers.size());
+        this.stillAsked = servers.size();
+        for (ServerState server : servers) {
             queries.add(new ServerQuery(context, server, question, this));
         }
     }
@@ -49,18 +47,20 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     }
 
     void start() {
-        started = true;
+        startedAt = scheduler.nanoTime();
         run();
     }
 
-    boolean isStarted() {
-        return started;
+    long startedAt() {
+        return startedAt;
     }
 
     @Override
     public void run() {
+        // Should asking throw, it is tried again, and the deadline still ends the exchange.
+        timer.set(GRACE / 4);
         long now = scheduler.nanoTime();
-        ServerQuery next = now < deadline && now < denialDue ? next() : null;
+        ServerQuery next = now < deadline && now < heldUntil ? next() : null;
         if (next != null) {
             next.ask();
             if (!result.isDone()) {
@@ -69,46 +69,42 @@ final class Exchange implements ServerQuery.Listener, Runnable {
             return;
         }
         for (ServerQuery query : queries.subList(0, stillAsked)) {
-            if (query.isSilent() && now >= denialDue) {
-                query.server.markDown();
+            if (query.isSilent() && now >= heldUntil) {
+                query.server.silentSince(startedAt);
             }
         }
-        finish(denial, stillAsked);
+        timer.cancel();
+        result.complete(new Reply(held, this::describe, Reply.Security.INSECURE));
     }
 
+    /** A private zone is often on the first server alone, and must not lose a race to the public one. */
     @Override
     public void answered(ServerQuery query, Message reply) {
         int index = queries.indexOf(query);
-        if (reply.getRcode() == Rcode.NOERROR && reply.getHeader().getCount(Section.ANSWER) > 0) {
-            finish(reply, index);
-        } else if (index < stillAsked) {
-            // Private zones are often on the first server alone, so a later one cannot deny them at once.
-            denial = reply;
+        if (index < stillAsked) {
+            held = reply;
             stillAsked = index;
-            denialDue = Math.min(denialDue, scheduler.nanoTime() + GRACE);
-            failOver();
+            // Half of a short timeout is kept for follow-up queries.
+            heldUntil = startedAt + Math.min(GRACE, (deadline - startedAt) / 2);
+            run();
         }
     }
 
+    /** Fails over to another server at once; one that has been asked waits for the timer. */
     @Override
     public void failed(ServerQuery query) {
-        failOver();
-    }
-
-    /** Fails over to another server at once; one that has been asked waits for the timer. */
-    private void failOver() {
         ServerQuery next = next();
         if (next == null || next.tries() == 0) {
             run();
         }
     }
 
-    /** The least asked server; among those a good one, and then the configured order. */
+    /** The least asked server, and among those the first in the configured order. */
     private @Nullable ServerQuery next() {
         ServerQuery best = null;
         for (int i = 0; i < stillAsked; i++) {
             ServerQuery candidate = queries.get(i);
-            boolean excused = denial != null && (candidate.server.isDown() || candidate.hasFailed());
+            boolean excused = held != null && (candidate.server.isDown() || candidate.hasFailed());
             if (!candidate.isOver() && !excused && (best == null || rank(candidate) < rank(best))) {
                 best = candidate;
             }
@@ -117,23 +113,12 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     }
 
     /** A server that is down misses the first rounds, so that a lost packet is resent to one that answers. */
-    private int rank(ServerQuery query) {
-        ServerState server = query.server;
-        return 2 * query.tries() + (server.isGood() ? 0 : server.isDown() ? 3 : 1);
+    private static int rank(ServerQuery query) {
+        return 2 * query.tries() + (query.server.isDown() ? 3 : 0);
     }
 
     private void wakeAfter(long delay) {
-        timer.cancel();
-        timer = scheduler.schedule(Math.min(delay, Math.min(deadline, denialDue) - scheduler.nanoTime()), this);
-    }
-
-    private void finish(@Nullable Message reply, int outrun) {
-        for (int i = 0; i < outrun; i++) {
-            if (queries.get(i).isSilent()) {
-                queries.get(i).server.markSuspect();
-            }
-        }
-        result.complete(new Reply(reply, this::describe, false));
+        timer.set(Math.min(delay, Math.min(deadline, heldUntil) - scheduler.nanoTime()));
     }
 
     private String describe() {

@@ -21,6 +21,10 @@ import org.xbill.DNS.Section;
 public record QueryContext(
         Scheduler scheduler, Transport transport, RandomGenerator ids, boolean tcpOnly, boolean dnssec) {
 
+    QueryContext overTcp() {
+        return new QueryContext(scheduler, transport, ids, true, dnssec);
+    }
+
     byte[] query(int id, Question question, boolean edns) {
         Message query = Wire.query(id, question);
         query.getHeader().setFlag(Flags.RD);

@@ -10,9 +10,15 @@ import org.xbill.DNS.Message;
  * @param message an answer or a denial; null if no server gave either
  * @param said the servers asked and what each said; worked out only when somebody needs it
  */
-public record Reply(@Nullable Message message, Supplier<String> said, boolean validated) {
+public record Reply(@Nullable Message message, Supplier<String> said, Security security) {
+    /** What DNSSEC makes of it (RFC 4033, 5). */
+    public enum Security {
+        INSECURE,
+        SECURE,
+        BOGUS
+    }
 
     public static Reply failure(String said) {
-        return new Reply(null, () -> said, false);
+        return new Reply(null, () -> said, Security.INSECURE);
     }
 }

@@ -2,8 +2,12 @@ package io.github.dnsdiscovery.internal.client.unicast;
 
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -11,69 +15,105 @@ import java.util.concurrent.CompletableFuture;
 
 /** The servers of one client, and the bound on how many queries they get at once. */
 public final class ServerList implements Exchanger {
-
     /** More would overflow a typical server's receive buffer. */
     private static final int MAX_IN_FLIGHT = 128;
 
     private static final int MAX_SOCKETS = 256;
 
-    private final QueryContext context;
-    private final List<ServerState> states = new ArrayList<>();
-    private final Set<Exchange> waiting = new LinkedHashSet<>();
-    private int freePlaces;
-    private boolean admitting;
+    /** How many exchanges may go on without a place, for each place. */
+    private static final int OVERDUE_PER_PLACE = 4;
 
-    public ServerList(QueryContext context, List<InetSocketAddress> servers) {
+    private static final long SWEEP_INTERVAL = Exchange.GRACE / 8;
+
+    private final QueryContext context;
+    private final List<ServerState> servers = new ArrayList<>();
+    private final int places;
+    private final Deque<Exchange> waiting = new ArrayDeque<>();
+    private final Set<Exchange> inFlight = new LinkedHashSet<>();
+    private final Set<Exchange> overdue = new HashSet<>();
+    private final Scheduler.Timer admission;
+
+    public ServerList(QueryContext context, List<InetSocketAddress> addresses) {
         this.context = context;
-        for (InetSocketAddress server : servers) {
-            states.add(new ServerState(server));
+        for (InetSocketAddress address : addresses) {
+            servers.add(new ServerState(address));
         }
-        this.freePlaces = Math.max(1, Math.min(MAX_IN_FLIGHT, MAX_SOCKETS / servers.size()));
+        this.places = Math.max(1, Math.min(MAX_IN_FLIGHT, MAX_SOCKETS / addresses.size()));
+        this.admission = context.scheduler().newTimer(this::admit);
     }
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        Exchange exchange = new Exchange(context, states, question, deadline);
+        Exchange exchange = new Exchange(context, servers, question, deadline);
         Futures.then(exchange.result, reply -> ended(exchange));
-        if (freePlaces > 0 && waiting.isEmpty()) {
+        if (inFlight.size() < places && waiting.isEmpty()) {
             start(exchange);
         } else {
-            waiting.add(exchange);
             exchange.queue();
+            waiting.add(exchange);
+            if (!admission.isSet()) {
+                admission.set(0);
+            }
         }
         return exchange.result;
     }
 
     private void start(Exchange exchange) {
-        freePlaces--;
+        inFlight.add(exchange);
         exchange.start();
     }
 
     private void ended(Exchange exchange) {
         exchange.release();
-        if (!exchange.isStarted()) {
-            waiting.remove(exchange);
+        if (!inFlight.remove(exchange) && !overdue.remove(exchange)) {
             return;
         }
-        freePlaces++;
-        for (ServerState state : states) {
-            if (states.size() > 1 && state.claimProbe(context.scheduler().nanoTime())) {
-                ServerProbe.send(context, state, exchange.question);
-            }
-        }
-        if (!waiting.isEmpty() && !admitting) {
+        if (!waiting.isEmpty()) {
             // As a task: closed sockets are then given back first, and quick failures do not recurse.
-            admitting = true;
-            context.scheduler().schedule(0, this::admit);
+            admission.set(0);
+        }
+        for (ServerState server : servers) {
+            if (servers.size() > 1 && server.claimProbe(context.scheduler().nanoTime())) {
+                ServerProbe.send(context, server, exchange.question);
+            }
         }
     }
 
     private void admit() {
-        while (freePlaces > 0 && !waiting.isEmpty()) {
-            Exchange first = waiting.iterator().next();
-            waiting.remove(first);
-            start(first);
+        admission.set(SWEEP_INTERVAL);
+        freeOverduePlaces();
+        while (inFlight.size() < places && !waiting.isEmpty()) {
+            // While a dead zone's queries fill the queue, the newest is the likeliest to be about something else.
+            Exchange next = overdue.isEmpty() ? waiting.removeFirst() : waiting.removeLast();
+            if (!next.result.isDone()) {
+                start(next);
+            }
         }
-        admitting = false;
+        if (waiting.isEmpty()) {
+            admission.cancel();
+        }
+    }
+
+    /** A query that has been silent for a second is in no receive buffer, and must not starve the others. */
+    private void freeOverduePlaces() {
+        long now = context.scheduler().nanoTime();
+        while (!inFlight.isEmpty()) {
+            Exchange oldest = inFlight.iterator().next();
+            if (oldest.result.isDone()) {
+                // An error kept it from reporting its end.
+                ended(oldest);
+            } else if (now - oldest.startedAt() >= Exchange.GRACE && overdue.size() < OVERDUE_PER_PLACE * places) {
+                overdue.add(oldest);
+                inFlight.remove(oldest);
+            } else {
+                break;
+            }
+        }
+        if (!overdue.isEmpty()) {
+            overdue.stream()
+                    .filter(exchange -> exchange.result.isDone())
+                    .toList()
+                    .forEach(this::ended);
+        }
     }
 }

@@ -4,39 +4,39 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import org.xbill.DNS.Message;
 
-/** Finds out whether a suspect server is slow, back or down, without delaying any lookup. */
+/** Finds out whether a server that was down is back, without delaying any lookup. Its query records what it hears. */
 final class ServerProbe implements ServerQuery.Listener {
+    /** So that one lost packet does not condemn the server. */
+    private static final int TRIES = 3;
 
-    private Scheduler.Timer silence = Scheduler.Timer.NONE;
+    private final ServerQuery query;
+    private final Scheduler.Timer timer;
 
-    private ServerProbe() {}
-
-    static void send(QueryContext context, ServerState server, Question question) {
-        ServerProbe probe = new ServerProbe();
-        ServerQuery query = new ServerQuery(context, server, question, probe);
-        probe.awaitReply(context.scheduler(), query, 3);
+    private ServerProbe(QueryContext context, ServerState server, Question question) {
+        this.query = new ServerQuery(context, server, question, this);
+        this.timer = context.scheduler().newTimer(this::ask);
     }
 
-    /** Three tries, so that one lost packet does not condemn the server. */
-    private void awaitReply(Scheduler scheduler, ServerQuery query, int triesLeft) {
-        if (triesLeft > 0) {
-            silence = scheduler.schedule(Exchange.GRACE / 3, () -> awaitReply(scheduler, query, triesLeft - 1));
+    static void send(QueryContext context, ServerState server, Question latest) {
+        new ServerProbe(context, server, server.probeQuestion(latest)).ask();
+    }
+
+    private void ask() {
+        if (query.tries() < TRIES) {
+            timer.set(Exchange.GRACE / TRIES);
             query.ask();
-            return;
-        }
-        query.close();
-        if (!query.server.isGood()) {
-            query.server.markDown();
+        } else {
+            query.close();
         }
     }
 
     @Override
-    public void answered(ServerQuery query, Message reply) {
-        silence.cancel();
+    public void answered(ServerQuery ended, Message reply) {
+        timer.cancel();
     }
 
     @Override
-    public void failed(ServerQuery query) {
-        silence.cancel();
+    public void failed(ServerQuery ended) {
+        timer.cancel();
     }
 }

@@ -7,8 +7,6 @@ import io.github.dnsdiscovery.internal.dns.Wire;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.PortUnreachableException;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Flags;
@@ -32,14 +30,16 @@ final class ServerQuery implements Transport.Receiver {
         void failed(ServerQuery query);
     }
 
-    private record Try(int id, long sent, boolean edns) {}
-
     final ServerState server;
     private final QueryContext context;
     private final Question question;
     private final Listener listener;
-    private final List<Try> open = new ArrayList<>(2);
+
     private Transport.@Nullable Link link;
+    private byte[] wire = {};
+    private boolean edns;
+    private long firstSent;
+    private boolean resent;
     private boolean tcp;
     private boolean over;
     private int tries;
@@ -54,42 +54,40 @@ final class ServerQuery implements Transport.Receiver {
         this.tcp = context.tcpOnly();
     }
 
-    /** Sends one more try. Earlier ones stay open, and TCP does its own resending. */
+    /** Sends one more try, with the same id: dnsmasq takes a new one for another client. TCP does its own resending. */
     void ask() {
         tries++;
-        if (tcp && link != null) {
-            return;
-        }
-        long now = context.scheduler().nanoTime();
-        int id = context.ids().nextInt() & 0xffff;
-        boolean edns = server.takesEdns(now);
-        byte[] wire = context.query(id, question, edns);
         try {
+            resent = link != null && !tcp;
             if (link == null) {
+                edns = server.takesEdns(context.scheduler().nanoTime());
+                wire = context.query(context.ids().nextInt() & 0xffff, question, edns);
                 link = context.transport().open(server.address, tcp, this);
+                link.send(wire);
+                firstSent = context.scheduler().nanoTime();
+            } else if (resent) {
+                link.send(wire);
             }
-            link.send(wire);
-            open.add(new Try(id, context.scheduler().nanoTime(), edns));
         } catch (IOException e) {
             broken(e);
         }
     }
 
     @Override
-    public void received(byte[] wire) {
-        Try answered = tryOf(wire);
-        if (answered == null) {
+    public void received(byte[] message) {
+        if (message.length < Header.LENGTH || message[0] != wire[0] || message[1] != wire[1]) {
             return;
         }
         long now = context.scheduler().nanoTime();
-        Message reply = Wire.parse(wire);
+        Message reply = Wire.parse(message);
         if (reply == null) {
             said = "malformed reply";
             if (tcp) {
                 fail(false);
             }
         } else if (isAboutQuestion(reply)) {
-            judge(reply, answered, now);
+            server.heard(now);
+            judge(reply, now);
         }
     }
 
@@ -105,41 +103,34 @@ final class ServerQuery implements Transport.Receiver {
         fail(unreachable);
     }
 
-    private void judge(Message reply, Try answered, long now) {
+    private void judge(Message reply, long now) {
         int rcode = reply.getRcode();
-        if (answered.edns() && (rcode == Rcode.FORMERR || rcode == Rcode.NOTIMP) && reply.getOPT() == null) {
+        if (edns && (rcode == Rcode.FORMERR || rcode == Rcode.NOTIMP) && reply.getOPT() == null) {
             server.refusedEdns(now);
             askAfresh();
         } else if (reply.getHeader().getFlag(Flags.TC) && !tcp) {
-            server.answered(now - answered.sent());
+            server.answered(question, now - firstSent, resent);
             said = "truncated over UDP, and no reply over TCP";
             tcp = true;
             askAfresh();
         } else if (rcode != Rcode.NOERROR && rcode != Rcode.NXDOMAIN) {
             said = Rcode.string(rcode);
             fail(rcode != Rcode.SERVFAIL);
-        } else if (reply.getHeader().getFlag(Flags.TC)) {
+        } else if (reply.getHeader().getFlag(Flags.TC)
+                && (reply.getQuestion() == null
+                        || reply.getSection(Section.ANSWER).isEmpty())) {
+            // Consul cuts a very large service and means the rest to be used, but an empty cut reply denies nothing.
             said = "the answer is too large even for TCP";
             fail(true);
         } else if (isReferral(reply)) {
             said = "a referral, as it does not recurse";
             fail(true);
         } else {
-            server.answered(now - answered.sent());
+            server.answered(question, now - firstSent, resent);
             said = rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data";
             close();
             listener.answered(this, reply);
         }
-    }
-
-    private @Nullable Try tryOf(byte[] wire) {
-        int id = wire.length < Header.LENGTH ? -1 : (wire[0] & 0xff) << 8 | (wire[1] & 0xff);
-        for (Try candidate : open) {
-            if (candidate.id() == id) {
-                return candidate;
-            }
-        }
-        return null;
     }
 
     private boolean isAboutQuestion(Message reply) {
@@ -173,7 +164,7 @@ final class ServerQuery implements Transport.Receiver {
     }
 
     private void fail(boolean lasting) {
-        server.markSuspect();
+
         hangUp();
         over = lasting || ++failures >= MAX_FAILURES;
         listener.failed(this);
@@ -184,7 +175,6 @@ final class ServerQuery implements Transport.Receiver {
             link.close();
             link = null;
         }
-        open.clear();
     }
 
     void close() {

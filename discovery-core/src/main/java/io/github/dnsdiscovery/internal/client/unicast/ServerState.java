@@ -1,80 +1,91 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import io.github.dnsdiscovery.internal.dns.Question;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** What a client has learned about one of its servers. */
 final class ServerState {
-
-    private static final long FIRST_RESEND = Duration.ofMillis(100).toNanos();
-    private static final long QUICKEST_RESEND = Duration.ofMillis(25).toNanos();
-    private static final long SLOWEST_RESEND = Duration.ofSeconds(1).toNanos();
-    private static final long FIRST_PROBE_PAUSE = Duration.ofSeconds(1).toNanos();
-    private static final long LAST_PROBE_PAUSE = Duration.ofSeconds(30).toNanos();
+    private static final long FIRST_TIMEOUT = Duration.ofMillis(100).toNanos();
+    private static final long SHORTEST_TIMEOUT = Duration.ofMillis(25).toNanos();
+    private static final long LONGEST_TIMEOUT = Duration.ofSeconds(1).toNanos();
+    private static final long FIRST_PROBE_BACK_OFF = Duration.ofSeconds(1).toNanos();
+    private static final long LAST_PROBE_BACK_OFF = Duration.ofSeconds(30).toNanos();
     private static final long EDNS_PAUSE = Duration.ofMinutes(10).toNanos();
 
-    /** A slow server is only suspect: it may be the only one with a private zone, so it still gets a say. */
-    private enum Health {
-        GOOD,
-        SUSPECT,
-        DOWN
-    }
-
     final InetSocketAddress address;
-    private Health health = Health.GOOD;
+    private boolean down;
+    private long lastHeard = -1;
+    private @Nullable Question lastAnswered;
     private long roundTrip = -1;
     private long deviation;
+    private boolean lastWasResent;
+    private long backedOffTimeout;
     private long nextProbe;
-    private long probePause = FIRST_PROBE_PAUSE;
+    private long probeBackOff = FIRST_PROBE_BACK_OFF;
     private long ednsFrom;
 
     ServerState(InetSocketAddress address) {
         this.address = address;
     }
 
-    /** Smooths the round trip as TCP does (RFC 6298, 2). */
-    void answered(long elapsed) {
-        deviation = roundTrip < 0 ? elapsed / 2 : (3 * deviation + Math.abs(roundTrip - elapsed)) / 4;
-        roundTrip = roundTrip < 0 ? elapsed : (7 * roundTrip + elapsed) / 8;
-        health = Health.GOOD;
+    /** Any reply shows that it is up, even an error. */
+    void heard(long now) {
+        down = false;
+        lastHeard = now;
         nextProbe = 0;
-        probePause = FIRST_PROBE_PAUSE;
+        probeBackOff = FIRST_PROBE_BACK_OFF;
+    }
+
+    /** Smooths the round trip as TCP does (RFC 6298, 2). */
+    void answered(Question question, long sinceFirstTry, boolean resent) {
+        lastAnswered = question;
+        if (!resent) {
+            deviation = roundTrip < 0 ? sinceFirstTry / 2 : (3 * deviation + Math.abs(roundTrip - sinceFirstTry)) / 4;
+            roundTrip = roundTrip < 0 ? sinceFirstTry : (7 * roundTrip + sinceFirstTry) / 8;
+            backedOffTimeout = 0;
+        } else if (roundTrip < 0 || lastWasResent) {
+            // Tries share an id, so this is no sample (Karn's rule). Twice in a row is more likely delay than loss.
+            backedOffTimeout = sinceFirstTry + sinceFirstTry / 4;
+        }
+        lastWasResent = resent;
     }
 
     /** How long to wait for a reply to the given try; it backs off exponentially. */
     long retransmitTimeout(int tries) {
         long first = roundTrip < 0
-                ? FIRST_RESEND
-                : Math.max(QUICKEST_RESEND, roundTrip + Math.max(4 * deviation, roundTrip / 2));
-        return Math.min(first << Math.min(Math.max(tries - 1, 0), 6), SLOWEST_RESEND);
+                ? FIRST_TIMEOUT
+                : Math.max(SHORTEST_TIMEOUT, roundTrip + Math.max(4 * deviation, roundTrip / 2));
+        return Math.min(Math.max(backedOffTimeout, first << Math.min(Math.max(tries - 1, 0), 6)), LONGEST_TIMEOUT);
     }
 
-    void markSuspect() {
-        if (health == Health.GOOD) {
-            health = Health.SUSPECT;
-        }
+    /** A server that has replied to others meanwhile is up, and only stuck on one name. */
+    void silentSince(long time) {
+        down |= lastHeard < time;
     }
 
     void markDown() {
-        health = Health.DOWN;
-    }
-
-    boolean isGood() {
-        return health == Health.GOOD;
+        down = true;
     }
 
     boolean isDown() {
-        return health == Health.DOWN;
+        return down;
     }
 
     /** Says whether a probe is due, and if so books the next one. */
     boolean claimProbe(long now) {
-        if (isGood() || now < nextProbe) {
+        if (!down || now < nextProbe) {
             return false;
         }
-        nextProbe = now + probePause;
-        probePause = Math.min(2 * probePause, LAST_PROBE_PAUSE);
+        nextProbe = now + probeBackOff;
+        probeBackOff = Math.min(2 * probeBackOff, LAST_PROBE_BACK_OFF);
         return true;
+    }
+
+    /** Not the question that it was silent about, if there is a choice: that name's own servers may be what is down. */
+    Question probeQuestion(Question latest) {
+        return lastAnswered != null ? lastAnswered : latest;
     }
 
     boolean takesEdns(long now) {

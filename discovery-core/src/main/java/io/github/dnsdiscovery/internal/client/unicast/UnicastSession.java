@@ -1,23 +1,35 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Question;
+import java.net.InetAddress;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.Type;
 
 /** Asks a list of name servers. */
 public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
-    private final boolean takeAdditional;
+    private final boolean validating;
 
-    /** The validator does not vouch for additional records, so a validating client must not take them. */
-    public UnicastSession(Exchanger exchanger, boolean takeAdditional) {
+    public UnicastSession(Exchanger exchanger, boolean validating) {
         this.exchanger = exchanger;
-        this.takeAdditional = takeAdditional;
+        this.validating = validating;
     }
 
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {
-        return new AnswerReader(exchanger, question, deadline, takeAdditional).answer();
+        if ((question.type() == Type.A || question.type() == Type.AAAA) && Names.isLocalhost(question.name())) {
+            InetAddress loopback = requireNonNull(Addresses.parse(question.type() == Type.A ? "127.0.0.1" : "::1"));
+            return completedFuture(
+                    Answer.of(question, List.of(Addresses.record(question.name(), Answer.NO_TTL, loopback)), true, ""));
+        }
+        return new AnswerReader(exchanger, question, deadline, validating).answer();
     }
 }

@@ -12,12 +12,12 @@ import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Name;
-import org.xbill.DNS.Type;
 
 /** {@code dns://NAME:PORT} gives one endpoint per A and AAAA record. */
 public final class AddressScheme implements Scheme {
@@ -30,7 +30,13 @@ public final class AddressScheme implements Scheme {
     }
 
     @Override
-    public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
+    public EndpointSource parse(ServiceUri given, ServiceSpec spec) {
+        // gRPC writes dns:///host:port.
+        ServiceUri uri = given.host().isEmpty()
+                        && given.userInfo() == null
+                        && given.path().length() > 1
+                ? ServiceUri.parse("dns:/" + given.path() + (given.query() == null ? "" : "?" + given.query()))
+                : given;
         uri.segments(0, FORM);
         HostPort written = HostPort.split(uri.host(), HostPort.NO_PORT);
         if (written == null || written.port() == HostPort.NO_PORT) {
@@ -49,12 +55,15 @@ public final class AddressScheme implements Scheme {
 
         @Override
         public CompletableFuture<SchemeResult> find(Lookup lookup) {
-            return SearchList.through(lookup, name, absolute, Type.A, Type.AAAA).thenApply(answers -> {
-                answers.forEach(lookup::rejectIfFailed);
-                return SchemeResult.of(TargetAddresses.in(answers).stream()
-                        .map(address -> fallback(new HostPort(Addresses.format(address), port)))
-                        .toList());
-            });
+            return SearchList.through(lookup, name, absolute, lookup.addressTypes())
+                    .thenApply(answers -> {
+                        Map<String, String> attributes = Attributes.copyOf(TargetAddresses.hostname(
+                                answers.get(0).question().name()));
+                        return SchemeResult.of(TargetAddresses.in(answers).stream()
+                                .map(address -> SrvRecords.endpoint(
+                                        "tcp", new HostPort(Addresses.format(address), port), 0, 0, attributes))
+                                .toList());
+                    });
         }
 
         @Override

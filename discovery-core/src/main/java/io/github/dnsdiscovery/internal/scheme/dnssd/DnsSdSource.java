@@ -20,8 +20,11 @@ import java.net.InetAddress;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
@@ -51,17 +54,21 @@ final class DnsSdSource implements EndpointSource {
 
     @Override
     public CompletableFuture<SchemeResult> find(Lookup lookup) {
-        if (named == null) {
-            return lookup.ask(type, Type.PTR)
-                    .thenCompose(answer -> Futures.flatMap(
-                            answer.required().records(PTRRecord.class), pointer -> browsed(pointer, lookup)))
-                    .thenApply(SchemeResult::of);
+        if (named != null) {
+            var unused = lookup.prefetch(named, Type.TXT);
         }
-        CompletableFuture<Answer> txt = lookup.askOrRecall(named, Type.TXT);
-        return lookup.ask(named, Type.SRV)
-                .thenCompose(srv -> SrvRecords.withdraws(srv.required())
-                        ? completedFuture(SchemeResult.withdrawn(srv))
-                        : endpoints(srv, txt, lookup).thenApply(SchemeResult::of));
+        return (named == null ? lookup.ask(type, Type.PTR) : lookup.ask(named, Type.SRV)).thenCompose(answer -> {
+            if (answer.status() == Answer.Status.WITHDRAWN) {
+                return completedFuture(SchemeResult.afterGoodbye(answer));
+            }
+            if (SrvRecords.withdraws(answer.required())) {
+                return completedFuture(SchemeResult.withdrawn(answer));
+            }
+            return (named == null
+                            ? Futures.flatMap(answer.records(PTRRecord.class), pointer -> browsed(pointer, lookup))
+                            : endpoints(answer, lookup))
+                    .thenApply(SchemeResult::of);
+        });
     }
 
     private CompletableFuture<List<DiscoveredEndpoint>> browsed(PTRRecord pointer, Lookup lookup) {
@@ -73,68 +80,89 @@ final class DnsSdSource implements EndpointSource {
             lookup.reject(pointer, "it does not name an instance of this service type");
             return completedFuture(List.of());
         }
-        CompletableFuture<Answer> txt = lookup.askOrRecall(instance, Type.TXT);
-        return lookup.askOrRecall(instance, Type.SRV).thenCompose(srv -> {
-            if (!srv.hasRecords()) {
+        var unused = lookup.prefetch(instance, Type.TXT);
+        return lookup.ask(instance, Type.SRV).thenCompose(srv -> {
+            if (!srv.hasRecords() && !srv.failed()) {
                 lookup.reject(pointer, srv.describe());
-                return completedFuture(List.of());
             }
-            return endpoints(srv, txt, lookup);
+            return endpoints(srv, lookup);
         });
     }
 
-    private CompletableFuture<List<DiscoveredEndpoint>> endpoints(
-            Answer srv, CompletableFuture<Answer> txtQuery, Lookup lookup) {
-        String name = label(srv.question().name());
+    private CompletableFuture<List<DiscoveredEndpoint>> endpoints(Answer srv, Lookup lookup) {
+        Name instance = srv.question().name();
+        // Without its TXT record, an instance could be given the wrong path or protocol.
         return Futures.flatMap(
                 srv.records(SRVRecord.class),
-                record -> address(record, lookup).thenCombine(txtQuery, (address, txt) -> {
-                    // Without its TXT record, an instance could be given the wrong path or protocol.
-                    if (address.isEmpty() || lookup.rejectIfFailed(txt)) {
-                        return List.of();
-                    }
-                    try {
-                        return profile.endpoints(new Instance(
-                                name,
-                                address.get(),
-                                record.getPriority(),
-                                record.getWeight(),
-                                new TxtPairs(txt.records(TXTRecord.class))));
-                    } catch (DiscoveryException e) {
-                        lookup.reject(srv.question().name().toString(true), e.getMessage());
-                        return List.of();
-                    }
-                }));
+                record -> lookup.ask(instance, Type.TXT)
+                        .thenCompose(txt -> txt.failed()
+                                ? completedFuture(List.of())
+                                : address(record, lookup)
+                                        .thenApply(
+                                                address -> address.map(found -> endpoints(record, found, txt, lookup))
+                                                        .orElse(List.of()))));
+    }
+
+    private List<DiscoveredEndpoint> endpoints(SRVRecord record, HostPort address, Answer txt, Lookup lookup) {
+        Name instance = txt.question().name();
+        try {
+            List<DiscoveredEndpoint> endpoints = profile.endpoints(new Instance(
+                    label(instance),
+                    address,
+                    record.getPriority(),
+                    record.getWeight(),
+                    new TxtPairs(txt.records(TXTRecord.class)),
+                    becomesAddress(record) ? TargetAddresses.hostname(record.getTarget()) : Map.of()));
+            lookup.foundEndpoint();
+            return endpoints;
+        } catch (DiscoveryException e) {
+            lookup.reject(instance.toString(true), e.getMessage());
+            return List.of();
+        }
     }
 
     /** Most JVMs cannot resolve a {@code .local} name, so multicast targets become addresses. */
+    private boolean becomesAddress(SRVRecord record) {
+        return isMulticast() && record.getTarget().subdomain(LOCAL) && record.getPort() != 0;
+    }
+
     private CompletableFuture<Optional<HostPort>> address(SRVRecord record, Lookup lookup) {
-        if (!isMulticast() || !record.getTarget().subdomain(LOCAL) || record.getPort() == 0) {
+        if (!becomesAddress(record)) {
             return completedFuture(Optional.ofNullable(SrvRecords.target(record, lookup)));
         }
-        return TargetAddresses.ask(record.getTarget(), lookup).thenApply(answers -> {
-            Optional<InetAddress> best = TargetAddresses.in(answers).stream()
-                    .min(Comparator.comparing(InetAddress::isLoopbackAddress)
-                            .thenComparing(InetAddress::isLinkLocalAddress)
-                            .thenComparing(Inet6Address.class::isInstance)
-                            .thenComparing(InetAddress::getAddress, Arrays::compareUnsigned));
-            if (best.isEmpty()) {
-                lookup.reject(
-                        record, "the target has no address: " + answers.get(0).describe());
-            }
-            return best.map(address -> {
-                boolean scoped = address instanceof Inet6Address && address.isLinkLocalAddress();
-                return new HostPort(
-                        Addresses.format(address)
-                                + (scoped ? "%" + answers.get(1).link() : ""),
-                        record.getPort());
-            });
-        });
+        // An instance that answers on two links has two addresses, and keeps the one in use.
+        Set<String> inUse = lookup.current().stream()
+                .map(endpoint -> endpoint.host().split("%", -1)[0])
+                .collect(Collectors.toSet());
+        return new TargetAddresses(List.of(), lookup.addressTypes(), lookup)
+                .answersFor(record)
+                .thenApply(answers -> {
+                    Optional<InetAddress> best = TargetAddresses.in(answers).stream()
+                            .min(Comparator.comparing(InetAddress::isLoopbackAddress)
+                                    .thenComparing(InetAddress::isLinkLocalAddress)
+                                    .thenComparing(
+                                            address -> !address.isLinkLocalAddress() && !lookup.hasRouteTo(address))
+                                    .thenComparing(Inet6Address.class::isInstance)
+                                    .thenComparing(address -> !inUse.contains(Addresses.format(address)))
+                                    .thenComparing(InetAddress::getAddress, Arrays::compareUnsigned));
+                    return best.map(address -> {
+                        boolean scoped = address instanceof Inet6Address && address.isLinkLocalAddress();
+                        return new HostPort(
+                                Addresses.format(address)
+                                        + (scoped
+                                                ? "%"
+                                                        + answers.get(answers.size() - 1)
+                                                                .link()
+                                                : ""),
+                                record.getPort());
+                    });
+                });
     }
 
     @Override
     public DiscoveredEndpoint fallback(HostPort address) {
-        return profile.endpoints(new Instance(named == null ? "" : label(named), address, 0, 0, TxtPairs.NONE))
+        return profile.endpoints(
+                        new Instance(named == null ? "" : label(named), address, 0, 0, TxtPairs.NONE, Map.of()))
                 .get(0);
     }
 

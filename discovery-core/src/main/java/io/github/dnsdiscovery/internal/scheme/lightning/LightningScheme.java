@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Options;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
-import java.util.Arrays;
+import io.github.dnsdiscovery.internal.text.Lists;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -26,11 +26,8 @@ public final class LightningScheme implements Scheme {
     @Override
     public EndpointSource parse(ServiceUri uri, ServiceSpec spec) {
         uri.segments(0, "lightning://SEED[,SEED...]");
-        List<Name> seeds = Arrays.stream(uri.host().split(",", -1))
-                .map(String::strip)
-                .map(uri::name)
-                .distinct()
-                .toList();
+        List<Name> seeds =
+                Lists.split(uri.host()).stream().map(uri::name).distinct().toList();
         Options options = uri.options("count", "realm", "addressTypes", "node", "records");
         String node = node(options.text("node"));
         // A node lookup gives all of that node's addresses.

@@ -42,48 +42,46 @@ final class Seed {
             return addresses(lookup).thenApply(answers -> fromAddresses(answers, lookup));
         }
         // Deployed seeds answer a node query only for A and AAAA.
-        CompletableFuture<List<Answer>> addresses =
-                conditions.node() == null ? completedFuture(List.of()) : addresses(lookup);
-        return first(lookup, List.of(Type.SRV))
+        boolean orAddresses = conditions.node() != null;
+        if (orAddresses) {
+            SearchList.prefetch(lookup, names, addressTypes(lookup));
+        }
+        return SearchList.firstWithRecords(lookup, names, List.of(Type.SRV))
                 .thenCompose(srv -> SearchList.hasRecords(srv)
                         ? fromSrv(srv.get(0), lookup)
-                        : addresses.thenApply(answers -> fromAddresses(
-                                Stream.concat(srv.stream(), answers.stream()).toList(), lookup)));
+                        : (orAddresses ? addresses(lookup) : completedFuture(List.<Answer>of()))
+                                .thenApply(answers -> fromAddresses(
+                                        Stream.concat(srv.stream(), answers.stream())
+                                                .toList(),
+                                        lookup)));
     }
 
     private CompletableFuture<List<Answer>> addresses(Lookup lookup) {
-        return first(
-                lookup,
-                switch (conditions.addressTypes()) {
-                    case Bolt10.IPV4 -> List.of(Type.A);
-                    case Bolt10.IPV6 -> List.of(Type.AAAA);
-                    default -> List.of(Type.A, Type.AAAA);
-                });
+        return SearchList.firstWithRecords(lookup, names, addressTypes(lookup));
     }
 
-    private CompletableFuture<List<Answer>> first(Lookup lookup, List<Integer> types) {
-        return SearchList.firstWithRecords(
-                names,
-                name -> Futures.all(types.stream()
-                        .map(type -> lookup.ask(name, type).thenApply(answer -> {
-                            if (answer.hasRecords()) {
-                                lookup.hurry();
-                            }
-                            return answer;
-                        }))
-                        .toList()));
+    /** The URI's own choice wins over the setting. */
+    private List<Integer> addressTypes(Lookup lookup) {
+        return switch (conditions.addressTypes()) {
+            case Bolt10.IPV4 -> List.of(Type.A);
+            case Bolt10.IPV6 -> List.of(Type.AAAA);
+            default -> lookup.addressTypes();
+        };
     }
 
     private List<DiscoveredEndpoint> fromAddresses(List<Answer> answers, Lookup lookup) {
-        if (!SearchList.hasRecords(answers)) {
+        if (!SearchList.hasRecords(answers) && !answers.stream().allMatch(Answer::failed)) {
             lookup.reject(
                     root.toString(true), answers.stream().map(Answer::describe).collect(Collectors.joining("; ")));
+        }
+        if (SearchList.hasRecords(answers)) {
+            lookup.foundEndpoint();
         }
         return endpoints(TargetAddresses.in(answers), Bolt10.PORT, conditions.node());
     }
 
     private CompletableFuture<List<DiscoveredEndpoint>> fromSrv(Answer answer, Lookup lookup) {
-        TargetAddresses addresses = new TargetAddresses(answer, lookup);
+        TargetAddresses addresses = new TargetAddresses(answer.additional(), addressTypes(lookup), lookup);
         return Futures.flatMap(answer.records(SRVRecord.class), record -> fromRecord(record, addresses, lookup))
                 .thenApply(endpoints -> {
                     if (endpoints.isEmpty()) {
@@ -103,13 +101,7 @@ final class Seed {
         } else if (conditions.node() != null && !id.equals(conditions.node())) {
             lookup.reject(record, "it is not the node that was asked for");
         } else if (SrvRecords.target(record, lookup) != null) {
-            return addresses.of(record).thenApply(found -> {
-                List<DiscoveredEndpoint> endpoints = endpoints(found, record.getPort(), id);
-                if (!endpoints.isEmpty()) {
-                    lookup.hurry();
-                }
-                return endpoints;
-            });
+            return addresses.of(record).thenApply(found -> endpoints(found, record.getPort(), id));
         }
         return completedFuture(List.of());
     }

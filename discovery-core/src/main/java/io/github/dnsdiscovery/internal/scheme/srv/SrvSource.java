@@ -47,7 +47,7 @@ final class SrvSource implements EndpointSource {
 
     @Override
     public CompletableFuture<SchemeResult> find(Lookup lookup) {
-        return SearchList.through(lookup, name, absolute, Type.SRV)
+        return SearchList.through(lookup, name, absolute, List.of(Type.SRV))
                 .thenCompose(answers -> read(answers.get(0), lookup));
     }
 
@@ -55,7 +55,8 @@ final class SrvSource implements EndpointSource {
         if (SrvRecords.withdraws(answer)) {
             return completedFuture(SchemeResult.withdrawn(answer));
         }
-        TargetAddresses addresses = resolveAddresses ? new TargetAddresses(answer, lookup) : null;
+        TargetAddresses addresses =
+                resolveAddresses ? new TargetAddresses(answer.additional(), lookup.addressTypes(), lookup) : null;
         return Futures.flatMap(answer.records(SRVRecord.class), record -> endpoints(record, addresses, lookup))
                 .thenApply(SchemeResult::of);
     }
@@ -67,19 +68,23 @@ final class SrvSource implements EndpointSource {
             return completedFuture(List.of());
         }
         if (addresses == null) {
-            return completedFuture(List.of(endpoint(target, record.getPriority(), record.getWeight())));
+            return completedFuture(List.of(endpoint(target, record.getPriority(), record.getWeight(), Map.of())));
         }
         return addresses
                 .of(record)
                 .thenApply(found -> found.stream()
                         .map(address -> new HostPort(Addresses.format(address), target.port()))
-                        .map(address -> endpoint(address, record.getPriority(), record.getWeight()))
+                        .map(address -> endpoint(
+                                address,
+                                record.getPriority(),
+                                record.getWeight(),
+                                TargetAddresses.hostname(record.getTarget())))
                         .toList());
     }
 
     @Override
     public DiscoveredEndpoint fallback(HostPort address) {
-        return endpoint(address, 0, 0);
+        return endpoint(address, 0, 0, Map.of());
     }
 
     @Override
@@ -87,8 +92,8 @@ final class SrvSource implements EndpointSource {
         return HONOURED;
     }
 
-    private DiscoveredEndpoint endpoint(HostPort address, int priority, int weight) {
+    private DiscoveredEndpoint endpoint(HostPort address, int priority, int weight, Map<String, String> attributes) {
         URI uri = URI.create(beforeHost + address + afterHost);
-        return new DiscoveredEndpoint(address.host(), address.port(), uri, priority, weight, Map.of());
+        return new DiscoveredEndpoint(address.host(), address.port(), uri, priority, weight, attributes);
     }
 }

@@ -39,7 +39,7 @@ final class Alternatives {
 
     /** {@code superseded} names the methods whose ports SRV has the say on. */
     List<DiscoveredEndpoint> fromTxt(Answer txt, Set<String> superseded) {
-        lookup.rejectIfFailed(txt);
+
         String prefix = "_xmpp-" + service.role() + "-";
         List<DiscoveredEndpoint> endpoints = new ArrayList<>();
         for (TXTRecord record : txt.records(TXTRecord.class)) {
@@ -62,7 +62,9 @@ final class Alternatives {
     List<DiscoveredEndpoint> fromHostMeta(Answer document) {
         String source = document.question().toString();
         if (!document.hasRecords()) {
-            lookup.reject(source, "no document (" + document.said() + ")");
+            if (!document.failed()) {
+                lookup.reject(source, "no document (" + document.said() + ")");
+            }
             return List.of();
         }
         List<DiscoveredEndpoint> endpoints = new ArrayList<>();

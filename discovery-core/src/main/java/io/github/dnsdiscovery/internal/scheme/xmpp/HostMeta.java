@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import javax.xml.XMLConstants;
 import javax.xml.parsers.ParserConfigurationException;
@@ -36,6 +37,10 @@ final class HostMeta extends DefaultHandler {
             // A DTD could read local files, or expand without end.
             factory.setFeature("http://apache.org/xml/features/disallow-doctype-decl", true);
             factory.newSAXParser().parse(new ByteArrayInputStream(document), reader);
+            if (reader.links.isEmpty()) {
+                reject.accept("the document has no XMPP link: add one with the rel "
+                        + String.join(" or ", new TreeSet<>(METHODS.keySet())));
+            }
             return reader.links;
         } catch (ParserConfigurationException | SAXException | IOException e) {
             reject.accept("it is not an XRD document without a DTD: " + e.getMessage());

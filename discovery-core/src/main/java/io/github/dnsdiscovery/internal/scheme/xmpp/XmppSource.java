@@ -49,12 +49,19 @@ final class XmppSource implements EndpointSource {
     @Override
     public CompletableFuture<SchemeResult> find(Lookup lookup) {
         CompletableFuture<List<Answer>> srv = Futures.all(srvNames.stream()
-                .map(name -> lookup.askOrRecall(name, Type.SRV))
+                .map(name -> lookup.ask(name, Type.SRV).thenApply(family -> {
+                    if (family.hasRecords()
+                            && !SrvRecords.withdraws(family)
+                            && service.wants(FAMILIES.get(srvNames.indexOf(name)))) {
+                        lookup.foundEndpoint();
+                    }
+                    return family;
+                }))
                 .toList());
-        CompletableFuture<Answer> txt = lookup.askOrRecall(txtName, Type.TXT);
+        CompletableFuture<Answer> txt = lookup.ask(txtName, Type.TXT);
         Alternatives alternatives = new Alternatives(service, lookup);
         CompletableFuture<List<DiscoveredEndpoint>> linked = service.hostMeta()
-                ? lookup.askOrRecall(service.domain(), Question.HOST_META).thenApply(alternatives::fromHostMeta)
+                ? lookup.ask(service.domain(), Question.HOST_META).thenApply(alternatives::fromHostMeta)
                 : completedFuture(List.of());
         return srv.thenCompose(families -> direct(families, lookup)
                 .thenCompose(direct -> txt.thenCombine(linked, (text, links) -> {
@@ -68,18 +75,16 @@ final class XmppSource implements EndpointSource {
     private CompletableFuture<List<DiscoveredEndpoint>> direct(List<Answer> families, Lookup lookup) {
         if (superseded(families).isEmpty() && service.wants(Methods.TCP)) {
             // RFC 6120, 3.2.2.
-            return TargetAddresses.ask(service.domain(), lookup).thenApply(answers -> {
-                if (SearchList.hasRecords(answers)) {
-                    return List.of(fallback(new HostPort(service.host(), service.usualPort(Methods.TCP))));
-                }
-                answers.forEach(lookup::rejectIfFailed);
-                return List.of();
-            });
+            return new TargetAddresses(List.of(), lookup.addressTypes(), lookup)
+                    .ask(service.domain())
+                    .thenApply(answers -> SearchList.hasRecords(answers)
+                            ? List.of(fallback(new HostPort(service.host(), service.usualPort(Methods.TCP))))
+                            : List.of());
         }
         List<DiscoveredEndpoint> endpoints = new ArrayList<>();
         for (int i = 0; i < families.size(); i++) {
             Answer family = families.get(i);
-            if (lookup.rejectIfFailed(family) || SrvRecords.withdraws(family) || !service.wants(FAMILIES.get(i))) {
+            if (SrvRecords.withdraws(family) || !service.wants(FAMILIES.get(i))) {
                 continue;
             }
             for (SRVRecord record : family.records(SRVRecord.class)) {

@@ -1,12 +1,15 @@
 package io.github.dnsdiscovery.internal.client.dnssec;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.SigningResponder;
@@ -16,17 +19,21 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.CNAMERecord;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
+import org.xbill.DNS.SOARecord;
+import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
@@ -142,5 +149,102 @@ class DnssecTest {
         assertThat(rig.failure(Rig.spec(API)
                         .withDns(rig.dns.withTrustAnchors(List.of()).withRequireSigned(true))))
                 .contains("trust-anchors");
+    }
+
+    @Test
+    void anchorsForOneNameAddUpAndAnyOneIsEnough() throws Exception {
+        String otherAlgorithm = "example.com. DS 1 15 2 " + "ab".repeat(32);
+        SigningResponder other = new SigningResponder(server.zone);
+        for (List<String> anchors : List.of(
+                List.of(signer.trustAnchor(), otherAlgorithm),
+                List.of(signer.trustAnchor(), other.keyAsAnchor()),
+                List.of(other.trustAnchor(), signer.keyAsAnchor()))) {
+            assertThat(resolve(Rig.spec(API)
+                                    .withDns(rig.dns.withTrustAnchors(anchors).withRequireSigned(true)))
+                            .endpoints())
+                    .hasSize(1);
+        }
+    }
+
+    @Test
+    void lookupsAtTheSameTimeShareTheirKeyQueries() {
+        rig.await(Futures.all(
+                Stream.generate(() -> rig.engine().resolve(API)).limit(20).toList()));
+        assertThat(server.questions())
+                .filteredOn(question -> question.startsWith("DNSKEY"))
+                .hasSize(1);
+    }
+
+    private void assertBogus(String uri) {
+        assertThatThrownBy(() -> resolve(Rig.spec(uri))).hasMessageContaining("bogus");
+    }
+
+    @Test
+    void theSearchDoesNotGoOnPastABogusAnswer() {
+        server.publish("_api._tcp SRV 0 0 80 a", "_api._tcp.example.com.other SRV 0 0 666 evil");
+        rig.dns = rig.dns.withSearch(List.of("other.example.com"));
+        signer.tamper = reply -> {
+            if (!reply.getQuestion().getName().toString().contains("other")) {
+                replaceAll(reply, Section.ANSWER, Type.SRV, "0 0 1 forged.");
+            }
+        };
+        assertBogus(API);
+    }
+
+    @Test
+    void oneBogusAddressEndsTheWholeLookup() {
+        server.publish("a A 192.0.2.1", "a AAAA 2001:db8::1");
+        signer.tamper = reply -> replaceAll(reply, Section.ANSWER, Type.AAAA, "2001:db8::666");
+        assertBogus("dns://a.example.com:80");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anUnsignedAliasDoesNotSmuggleInABogusRecord(boolean forged) throws IOException {
+        Name alias = Names.parse("alias.example.net");
+        Name target = Names.parse("_api._tcp.example.com");
+        Record srv = new SRVRecord(target, DClass.IN, 60, 0, 0, 666, Names.parse("evil.test"));
+        signer.tamper = reply ->
+                replaceAll(reply, Section.ANSWER, Type.SRV, forged ? "0 0 666 evil." : "0 0 80 a.example.com.");
+        server.behave(request -> {
+            if (request.name().equals(alias)) {
+                Message reply = request.newReply(Rcode.NOERROR);
+                reply.addRecord(new CNAMERecord(alias, DClass.IN, 60, target), Section.ANSWER);
+                reply.addRecord(srv, Section.ANSWER);
+                request.reply(reply);
+            } else {
+                signer.respond(request);
+            }
+        });
+        if (forged) {
+            assertBogus("srv://alias.example.net");
+        } else {
+            assertThat(Rig.hosts(resolve(Rig.spec("srv://alias.example.net")).endpoints()))
+                    .containsExactly("a.example.com:80");
+        }
+    }
+
+    @Test
+    void aSignatureThatNamesAZoneOutsideTheAnchorsDoesNotMakeARecordInsecure() {
+        signer.tamper = reply -> {
+            if (reply.getQuestion().getType() == Type.SRV) {
+                replaceAll(reply, Section.ANSWER, Type.SRV, "0 0 666 evil.");
+                replaceAll(reply, Section.ANSWER, Type.RRSIG, "SRV 13 4 60 20300101000000 20200101000000 1 com. AAAA");
+            }
+        };
+        assertBogus(API);
+    }
+
+    @Test
+    void aDenialCannotBorrowTheSoaOfAZoneOutsideTheAnchors() {
+        server.behave(request -> {
+            Message reply = request.newReply(Rcode.NXDOMAIN);
+            reply.addRecord(
+                    new SOARecord(Names.parse("com"), DClass.IN, 60, Name.root, Name.root, 1, 1, 1, 1, 1),
+                    Section.AUTHORITY);
+            request.reply(reply);
+        });
+        assertBogus(API);
+        assertThatThrownBy(() -> resolve(Rig.spec("srv://example.net"))).hasMessageContaining("NXDOMAIN");
     }
 }

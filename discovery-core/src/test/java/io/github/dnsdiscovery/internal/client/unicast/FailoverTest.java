@@ -35,12 +35,12 @@ class FailoverTest {
     }
 
     @Test
-    void aSilentServerCostsOneResendAndIsThenPassedOver() {
+    void aSilentServerCostsOneSecondOnce() {
         first.beSilent();
         assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
         rig.resolve(API);
         rig.resolve(API);
-        assertThat(rig.elapsed()).hasMillis(100);
+        assertThat(rig.elapsed()).hasSeconds(1);
     }
 
     @Test
@@ -62,9 +62,9 @@ class FailoverTest {
     }
 
     @Test
-    void aDenialWaitsForAnEarlierServerEvenOneThatWasOutrun() {
+    void neitherAnAnswerNorADenialOutrunsASlowEarlierServer() {
         first.delay(Duration.ofMillis(600));
-        assertThat(rig.hosts(API)).containsExactly("second.example.com:80");
+        assertThat(rig.hosts(API)).containsExactly("first.example.com:80");
         assertThat(rig.hosts("srv://_private._tcp.example.com")).containsExactly("first.example.com:80");
     }
 
@@ -73,9 +73,9 @@ class FailoverTest {
         first.beSilent();
         assertThat(rig.failure("srv://_private._tcp.example.com"))
                 .contains(first.hostAndPort() + ": no reply", second.hostAndPort() + ": NXDOMAIN");
-        assertThat(rig.elapsed()).hasMillis(1100);
+        assertThat(rig.elapsed()).hasSeconds(1);
         rig.failure("srv://_private._tcp.example.com");
-        assertThat(rig.elapsed()).hasMillis(1100);
+        assertThat(rig.elapsed()).hasSeconds(1);
     }
 
     @Test
@@ -90,5 +90,23 @@ class FailoverTest {
         first.fail(Rcode.SERVFAIL);
         second.fail(Rcode.REFUSED);
         assertThat(rig.failure(API)).contains(first.hostAndPort() + ": SERVFAIL", second.hostAndPort() + ": REFUSED");
+    }
+
+    @Test
+    void aServerThatIsStuckOnOneNameKeepsItsSayOnTheOthers() {
+        rig.resolve(API);
+        rig.advanceSeconds(1);
+        first.ignoreNamesWith("stuck");
+        rig.failure("srv://stuck.example.com");
+        assertThat(rig.hosts(API)).containsExactly("first.example.com:80");
+    }
+
+    @Test
+    void aShortTimeoutKeepsTimeForFollowUpQueries() {
+        first.beSilent();
+        second.publish("_api._tcp SRV 0 0 80 a", "a A 192.0.2.1").omitAdditional();
+        rig.dns = rig.dns.withTimeout(Duration.ofMillis(500));
+        assertThat(rig.resolve(Rig.spec(API).withResolveAddresses(true)).endpoints())
+                .hasSize(1);
     }
 }

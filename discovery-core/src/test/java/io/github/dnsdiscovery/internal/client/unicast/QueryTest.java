@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.system.SearchPath;
+import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
@@ -46,7 +47,7 @@ class QueryTest {
         server.beSilent();
         assertThat(rig.failure(API)).contains("svc", "SRV _api._tcp.example.com", server.hostAndPort() + ": no reply");
         assertThat(server.millisOfQueries()).startsWith(0L, 100L, 300L, 700L, 1500L);
-        assertThat(server.seen.stream().map(TestServer.Seen::id)).doesNotHaveDuplicates();
+        assertThat(server.seen.stream().map(TestServer.Seen::id).distinct()).hasSize(1);
         assertThat(rig.elapsed()).hasSeconds(5);
         assertThat(rig.transport.open).isZero();
     }
@@ -218,13 +219,19 @@ class QueryTest {
     }
 
     @Test
-    void theSystemsServersAreReadAgainAfterAFailure() {
+    void theSystemsServersAndSearchDomainsAreReadAgainThoughTheOldOnesStillReply() {
         rig.dns = DnsSettings.defaults();
         assertThat(rig.failure(API)).contains("the system names no DNS server", "dns.servers");
-        rig.system = new ResolverConfig(List.of(server.address()), SearchPath.NONE);
-        rig.advanceSeconds(10);
-        rig.failure(API);
-        assertThat(rig.hosts(API)).hasSize(1);
+
+        rig.system = new ResolverConfig(List.of(rig.newServer().address()), SearchPath.NONE, false);
+        rig.advanceSeconds(1);
+        assertThat(rig.failure(API)).contains("NXDOMAIN");
+
+        rig.system = new ResolverConfig(
+                List.of(server.address()), new SearchPath(List.of(Names.parse("example.com")), 5), true);
+        rig.advanceSeconds(1);
+        assertThat(rig.hosts("srv://_api._tcp")).hasSize(1);
+        assertThat(server.seen).allMatch(TestServer.Seen::tcp);
     }
 
     @ParameterizedTest
@@ -232,5 +239,33 @@ class QueryTest {
     void aMalformedServerIsRefused(String address) {
         rig.dns = rig.dns.withServers(List.of(address));
         assertThat(rig.failure(API)).contains("dns.servers", "host:port");
+    }
+
+    @Test
+    void theRecordsOfATcpReplyThatIsMarkedAsCutAreUsedAndAnEmptyOneDeniesNothing() {
+        server.tamper(reply -> reply.getHeader().setFlag(Flags.TC));
+        Resolution found = rig.resolve(API);
+        assertThat(found.endpoints()).hasSize(1);
+        assertThat(found.rejected()).singleElement().asString().contains("cut its reply");
+        assertThat(rig.failure("srv://other.example.com")).contains("too large").doesNotContain("no record");
+    }
+
+    @Test
+    void manyServicesInADeadZoneDoNotStarveAHealthyOne() {
+        server.ignoreNamesWith("dead");
+        IntStream.range(0, 600).forEach(i -> rig.engine().watch("srv://s" + i + ".dead.example.com."));
+        rig.settle();
+        assertThat(rig.hosts(API)).hasSize(1);
+        assertThat(rig.elapsed()).isLessThanOrEqualTo(Duration.ofSeconds(1));
+    }
+
+    @Test
+    void straySpacesAndATrailingCommaAreIgnored() {
+        rig.dns = rig.dns
+                .withServers(List.of(" " + server.hostAndPort() + " ", ""))
+                .withSearch(List.of("example.com,"));
+        assertThat(rig.hosts("srv:// _api._tcp,")).hasSize(1);
+        assertThat(Rig.hosts(rig.watch(Rig.spec("srv://other.").withFallback(List.of("a:1", " ")))))
+                .containsExactly("a:1");
     }
 }

@@ -112,7 +112,7 @@ class LightningSchemeTest {
         });
         Resolution found = rig.resolve("lightning://dead.example.com,seed.example.com");
         assertThat(found.endpoints()).hasSize(1);
-        assertThat(found.rejected()).singleElement().asString().contains("dead.example.com");
+        assertThat(found.rejected()).hasSize(2).allMatch(name -> name.record().endsWith("dead.example.com"));
         assertThat(rig.elapsed()).hasSeconds(1);
     }
 
@@ -135,7 +135,7 @@ class LightningSchemeTest {
                 "?node=ln1abc",
                 "?records=txt",
                 "?n=5",
-                ",",
+                ",.",
                 ":9735"
             })
     void aMalformedUriIsRefused(String rest) {

@@ -134,7 +134,7 @@ class SrvSchemeTest {
     @Test
     void theSystemsNdotsPutsTheSearchDomainsFirst() {
         server.publish("x SRV 0 0 80 absolute", "x.example.com.pods SRV 0 0 80 searched");
-        rig.system = new ResolverConfig(List.of(), new SearchPath(List.of(Names.parse("pods.example.com")), 5));
+        rig.system = new ResolverConfig(List.of(), new SearchPath(List.of(Names.parse("pods.example.com")), 5), false);
         assertThat(rig.hosts("srv://x.example.com")).containsExactly("searched.example.com:80");
     }
 

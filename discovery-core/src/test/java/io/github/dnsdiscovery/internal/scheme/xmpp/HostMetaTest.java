@@ -15,6 +15,8 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.security.KeyStore;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
@@ -182,5 +184,37 @@ class HostMetaTest {
         answer(503, "/");
         assertThat(rig.awaitWithoutTime(service.refresh()).state()).isEqualTo(ServiceState.STALE);
         assertThat(service.endpoints()).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"?doc", "../../a b#top", "//www.example.com/"})
+    void aRelativeRedirectIsResolvedAsCurlDoes(String location) throws IOException {
+        serve("/", XRD, false);
+        https.createContext(PATH, exchange -> {
+            boolean moved = exchange.getRequestURI().getQuery() != null;
+            exchange.getResponseHeaders().add("Location", moved ? "/" : location);
+            exchange.sendResponseHeaders(302, -1);
+            exchange.close();
+        });
+        List<String> asked = new CopyOnWriteArrayList<>();
+        https.createContext("/.well-known/", exchange -> {
+            asked.add(exchange.getRequestURI().toString());
+            exchange.close();
+        });
+        assertThat(resolve().endpoints()).hasSize(3);
+        assertThat(asked).isEmpty();
+    }
+
+    @Test
+    void theOtherFamilyIsTriedWhenIpv4TakesNoConnection() throws IOException {
+        serve(PATH, XRD, false);
+        rig.server.publish("@ A 127.0.0.2", "@ AAAA ::ffff:127.0.0.1", "_xmpp-client._tcp SRV 0 0 5222 a");
+        assertThat(resolve().endpoints()).hasSize(3);
+    }
+
+    @Test
+    void aDocumentWithoutAnXmppLinkSaysSo() throws IOException {
+        serve(PATH, XRD.replace("urn:xmpp", "urn:other"), false);
+        assertOnlyRejected("no XMPP link");
     }
 }

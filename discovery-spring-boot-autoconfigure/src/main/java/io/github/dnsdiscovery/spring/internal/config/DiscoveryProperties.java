@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.NestedConfigurationProperty;
 import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.context.properties.bind.Name;
 
 /**
  * The settings under {@code discovery}. They are bound by hand and are no bean, as they hold passwords.
@@ -41,6 +42,7 @@ public record DiscoveryProperties(
             @Nullable Duration minRefresh,
             @Nullable Duration maxRefresh,
             @Nullable Duration maxStale,
+            @Nullable Duration maxStaleEmpty,
             @Nullable Duration removeAfter,
             boolean resolveAddresses,
             @Nullable Integer port,
@@ -55,6 +57,8 @@ public record DiscoveryProperties(
     /**
      * How to ask DNS. A service's own value wins over the shared one, so an unset value is null.
      *
+     * @param enabled Whether to ask DNS. With false, a service serves its fallback, or starts with no endpoint.
+     * @param addressTypes Address records to ask for: ipv4, ipv6 or both. Both, unless java.net.preferIPv4Stack is set.
      * @param servers Name servers in order of preference: host, host:port or [IPv6]:port. The system's by default.
      * @param search Search domains for srv and dns names without a final dot. The system's by default.
      * @param timeout Time allowed for one whole lookup, retries included.
@@ -63,6 +67,8 @@ public record DiscoveryProperties(
      * @param dnssec DNSSEC validation.
      */
     public record Dns(
+            @Nullable Boolean enabled,
+            @Nullable List<String> addressTypes,
             @Nullable List<String> servers,
             @Nullable List<String> search,
             @Nullable Duration timeout,
@@ -72,6 +78,8 @@ public record DiscoveryProperties(
 
         DnsSettings over(DnsSettings base) {
             DnsSettings settings = base;
+            settings = enabled == null ? settings : settings.withEnabled(enabled);
+            settings = addressTypes == null ? settings : settings.withAddressTypes(addressTypes);
             settings = servers == null ? settings : settings.withServers(servers);
             settings = search == null ? settings : settings.withSearch(search);
             settings = timeout == null ? settings : settings.withTimeout(timeout);
@@ -102,8 +110,11 @@ public record DiscoveryProperties(
      * The last good answers on disk.
      *
      * @param directory Folder for the last good answers, to start from while DNS is down. Off by default.
+     * @param maxWait How long start-up waits for DNS when there is a usable snapshot. The lookup goes on.
      */
-    public record Snapshot(@Nullable String directory) {}
+    public record Snapshot(
+            @Nullable String directory,
+            @Name("wait") @DefaultValue("1800ms") Duration maxWait) {}
 
     /**
      * The MongoDB driver.

@@ -87,7 +87,11 @@ public final class KnownKeys {
     private static List<String> keysOf(Class<?> group, String prefix) {
         List<String> keys = new ArrayList<>();
         for (RecordComponent component : group.getRecordComponents()) {
-            String key = prefix + DataObjectPropertyName.toDashedForm(component.getName());
+            // A record cannot have a component called wait.
+            String key = prefix
+                    + (component.getName().equals("maxWait")
+                            ? "wait"
+                            : DataObjectPropertyName.toDashedForm(component.getName()));
             if (component.getType().isRecord()) {
                 keys.addAll(keysOf(component.getType(), key + "."));
             } else if (component.getType() != Map.class) {

@@ -4,17 +4,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
-import org.springframework.boot.context.properties.bind.BindContext;
 import org.springframework.boot.context.properties.bind.BindException;
-import org.springframework.boot.context.properties.bind.BindHandler;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
+import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
-import org.springframework.core.convert.ConverterNotFoundException;
 import org.springframework.core.env.Environment;
 
 /** Finds the declared services in an environment. */
@@ -25,7 +23,7 @@ public final class ServiceDeclarations {
     private ServiceDeclarations() {}
 
     public static boolean isEnabled(Environment environment) {
-        return Binder.get(environment).bind("discovery.enabled", Boolean.class).orElse(true);
+        return binder(environment).bind("discovery.enabled", Boolean.class).orElse(true);
     }
 
     /** The names, sorted. No value is read, so this works at build time, when placeholders may not resolve. */
@@ -60,13 +58,22 @@ public final class ServiceDeclarations {
             throw StartupFailure.ofSettings(problems, names);
         }
         try {
-            return Binder.get(environment)
-                    .bindOrCreate(ROOT, Bindable.of(DiscoveryProperties.class), new EmptyHeadings());
+            return binder(environment)
+                    .bindOrCreate(ROOT, Bindable.of(DiscoveryProperties.class), new HandWrittenValues(environment));
         } catch (BindException e) {
             // Not chained: a cause would quote the value, which may be a misplaced URI.
             throw StartupFailure.ofSettings(
                     List.of("The value of " + e.getName() + " is invalid: give " + expected(e) + "."), names);
         }
+    }
+
+    /** A properties file and an env file keep a space after a value. */
+    private static Binder binder(Environment environment) {
+        PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
+        return new Binder(ConfigurationPropertySources.get(environment), value -> {
+            Object resolved = placeholders.resolvePlaceholders(value);
+            return resolved instanceof String text ? text.strip() : resolved;
+        });
     }
 
     /** The keys under {@code discovery} in one source. */
@@ -84,19 +91,5 @@ public final class ServiceDeclarations {
             case "List" -> "a list without gaps, or values with commas between them";
             default -> "text whose placeholders resolve";
         };
-    }
-
-    /** Reads a YAML heading whose lines are all commented out as absent, where Boot would try to convert its empty text. */
-    private static final class EmptyHeadings implements BindHandler {
-        @Override
-        public @Nullable Object onFailure(
-                ConfigurationPropertyName name, Bindable<?> target, BindContext context, Exception error)
-                throws Exception {
-            // The check of the keys has already refused a heading with a value.
-            if (error instanceof ConverterNotFoundException && ROOT.isParentOf(name)) {
-                return null;
-            }
-            throw error;
-        }
     }
 }

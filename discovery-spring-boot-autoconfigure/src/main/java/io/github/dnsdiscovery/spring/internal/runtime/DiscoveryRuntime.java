@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedDiscovery;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
@@ -46,15 +47,22 @@ public final class DiscoveryRuntime implements AutoCloseable {
     /** Returns when every service's first lookup has ended. */
     public static DiscoveryRuntime start(
             DiscoveryProperties properties, List<String> names, ApplicationContext context) {
+        String snapshots = properties.snapshot().directory();
+        ManagedDiscovery discovery;
+        try {
+            discovery = new ManagedDiscovery(
+                    snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots),
+                    properties.snapshot().maxWait());
+        } catch (DiscoveryException e) {
+            throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
+        }
         NameServer embedded;
         try {
             embedded = EmbeddedZones.serve(properties.embedded().zones(), context);
         } catch (DiscoveryException e) {
+            discovery.close();
             throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
         }
-        String snapshots = properties.snapshot().directory();
-        ManagedDiscovery discovery =
-                new ManagedDiscovery(snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots.strip()));
         try {
             ManagedServices registry =
                     prepare(discovery, properties, names, ServiceSpecs.sharedDns(properties, embedded));
@@ -97,8 +105,9 @@ public final class DiscoveryRuntime implements AutoCloseable {
                 if (service == null) {
                     throw ServiceSpecs.missingUri(name);
                 }
-                services.add(discovery.prepare(ServiceSpecs.of(name, service, dns)));
-                if (service.optional()) {
+                ServiceSpec spec = ServiceSpecs.of(name, service, dns);
+                services.add(discovery.prepare(spec));
+                if (service.optional() || !spec.dns().orElse(dns).enabled()) {
                     optional.add(name);
                 }
             } catch (DiscoveryException e) {

@@ -25,7 +25,9 @@ final class EmbeddedZones {
 
     private EmbeddedZones() {}
 
-    static @Nullable NameServer serve(List<String> locations, ResourcePatternResolver resources) {
+    static @Nullable NameServer serve(List<String> written, ResourcePatternResolver resources) {
+        List<String> locations =
+                written.stream().filter(location -> !location.isBlank()).toList();
         if (locations.isEmpty()) {
             return null;
         }

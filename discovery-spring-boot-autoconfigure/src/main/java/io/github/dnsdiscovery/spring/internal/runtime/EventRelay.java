@@ -40,8 +40,13 @@ final class EventRelay implements Consumer<EndpointChange> {
         for (EndpointChange change = take(false); change != null; change = take(true)) {
             try {
                 publisher.publishEvent(change);
-            } catch (RuntimeException | Error e) {
-                LoggerFactory.getLogger(EventRelay.class).warn("A listener of service {} failed", change.service(), e);
+            } catch (Throwable failure) {
+                try {
+                    LoggerFactory.getLogger(EventRelay.class)
+                            .warn("A listener of service {} failed", change.service(), failure);
+                } catch (Throwable alsoFailed) {
+                    // With a full heap logging fails too, and later changes must still be published.
+                }
             }
         }
     }

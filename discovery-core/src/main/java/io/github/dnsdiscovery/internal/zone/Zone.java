@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.server;
+package io.github.dnsdiscovery.internal.zone;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.DNAMERecord;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
@@ -16,6 +17,7 @@ public final class Zone {
 
     private final Name apex;
     private final Map<Name, List<Record>> byOwner = new HashMap<>();
+    private final Map<Name, DNAMERecord> redirections = new HashMap<>();
 
     Zone(Name apex, Collection<Record> records) {
         this.apex = apex;
@@ -23,6 +25,9 @@ public final class Zone {
         for (Record record : records) {
             byOwner.computeIfAbsent(record.getName(), owner -> new ArrayList<>())
                     .add(record);
+            if (record instanceof DNAMERecord redirection) {
+                redirections.put(record.getName(), redirection);
+            }
             // The names in between exist too, without records (RFC 8020).
             for (Name above = record.getName(); !above.equals(apex); above = new Name(above, 1)) {
                 byOwner.computeIfAbsent(above, owner -> new ArrayList<>());
@@ -35,8 +40,7 @@ public final class Zone {
     }
 
     /** The records of a name at or below the apex, a wildcard's if need be (RFC 4592); null if it does not exist. */
-    @Nullable
-    List<Record> at(Name name) {
+    public @Nullable List<Record> at(Name name) {
         List<Record> records = byOwner.get(name);
         if (records != null) {
             return records;
@@ -51,8 +55,19 @@ public final class Zone {
                 : wildcard.stream().map(record -> record.withName(name)).toList();
     }
 
+    /** The DNAME that redirects a name at or below the apex, if any (RFC 6672). */
+    public @Nullable DNAMERecord redirection(Name name) {
+        for (int above = name.labels() - apex.labels(); above > 0 && !redirections.isEmpty(); above--) {
+            DNAMERecord redirection = redirections.get(new Name(name, above));
+            if (redirection != null) {
+                return redirection;
+            }
+        }
+        return null;
+    }
+
     /** The SOA that goes with a denial, made up if the file has none. */
-    Record soa() {
+    public Record soa() {
         return byOwner.getOrDefault(apex, List.of()).stream()
                 .filter(SOARecord.class::isInstance)
                 .findFirst()

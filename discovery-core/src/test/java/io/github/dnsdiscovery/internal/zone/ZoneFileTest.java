@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.server;
+package io.github.dnsdiscovery.internal.zone;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,6 +9,9 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.server.NameServer;
+import io.github.dnsdiscovery.testing.Logs;
+import io.github.dnsdiscovery.testing.Mutations;
+import io.github.dnsdiscovery.testing.Rig;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -16,6 +19,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Random;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,10 +94,15 @@ class ZoneFileTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             x SRV 0 0 http a            | line 10
-            x FOO bar                   | line 10
+            x 60 INN A 192.0.2.1        | line 10
+            x 192.0.2.1                 | line 10
+            x TXT ( a                   | line 10
+            "" A 192.0.2.1              | line 10
+            $GENERATE 1-3 h${ A 192.0.2.$ | line 10
+            $GENERATE 1-3 h$ A          | line 10
             x A 192.0.2                 | line 10
             $INCLUDE /etc/passwd        | $INCLUDE
-            a.example.net. A 192.0.2.1  | outside the zone
+            x SOA ns admin 1 1 1 1 1    | second SOA
             note CNAME a                | CNAME and another record
             $GENERATE 1-999999 h$ A 192.0.2.1 | limit
             """)
@@ -135,6 +146,55 @@ class ZoneFileTest {
             assertThatThrownBy(
                             () -> NameServer.builder().address(server.address()).start())
                     .hasMessageContaining("free port");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+        example.com.dns  | @ SOA ns h (1 1 1 1 1)~_api._tcp [AGE:3600] 600 SRV 0 0 80 a~@ WINS L2 C900 ( 192.0.2.1 )
+        export.txt       | example.com 1 IN SOA ns.test. h.test. 1 1 1 1 1~example.com. CNAME x.test.~_api._tcp.example.com. SRV 0 0 80 a.example.com.
+        export.txt       | $ORIGIN example.com.~_api._tcp.@ IN 600 SRV 0 0 80 a~www 60 AWS ALIAS A lb.test. Z0 false
+        example.com      | _api._tcp SRV 0 0 80 a~$ORIGIN lab.example.com.~o LOC 40 N
+        example.com.zone | $ORIGIN example.com~$ORIGIN _tcp~_api SRV 0 0 80 a.example.com.
+        my.zone          | _api._tcp SRV 0 0 80 a~$ORIGIN example.com.~ns.example.net. A 192.0.2.1
+        db.example.com   | $GENERATE 79-79 _api._tcp SRV "0 0 ${1,3,d} a"
+        """)
+    void filesLoadAsBindReadsThemAndAsProvidersExportThem(String name, String text) {
+        assertThat(at(ZoneFile.parse(name, text.replace('~', '\n').getBytes(UTF_8)), "_api._tcp"))
+                .extracting(Record::rdataToString)
+                .containsExactly("0 0 80 a.example.com.");
+    }
+
+    @Test
+    void whatIsSkippedOrSplitIsLoggedWithItsLine() {
+        try (Logs logs = new Logs()) {
+            Zone zone =
+                    parse(ZONE + "\nx FOO bar\na.example.net. A 192.0.2.1\nkey TXT \"" + "\\065".repeat(300) + "\"");
+            assertThat(logs.warnings())
+                    .hasSize(3)
+                    .anyMatch(line -> line.contains("line 10: its FOO"))
+                    .anyMatch(line -> line.contains("line 11") && line.contains("outside"));
+            assertThat(((TXTRecord) at(zone, "key").get(0)).getStrings())
+                    .containsExactly("A".repeat(255), "A".repeat(45));
+        }
+    }
+
+    @Test
+    void aDnameRedirectsTheNamesBelowIt() {
+        try (Rig rig = new Rig()) {
+            rig.server.publish("old DNAME new", "_api._tcp.new SRV 0 0 80 a");
+            assertThat(rig.hosts("srv://_api._tcp.old.example.com")).containsExactly("a.example.com:80");
+        }
+    }
+
+    @Property(seed = "1035", tries = 2000)
+    void anyDamageGivesAZoneOrOurOwnException(@ForAll long seed) {
+        byte[] damaged =
+                Mutations.of((ZONE + "\n$GENERATE 1-3/2 h${0,2,x} TXT \"a $\"\n").getBytes(UTF_8), new Random(seed));
+        try {
+            assertThat(ZoneFile.parse("my.zone", damaged).apex().isAbsolute()).isTrue();
+        } catch (DiscoveryException e) {
+            assertThat(e).hasMessageContaining("my.zone");
         }
     }
 }

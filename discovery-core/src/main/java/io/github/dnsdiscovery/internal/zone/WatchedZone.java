@@ -1,11 +1,13 @@
-package io.github.dnsdiscovery.internal.server;
+package io.github.dnsdiscovery.internal.zone;
 
 import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -15,6 +17,8 @@ import org.slf4j.LoggerFactory;
 public final class WatchedZone implements Supplier<Zone> {
 
     private static final Logger LOG = LoggerFactory.getLogger(WatchedZone.class);
+
+    private static final long POLL_INTERVAL = Duration.ofMillis(200).toNanos();
 
     private final Path file;
     private Zone zone;
@@ -31,6 +35,10 @@ public final class WatchedZone implements Supplier<Zone> {
     @Override
     public Zone get() {
         return zone;
+    }
+
+    public void keepPolling(Scheduler scheduler) {
+        scheduler.repeat(POLL_INTERVAL, this::poll);
     }
 
     /** Reads a changed file once it has held still since the last call, so that half a save is not served. */

@@ -1,0 +1,76 @@
+package io.github.dnsdiscovery.internal.client.dnssec;
+
+import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.RRSIGRecord;
+import org.xbill.DNS.RRset;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+
+/**
+ * The validator calls a whole reply insecure at the first set that leads out of the anchors. So a forger could pass
+ * a bogus record by naming another signer, or by adding a set from elsewhere. This takes those out first.
+ */
+final class ReplyScrubber {
+    private final TrustAnchors anchors;
+
+    ReplyScrubber(TrustAnchors anchors) {
+        this.anchors = anchors;
+    }
+
+    /** A copy, since a reply may be shared and the validator edits what it is given. */
+    Message scrub(Message reply, Question question) {
+        Name name = question.name();
+        List<Record> answers = new ArrayList<>(reply.getSection(Section.ANSWER));
+        answers.removeIf(record -> hasForeignSigner(record)
+                || (record.getRRsetType() == Type.DNAME && !mayRedirect(record.getName(), name, reply)));
+        // The question's own link is checked first; the client asks again for what follows an unsigned one.
+        answers.sort(Comparator.comparing(record -> !(record.getRRsetType() == Type.DNAME
+                ? name.subdomain(record.getName())
+                : name.equals(record.getName()))));
+        boolean aliased = answers.stream()
+                .anyMatch(record ->
+                        record.getType() == Type.CNAME && record.getName().equals(name));
+
+        Message clean = reply.clone();
+        clean.removeAllRecords(Section.ANSWER);
+        clean.removeAllRecords(Section.AUTHORITY);
+        answers.forEach(record -> clean.addRecord(record, Section.ANSWER));
+        for (RRset set : reply.getSectionRRsets(Section.AUTHORITY)) {
+            List<RRSIGRecord> signatures = set.sigs().stream()
+                    .filter(signature ->
+                            !hasForeignSigner(signature) && (aliased || speaksFor(signature.getSigner(), name)))
+                    .toList();
+            if (aliased || !signatures.isEmpty() || (set.getType() == Type.SOA && speaksFor(set.getName(), name))) {
+                set.rrs(false).forEach(record -> clean.addRecord(record, Section.AUTHORITY));
+                signatures.forEach(signature -> clean.addRecord(signature, Section.AUTHORITY));
+            }
+        }
+        return clean;
+    }
+
+    /** A DNAME above the question must be within its anchor; another belongs further down the chain. */
+    private boolean mayRedirect(Name owner, Name name, Message reply) {
+        return name.subdomain(owner) ? speaksFor(owner, name) : reply.findRRset(name, Type.CNAME, Section.ANSWER);
+    }
+
+    private boolean hasForeignSigner(Record record) {
+        return record instanceof RRSIGRecord signature
+                && !speaksFor(signature.getSigner(), signature.getName(), signature.getTypeCovered());
+    }
+
+    /** A DS record is signed by the zone above its name, which may lie above that name's own anchor. */
+    private boolean speaksFor(Name zone, Name name, int type) {
+        return speaksFor(zone, type == Type.DS && name.labels() > 1 ? new Name(name, 1) : name);
+    }
+
+    private boolean speaksFor(Name zone, Name name) {
+        Name anchor = anchors.over(name);
+        return name.subdomain(zone) && (anchor == null || zone.subdomain(anchor));
+    }
+}

@@ -1,0 +1,19 @@
+package io.github.dnsdiscovery.internal.lookup;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** What a service remembers, for its lookups. */
+public interface LookupMemory {
+    LookupMemory NONE = () -> PreviousLookup.NONE;
+
+    PreviousLookup previous();
+
+    /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
+    default CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
+        return completedFuture(previous().kept());
+    }
+}

@@ -1,0 +1,129 @@
+package io.github.dnsdiscovery.internal.lookup;
+
+import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.text.Printable;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Type;
+
+/**
+ * The one rule for a question that is neither answered nor denied: its last answer stands in, and the result is
+ * partial. It sees every answer that a lookup's result depends on. docs/failures.md has the rule in full.
+ */
+final class PartialAnswers {
+    /** So that a network which drops AAAA queries is no lasting alarm. */
+    private static final long NEVER_ANSWERED_LIMIT = Duration.ofMinutes(1).toNanos();
+
+    private static final int MOST_EXPLAINED = 3;
+
+    private final TimeSource time;
+    private final long maxStale;
+    private final Map<Question, PreviousLookup.CachedAnswer> kept = new HashMap<>();
+    private final List<Answer> used = new ArrayList<>(2);
+    private final List<Answer> unknown = new ArrayList<>(0);
+    private final List<Rejection> withoutStandIn = new ArrayList<>(0);
+    private long oldestStandIn = Long.MAX_VALUE;
+    private long newestStandIn = Long.MIN_VALUE;
+    private boolean heardAnything;
+    private boolean standInExpired;
+    private boolean endsInDenial;
+
+    PartialAnswers(TimeSource time, long maxStale) {
+        this.time = time;
+        this.maxStale = maxStale;
+    }
+
+    /** DNS answered or denied it. */
+    Answer known(Answer answer) {
+        heardAnything = true;
+        endsInDenial = !answer.hasRecords();
+        // Additional records are kept as answers of their own, if they were used.
+        return use(answer, new PreviousLookup.CachedAnswer(answer.withoutAdditional(), time.nanoTime(), false));
+    }
+
+    /** It holds for the life of the service, and was not asked again. */
+    Answer carried(PreviousLookup.CachedAnswer earlier) {
+        return use(earlier.answer(), earlier);
+    }
+
+    /** Returns the stand-in, or else the failure. */
+    Answer unknown(Answer failure, PreviousLookup.@Nullable CachedAnswer earlier) {
+        long now = time.nanoTime();
+        boolean wasAnswered = earlier != null && !earlier.answer().failed();
+        if (earlier != null && wasAnswered && now - earlier.time() < maxStale) {
+            unknown.add(failure);
+            oldestStandIn = Math.min(oldestStandIn, earlier.time());
+            newestStandIn = Math.max(newestStandIn, earlier.time());
+            return carried(earlier);
+        }
+        standInExpired |= wasAnswered;
+        long neverAnsweredSince = earlier == null ? now : wasAnswered ? RefreshRule.FOREVER : earlier.time();
+        String reason = "the query failed (" + failure.said() + ")";
+        if (now - neverAnsweredSince < NEVER_ANSWERED_LIMIT) {
+            unknown.add(failure);
+        } else {
+            reason = "it has never been answered, and no longer makes the service STALE: " + cure(failure.question());
+        }
+        withoutStandIn.add(new Rejection(failure.question().toString(), reason));
+        return use(failure, new PreviousLookup.CachedAnswer(failure, neverAnsweredSince, false));
+    }
+
+    private static String cure(Question question) {
+        return switch (question.type()) {
+            case Type.AAAA -> "have the servers answer it, or set dns.address-types to ipv4";
+            case Question.HOST_META -> "serve the document, or remove the option hostMeta";
+            default ->
+                "have the servers answer it, or if it stems from a search domain, end the name with a dot or set dns.search";
+        };
+    }
+
+    private Answer use(Answer answer, PreviousLookup.CachedAnswer cached) {
+        if (kept.put(answer.question(), cached) == null) {
+            used.add(answer);
+        }
+        return answer;
+    }
+
+    /** The unanswered questions that left a gap in the result. */
+    List<Rejection> gaps() {
+        return withoutStandIn;
+    }
+
+    /** Whether stand-ins alone made the result, which is then the last one over again. */
+    boolean isOutage() {
+        return !heardAnything && !standInExpired && !unknown.isEmpty();
+    }
+
+    String explainUnknown() {
+        int more = unknown.size() - MOST_EXPLAINED;
+        return Printable.of(Answer.explain(unknown.subList(0, Math.min(unknown.size(), MOST_EXPLAINED)))
+                + (more > 0 ? " So did " + more + " more queries." : ""));
+    }
+
+    /** For a lookup that found nothing: its answers if DNS said so for certain, and else none. */
+    List<Answer> denials() {
+        return unknown.isEmpty() && endsInDenial ? List.copyOf(used) : List.of();
+    }
+
+    LookupResult.Success success(SchemeResult found, List<Rejection> rejected, long ttl) {
+        long now = time.nanoTime();
+        return new LookupResult.Success(
+                found,
+                rejected,
+                ttl,
+                Math.min(oldestStandIn, now),
+                heardAnything || newestStandIn == Long.MIN_VALUE ? now : newestStandIn,
+                unknown.isEmpty() ? null : explainUnknown(),
+                List.copyOf(used),
+                Map.copyOf(kept));
+    }
+}

@@ -1,0 +1,131 @@
+package io.github.dnsdiscovery.internal.zone;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.text.Printable;
+import io.github.dnsdiscovery.internal.text.Utf8;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.CNAMERecord;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.SOARecord;
+import org.xbill.DNS.Type;
+
+/** Reads a zone file (RFC 1035, 5) as people save it: with a byte-order mark, CRLF, or no SOA and NS. */
+public final class ZoneFile {
+    public static final int MAX_BYTES = 16 << 20;
+    private static final int MOST_WARNINGS = 20;
+
+    private final List<String> warnings = new ArrayList<>();
+
+    private ZoneFile() {}
+
+    /**
+     * Parses a zone, and logs what it skips.
+     *
+     * @param location names the file in errors; {@code example.com.zone} also gives the origin if the text has none
+     */
+    public static Zone parse(String location, byte[] content) {
+        if (content.length > MAX_BYTES) {
+            throw broken(location, "it passes the limit of " + (MAX_BYTES >> 20) + " MiB");
+        }
+        ZoneFile file = new ZoneFile();
+        Zone zone;
+        try {
+            zone = file.read(location, ZoneLine.split(asciiText(content), 2 * RecordReader.MAX_RECORDS));
+        } catch (ZoneLine.Broken e) {
+            throw broken(location, String.valueOf(e.getMessage()));
+        }
+        Logger log = LoggerFactory.getLogger(ZoneFile.class);
+        file.warnings.stream()
+                .limit(MOST_WARNINGS)
+                .forEach(
+                        warning -> log.warn("In the zone file {}, {}.", Printable.of(location), Printable.of(warning)));
+        if (file.warnings.size() > MOST_WARNINGS) {
+            log.warn(
+                    "The zone file {} has {} more such lines.",
+                    Printable.of(location),
+                    file.warnings.size() - MOST_WARNINGS);
+        }
+        return zone;
+    }
+
+    /** dnsjava would encode the bytes of non-ASCII text a second time, so they become escapes. */
+    private static String asciiText(byte[] content) {
+        StringBuilder text = new StringBuilder(content.length + 1);
+        for (byte b : Utf8.ofFile(content)) {
+            if (b < 0) {
+                text.append('\\').append(b & 0xff);
+            } else {
+                text.append((char) b);
+            }
+        }
+        return text.toString().replace("\r\n", "\n").replace('\r', '\n') + "\n";
+    }
+
+    private Zone read(String location, List<ZoneLine> lines) {
+        Name origin = Origins.initial(location, lines, warnings::add);
+        RecordReader reader = new RecordReader(origin, warnings::add);
+        lines.forEach(reader::read);
+        Map<Record, Integer> records = reader.records;
+        if (records.isEmpty()) {
+            throw broken(location, "it has no records" + (warnings.isEmpty() ? "" : "; " + warnings.get(0)));
+        }
+        Name apex = apex(origin, records);
+        Map<Name, Record> seen = new HashMap<>();
+        List<Record> served = new ArrayList<>();
+        records.forEach((record, line) -> {
+            if (!record.getName().subdomain(apex)) {
+                warnings.add("line " + line + ": " + record.getName() + " lies outside the zone " + apex
+                        + " and is skipped");
+            } else if (record instanceof CNAMERecord
+                    && record.getName().equals(apex)
+                    && records.keySet().stream().anyMatch(SOARecord.class::isInstance)) {
+                // Cloudflare flattens such a record into addresses, which the file does not hold.
+                warnings.add("line " + line + ": a zone's own name cannot be a CNAME, so it is skipped");
+            } else {
+                checkAlias(record, line, seen);
+                served.add(record);
+            }
+        });
+        return new Zone(apex, served);
+    }
+
+    /** The SOA's owner, or else the longest name that holds the origin and all records. */
+    private static Name apex(@Nullable Name origin, Map<Record, Integer> records) {
+        List<Record> soa =
+                records.keySet().stream().filter(SOARecord.class::isInstance).toList();
+        if (soa.size() > 1) {
+            throw new ZoneLine.Broken(
+                    records.getOrDefault(soa.get(1), 0), "this is a second SOA record, and a file holds one zone");
+        }
+        if (!soa.isEmpty()) {
+            return soa.get(0).getName();
+        }
+        Name apex = origin != null ? origin : records.keySet().iterator().next().getName();
+        for (Record record : records.keySet()) {
+            while (!record.getName().subdomain(apex)) {
+                apex = new Name(apex, 1);
+            }
+        }
+        return apex;
+    }
+
+    private static void checkAlias(Record record, int line, Map<Name, Record> seen) {
+        boolean dnssec = record.getType() == Type.RRSIG || record.getType() == Type.NSEC;
+        Record other = dnssec ? null : seen.putIfAbsent(record.getName(), record);
+        if (other != null && (other instanceof CNAMERecord || record instanceof CNAMERecord)) {
+            throw new ZoneLine.Broken(line, record.getName() + " has a CNAME and another record");
+        }
+    }
+
+    private static DiscoveryException broken(String location, String cause) {
+        return new DiscoveryException(Printable.of("The zone file " + location + " is broken: " + cause
+                + ". Correct it; after '$ORIGIN example.com.' a record reads like '_api._tcp 60 SRV 0 0 8080 host'."));
+    }
+}
