@@ -17,7 +17,7 @@ public interface DiscoveredService {
     List<DiscoveredEndpoint> endpoints();
 
     /**
-     * Draws one endpoint of the best priority, by weight. Takes constant time and does not allocate.
+     * Draws one of the {@link #selectable()} endpoints, by weight. Takes constant time and does not allocate.
      *
      * @throws DiscoveryException if there is no endpoint
      */
@@ -26,9 +26,24 @@ public interface DiscoveredService {
     /**
      * Draws a new order for a client that fails over, so that a dead endpoint's share spreads over the others.
      *
-     * @return all endpoints, by priority and then by weight
+     * @return all endpoints, by priority and then by weight, with the ejected ones last
      */
     List<DiscoveredEndpoint> failoverOrder();
+
+    /** {@return the endpoints of the best priority that has one not ejected, without those that are} */
+    List<DiscoveredEndpoint> selectable();
+
+    /**
+     * Reports that an endpoint took no connection. From now on it is not selected, until a TCP connection to it succeeds
+     * in the background. If all are ejected, none is. {@link #endpoints()} and its listeners are not affected.
+     *
+     * @param endpoint is ignored unless the service has one with its host and port
+     * @param cause only its class is shown, since a client's message may hold a secret
+     */
+    void eject(DiscoveredEndpoint endpoint, Throwable cause);
+
+    /** Like {@link #addListener}, for each later change of the {@link #selectable()} endpoints. */
+    void addSelectionListener(Consumer<EndpointChange> listener);
 
     /** {@return where the endpoints come from} */
     ServiceState state();
@@ -57,7 +72,7 @@ public interface DiscoveredService {
      */
     void addListener(Consumer<EndpointChange> listener);
 
-    /** Removes a listener; a call that has begun still finishes. */
+    /** Removes a listener of either kind; a call that has begun still finishes. */
     void removeListener(Consumer<EndpointChange> listener);
 
     /** Stops following DNS for good. The last endpoints stay readable. */

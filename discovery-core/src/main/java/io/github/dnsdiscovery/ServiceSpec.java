@@ -66,6 +66,11 @@ public final class ServiceSpec {
         return with(copy -> copy.removeAfter = grace);
     }
 
+    /** Tries a TCP connection to each endpoint this often, and ejects those that take none; off by default. */
+    public ServiceSpec withCheckInterval(Duration interval) {
+        return with(copy -> copy.checkInterval = interval);
+    }
+
     /** Sets whether SRV targets are replaced by their IP addresses. */
     public ServiceSpec withResolveAddresses(boolean resolve) {
         return with(copy -> copy.resolveAddresses = resolve);
@@ -121,6 +126,11 @@ public final class ServiceSpec {
         return settings.removeAfter;
     }
 
+    /** {@return how often each endpoint is checked, if at all} */
+    public Optional<Duration> checkInterval() {
+        return Optional.ofNullable(settings.checkInterval);
+    }
+
     /** {@return whether SRV targets are replaced by their IP addresses} */
     public boolean resolveAddresses() {
         return settings.resolveAddresses;
@@ -163,6 +173,9 @@ public final class ServiceSpec {
         @Nullable
         Duration maxStaleEmpty;
 
+        @Nullable
+        Duration checkInterval;
+
         Duration removeAfter = Duration.ZERO;
         boolean resolveAddresses;
 
@@ -178,6 +191,7 @@ public final class ServiceSpec {
             copy.minRefresh = minRefresh;
             copy.maxRefresh = maxRefresh;
             copy.maxStale = maxStale;
+            copy.checkInterval = checkInterval;
             copy.maxStaleEmpty = maxStaleEmpty;
             copy.removeAfter = removeAfter;
             copy.resolveAddresses = resolveAddresses;

@@ -21,6 +21,8 @@ import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.selection.Connector;
+import io.github.dnsdiscovery.internal.selection.TcpConnector;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -61,6 +63,8 @@ public final class Rig implements AutoCloseable {
     public HttpsClient https = HttpsClient.standard();
     public Transport wire = transport;
     public Path snapshots;
+    public Connector connector = new TcpConnector(
+            loop, task -> org.junit.jupiter.api.Assertions.fail("a name would go to the system's resolver"));
     private final List<WatchedService> watched = new ArrayList<>();
     /** Runs wherever the product draws a random number, opens a socket or hands work over, and may throw. */
     public Runnable fault = () -> {};
@@ -107,6 +111,7 @@ public final class Rig implements AutoCloseable {
                             this::handOver,
                             new CallerFutures(loop, this::handOver),
                             random,
+                            (host, port, result) -> connector.tryConnection(host, port, result),
                             snapshots == null ? null : new SnapshotStore(snapshots, task -> disk.execute(task), loop),
                             snapshotWait.toNanos()),
                     clients,

@@ -19,6 +19,7 @@ import io.github.dnsdiscovery.internal.loop.Threads;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.selection.TcpConnector;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -84,7 +85,13 @@ public final class EngineBuilder implements Discovery.Builder {
                 HttpsClient.standard()));
         return new Engine(
                 new RefreshContext(
-                        loop, workers, new CallerFutures(loop, workers), random, snapshots, snapshotWait.toNanos()),
+                        loop,
+                        workers,
+                        new CallerFutures(loop, workers),
+                        random,
+                        new TcpConnector(loop, workers),
+                        snapshots,
+                        snapshotWait.toNanos()),
                 clients,
                 dns,
                 () -> {

@@ -39,6 +39,10 @@ final class SpecChecker {
             ServiceUri uri = ServiceUri.parse(spec.uri());
             EndpointSource source = Schemes.of(uri).parse(uri, spec);
             checkSettings(spec, uri, source);
+            if (spec.checkInterval().isPresent() && spec.checkInterval().get().compareTo(Duration.ofMillis(100)) < 0) {
+                throw new DiscoveryException("check-interval is "
+                        + spec.checkInterval().get() + ": give at least 100ms, with its unit, or leave it out");
+            }
             return new ServiceDefinition(
                     spec,
                     source,
@@ -78,7 +82,8 @@ final class SpecChecker {
                         .map(honoured -> ", " + honoured)
                         .collect(Collectors.joining());
                 throw new DiscoveryException(uri.scheme() + " has its own rules and cannot honour " + setting
-                        + ": remove it. Its settings are uri, optional, fallback" + valid + " and dns.*");
+                        + ": remove it. Its settings are uri, optional, fallback, check-interval" + valid
+                        + " and dns.*");
             }
         }
     }

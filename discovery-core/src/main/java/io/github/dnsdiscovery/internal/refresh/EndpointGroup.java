@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.selection.Weights;
 import java.net.URI;
 import java.util.Collection;
 import java.util.HashSet;
@@ -10,24 +11,20 @@ import java.util.Optional;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** The endpoints being served, with all that readers need worked out ahead. It is replaced only when they change. */
+/** The endpoints being served, in the order to try. It is replaced only when they change. */
 final class EndpointGroup {
-
-    static final EndpointGroup NONE = new EndpointGroup(List.of(), null, null);
+    static final EndpointGroup NONE = new EndpointGroup(List.of(), null);
 
     final List<DiscoveredEndpoint> inOrder;
     private final @Nullable EndpointSource source;
-    final @Nullable WeightedChoice choice;
 
-    private EndpointGroup(
-            List<DiscoveredEndpoint> inOrder, @Nullable EndpointSource source, @Nullable WeightedChoice choice) {
+    private EndpointGroup(List<DiscoveredEndpoint> inOrder, @Nullable EndpointSource source) {
         this.inOrder = inOrder;
         this.source = source;
-        this.choice = choice;
     }
 
     static EndpointGroup of(List<DiscoveredEndpoint> inOrder, EndpointSource source) {
-        return inOrder.isEmpty() ? NONE : new EndpointGroup(inOrder, source, new WeightedChoice(inOrder));
+        return inOrder.isEmpty() ? NONE : new EndpointGroup(inOrder, source);
     }
 
     /** Not kept, since it is seldom read and for MongoDB is as large as another endpoint. */
@@ -35,7 +32,7 @@ final class EndpointGroup {
         return source == null ? Optional.empty() : Optional.of(source.uri(inOrder));
     }
 
-    /** These group if the endpoints are the same in any order, so that the order is drawn once per change. */
+    /** This group if the endpoints are the same in any order, so that the order is drawn once per change. */
     EndpointGroup updated(Collection<DiscoveredEndpoint> endpoints, EndpointSource source, RandomGenerator random) {
         Collection<DiscoveredEndpoint> distinct = Weights.distinct(endpoints);
         boolean same = distinct.size() == inOrder.size() && new HashSet<>(inOrder).containsAll(distinct);

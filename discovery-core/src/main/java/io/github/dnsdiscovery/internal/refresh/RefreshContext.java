@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.selection.Connector;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import java.util.concurrent.Executor;
 import java.util.random.RandomGenerator;
@@ -19,5 +20,6 @@ public record RefreshContext(
         Executor workers,
         CallerFutures futures,
         RandomGenerator random,
+        Connector connector,
         @Nullable SnapshotStore snapshots,
         long snapshotWait) {}

@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -23,6 +24,7 @@ public final class WatchedService implements DiscoveredService {
     private final RandomGenerator random;
     private final LookupStats stats = new LookupStats();
     private final ChangeListeners listeners = new ChangeListeners();
+    private final EndpointSelector selector;
     private final RefreshLoop loop;
     private volatile CurrentStatus status = CurrentStatus.BEFORE_FIRST_LOOKUP;
     /** The status's own list, one read closer. */
@@ -34,17 +36,28 @@ public final class WatchedService implements DiscoveredService {
         this.definition = definition;
         this.context = context;
         this.random = context.random();
+        this.selector = new EndpointSelector(definition.spec(), context);
         this.loop = new RefreshLoop(definition, context, stats, this::publish);
     }
 
     /** Starts or resumes the scheduled lookups. */
     public void start() {
-        context.scheduler().execute(() -> loop.setRunning(true));
+        context.scheduler().execute(() -> setRunning(true));
     }
 
     /** Suspends the scheduled lookups. */
     public void stop() {
-        context.scheduler().execute(() -> loop.setRunning(false));
+        context.scheduler().execute(() -> setRunning(false));
+    }
+
+    private void setRunning(boolean run) {
+        loop.setRunning(run);
+        selector.setRunning(run && !cancelled);
+    }
+
+    /** The reasons by {@code host:port}. */
+    public Map<String, String> ejected() {
+        return selector.ejected();
     }
 
     public ServiceSpec spec() {
@@ -79,17 +92,31 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public DiscoveredEndpoint select() {
-        CurrentStatus current = status;
-        WeightedChoice choice = current.group.choice;
-        if (choice == null) {
-            throw unavailable(current);
+        DiscoveredEndpoint picked = selector.selection().pick(random.nextLong());
+        if (picked == null) {
+            throw unavailable(status);
         }
-        return choice.pick(random.nextLong());
+        return picked;
     }
 
     @Override
     public List<DiscoveredEndpoint> failoverOrder() {
-        return Weights.order(endpoints, random);
+        return selector.selection().failoverOrder(endpoints, random);
+    }
+
+    @Override
+    public List<DiscoveredEndpoint> selectable() {
+        return selector.selection().candidates();
+    }
+
+    @Override
+    public void eject(DiscoveredEndpoint endpoint, Throwable cause) {
+        selector.eject(endpoint, cause);
+    }
+
+    @Override
+    public void addSelectionListener(Consumer<EndpointChange> listener) {
+        selector.listeners().add(listener);
     }
 
     @Override
@@ -130,12 +157,16 @@ public final class WatchedService implements DiscoveredService {
     @Override
     public void removeListener(Consumer<EndpointChange> listener) {
         listeners.remove(listener);
+        selector.listeners().remove(listener);
     }
 
     @Override
     public void cancel() {
         cancelled = true;
-        context.scheduler().execute(loop::cancel);
+        context.scheduler().execute(() -> {
+            loop.cancel();
+            selector.setRunning(false);
+        });
     }
 
     private void publish(CurrentStatus next) {
@@ -143,6 +174,7 @@ public final class WatchedService implements DiscoveredService {
         if (cancelled && !previous.endpoints().equals(next.endpoints())) {
             return;
         }
+        selector.setEndpoints(next.endpoints());
         endpoints = next.endpoints();
         status = next;
         listeners.tell(name(), next.endpoints(), context.workers());

@@ -13,6 +13,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -58,6 +59,11 @@ public final class ManagedService {
     /** Why the scheme schedules no further lookup. */
     public Optional<String> noRefreshReason() {
         return service.status().noRescan();
+    }
+
+    /** Why each ejected endpoint is, by {@code host:port}. */
+    public Map<String, String> ejected() {
+        return service.ejected();
     }
 
     public List<LookupTotal> lookupTotals() {

@@ -32,6 +32,10 @@ public final class DiscoveryMeters implements MeterBinder {
                     .description("Endpoints being served")
                     .tag("service", service.name())
                     .register(meters);
+            Gauge.builder("discovery.ejected", () -> managed.ejected().size())
+                    .description("Endpoints that took no connection, and are not selected")
+                    .tag("service", service.name())
+                    .register(meters);
             TimeGauge.builder("discovery.answer.age", service, TimeUnit.MILLISECONDS, DiscoveryMeters::ageInMillis)
                     .description("Time since DNS last gave a good answer")
                     .tag("service", service.name())

@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** A service as the actuator shows it: plain maps, which every JSON library writes alike, and no secrets. */
 final class ServiceReport {
@@ -22,6 +23,12 @@ final class ServiceReport {
         report.put("state", status.state().name());
         report.put(
                 "endpoints", status.endpoints().stream().map(ServiceReport::of).toList());
+        report.put(
+                "ejected",
+                service.ejected().entrySet().stream()
+                        .map(ejection ->
+                                new TreeMap<>(Map.of("endpoint", ejection.getKey(), "reason", ejection.getValue())))
+                        .toList());
         report.put("rejected", status.rejected().stream().map(ServiceReport::of).toList());
         status.lastSuccess().ifPresent(time -> report.put("lastSuccess", time.toString()));
         status.nextRefresh().ifPresent(time -> report.put("nextRefresh", time.toString()));

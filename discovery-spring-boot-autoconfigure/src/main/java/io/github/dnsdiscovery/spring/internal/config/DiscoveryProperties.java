@@ -44,6 +44,7 @@ public record DiscoveryProperties(
             @Nullable Duration maxStale,
             @Nullable Duration maxStaleEmpty,
             @Nullable Duration removeAfter,
+            @Nullable Duration checkInterval,
             boolean resolveAddresses,
             @Nullable Integer port,
             @DefaultValue Dns dns) {

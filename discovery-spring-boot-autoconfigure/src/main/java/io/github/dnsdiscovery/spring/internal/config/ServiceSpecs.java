@@ -42,6 +42,7 @@ public final class ServiceSpecs {
         spec = service.maxRefresh() == null ? spec : spec.withMaxRefresh(service.maxRefresh());
         spec = service.maxStale() == null ? spec : spec.withMaxStale(service.maxStale());
         spec = service.maxStaleEmpty() == null ? spec : spec.withMaxStaleEmpty(service.maxStaleEmpty());
+        spec = service.checkInterval() == null ? spec : spec.withCheckInterval(service.checkInterval());
         spec = service.removeAfter() == null ? spec : spec.withRemoveAfter(service.removeAfter());
         return service.port() == null ? spec : spec.withPort(service.port());
     }

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.refresh;
+package io.github.dnsdiscovery.internal.selection;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import java.util.ArrayDeque;

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.refresh;
+package io.github.dnsdiscovery.internal.selection;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
