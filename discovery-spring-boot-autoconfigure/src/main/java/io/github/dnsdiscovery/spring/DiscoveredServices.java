@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 
 /** The registry of all declared services; a bean. It is for calling, not implementing: it may gain methods. */
@@ -14,6 +15,12 @@ public interface DiscoveredServices {
      * @throws io.github.dnsdiscovery.DiscoveryException if it is not declared
      */
     DiscoveredService get(String name);
+
+    /**
+     * Finds the service that a host without dots stands for. Unlike {@link #get}, it ignores only case, so that no
+     * other host is captured; but a name that comes from environment variables alone may have dashes anywhere.
+     */
+    Optional<DiscoveredService> forHost(String host);
 
     /** {@return the services by name, sorted and immutable} */
     Map<String, DiscoveredService> all();

@@ -1,9 +1,10 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
+import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.cloud.CloudConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
 
 /** Offers the services to Spring Cloud's discovery, load balancer and refresh, each where it is present. */
@@ -17,7 +18,7 @@ import org.springframework.context.annotation.Import;
             "org.springframework.cloud.client.discovery.composite.CompositeDiscoveryClientAutoConfiguration",
             "org.springframework.cloud.client.discovery.composite.reactive.ReactiveCompositeDiscoveryClientAutoConfiguration"
         })
-@Conditional(OnServicesDeclared.class)
+@ConditionalOnBean(DiscoveredServices.class)
 @ConditionalOnProperty(name = "discovery.cloud.enabled", matchIfMissing = true)
 @Import(CloudConfiguration.class)
 public final class DiscoveryCloudAutoConfiguration {

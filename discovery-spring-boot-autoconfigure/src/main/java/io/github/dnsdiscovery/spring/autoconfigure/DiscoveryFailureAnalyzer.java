@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.spring.Discovered;
+import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import java.util.List;
@@ -12,6 +13,7 @@ import org.springframework.beans.factory.NoSuchBeanDefinitionException;
 import org.springframework.beans.factory.UnsatisfiedDependencyException;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 import org.springframework.boot.diagnostics.FailureAnalyzer;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
@@ -34,6 +36,13 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                 return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
             }
         }
+        // Boot has no environment to give when it fails while loading the configuration.
+        if (environment == null) {
+            Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+            if (String.valueOf(root.getMessage()).contains("${discovered.")) {
+                return new FailureAnalysis("A setting refers to ${discovered...} too early.", EarlyReads.CURE, root);
+            }
+        }
         return null;
     }
 
@@ -50,6 +59,6 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                 List.of("There is no DiscoveredService for @Discovered(\"" + wanted.value() + "\") in "
                         + requireNonNull(point).getMember().getDeclaringClass().getName()
                         + ": spell the name as it is declared, and keep discovery.enabled true."),
-                ServiceDeclarations.names(environment));
+                ServiceDeclarations.in(environment).names());
     }
 }

@@ -1,19 +1,31 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
+import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import io.github.dnsdiscovery.spring.internal.messages.DnsjavaMessages;
+import io.github.dnsdiscovery.spring.internal.runtime.DashedQualifiers;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.util.List;
+import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.annotation.AnnotatedGenericBeanDefinition;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.DefaultSingletonBeanRegistry;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.SpringProperties;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.core.env.MutablePropertySources;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * Discovers the declared services and adds their properties to the environment. {@code SpringApplication} does this by
@@ -29,24 +41,32 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
     @Override
     public void initialize(ConfigurableApplicationContext context) {
         ConfigurableEnvironment environment = context.getEnvironment();
-        if (context.getBeanFactory().containsSingleton(OWNER) || !appliesTo(environment)) {
+        if (context.getBeanFactory().containsSingleton(OWNER)) {
+            return;
+        }
+        DnsjavaMessages.hideFrom(context);
+        if (!appliesTo(environment)) {
             return;
         }
         MutablePropertySources sources = environment.getPropertySources();
         // A child context inherits its parent's source, and has its own settings.
         sources.remove(DiscoveredProperties.NAME);
-        List<String> names = ServiceDeclarations.names(environment);
-        DiscoveryProperties properties = ServiceDeclarations.bind(environment, names);
+        ServiceDeclarations declarations = ServiceDeclarations.in(environment);
+        List<String> names = declarations.names();
+        DiscoveryProperties properties = declarations.isEmpty() ? null : declarations.bind();
         PlaceholderCheck.check(environment, names);
-        if (names.isEmpty() && properties.mongodb().service() != null) {
-            throw StartupFailure.ofSettings(
-                    List.of("discovery.mongodb.service is set, and no service is declared."), names);
-        }
-        if (names.isEmpty()) {
+        if (properties == null || names.isEmpty()) {
+            if (properties != null && StringUtils.hasText(properties.mongodb().service())) {
+                throw StartupFailure.ofSettings(
+                        List.of("discovery.mongodb.service is set, and no service is declared."), names);
+            }
             return;
         }
+        EarlyReads.check(environment, names);
         // Eagerly, since Boot swallows what a lazy property source throws.
-        DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, names, context);
+        DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, declarations, context);
+        DashedQualifiers.install(context.getBeanFactory(), runtime.registry());
+        addBeansToTestSlice(context);
         DiscoveredProperties discovered = new DiscoveredProperties(runtime);
         sources.addLast(discovered);
         // Default properties and @PropertySource files are put last after this point, and must win too.
@@ -54,6 +74,23 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         DisposableBean shutdown = runtime::close;
         context.getBeanFactory().registerSingleton(OWNER, shutdown);
         ((DefaultSingletonBeanRegistry) context.getBeanFactory()).registerDisposableBean(OWNER, shutdown);
+    }
+
+    /** A slice such as {@code @WebMvcTest} turns auto-configuration off, and has the properties all the same. */
+    private static void addBeansToTestSlice(ConfigurableApplicationContext context) {
+        Environment environment = context.getEnvironment();
+        String name = DiscoveryAutoConfiguration.class.getName();
+        if (!environment.getProperty(EnableAutoConfiguration.ENABLED_OVERRIDE_PROPERTY, Boolean.class, true)
+                && ClassUtils.isPresent(
+                        "org.springframework.boot.test.context.SpringBootTest", context.getClassLoader())
+                && !AotDetector.useGeneratedArtifacts()
+                && !Binder.get(environment)
+                        .bind("spring.autoconfigure.exclude", Bindable.listOf(String.class))
+                        .orElse(List.of())
+                        .contains(name)
+                && context.getBeanFactory() instanceof BeanDefinitionRegistry registry) {
+            registry.registerBeanDefinition(name, new AnnotatedGenericBeanDefinition(DiscoveryAutoConfiguration.class));
+        }
     }
 
     /** For a context that failed before it was refreshed, and so destroys no bean. */

@@ -19,7 +19,7 @@ final class OnServicesDeclared extends SpringBootCondition {
                 && DiscoveryRuntime.find(configurable) != null;
         return running
                         || (ServiceDeclarations.isEnabled(environment)
-                                && !ServiceDeclarations.names(environment).isEmpty())
+                                && !ServiceDeclarations.in(environment).names().isEmpty())
                 ? ConditionOutcome.match("a service is declared under discovery.services")
                 : ConditionOutcome.noMatch("discovery is disabled, or no service is declared under discovery.services");
     }

@@ -1,37 +1,46 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
+import io.github.dnsdiscovery.DiscoveryException;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
+import java.util.function.Function;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.properties.bind.BindContext;
 import org.springframework.boot.context.properties.bind.BindHandler;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
-import org.springframework.core.convert.ConverterNotFoundException;
 import org.springframework.core.env.Environment;
 
-/** Copes with values as people write them, while the settings are bound. */
+/** Looks at each value as it is bound, for what would be misread in silence. */
 final class HandWrittenValues implements BindHandler {
     private final Environment environment;
+    private final Function<ConfigurationPropertyName, String> spelling;
 
-    HandWrittenValues(Environment environment) {
+    HandWrittenValues(Environment environment, Function<ConfigurationPropertyName, String> spelling) {
         this.environment = environment;
+        this.spelling = spelling;
     }
 
-    /** Boot reads a bare number as milliseconds, and people mean seconds. */
     @Override
     public Object onSuccess(ConfigurationPropertyName name, Bindable<?> target, BindContext context, Object result) {
+        if (result instanceof String || result instanceof List) {
+            refuseIfEncrypted(name, result.toString());
+        }
         ConfigurationProperty property = context.getConfigurationProperty();
-        if (result instanceof Duration duration && !duration.isZero() && property != null) {
+        if (result instanceof Duration duration
+                && !duration.isZero()
+                && property != null
+                && property.getName().equals(name)) {
             String written = environment
                     .resolvePlaceholders(property.getValue().toString())
                     .strip();
+            // Boot reads a bare number as milliseconds, and people mean seconds.
             if (written.matches("\\+?\\d+")) {
                 LoggerFactory.getLogger(HandWrittenValues.class)
                         .warn(
                                 "{} is {} with no unit, and is read as {} milliseconds. Write {}s for seconds, or {}ms to keep it.",
-                                name,
+                                spelling.apply(name),
                                 written,
                                 written,
                                 written,
@@ -41,14 +50,14 @@ final class HandWrittenValues implements BindHandler {
         return result;
     }
 
-    /** A YAML heading whose lines are all commented out is absent, where Boot would try to convert its empty text. */
-    @Override
-    public @Nullable Object onFailure(
-            ConfigurationPropertyName name, Bindable<?> target, BindContext context, Exception error) throws Exception {
-        // The check of the keys has already refused a heading with a value.
-        if (error instanceof ConverterNotFoundException && ServiceDeclarations.ROOT.isParentOf(name)) {
-            return null;
+    /** Jasypt decrypts only when the beans are made, and Spring Cloud only with a key. */
+    private void refuseIfEncrypted(ConfigurationPropertyName name, String value) {
+        String marker = environment.getProperty("jasypt.encryptor.property.prefix", "ENC(");
+        if (value.contains("{cipher}") || (!marker.isEmpty() && value.contains(marker))) {
+            throw new DiscoveryException("The value of " + spelling.apply(name)
+                    + " is still encrypted: it is read before any bean could decrypt it."
+                    + " Pass the plain value by a variable or a config tree, or decrypt it in an EnvironmentPostProcessor."
+                    + " If that is part of a plain password, percent-encode it.");
         }
-        throw error;
     }
 }

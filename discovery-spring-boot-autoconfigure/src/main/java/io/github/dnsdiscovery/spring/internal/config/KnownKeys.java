@@ -2,23 +2,14 @@ package io.github.dnsdiscovery.spring.internal.config;
 
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
-import org.springframework.boot.context.properties.source.ConfigurationProperty;
-import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
-import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
-import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
-import org.springframework.core.env.Environment;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/** Catches misspelt keys, which Boot would ignore. */
+/** The keys that the settings have, and how close another comes to one. */
 public final class KnownKeys {
-
     /** The keys under {@code discovery}, but for the services'. */
     public static final List<String> SHARED = keysOf(DiscoveryProperties.class, "");
 
@@ -27,61 +18,57 @@ public final class KnownKeys {
 
     private KnownKeys() {}
 
-    static boolean isOfService(ConfigurationPropertyName key) {
-        return key.getNumberOfElements() > 2 && element(key, 1).equals("services");
+    /** {@code separator} is empty for a variable, in whose name an underscore stands for a dot or a dash. */
+    static @Nullable String exactly(List<String> elements, List<String> known, String separator) {
+        String written = String.join(separator, elements);
+        for (String key : known) {
+            if (key.replace("-", "").replace(".", separator).equals(written)) {
+                return key;
+            }
+        }
+        return null;
     }
 
-    static List<String> problems(Environment environment) {
-        Set<String> problems = new LinkedHashSet<>();
-        for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
-            boolean variables = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
-            for (ConfigurationPropertyName key : ServiceDeclarations.keys(source)) {
-                if (isOfService(key)) {
-                    if (!matches(key, 3, OF_SERVICE, variables)) {
-                        problems.add(
-                                "The setting " + key + " is unknown. Under discovery.services.NAME the valid ones are "
-                                        + String.join(", ", OF_SERVICE) + ".");
-                    }
-                } else if (!matches(key, 1, SHARED, variables)
-                        && !isEmptyGroup(key, source)
-                        && (!variables || isInGroup(key))) {
-                    problems.add(
-                            "The setting " + key + " is unknown. Under discovery the valid ones are services.NAME.uri, "
-                                    + String.join(", ", SHARED) + ".");
+    /** A key that differs by a slip of the hand, or that the written one breaks off within. */
+    static @Nullable String nearest(List<String> elements, List<String> known) {
+        String written = String.join("", elements);
+        return known.stream()
+                .filter(key -> isNear(written, squeezed(key))
+                        || (elements.size() > 1
+                                && key.startsWith(elements.get(0) + ".")
+                                && squeezed(key).startsWith(written)))
+                .min(Comparator.comparingInt(key -> distance(written, squeezed(key))))
+                .orElse(null);
+    }
+
+    static boolean isNear(String written, String known) {
+        return Math.abs(written.length() - known.length()) <= 2
+                && distance(written, known) <= (known.length() < 12 ? 1 : 2);
+    }
+
+    private static String squeezed(String key) {
+        return key.replace("-", "").replace(".", "");
+    }
+
+    /** Edits, of which swapping two neighbours is one. */
+    private static int distance(String from, String to) {
+        int[][] edits = new int[from.length() + 1][to.length() + 1];
+        for (int i = 0; i <= from.length(); i++) {
+            for (int j = 0; j <= to.length(); j++) {
+                edits[i][j] = i == 0 || j == 0
+                        ? i + j
+                        : Math.min(
+                                Math.min(edits[i - 1][j], edits[i][j - 1]) + 1,
+                                edits[i - 1][j - 1] + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1));
+                if (i > 1
+                        && j > 1
+                        && from.charAt(i - 1) == to.charAt(j - 2)
+                        && from.charAt(i - 2) == to.charAt(j - 1)) {
+                    edits[i][j] = Math.min(edits[i][j], edits[i - 2][j - 2] + 1);
                 }
             }
         }
-        return new ArrayList<>(problems);
-    }
-
-    /** Other variables may be somebody else's: Kubernetes sets DISCOVERY_PORT for a service of that name. */
-    private static boolean isInGroup(ConfigurationPropertyName key) {
-        return key.getNumberOfElements() > 2
-                && SHARED.stream().anyMatch(known -> known.startsWith(element(key, 1) + "."));
-    }
-
-    /** What YAML leaves of a heading whose lines are all commented out. */
-    private static boolean isEmptyGroup(ConfigurationPropertyName key, ConfigurationPropertySource source) {
-        ConfigurationProperty property = source.getConfigurationProperty(key);
-        return key.getNumberOfElements() == 2
-                && property != null
-                && "".equals(property.getValue().toString());
-    }
-
-    private static boolean matches(ConfigurationPropertyName key, int from, List<String> known, boolean variables) {
-        int end = key.getNumberOfElements() - (key.isNumericIndex(key.getNumberOfElements() - 1) ? 1 : 0);
-        // In a variable's name, an underscore stands for a dot or a dash.
-        String separator = variables ? "" : ".";
-        String written =
-                IntStream.range(from, end).mapToObj(i -> element(key, i)).collect(Collectors.joining(separator));
-        return known.stream()
-                .anyMatch(valid -> ServiceDeclarations.uniform(valid)
-                        .replace(".", separator)
-                        .equals(written));
-    }
-
-    private static String element(ConfigurationPropertyName key, int index) {
-        return key.getElement(index, ConfigurationPropertyName.Form.UNIFORM);
+        return edits[from.length()][to.length()];
     }
 
     private static List<String> keysOf(Class<?> group, String prefix) {

@@ -62,7 +62,7 @@ public final class PlaceholderCheck {
     }
 
     /** After overrides, defaults and other placeholders, only the references that matter are left. */
-    private static String effectiveValue(ConfigurableEnvironment environment, String key) {
+    static String effectiveValue(ConfigurableEnvironment environment, String key) {
         try {
             return environment.resolvePlaceholders("${" + key + "}");
         } catch (IllegalArgumentException circular) {

@@ -16,7 +16,7 @@ import io.github.dnsdiscovery.spring.internal.config.ServiceSpecs;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.core.env.PropertySource;
 
 /** What runs for one application context. It starts before any bean, and is found through its property source. */
@@ -46,7 +47,8 @@ public final class DiscoveryRuntime implements AutoCloseable {
 
     /** Returns when every service's first lookup has ended. */
     public static DiscoveryRuntime start(
-            DiscoveryProperties properties, List<String> names, ApplicationContext context) {
+            DiscoveryProperties properties, ServiceDeclarations declarations, ApplicationContext context) {
+        List<String> names = declarations.names();
         String snapshots = properties.snapshot().directory();
         ManagedDiscovery discovery;
         try {
@@ -65,7 +67,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         }
         try {
             ManagedServices registry =
-                    prepare(discovery, properties, names, ServiceSpecs.sharedDns(properties, embedded));
+                    prepare(discovery, properties, declarations, ServiceSpecs.sharedDns(properties, embedded));
             DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, discovery, registry);
             runtime.awaitFirstLookups(context);
             return runtime;
@@ -87,21 +89,32 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     List.of(
                             "Services were not discovered before the beans were made. Declare them in application.yml"
                                     + " and not in a @PropertySource; without SpringApplication, add DiscoveryInitializer to the context."),
-                    ServiceDeclarations.names(environment));
+                    ServiceDeclarations.in(environment).names());
         }
         return runtime;
     }
 
+    /** There is no runtime yet when Spring AOT asks. */
+    static Collection<String> declaredNames(Environment environment) {
+        DiscoveryRuntime runtime =
+                environment instanceof ConfigurableEnvironment configurable ? find(configurable) : null;
+        return runtime != null
+                ? runtime.registry.names()
+                : ServiceDeclarations.in(environment).names();
+    }
+
     private static ManagedServices prepare(
-            ManagedDiscovery discovery, DiscoveryProperties properties, List<String> names, DnsSettings dns) {
-        Map<String, DiscoveryProperties.Service> settings = new HashMap<>();
-        properties.services().forEach((name, service) -> settings.put(ServiceDeclarations.uniform(name), service));
+            ManagedDiscovery discovery,
+            DiscoveryProperties properties,
+            ServiceDeclarations declarations,
+            DnsSettings dns) {
+        List<String> names = declarations.names();
         List<ManagedService> services = new ArrayList<>();
         Set<String> optional = new HashSet<>();
         List<String> problems = new ArrayList<>();
         for (String name : names) {
             try {
-                DiscoveryProperties.Service service = settings.get(ServiceDeclarations.uniform(name));
+                DiscoveryProperties.Service service = properties.services().get(ServiceDeclarations.uniform(name));
                 if (service == null) {
                     throw ServiceSpecs.missingUri(name);
                 }
@@ -117,7 +130,10 @@ public final class DiscoveryRuntime implements AutoCloseable {
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(problems, names);
         }
-        return new ManagedServices(services, optional);
+        return new ManagedServices(
+                services,
+                optional,
+                names.stream().filter(declarations::isFromVariables).toList());
     }
 
     private void awaitFirstLookups(ApplicationEventPublisher publisher) {

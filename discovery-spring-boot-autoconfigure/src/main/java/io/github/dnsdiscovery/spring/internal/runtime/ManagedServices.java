@@ -7,6 +7,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -16,8 +17,10 @@ public final class ManagedServices {
     private final Map<String, ManagedService> byName = new TreeMap<>();
     private final Map<String, ManagedService> byUniformName = new HashMap<>();
     private final Set<String> optional;
+    private final Set<String> fromVariables;
 
-    ManagedServices(List<ManagedService> services, Set<String> optional) {
+    ManagedServices(List<ManagedService> services, Set<String> optional, List<String> fromVariables) {
+        this.fromVariables = Set.copyOf(fromVariables);
         for (ManagedService service : services) {
             byName.put(service.name(), service);
             byUniformName.put(ServiceDeclarations.uniform(service.name()), service);
@@ -39,5 +42,16 @@ public final class ManagedServices {
 
     public boolean isOptional(ManagedService service) {
         return optional.contains(service.name());
+    }
+
+    /** The name of a service that only variables declare, given in any case and with any dashes. */
+    public Optional<String> fromVariables(String written) {
+        return Optional.ofNullable(fromVariables.isEmpty() ? null : find(written))
+                .map(ManagedService::name)
+                .filter(fromVariables::contains);
+    }
+
+    public boolean anyFromVariables() {
+        return !fromVariables.isEmpty();
     }
 }

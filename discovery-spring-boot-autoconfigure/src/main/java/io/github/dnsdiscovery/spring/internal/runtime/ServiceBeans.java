@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.Discovered;
-import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.beans.factory.support.AutowireCandidateQualifier;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
@@ -23,15 +22,19 @@ public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
 
     @Override
     public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
-        for (String name : ServiceDeclarations.names(environment)) {
+        for (String name : DiscoveryRuntime.declaredNames(environment)) {
             RootBeanDefinition bean = new RootBeanDefinition(ServiceBeans.class);
             bean.setTargetType(DiscoveredService.class);
             bean.setFactoryMethodName("service");
             bean.setAutowireMode(AbstractBeanDefinition.AUTOWIRE_CONSTRUCTOR);
             bean.getConstructorArgumentValues().addIndexedArgumentValue(0, name);
             bean.addQualifier(new AutowireCandidateQualifier(Discovered.class, name));
-            registry.registerBeanDefinition("discovered." + name, bean);
+            registry.registerBeanDefinition(beanName(name), bean);
         }
+    }
+
+    static String beanName(String service) {
+        return "discovered." + service;
     }
 
     public static DiscoveredService service(String name, ConfigurableEnvironment environment) {

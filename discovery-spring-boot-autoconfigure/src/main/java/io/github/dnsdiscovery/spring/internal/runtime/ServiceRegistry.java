@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.util.Collections;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 
@@ -42,5 +43,13 @@ final class ServiceRegistry implements DiscoveredServices {
     public Set<String> changedProperties(EndpointChange change) {
         ManagedService service = managed.find(change.service());
         return service == null ? Set.of() : PropertyValues.changedKeys(change, service);
+    }
+
+    @Override
+    public Optional<DiscoveredService> forHost(String host) {
+        return Optional.ofNullable(managed.find(host))
+                .filter(service -> service.name().equalsIgnoreCase(host)
+                        || managed.fromVariables(host).isPresent())
+                .map(ManagedService::service);
     }
 }
