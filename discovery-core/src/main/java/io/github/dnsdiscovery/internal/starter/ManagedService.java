@@ -86,6 +86,11 @@ public final class ManagedService {
                 + (uri.path().isEmpty() ? "/" : uri.path()) + (uri.query() == null ? "" : "?" + uri.query());
     }
 
+    /** The URI's host, in lower case and without a final dot. */
+    public String hostName() {
+        return ServiceUri.parse(spec().uri()).name().toString(true);
+    }
+
     public HostAddresses newHostAddresses() {
         return new HostAddresses(engine, service);
     }

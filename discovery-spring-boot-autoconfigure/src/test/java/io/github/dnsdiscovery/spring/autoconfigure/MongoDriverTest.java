@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.mongodb.ConnectionString;
+import com.mongodb.MongoClientSettings;
 import com.mongodb.client.MongoClient;
 import com.mongodb.client.MongoCollection;
 import de.bwaldvogel.mongo.MongoServer;
@@ -13,19 +14,26 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.mongodb.DriverDns;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import org.bson.Document;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
+import org.springframework.boot.autoconfigure.mongo.MongoClientSettingsBuilderCustomizer;
 import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
 import org.springframework.boot.autoconfigure.mongo.MongoReactiveAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationContext;
+import org.springframework.core.env.MapPropertySource;
 import reactor.core.publisher.Mono;
 
 class MongoDriverTest {
@@ -147,5 +155,57 @@ class MongoDriverTest {
                         .getFailure()
                         .hasStackTraceContaining("discovery.mongodb.service must be")
                         .hasStackTraceContaining("orders, plain"));
+    }
+
+    private static String srvHost(ApplicationContext context) {
+        return context.getBean(MongoClient.class)
+                .getClusterDescription()
+                .getClusterSettings()
+                .getSrvHost();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "spring.data.mongodb.uri=mongodb://127.0.0.1:%d",
+                "spring.data.mongodb.port=%d",
+                "discovery.mongodb.service= "
+            })
+    void aTestsOwnAddressWinsAndABlankServiceTurnsItOff(String setting) {
+        runner.withPropertyValues(setting.formatted(port))
+                .run(context -> assertThat(srvHost(context)).isNull());
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void anAddressInTheApplicationsOwnFilesLosesWithAWarning(CapturedOutput output) {
+        runner.withInitializer(context -> context.getEnvironment()
+                        .getPropertySources()
+                        .addLast(new MapPropertySource(
+                                "application.yml", Map.of("spring.data.mongodb.uri", "mongodb://127.0.0.1:1"))))
+                .run(context -> assertThat(srvHost(context)).isEqualTo("db.example.com"));
+        assertThat(output.getAll()).containsOnlyOnce("spring.data.mongodb.uri is ignored");
+    }
+
+    @Test
+    void anotherClusterIsNotAnsweredWithOurHosts() {
+        runner.run(context -> {
+            DriverDns dns = new DriverDns(context.getEnvironment(), () -> (name, type) -> List.of("theirs"));
+            assertThat(dns.getResourceRecordData("_mongodb._tcp.reports.example.com", "SRV"))
+                    .containsExactly("theirs");
+            assertThat(dns.getResourceRecordData("reports.example.com", "TXT")).containsExactly("theirs");
+
+            MongoClientSettings.Builder other = MongoClientSettings.builder()
+                    .applyToClusterSettings(cluster -> cluster.srvHost("reports.example.com"));
+            context.getBean("dnsDiscoveryMongoCustomizer", MongoClientSettingsBuilderCustomizer.class)
+                    .customize(other);
+            assertThat(other.build().getDnsClient()).isNull();
+        });
+    }
+
+    @Test
+    void withDnsOffTheClientConnectsToTheFallback() {
+        runner.withPropertyValues("discovery.dns.enabled=false", "discovery.services.orders.fallback=127.0.0.1:" + port)
+                .run(context -> assertThat(orders(context).countDocuments()).isZero());
     }
 }

@@ -12,15 +12,20 @@ import org.springframework.boot.context.properties.EnableConfigurationProperties
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.context.annotation.Import;
+import org.springframework.core.env.ConfigurableEnvironment;
 
 /** The hooks of Boot 3. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
 @ConditionalOnMissingBean(type = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
 @EnableConfigurationProperties(MongoProperties.class)
-@Import(DriverDns.class)
 public class Boot3MongoConfiguration {
+    private static final String PREFIX = "spring.data.mongodb";
+
+    @Bean
+    DriverDns dnsDiscoveryDriverDns(ConfigurableEnvironment environment) {
+        return new DriverDns(environment, JndiDns::orProvided);
+    }
 
     /** A subclass, so that the SSL bundle and GridFS settings still come from Boot's properties. */
     @Bean
@@ -29,13 +34,13 @@ public class Boot3MongoConfiguration {
         return new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable()) {
             @Override
             public ConnectionString getConnectionString() {
-                return dns.connectionString();
+                return dns.connectionString(PREFIX, super::getConnectionString);
             }
         };
     }
 
     @Bean
     MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(DriverDns dns) {
-        return dns::customize;
+        return settings -> dns.customize(PREFIX, settings);
     }
 }

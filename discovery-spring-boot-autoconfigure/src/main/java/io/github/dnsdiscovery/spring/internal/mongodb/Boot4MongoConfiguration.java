@@ -12,15 +12,20 @@ import org.springframework.boot.mongodb.autoconfigure.PropertiesMongoConnectionD
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.context.annotation.Import;
+import org.springframework.core.env.ConfigurableEnvironment;
 
 /** The hooks of Boot 4, which differ from those of Boot 3 in their package alone. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
 @ConditionalOnMissingBean(type = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
 @EnableConfigurationProperties(MongoProperties.class)
-@Import(DriverDns.class)
 public class Boot4MongoConfiguration {
+    private static final String PREFIX = "spring.mongodb";
+
+    @Bean
+    DriverDns dnsDiscoveryDriverDns(ConfigurableEnvironment environment) {
+        return new DriverDns(environment, JndiDns::orProvided);
+    }
 
     /** A subclass, so that the SSL bundle still comes from Boot's properties. */
     @Bean
@@ -29,13 +34,13 @@ public class Boot4MongoConfiguration {
         return new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable()) {
             @Override
             public ConnectionString getConnectionString() {
-                return dns.connectionString();
+                return dns.connectionString(PREFIX, super::getConnectionString);
             }
         };
     }
 
     @Bean
     MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(DriverDns dns) {
-        return dns::customize;
+        return settings -> dns.customize(PREFIX, settings);
     }
 }
