@@ -4,4 +4,7 @@ discovery.services.orders:
   resolve-addresses: true
   min-refresh: 1s
 
+# Without one, a silent backend is waited for as long as the system sees fit.
+spring.http.clients.connect-timeout: 2s
+
 spring.main.banner-mode: "off"

@@ -11,7 +11,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Import;
 import org.springframework.http.client.ClientHttpRequestInterceptor;
 
-/** Adds the {@link DiscoveryInterceptor} to Boot's HTTP client builders, unless Spring Cloud does the balancing. */
+/** Routes the requests of Boot's {@code RestClient} and {@code RestTemplate} builders that name a service. */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
 @ConditionalOnClass(ClientHttpRequestInterceptor.class)
 @ConditionalOnBean(DiscoveredServices.class)

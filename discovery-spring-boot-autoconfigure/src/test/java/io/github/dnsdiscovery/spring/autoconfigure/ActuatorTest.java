@@ -2,8 +2,11 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -144,5 +147,23 @@ class ActuatorTest {
             })
     void noReplyShowsASecret(String path) throws Exception {
         assertThat(call("GET", path, 200)).contains("app:******@").doesNotContain("s3cret");
+    }
+
+    @Test
+    void anEjectionShowsWithItsReason() throws Exception {
+        zone.publish("_api._tcp SRV 0 0 1 127.0.0.1.");
+        DiscoveredService api = context.getBean(DiscoveredServices.class).get("api");
+        api.refresh().join();
+        api.eject(api.select(), new ConnectException());
+        assertThat(call("GET", "discovery/api", 200))
+                .contains("\"ejected\":[{\"endpoint\":\"127.0.0.1:1\"", "ConnectException");
+        assertThat(context.getBean(MeterRegistry.class)
+                        .get("discovery.ejected")
+                        .tag("service", "api")
+                        .gauge()
+                        .value())
+                .isEqualTo(1);
+        zone.publish(ZONE);
+        api.refresh().join();
     }
 }

@@ -112,7 +112,9 @@ class DiscoveryInterceptorTest {
                                 sent.add(request.getURI());
                                 return null;
                             });
-            assertThat(sent).containsExactly(URI.create(expected.formatted("127.0.0.1:" + a.port())));
+            assertThat(sent)
+                    .containsExactly(URI.create(expected.formatted(
+                            (expected.startsWith("https") ? "backend.example.com:" : "127.0.0.1:") + a.port())));
         });
     }
 

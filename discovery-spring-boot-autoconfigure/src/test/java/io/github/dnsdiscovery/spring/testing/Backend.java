@@ -6,12 +6,14 @@ import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** An HTTP server on loopback that answers with its name, the request's URI and its body. */
 public final class Backend implements AutoCloseable {
 
     public final AtomicInteger requests = new AtomicInteger();
+    public final CompletableFuture<Boolean> reached = new CompletableFuture<>();
     private final HttpServer server;
 
     public Backend(String name) {
@@ -22,11 +24,16 @@ public final class Backend implements AutoCloseable {
         }
         server.createContext("/", exchange -> {
             requests.incrementAndGet();
+            reached.complete(true);
             byte[] reply = (name + " " + exchange.getRequestURI() + " "
                             + new String(exchange.getRequestBody().readAllBytes(), UTF_8))
                     .strip()
                     .getBytes(UTF_8);
-            if (!exchange.getRequestURI().getPath().equals("/hang-up")) {
+            if (exchange.getRequestURI().getPath().equals("/redirect")) {
+                exchange.getResponseHeaders()
+                        .add("Location", exchange.getRequestURI().getQuery());
+                exchange.sendResponseHeaders(303, -1);
+            } else if (!exchange.getRequestURI().getPath().equals("/hang-up")) {
                 exchange.getResponseHeaders().add("Connection", "close");
                 exchange.sendResponseHeaders(200, reply.length);
                 exchange.getResponseBody().write(reply);

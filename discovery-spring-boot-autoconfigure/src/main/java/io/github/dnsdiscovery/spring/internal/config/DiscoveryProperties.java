@@ -127,7 +127,7 @@ public record DiscoveryProperties(
     /**
      * RestClient and RestTemplate.
      *
-     * @param enabled Whether Boot's RestClient and RestTemplate builders send http://NAME/ to the service NAME.
+     * @param enabled Whether Boot's HTTP client builders send http://NAME.discovered/ and http://NAME/ to that service.
      */
     public record Http(@DefaultValue("true") boolean enabled) {}
 

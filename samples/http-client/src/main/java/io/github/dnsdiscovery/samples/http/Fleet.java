@@ -1,4 +1,8 @@
 package io.github.dnsdiscovery.samples.http;
+import java.io.Closeable;
+import java.net.ServerSocket;
+import java.nio.channels.SocketChannel;
+import java.util.ArrayList;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -18,22 +22,53 @@ import java.util.Map;
 final class Fleet implements AutoCloseable {
 
     private final Map<String, HttpServer> backends = new HashMap<>();
-    private final Path zone = Files.createTempFile("fleet", ".zone");
+private final Map<String, InetSocketAddress> addresses = new HashMap<>();
+    private final List<Closeable> silence = new ArrayList<>();
+private final Path zone = Files.createTempFile("fleet", ".zone");
 
     Fleet() throws IOException {
         for (String name : List.of("red", "green", "blue")) {
-            HttpServer backend = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-            backend.createContext("/", exchange -> {
-                // No kept-alive connection, so that a stopped backend refuses the next request and does not cut it off.
-                exchange.getResponseHeaders().add("Connection", "close");
-                exchange.sendResponseHeaders(200, name.length());
-                exchange.getResponseBody().write(name.getBytes(UTF_8));
-                exchange.close();
-            });
-            backend.start();
-            backends.put(name, backend);
-        }
+            start(name, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+}
+}
+
+private void start(String name, InetSocketAddress address) throws IOException {
+    HttpServer backend = HttpServer.create(address, 0);
+    backend.createContext("/", exchange -> {
+        // No kept-alive connection: a request on one that dies may have been seen, and is never sent again.
+        exchange.getResponseHeaders().add("Connection", "close");
+        exchange.sendResponseHeaders(200, name.length());
+        exchange.getResponseBody().write(name.getBytes(UTF_8));
+        exchange.close();
+    });
+    backend.start();
+    backends.put(name, backend);
+    addresses.put(name, backend.getAddress());
+}
+
+/** A listener whose backlog is full drops each new connection's packets, as a dead machine does. */
+void silence(String name) throws IOException {
+    stop(name);
+    InetSocketAddress address = requireNonNull(addresses.get(name));
+    silence.add(new ServerSocket(address.getPort(), 1, address.getAddress()));
+    for (int i = 0; i < 4; i++) {
+        SocketChannel filler = SocketChannel.open();
+        silence.add(filler);
+        filler.configureBlocking(false);
+        filler.connect(address);
     }
+}
+
+void revive(String name) throws IOException {
+    endSilence();
+    start(name, requireNonNull(addresses.get(name)));
+}
+
+private void endSilence() throws IOException {
+    for (Closeable socket : silence) {
+        socket.close();
+    }
+}
 
     Path zone() {
         return zone;
@@ -42,7 +77,7 @@ final class Fleet implements AutoCloseable {
     void publish(Map<String, Integer> weights) throws IOException {
         StringBuilder text = new StringBuilder("$ORIGIN example.com.\n$TTL 1\n");
         weights.forEach((name, weight) -> {
-            InetSocketAddress address = requireNonNull(backends.get(name)).getAddress();
+            InetSocketAddress address = requireNonNull(addresses.get(name));
             text.append("_orders._tcp SRV 0 " + weight + " " + address.getPort() + " " + name + "\n");
             text.append(name + (address.getAddress() instanceof Inet4Address ? " A " : " AAAA ")
                     + address.getAddress().getHostAddress() + "\n");
@@ -57,6 +92,7 @@ final class Fleet implements AutoCloseable {
     @Override
     public void close() throws IOException {
         backends.keySet().forEach(this::stop);
-        Files.delete(zone);
+        endSilence();
+Files.delete(zone);
     }
 }

@@ -1,4 +1,5 @@
 package io.github.dnsdiscovery.samples.http;
+import java.time.Duration;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -15,11 +16,14 @@ import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.web.client.RestClient;
 
-/** Calls {@code http://orders/} while backends die and the zone changes. One failed request would end it with an error. */
+/** Calls a service while backends die and the zone changes. One failed request would end it with an error. */
 @SpringBootApplication
 public class HttpClientApplication {
 
     private static final int REQUESTS = 200;
+
+/** As in application.yml. */
+private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
 
     public static void main(String[] args) throws IOException {
         try (Fleet fleet = new Fleet()) {
@@ -29,7 +33,7 @@ public class HttpClientApplication {
                     Map.of("discovery.embedded.zones", fleet.zone().toUri().toString()));
             try (ConfigurableApplicationContext context = application.run(args)) {
                 RestClient orders = context.getBean(RestClient.Builder.class)
-                        .baseUrl("http://orders")
+                        .baseUrl("http://orders.discovered")
                         .build();
                 show(fleet, orders, context.getBean(DiscoveredServices.class).get("orders"));
             }
@@ -39,7 +43,20 @@ public class HttpClientApplication {
     private static void show(Fleet fleet, RestClient orders, DiscoveredService service) throws IOException {
         send("red and green weigh 3 and 1", orders, completedFuture(true));
 
-        fleet.stop("red");
+        fleet.silence("green");
+send("green is silent, and DNS does not know", orders, completedFuture(true));
+
+CompletableFuture<EndpointChange> restored = new CompletableFuture<>();
+service.addSelectionListener(selection -> {
+    if (!selection.added().isEmpty()) {
+        restored.complete(selection);
+    }
+});
+fleet.revive("green");
+restored.orTimeout(30, TimeUnit.SECONDS).join();
+send("green is back", orders, completedFuture(true));
+
+fleet.stop("red");
         send("red has died, and DNS does not know", orders, completedFuture(true));
 
         CompletableFuture<EndpointChange> change = new CompletableFuture<>();
@@ -52,10 +69,13 @@ public class HttpClientApplication {
 
     private static void send(String situation, RestClient orders, CompletableFuture<?> until) {
         Map<String, Integer> answers = new TreeMap<>();
-        for (int sent = 0; sent < REQUESTS || !until.isDone(); sent++) {
-            answers.merge(String.valueOf(orders.get().uri("/").retrieve().body(String.class)), 1, Integer::sum);
-        }
-        until.join();
-        System.out.printf("%-38s %s%n", situation, answers);
-    }
+        int slow = 0;
+for (int sent = 0; sent < REQUESTS || !until.isDone(); sent++) {
+    long start = System.nanoTime();
+    answers.merge(String.valueOf(orders.get().uri("/").retrieve().body(String.class)), 1, Integer::sum);
+    slow += System.nanoTime() - start >= CONNECT_TIMEOUT.toNanos() ? 1 : 0;
+}
+until.join();
+System.out.printf("%-39s %s; %d waited for the connect timeout%n", situation, answers, slow);
+}
 }

@@ -1,0 +1,29 @@
+package io.github.dnsdiscovery.spring.internal.http;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aot.hint.ExecutableMode;
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.TypeReference;
+
+/** The proxies and the private members that routing uses. */
+final class HttpRuntimeHints implements RuntimeHintsRegistrar {
+    @Override
+    public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
+        for (String client : List.of(
+                "org.springframework.web.client.RestClient",
+                "org.springframework.web.reactive.function.client.WebClient")) {
+            for (String type : List.of(client, client + "$Builder")) {
+                hints.proxies().registerJdkProxy(TypeReference.of(type));
+                hints.reflection().registerType(TypeReference.of(type), MemberCategory.INVOKE_PUBLIC_METHODS);
+            }
+        }
+        hints.reflection()
+                .registerType(
+                        TypeReference.of(RestClientRouting.BUILDER),
+                        type -> type.withMethod(RestClientRouting.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
+                .registerType(TypeReference.of(RoutedRequest.JETTY_REQUEST), type -> type.withField("request"));
+    }
+}

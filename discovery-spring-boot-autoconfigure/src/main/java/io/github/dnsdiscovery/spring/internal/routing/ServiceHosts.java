@@ -1,0 +1,59 @@
+package io.github.dnsdiscovery.spring.internal.routing;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import org.jspecify.annotations.Nullable;
+
+/** The hosts that stand for a service in a client's settings. */
+public final class ServiceHosts {
+    private static final String SUFFIX = ".discovered";
+
+    private ServiceHosts() {}
+
+    /** The NAME of {@code NAME.discovered}; null for any other host. */
+    public static @Nullable String nameIn(String host) {
+        int end = host.length() - (host.endsWith(".") ? 1 : 0) - SUFFIX.length();
+        return end > 0 && host.regionMatches(true, end, SUFFIX, 0, SUFFIX.length()) ? host.substring(0, end) : null;
+    }
+
+    /**
+     * The service of {@code NAME.discovered}; null for any other host.
+     *
+     * @throws DiscoveryException if NAME is not declared
+     */
+    public static @Nullable DiscoveredService named(String host, DiscoveredServices services) {
+        String name = nameIn(host);
+        return name == null ? null : services.get(name);
+    }
+
+    /** The service that {@code http://NAME/} means, if any. The machine next door may have the same name as a database. */
+    public static @Nullable DiscoveredService ofBareName(String host, DiscoveredServices services) {
+        if (host.indexOf('.') >= 0 || host.indexOf(':') >= 0) {
+            return null;
+        }
+        DiscoveredService service = services.all().get(host);
+        service = service != null ? service : services.forHost(host).orElse(null);
+        return service != null && speaksHttp(service) ? service : null;
+    }
+
+    public static boolean speaksHttp(DiscoveredService service) {
+        // A mock gives null.
+        String scheme = String.valueOf(service.scheme());
+        return scheme.endsWith("+srv")
+                ? scheme.equals("http+srv") || scheme.equals("https+srv")
+                : !scheme.equals("lightning");
+    }
+
+    /** The name that TLS must find in an endpoint's certificate. */
+    public static String tlsName(DiscoveredService service, DiscoveredEndpoint endpoint) {
+        // In DNS-SD the attribute may be a TXT key, and a .local name is in no certificate.
+        boolean dnsSd = "dnssd".equals(service.scheme()) || "openstack".equals(service.scheme());
+        return dnsSd ? endpoint.host() : endpoint.attributes().getOrDefault("hostname", endpoint.host());
+    }
+
+    /** With brackets around an IPv6 address. */
+    public static String inUri(String host) {
+        return host.indexOf(':') < 0 ? host : "[" + host + "]";
+    }
+}
