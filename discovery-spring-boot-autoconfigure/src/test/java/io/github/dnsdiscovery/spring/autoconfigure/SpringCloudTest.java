@@ -1,12 +1,15 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.cloud.DnsDiscoveryClient;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.net.URI;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
@@ -20,6 +23,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.InitializingBean;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.Banner;
 import org.springframework.boot.WebApplicationType;
@@ -29,19 +34,26 @@ import org.springframework.boot.autoconfigure.mongo.MongoReactiveAutoConfigurati
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.boot.logging.LoggingSystem;
+import org.springframework.boot.web.client.RestTemplateBuilder;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.discovery.DiscoveryClient;
 import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
 import org.springframework.cloud.client.loadbalancer.LoadBalanced;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
+import org.springframework.cloud.client.loadbalancer.reactive.LoadBalancerClientRequestTransformer;
 import org.springframework.cloud.context.config.annotation.RefreshScope;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
 import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
+import org.springframework.cloud.openfeign.loadbalancer.LoadBalancerFeignRequestTransformer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.event.EventListener;
+import org.springframework.http.HttpMethod;
+import org.springframework.web.client.ResourceAccessException;
 import org.springframework.web.client.RestTemplate;
 
 class SpringCloudTest {
@@ -60,7 +72,7 @@ class SpringCloudTest {
 
     @Configuration(proxyBeanMethods = false)
     @EnableAutoConfiguration(exclude = {MongoAutoConfiguration.class, MongoReactiveAutoConfiguration.class})
-    @EnableConfigurationProperties(Bound.class)
+    @EnableConfigurationProperties({Bound.class, Unrelated.class})
     static class App {
         final BlockingQueue<EndpointChange> changes = new LinkedBlockingQueue<>();
         volatile Set<String> keys;
@@ -89,11 +101,36 @@ class SpringCloudTest {
     }
 
     @ConfigurationProperties("bound")
-    public static class Bound {
+    public static class Bound implements InitializingBean {
         int count;
+        String host;
+        int refused;
 
         public void setCount(int count) {
             this.count = count;
+        }
+
+        public void setHost(String host) {
+            this.host = host;
+        }
+
+        public void setRefused(int refused) {
+            this.refused = refused;
+        }
+
+        @Override
+        public void afterPropertiesSet() {
+            assertThat(count).isNotEqualTo(refused);
+        }
+    }
+
+    @ConfigurationProperties("unrelated")
+    public static class Unrelated implements DisposableBean {
+        boolean destroyed;
+
+        @Override
+        public void destroy() {
+            destroyed = true;
         }
     }
 
@@ -105,7 +142,9 @@ class SpringCloudTest {
                 .properties(
                         "discovery.services.orders.uri=srv://orders.example.com",
                         "discovery.services.orders.resolve-addresses=true",
-                        "bound.count=${discovered.orders.count}")
+                        "indirect=${discovered.orders.count}",
+                        "bound.count=${indirect}",
+                        "bound.refused=9")
                 .properties(settings)
                 .run();
     }
@@ -179,5 +218,76 @@ class SpringCloudTest {
                 .withBean(DiscoveryClient.class, () -> org.mockito.Mockito.mock(DiscoveryClient.class))
                 .run(own ->
                         assertThat(own).hasSingleBean(DiscoveryClient.class).doesNotHaveBean(DnsDiscoveryClient.class));
+    }
+
+    @Test
+    void aChangeLeavesOtherBeansAndLogLevelsAlone() throws InterruptedException {
+        start("logging.level.com.example=info");
+        LoggingSystem logging = context.getBean(LoggingSystem.class);
+        logging.setLogLevel("com.example", LogLevel.DEBUG);
+        change(a.records(1, 1));
+        assertThat(context.getBean(Unrelated.class).destroyed).isFalse();
+        assertThat(logging.getLoggerConfiguration("com.example").getConfiguredLevel())
+                .isEqualTo(LogLevel.DEBUG);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"bound.host=${discovered.orders.endpoints[2].host}", "bound.refused=1"})
+    void aFailedRebindLeavesTheBeanAsItWasAndEveryListenerHears(String setting) throws InterruptedException {
+        start(setting);
+        change(a.records(1, 1));
+        assertThat(context.getBean(Bound.class).count).isEqualTo(3);
+        assertThat(context.getBean(App.class).keys).contains("discovered.orders.count");
+    }
+
+    @Test
+    void aBalancedClientKeepsTheServicesPathAndIgnoresCase() {
+        zone.publish(a.records(1, 1));
+        start("discovery.services.orders.uri=http+srv://orders.example.com/v1");
+        assertThat(Stream.of("http://ORDERS/x", "http://orders/v1/x", "http://orders.discovered/x")
+                        .map(url -> context.getBean(RestTemplate.class).getForObject(url, String.class)))
+                .containsOnly("a /v1/x");
+        ServiceInstance instance = context.getBean(LoadBalancerClient.class).choose("orders");
+        assertThat(context.getBean("dnsDiscoveryFeignPaths", LoadBalancerFeignRequestTransformer.class)
+                        .transformRequest(
+                                feign.Request.create(
+                                        feign.Request.HttpMethod.GET, "http://h/v10?q", Map.of(), null, UTF_8, null),
+                                instance)
+                        .url())
+                .isEqualTo("http://h/v1/v10?q");
+        assertThat(context.getBean(LoadBalancerClientRequestTransformer.class)
+                        .transformRequest(
+                                org.springframework.web.reactive.function.client.ClientRequest.create(
+                                                HttpMethod.GET, URI.create("http://h/x"))
+                                        .build(),
+                                instance)
+                        .url())
+                .hasToString("http://h/v1/x");
+    }
+
+    @Test
+    void theBalancerEjectsADeadInstanceAndSoReachesTheNextPriority() {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        start();
+        a.close();
+        RestTemplate balanced = context.getBean(RestTemplate.class);
+        assertThatThrownBy(() -> balanced.getForObject("http://Orders/", String.class))
+                .isInstanceOf(ResourceAccessException.class);
+        assertThat(balanced.getForObject("http://Orders/", String.class)).isEqualTo("b /");
+    }
+
+    @Test
+    void aServiceThatCannotSpeakHttpIsNotOffered() {
+        start("discovery.services.orders.uri=redis+srv://orders.example.com");
+        assertThat(context.getBean(DiscoveryClient.class).getInstances("orders"))
+                .isEmpty();
+    }
+
+    @Test
+    void withTheBalancerSwitchedOffPlainClientsAreRouted() {
+        zone.publish(a.records(1, 1));
+        start("spring.cloud.loadbalancer.enabled=false");
+        assertThat(context.getBean(RestTemplateBuilder.class).build().getForObject("http://orders/", String.class))
+                .isEqualTo("a /");
     }
 }

@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
 import org.springframework.cloud.loadbalancer.core.ServiceInstanceListSupplier;
@@ -33,7 +34,8 @@ public final class BalancerDefaults implements BeanPostProcessor {
         String configurations = environment.getProperty(
                 "spring.cloud.loadbalancer.clients." + client + ".configurations",
                 environment.getProperty("spring.cloud.loadbalancer.configurations", ""));
-        boolean ours = context.getBean(DiscoveredServices.class).all().containsKey(client);
+        boolean ours = ServiceHosts.nameIn(client) != null
+                || ServiceHosts.ofBareName(client, context.getBean(DiscoveredServices.class)) != null;
         return ours && !configurations.equals("weighted")
                 ? new WeightedBalancer(
                         SingletonSupplier.of(() -> context.getBean(ServiceInstanceListSupplier.class))::obtain)

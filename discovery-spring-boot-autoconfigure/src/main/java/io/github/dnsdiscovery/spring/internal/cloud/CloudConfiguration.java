@@ -1,7 +1,10 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import java.net.URI;
+import java.util.Objects;
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cloud.client.ConditionalOnBlockingDiscoveryEnabled;
@@ -9,27 +12,32 @@ import org.springframework.cloud.client.ConditionalOnDiscoveryEnabled;
 import org.springframework.cloud.client.ConditionalOnReactiveDiscoveryEnabled;
 import org.springframework.cloud.client.discovery.DiscoveryClient;
 import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
+import org.springframework.cloud.client.loadbalancer.LoadBalancerRequestTransformer;
+import org.springframework.cloud.client.loadbalancer.reactive.LoadBalancerClientRequestTransformer;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
 import org.springframework.cloud.loadbalancer.annotation.LoadBalancerClients;
+import org.springframework.cloud.loadbalancer.cache.LoadBalancerCacheManager;
+import org.springframework.cloud.loadbalancer.core.CachingServiceInstanceListSupplier;
 import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
-import org.springframework.context.ApplicationContext;
+import org.springframework.cloud.openfeign.loadbalancer.LoadBalancerFeignRequestTransformer;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.http.client.support.HttpRequestWrapper;
+import org.springframework.web.reactive.function.client.ClientRequest;
 
 /** The discovery clients, the load balancer and rebinding. */
 @Configuration(proxyBeanMethods = false)
 public final class CloudConfiguration {
-
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(DiscoveryClient.class)
     @ConditionalOnDiscoveryEnabled
     @ConditionalOnBlockingDiscoveryEnabled
     static class Blocking {
-
         @Bean
         @ConditionalOnMissingBean(DiscoveryClient.class)
-        DnsDiscoveryClient dnsDiscoveryClient(DiscoveredServices services) {
-            return new DnsDiscoveryClient(services);
+        DnsDiscoveryClient dnsDiscoveryClient(DiscoveredServices services, ObjectProvider<BalancerCaches> caches) {
+            return new DnsDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none));
         }
     }
 
@@ -40,11 +48,11 @@ public final class CloudConfiguration {
     @ConditionalOnDiscoveryEnabled
     @ConditionalOnReactiveDiscoveryEnabled
     static class Reactive {
-
         @Bean
         @ConditionalOnMissingBean(ReactiveDiscoveryClient.class)
-        DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(DiscoveredServices services) {
-            return new DnsReactiveDiscoveryClient(services);
+        DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(
+                DiscoveredServices services, ObjectProvider<BalancerCaches> caches) {
+            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none));
         }
     }
 
@@ -52,19 +60,76 @@ public final class CloudConfiguration {
     @ConditionalOnClass(LoadBalancerClientFactory.class)
     @LoadBalancerClients(defaultConfiguration = BalancerDefaults.class)
     static class Balancing {
+        @Bean
+        BalancerCaches dnsDiscoveryBalancerCaches(ListableBeanFactory beans) {
+            // Looked up by type, since Spring Cloud hides it from injection.
+            return new BalancerCaches(
+                    serviceId -> beans.getBeansOfType(LoadBalancerCacheManager.class).values().stream()
+                            .map(manager ->
+                                    manager.getCache(CachingServiceInstanceListSupplier.SERVICE_INSTANCE_CACHE_NAME))
+                            .filter(Objects::nonNull)
+                            .forEach(cache -> cache.evict(serviceId)));
+        }
 
         @Bean
-        BalancerCacheEvictor dnsDiscoveryCacheEvictor(ListableBeanFactory beans) {
-            return new BalancerCacheEvictor(beans);
+        EjectingLifecycle dnsDiscoveryEjectingLifecycle(BalancerCaches caches) {
+            return new EjectingLifecycle(caches);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass({LoadBalancerRequestTransformer.class, HttpRequestWrapper.class})
+    static class BlockingPaths {
+        @Bean
+        LoadBalancerRequestTransformer dnsDiscoveryBlockingPaths() {
+            return (request, instance) -> !(instance instanceof DiscoveredInstance)
+                    ? request
+                    : new HttpRequestWrapper(request) {
+                        @Override
+                        public URI getURI() {
+                            return DiscoveredInstance.withBasePath(request.getURI(), instance);
+                        }
+                    };
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass({LoadBalancerClientRequestTransformer.class, ClientRequest.class})
+    static class ReactivePaths {
+        @Bean
+        LoadBalancerClientRequestTransformer dnsDiscoveryReactivePaths() {
+            return (request, instance) -> !(instance instanceof DiscoveredInstance)
+                    ? request
+                    : ClientRequest.from(request)
+                            .url(DiscoveredInstance.withBasePath(request.url(), instance))
+                            .build();
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(LoadBalancerFeignRequestTransformer.class)
+    static class FeignPaths {
+        @Bean
+        LoadBalancerFeignRequestTransformer dnsDiscoveryFeignPaths() {
+            return (request, instance) -> !(instance instanceof DiscoveredInstance)
+                    ? request
+                    : feign.Request.create(
+                            request.httpMethod(),
+                            DiscoveredInstance.withBasePath(URI.create(request.url()), instance)
+                                    .toString(),
+                            request.headers(),
+                            request.body(),
+                            request.charset(),
+                            request.requestTemplate());
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(EnvironmentChangeEvent.class)
     static class Refreshing {
-
         @Bean
-        EnvironmentRefresher dnsDiscoveryEnvironmentRefresher(ApplicationContext context, DiscoveredServices services) {
+        EnvironmentRefresher dnsDiscoveryEnvironmentRefresher(
+                ConfigurableApplicationContext context, DiscoveredServices services) {
             return new EnvironmentRefresher(context, services);
         }
     }

@@ -1,24 +1,28 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import java.util.HashMap;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.util.List;
 import java.util.Map;
-import org.springframework.cloud.client.DefaultServiceInstance;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.discovery.DiscoveryClient;
 
-/** Lists a service's endpoints of the best priority, since the load balancer knows no priorities. It never blocks. */
+/** Lists a service's selectable endpoints, since the load balancer knows no priorities or ejection. It never blocks. */
 public final class DnsDiscoveryClient implements DiscoveryClient {
-
-    static final String WEIGHT = "weight";
-
     private final DiscoveredServices services;
+    private final BalancerCaches caches;
 
-    public DnsDiscoveryClient(DiscoveredServices services) {
+    DnsDiscoveryClient(DiscoveredServices services, BalancerCaches caches) {
         this.services = services;
+        this.caches = caches;
+    }
+
+    private @Nullable DiscoveredService serviceOf(String serviceId) {
+        return ServiceHosts.nameIn(serviceId) != null
+                ? ServiceHosts.named(serviceId, services)
+                : ServiceHosts.ofBareName(serviceId, services);
     }
 
     @Override
@@ -28,25 +32,19 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
 
     @Override
     public List<ServiceInstance> getInstances(String serviceId) {
-        // By the exact name, which is the key that is evicted from the balancer's cache.
-        DiscoveredService service = services.all().get(serviceId);
-        List<DiscoveredEndpoint> endpoints = service == null ? List.of() : service.endpoints();
-        return endpoints.stream()
-                .takeWhile(endpoint -> endpoint.priority() == endpoints.get(0).priority())
-                .map(endpoint -> instance(serviceId, endpoint))
-                .toList();
+        DiscoveredService service = serviceOf(serviceId);
+        return service == null
+                ? List.of()
+                : caches.list(serviceId, service).stream()
+                        .<ServiceInstance>map(endpoint -> new DiscoveredInstance(serviceId, service, endpoint))
+                        .toList();
     }
 
     @Override
     public List<String> getServices() {
-        return List.copyOf(services.all().keySet());
-    }
-
-    private static ServiceInstance instance(String serviceId, DiscoveredEndpoint endpoint) {
-        Map<String, String> metadata = new HashMap<>(endpoint.attributes());
-        metadata.put(WEIGHT, String.valueOf(endpoint.weight()));
-        boolean secure = List.of("https", "wss").contains(endpoint.uri().getScheme());
-        String host = endpoint.host().indexOf(':') < 0 ? endpoint.host() : "[" + endpoint.host() + "]";
-        return new DefaultServiceInstance(endpoint.hostAndPort(), serviceId, host, endpoint.port(), secure, metadata);
+        return services.all().entrySet().stream()
+                .filter(service -> ServiceHosts.speaksHttp(service.getValue()))
+                .map(Map.Entry::getKey)
+                .toList();
     }
 }

@@ -10,8 +10,8 @@ public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient
 
     private final DnsDiscoveryClient instances;
 
-    public DnsReactiveDiscoveryClient(DiscoveredServices services) {
-        this.instances = new DnsDiscoveryClient(services);
+    DnsReactiveDiscoveryClient(DiscoveredServices services, BalancerCaches caches) {
+        this.instances = new DnsDiscoveryClient(services, caches);
     }
 
     @Override

@@ -43,7 +43,7 @@ final class WeightedBalancer implements ReactorServiceInstanceLoadBalancer {
         double total = 0;
         for (ServiceInstance instance : instances) {
             Map<String, String> metadata = Objects.requireNonNullElse(instance.getMetadata(), Map.of());
-            double weight = weight(metadata.getOrDefault(DnsDiscoveryClient.WEIGHT, "1"));
+            double weight = weight(metadata.getOrDefault(DiscoveredInstance.WEIGHT, "1"));
             total += weight;
             chosen = ThreadLocalRandom.current().nextDouble(total) < weight ? instance : chosen;
         }
