@@ -35,6 +35,8 @@
     <!-- The library compiles against the oldest Boot that it supports; the samples run on the newest. -->
     <boot.oldest.version>3.5.16</boot.oldest.version>
     <boot.newest.version>4.2.0</boot.newest.version>
+    <spring-grpc.oldest.version>0.12.0</spring-grpc.oldest.version>
+    <grpc.oldest.version>1.76.0</grpc.oldest.version>
     <archunit.version>1.5.1</archunit.version>
     <jqwik.version>1.9.3</jqwik.version>
     <mongo-java-server.version>1.47.0</mongo-java-server.version>

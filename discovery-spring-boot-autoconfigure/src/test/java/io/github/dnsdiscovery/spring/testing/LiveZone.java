@@ -1,7 +1,10 @@
 package io.github.dnsdiscovery.spring.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
@@ -15,6 +18,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -62,5 +66,14 @@ public final class LiveZone implements AutoCloseable {
     @Override
     public void close() {
         loop.close();
+    }
+
+    /** Returns when the listeners that the service had before have heard of the change in its selection. */
+    public void move(DiscoveredService service, String... lines) {
+        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
+        service.addSelectionListener(heard::complete);
+        publish(lines);
+        service.refresh().thenCompose(first -> service.refresh()).join();
+        heard.orTimeout(30, SECONDS).join();
     }
 }

@@ -48,7 +48,7 @@ public final class ConnectFailures {
                         .anyMatch(method -> method.matches("connect0?|(poll|finish)Connect(Now)?"));
     }
 
-    private static Stream<Throwable> causes(Throwable failure) {
+    public static Stream<Throwable> causes(Throwable failure) {
         return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(DEEPEST_CAUSE);
     }
 }

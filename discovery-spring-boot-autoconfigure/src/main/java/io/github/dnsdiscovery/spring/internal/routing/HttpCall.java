@@ -6,8 +6,8 @@ import io.github.dnsdiscovery.DiscoveryException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
-import java.net.Socket;
 import java.net.URI;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -103,13 +103,8 @@ public final class HttpCall {
 
     private boolean takesConnection() {
         long millis = (System.nanoTime() - started) / 1_000_000 / 4;
-        try (Socket socket = new Socket()) {
-            socket.connect(new InetSocketAddress(host(endpoint), endpoint.port()), (int)
-                    Math.min(LONGEST_PROBE_MILLIS, Math.max(SHORTEST_PROBE_MILLIS, millis)));
-            return true;
-        } catch (IOException e) {
-            return false;
-        }
+        Duration timeout = Duration.ofMillis(Math.min(LONGEST_PROBE_MILLIS, Math.max(SHORTEST_PROBE_MILLIS, millis)));
+        return TcpProbe.failureOf(new InetSocketAddress(host(endpoint), endpoint.port()), timeout) == null;
     }
 
     private static IOException unreachable(String message, Throwable cause) {

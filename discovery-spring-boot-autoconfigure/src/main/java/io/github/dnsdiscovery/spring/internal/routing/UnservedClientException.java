@@ -1,0 +1,16 @@
+package io.github.dnsdiscovery.spring.internal.routing;
+
+import io.github.dnsdiscovery.DiscoveryException;
+
+/** A client's settings name a service, and that client cannot follow it. */
+public final class UnservedClientException extends DiscoveryException {
+    public static final String EAGER_POOL_CURE =
+            "In place of new HikariDataSource(config), use DataSourceBuilder or the pool's setters, or make the HikariConfig a bean.";
+
+    private static final long serialVersionUID = 1L;
+
+    public UnservedClientException(String client, String service, String cure) {
+        super(client + " cannot follow " + service + ".discovered. " + cure
+                + " Or bind the hosts once, with ${discovered." + service + ".hosts}.");
+    }
+}
