@@ -47,6 +47,7 @@
     <module>quickstart</module>
     <module>mongodb</module>
     <module>http-client</module>
+    <module>jdbc</module>
     <module>lightning-seed</module>
   </modules>
 

@@ -1,0 +1,70 @@
+package io.github.dnsdiscovery.spring.internal.jdbc;
+
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A JDBC URL whose host is {@code NAME.discovered}. It may hold a password, so it has no {@code toString()}. */
+final class ServiceUrl {
+    private static final String HOST = "([\\w-]+)\\.discovered\\.?(?![\\w.-])";
+    private static final Pattern SOLE_HOST =
+            Pattern.compile("(?i)^[^?;,(]*?(?://|@)(" + HOST + "(?::\\d+)?)(?=[/?;]|:[^@/]*$|$)");
+    private static final Pattern ANY_HOST =
+            Pattern.compile("(?i)(?:^|^[^?;]*(?://|@|,)|(?:host|serverName)\\s*=\\s*)" + HOST);
+
+    private final String before;
+    private final String name;
+    private final String after;
+
+    private ServiceUrl(String before, String name, String after) {
+        this.before = before;
+        this.name = name;
+        this.after = after;
+    }
+
+    /** Returns null for a URL of any other host. */
+    static @Nullable ServiceUrl parse(@Nullable String url) {
+        String name = serviceIn(url);
+        if (url == null || name == null) {
+            return null;
+        }
+        Matcher sole = SOLE_HOST.matcher(url);
+        if (!sole.find()) {
+            throw new UnservedClientException(
+                    "A JDBC URL with a host list or a descriptor",
+                    name,
+                    "Make it the only host, as in jdbc:postgresql://" + name + ".discovered/shop.");
+        }
+        return new ServiceUrl(url.substring(0, sole.start(1)), sole.group(2), url.substring(sole.end(1)));
+    }
+
+    /** The NAME of a {@code NAME.discovered} that stands where any driver takes a host. */
+    static @Nullable String serviceIn(@Nullable Object urlOrHost) {
+        if (!(urlOrHost instanceof String text)
+                || !text.toLowerCase(Locale.ROOT).contains(".discovered")) {
+            return null;
+        }
+        Matcher any = ANY_HOST.matcher(text);
+        return any.find() ? any.group(1) : null;
+    }
+
+    String serviceName() {
+        return name;
+    }
+
+    /** Also behind a wrapper, as in {@code jdbc:p6spy:postgresql:}. */
+    boolean hasSubprotocol(String subprotocol) {
+        return before.contains(":" + subprotocol + ":");
+    }
+
+    boolean mentions(Pattern option) {
+        return option.matcher(after).find();
+    }
+
+    String with(String host, int port) {
+        return before + ServiceHosts.inUri(host) + ":" + port + after;
+    }
+}

@@ -1,0 +1,5 @@
+/** Makes JDBC pools and migrations follow a service. */
+@NullMarked
+package io.github.dnsdiscovery.spring.internal.jdbc;
+
+import org.jspecify.annotations.NullMarked;
