@@ -1,0 +1,41 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.TypeReference;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.ImportRuntimeHints;
+
+/** Hooks into Spring Data's connection factories, which are the same on every Boot and in the application's own beans. */
+@Configuration(proxyBeanMethods = false)
+@ImportRuntimeHints(RedisConfiguration.Hints.class)
+public final class RedisConfiguration {
+    @Bean
+    static RedisRouting dnsDiscoveryRedisRouting(ObjectProvider<DiscoveredServices> services) {
+        return new RedisRouting(services::getObject);
+    }
+
+    static final class Hints implements RuntimeHintsRegistrar {
+        @Override
+        public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
+            String lettuce = "org.springframework.data.redis.connection.lettuce.Lettuce";
+            for (String type : List.of(
+                    "io.lettuce.core.resource.ClientResources",
+                    lettuce + "ClientConfiguration",
+                    lettuce + "PoolingClientConfiguration")) {
+                hints.proxies().registerJdkProxy(TypeReference.of(type));
+                hints.reflection().registerType(TypeReference.of(type), MemberCategory.INVOKE_PUBLIC_METHODS);
+            }
+            hints.reflection()
+                    .registerType(
+                            TypeReference.of(lettuce + "ConnectionFactory"),
+                            type -> type.withField(RedisRouting.CLIENT_FIELD).withField(RedisRouting.SERVERS_FIELD));
+        }
+    }
+}

@@ -1,0 +1,95 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.data.redis.connection.RedisClusterConfiguration;
+import org.springframework.data.redis.connection.RedisNode;
+import org.springframework.data.redis.connection.RedisSentinelConfiguration;
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
+import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/** Finds each connection factory whose hosts name a service, and has it follow that service or refuses it. */
+final class RedisRouting implements BeanPostProcessor, DisposableBean {
+    /** Spring Data has no setter for these. */
+    static final String CLIENT_FIELD = "clientConfiguration";
+
+    static final String SERVERS_FIELD = "configuration";
+
+    private final Supplier<DiscoveredServices> services;
+    private final List<Runnable> shutdowns = new CopyOnWriteArrayList<>();
+
+    RedisRouting(Supplier<DiscoveredServices> services) {
+        this.services = services;
+    }
+
+    @Override
+    public Object postProcessBeforeInitialization(Object bean, String name) {
+        if (bean instanceof JedisConnectionFactory jedis) {
+            refuse(
+                    "Jedis",
+                    "Use Lettuce, which is Boot's default client.",
+                    Stream.of(
+                                    Stream.of(jedis.getHostName()),
+                                    hostsOf(jedis.getSentinelConfiguration()),
+                                    hostsOf(jedis.getClusterConfiguration()))
+                            .flatMap(hosts -> hosts));
+        } else if (bean instanceof LettuceConnectionFactory lettuce) {
+            Object servers = new DirectFieldAccessor(lettuce).getPropertyValue(SERVERS_FIELD);
+            refuse(
+                    "Redis Cluster",
+                    "Its nodes announce their own addresses, so it needs only seeds.",
+                    hostsOf(lettuce.getClusterConfiguration()));
+            List<String> names = namesIn(hostsOf(servers != null ? servers : lettuce.getStandaloneConfiguration()));
+            if (!names.isEmpty()) {
+                // An undeclared one fails here.
+                names.forEach(services.get()::get);
+                LettuceFactories.route(lettuce, names.get(0), services.get(), shutdowns::add);
+            }
+        }
+        return bean;
+    }
+
+    private static Stream<String> hostsOf(@Nullable Object servers) {
+        if (servers instanceof RedisSentinelConfiguration sentinels) {
+            return sentinels.getSentinels().stream().map(RedisNode::getHost);
+        }
+        if (servers instanceof RedisClusterConfiguration cluster) {
+            return cluster.getClusterNodes().stream().map(RedisNode::getHost);
+        }
+        if (servers instanceof RedisStaticMasterReplicaConfiguration replicated) {
+            return replicated.getNodes().stream().flatMap(RedisRouting::hostsOf);
+        }
+        return servers instanceof RedisStandaloneConfiguration one ? Stream.of(one.getHostName()) : Stream.empty();
+    }
+
+    private static List<String> namesIn(Stream<String> hosts) {
+        return hosts.filter(Objects::nonNull)
+                .map(ServiceHosts::nameIn)
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    private static void refuse(String client, String cure, Stream<String> hosts) {
+        List<String> names = namesIn(hosts);
+        if (!names.isEmpty()) {
+            throw new UnservedClientException(client, names.get(0), cure);
+        }
+    }
+
+    @Override
+    public void destroy() {
+        shutdowns.forEach(Runnable::run);
+    }
+}

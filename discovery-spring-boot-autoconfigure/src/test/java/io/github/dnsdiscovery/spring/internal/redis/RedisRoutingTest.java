@@ -1,0 +1,50 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryRedisAutoConfiguration;
+import io.github.dnsdiscovery.spring.testing.LiveZone;
+import io.lettuce.core.resource.ClientResources;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.autoconfigure.data.redis.LettuceClientOptionsBuilderCustomizer;
+import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/** What needs no server; integration-tests has the moves. */
+class RedisRoutingTest {
+    @AutoClose
+    final LiveZone zone = new LiveZone("cache SRV 0 0 1 127.0.0.1.");
+
+    final ApplicationContextRunner runner = zone.runner(
+                    DiscoveryRedisAutoConfiguration.class, RedisAutoConfiguration.class)
+            .withPropertyValues("discovery.services.cache.uri=srv://cache.example.com");
+
+    @ParameterizedTest
+    @CsvSource({
+        "host=cache.discovered, client-type=jedis, Jedis cannot follow cache.discovered",
+        "cluster.nodes=cache.discovered:1, client-type=lettuce, Redis Cluster cannot follow cache.discovered",
+        "host=cahce.discovered, client-type=lettuce, is not declared: use one of cache"
+    })
+    void whatCannotFollowIsRefusedAtStartUp(String hosts, String client, String reason) {
+        runner.withPropertyValues("spring.data.redis." + hosts, "spring.data.redis." + client)
+                .run(context -> assertThat(context).getFailure().hasMessageContaining(reason));
+    }
+
+    @Test
+    void aClientThatWouldNotReconnectIsRefused() {
+        runner.withPropertyValues("spring.data.redis.host=cache.discovered")
+                .withBean(LettuceClientOptionsBuilderCustomizer.class, () -> options -> options.autoReconnect(false))
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("without autoReconnect"));
+    }
+
+    @Test
+    void aFactoryForAnotherHostKeepsItsResources() {
+        runner.run(context -> assertThat(
+                        context.getBean(LettuceConnectionFactory.class).getClientResources())
+                .isSameAs(context.getBean(ClientResources.class)));
+    }
+}
