@@ -2,11 +2,16 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.Discovered;
 import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import java.net.UnknownHostException;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.NoSuchBeanDefinitionException;
@@ -22,6 +27,8 @@ import org.springframework.core.env.Environment;
 @Order(Ordered.HIGHEST_PRECEDENCE)
 final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
 
+    private static final Pattern UNKNOWN_HOST = Pattern.compile("(?i)([\\w-]+)\\.discovered(?![\\w.-])");
+
     private final @Nullable Environment environment;
 
     DiscoveryFailureAnalyzer(@Nullable Environment environment) {
@@ -34,6 +41,20 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
             StartupFailure ours = cause instanceof StartupFailure startup ? startup : undeclaredInjection(cause);
             if (ours != null) {
                 return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
+            }
+            if (cause instanceof DiscoveryException refused) {
+                return new FailureAnalysis(refused.getMessage(), "Correct the configuration as described.", cause);
+            }
+            Matcher host = UNKNOWN_HOST.matcher(
+                    cause instanceof UnknownHostException ? String.valueOf(cause.getMessage()) : "");
+            if (host.find()) {
+                return new FailureAnalysis(
+                        "A client took " + host.group()
+                                + " for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
+                        "Set discovery.services." + host.group(1) + ".uri. " + UnservedClientException.EAGER_POOL_CURE
+                                + " For other clients, bind the hosts once with ${discovered." + host.group(1)
+                                + ".hosts}.",
+                        cause);
             }
         }
         // Boot has no environment to give when it fails while loading the configuration.

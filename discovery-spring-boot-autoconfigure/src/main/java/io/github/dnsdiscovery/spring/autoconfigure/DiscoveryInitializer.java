@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.spring.internal.runtime.DashedQualifiers;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.util.List;
+import java.util.stream.Stream;
 import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.annotation.AnnotatedGenericBeanDefinition;
@@ -79,18 +80,23 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
     /** A slice such as {@code @WebMvcTest} turns auto-configuration off, and has the properties all the same. */
     private static void addBeansToTestSlice(ConfigurableApplicationContext context) {
         Environment environment = context.getEnvironment();
-        String name = DiscoveryAutoConfiguration.class.getName();
-        if (!environment.getProperty(EnableAutoConfiguration.ENABLED_OVERRIDE_PROPERTY, Boolean.class, true)
-                && ClassUtils.isPresent(
+        if (environment.getProperty(EnableAutoConfiguration.ENABLED_OVERRIDE_PROPERTY, Boolean.class, true)
+                || !ClassUtils.isPresent(
                         "org.springframework.boot.test.context.SpringBootTest", context.getClassLoader())
-                && !AotDetector.useGeneratedArtifacts()
-                && !Binder.get(environment)
-                        .bind("spring.autoconfigure.exclude", Bindable.listOf(String.class))
-                        .orElse(List.of())
-                        .contains(name)
-                && context.getBeanFactory() instanceof BeanDefinitionRegistry registry) {
-            registry.registerBeanDefinition(name, new AnnotatedGenericBeanDefinition(DiscoveryAutoConfiguration.class));
+                || AotDetector.useGeneratedArtifacts()
+                || !(context.getBeanFactory() instanceof BeanDefinitionRegistry registry)) {
+            return;
         }
+        List<String> excluded = Binder.get(environment)
+                .bind("spring.autoconfigure.exclude", Bindable.listOf(String.class))
+                .orElse(List.of());
+        Stream.of(
+                        DiscoveryAutoConfiguration.class,
+                        DiscoveryJdbcAutoConfiguration.class,
+                        DiscoveryRedisAutoConfiguration.class)
+                .filter(type -> !excluded.contains(type.getName()))
+                .forEach(type ->
+                        registry.registerBeanDefinition(type.getName(), new AnnotatedGenericBeanDefinition(type)));
     }
 
     /** For a context that failed before it was refreshed, and so destroys no bean. */

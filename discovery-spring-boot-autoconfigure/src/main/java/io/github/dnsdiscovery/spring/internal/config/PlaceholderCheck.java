@@ -24,6 +24,7 @@ public final class PlaceholderCheck {
     /** Call it before the discovered properties exist. */
     public static void check(ConfigurableEnvironment environment, List<String> declared) {
         Set<String> problems = new LinkedHashSet<>();
+        boolean namesAHost = false;
         for (PropertySource<?> source : environment.getPropertySources()) {
             if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String key : listed.getPropertyNames()) {
@@ -31,6 +32,8 @@ public final class PlaceholderCheck {
                     Object value = listed instanceof MapPropertySource map
                             ? map.getSource().get(key)
                             : listed.getProperty(key);
+                    namesAHost |=
+                            value instanceof CharSequence && value.toString().contains(".discovered");
                     if (value instanceof CharSequence
                             && value.toString().contains(OPENING)
                             && !value.toString().contains("\\" + OPENING)) {
@@ -38,6 +41,9 @@ public final class PlaceholderCheck {
                     }
                 }
             }
+        }
+        if (namesAHost && !declared.isEmpty()) {
+            UnservedSettings.check(environment, problems);
         }
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(List.copyOf(problems), declared);

@@ -1,0 +1,48 @@
+package io.github.dnsdiscovery.spring.internal.grpc;
+
+import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.grpc.NameResolver;
+import io.grpc.NameResolverProvider;
+import java.net.URI;
+import org.jspecify.annotations.Nullable;
+
+/** The scheme {@code discovered}. gRPC's registry serves the whole JVM, so each channel brings its own context's services. */
+final class ServiceResolverProvider extends NameResolverProvider {
+    static final String SCHEME = "discovered";
+    static final NameResolver.Args.Key<DiscoveredServices> SERVICES =
+            NameResolver.Args.Key.create("discovered services");
+
+    @Override
+    public @Nullable NameResolver newNameResolver(URI target, NameResolver.Args args) {
+        if (!SCHEME.equalsIgnoreCase(target.getScheme())) {
+            return null;
+        }
+        String path = target.getPath();
+        if (target.getAuthority() != null || path == null || !path.matches("/[\\w-]+")) {
+            throw new DiscoveryException("Write a gRPC target as discovered:///NAME, with three slashes and no port.");
+        }
+        DiscoveredServices services = args.getArg(SERVICES);
+        if (services == null) {
+            throw new DiscoveryException("A channel for " + target
+                    + " must come from Spring's GrpcChannelFactory, in an application that declares the service.");
+        }
+        return new ServiceResolver(services.get(path.substring(1)), args);
+    }
+
+    @Override
+    public String getDefaultScheme() {
+        return SCHEME;
+    }
+
+    @Override
+    protected boolean isAvailable() {
+        return true;
+    }
+
+    /** The lowest, since the provider with the highest gets every target that has no scheme. */
+    @Override
+    protected int priority() {
+        return 0;
+    }
+}

@@ -1,0 +1,208 @@
+package io.github.dnsdiscovery.spring.internal.grpc;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import io.github.dnsdiscovery.spring.internal.routing.Moves;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.github.dnsdiscovery.spring.internal.routing.TcpProbe;
+import io.grpc.ConnectivityState;
+import io.grpc.EquivalentAddressGroup;
+import io.grpc.LoadBalancer;
+import io.grpc.LoadBalancerProvider;
+import io.grpc.LoadBalancerRegistry;
+import io.grpc.Status;
+import io.grpc.util.ForwardingLoadBalancerHelper;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spreads calls by the endpoints' weights, and ejects one that takes no connection. Each endpoint has a {@code
+ * round_robin} of its own, which brings gRPC's reconnects and health checks.
+ */
+final class WeightedPolicy extends LoadBalancer {
+    static final String NAME = "dns_discovery_weighted";
+
+    private static final long SLOW_SECONDS = 1;
+
+    private final Helper channel;
+    private final Map<String, Child> children = new LinkedHashMap<>();
+    private boolean updating;
+
+    WeightedPolicy(Helper channel) {
+        this.channel = channel;
+    }
+
+    @Override
+    public Status acceptResolvedAddresses(ResolvedAddresses resolved) {
+        DiscoveredService service = requireNonNull(
+                resolved.getAttributes().get(ServiceResolver.SERVICE), NAME + " is for discovered:///NAME");
+        Map<String, Child> former = new HashMap<>(children);
+        children.clear();
+        updating = true;
+        for (EquivalentAddressGroup group : resolved.getAddresses()) {
+            DiscoveredEndpoint endpoint = requireNonNull(group.getAttributes().get(ServiceResolver.ENDPOINT));
+            String key = endpoint.hostAndPort() + " " + ServiceHosts.tlsName(service, endpoint);
+            if (!children.containsKey(key)) {
+                Child child = Objects.requireNonNullElseGet(former.remove(key), () -> new Child(service, endpoint));
+                children.put(key, child);
+                child.update(
+                        endpoint,
+                        resolved.toBuilder()
+                                .setAddresses(List.of(group))
+                                .setLoadBalancingPolicyConfig(null)
+                                .build());
+            }
+        }
+        updating = false;
+        Status status = children.isEmpty()
+                ? Status.UNAVAILABLE.withDescription("Service " + service.name() + " has no endpoint with an address")
+                : Status.OK;
+        if (status.isOk()) {
+            publish();
+        } else {
+            handleNameResolutionError(status);
+        }
+        // Their calls run to the end.
+        former.values().forEach(Child::shutdown);
+        return status;
+    }
+
+    @Override
+    public void handleNameResolutionError(Status error) {
+        if (children.isEmpty()) {
+            channel.updateBalancingState(
+                    ConnectivityState.TRANSIENT_FAILURE, new FixedResultPicker(PickResult.withError(error)));
+        }
+    }
+
+    private void publish() {
+        if (updating) {
+            return;
+        }
+        List<Child> ready = children.values().stream()
+                .filter(child -> child.state == ConnectivityState.READY)
+                .toList();
+        if (!ready.isEmpty()) {
+            channel.updateBalancingState(
+                    ConnectivityState.READY,
+                    new WeightedPicker(
+                            ready.stream().map(child -> child.picker).toList(),
+                            ready.stream().map(child -> child.endpoint).toList()));
+        } else if (children.values().stream().allMatch(Child::hasFailed)) {
+            channel.updateBalancingState(
+                    ConnectivityState.TRANSIENT_FAILURE,
+                    children.values().iterator().next().picker);
+        } else {
+            channel.updateBalancingState(
+                    ConnectivityState.CONNECTING, new FixedResultPicker(PickResult.withNoResult()));
+        }
+    }
+
+    @Override
+    public void shutdown() {
+        children.values().forEach(Child::shutdown);
+    }
+
+    private final class Child extends ForwardingLoadBalancerHelper {
+        private final DiscoveredService service;
+        private DiscoveredEndpoint endpoint;
+        private @Nullable LoadBalancer balancer;
+        private @Nullable SocketAddress address;
+        private ConnectivityState state = ConnectivityState.IDLE;
+        private SubchannelPicker picker = new FixedResultPicker(PickResult.withNoResult());
+
+        Child(DiscoveredService service, DiscoveredEndpoint endpoint) {
+            this.service = service;
+            this.endpoint = endpoint;
+        }
+
+        void update(DiscoveredEndpoint latest, ResolvedAddresses own) {
+            endpoint = latest;
+            address = own.getAddresses().get(0).getAddresses().get(0);
+            if (balancer == null) {
+                balancer = requireNonNull(
+                                LoadBalancerRegistry.getDefaultRegistry().getProvider("round_robin"))
+                        .newLoadBalancer(this);
+            }
+            balancer.acceptResolvedAddresses(own);
+        }
+
+        /** One that is ejected is about to be replaced, and calls wait for that. */
+        boolean hasFailed() {
+            return state == ConnectivityState.TRANSIENT_FAILURE && Moves.isSelectable(service, endpoint);
+        }
+
+        @Override
+        protected Helper delegate() {
+            return channel;
+        }
+
+        @Override
+        public void updateBalancingState(ConnectivityState next, SubchannelPicker nextPicker) {
+            if (balancer == null) {
+                return;
+            }
+            if (next == ConnectivityState.TRANSIENT_FAILURE) {
+                Throwable cause = WeightedPicker.failureOf(nextPicker).getCause();
+                if (cause != null && ConnectFailures.isConnectFailure(cause)) {
+                    service.eject(endpoint, cause);
+                }
+            } else if (next == ConnectivityState.CONNECTING && state != next) {
+                channel.getSynchronizationContext()
+                        .schedule(this::probe, SLOW_SECONDS, SECONDS, channel.getScheduledExecutorService());
+            }
+            state = next;
+            picker = nextPicker;
+            publish();
+        }
+
+        /** gRPC itself waits 20 s and more for a silent endpoint, while the next priority could be serving. */
+        private void probe() {
+            if (balancer != null
+                    && state == ConnectivityState.CONNECTING
+                    && address instanceof InetSocketAddress direct) {
+                TcpProbe.ejectIfSilent(service, endpoint, direct);
+            }
+        }
+
+        void shutdown() {
+            LoadBalancer last = balancer;
+            balancer = null;
+            if (last != null) {
+                last.shutdown();
+            }
+        }
+    }
+
+    static final class Provider extends LoadBalancerProvider {
+        @Override
+        public boolean isAvailable() {
+            return true;
+        }
+
+        @Override
+        public int getPriority() {
+            return 5;
+        }
+
+        @Override
+        public String getPolicyName() {
+            return NAME;
+        }
+
+        @Override
+        public LoadBalancer newLoadBalancer(Helper channel) {
+            return new WeightedPolicy(channel);
+        }
+    }
+}
