@@ -99,12 +99,57 @@
           <groupId>org.springframework.boot</groupId>
           <artifactId>spring-boot-starter-restclient</artifactId>
         </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-webclient</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>clients</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-jdbc</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>com.h2database</groupId>
+          <artifactId>h2</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-data-redis</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-webflux</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+    <!-- Boot has a gRPC starter of its own from 4.1. -->
+    <profile>
+      <id>spring-grpc</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.grpc</groupId>
+          <artifactId>spring-grpc-client-spring-boot-starter</artifactId>
+          <version>${spring-grpc.version}</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>boot-grpc</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-grpc-client</artifactId>
+        </dependency>
       </dependencies>
     </profile>
     <profile>
       <id>cloud</id>
       <properties>
-        <left.out>nothing</left.out>
+        <left.out>**/clients/*.java</left.out>
         <spring-boot.aot.skip>true</spring-boot.aot.skip>
       </properties>
       <dependencies>

@@ -7,7 +7,16 @@ discovery:
       uri: http+srv://_api._tcp.example.com?token=s3cret
       resolve-addresses: true
       min-refresh: 200ms
+    db: {uri: "srv://db.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    cache: {uri: "srv://cache.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    stock: {uri: "srv://stock.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
   mongodb.service: orders
+spring:
+  sql.init.mode: never
+  datasource.url: jdbc:h2:tcp://db.discovered/shop
+  data.redis.host: cache.discovered
+  grpc.client.channels.stock.address: discovered:///stock
+  grpc.client.channel.stock.target: discovered:///stock
 
 server:
   address: 127.0.0.1

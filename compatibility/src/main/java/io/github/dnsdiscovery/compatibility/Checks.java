@@ -71,6 +71,9 @@ class Checks {
         world.publishBackend(1);
         require(change.get(30, TimeUnit.SECONDS).added().equals(api.endpoints()), "the event differs from the service");
         require(status(http) == 202, "traffic did not move to the second backend");
+        for (ExtraChecks extra : context.getBeanProvider(ExtraChecks.class)) {
+            extra.run(records -> world.publish(1, records));
+        }
     }
 
     private static int status(RestClient http) {

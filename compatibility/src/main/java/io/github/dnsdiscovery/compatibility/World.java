@@ -45,14 +45,19 @@ final class World implements AutoCloseable {
 
     /** The first answers 200, and the second 202. */
     void publishBackend(int index) throws IOException {
-        Files.writeString(zone, """
+        publish(index, "");
+    }
+
+    void publish(int index, String moreRecords) throws IOException {
+        Files.writeString(
+                zone,
+                """
                 $ORIGIN example.com.
                 _mongodb._tcp.db SRV 0 0 %d node
                 db TXT "authSource=from-txt"
                 _api._tcp 0 SRV 0 1 %d node
                 node A 127.0.0.1
-                """.formatted(
-                        mongoPort(), backends.get(index).getAddress().getPort()));
+                """.formatted(mongoPort(), backends.get(index).getAddress().getPort()) + moreRecords);
     }
 
     @Override

@@ -1,30 +1,26 @@
 package io.github.dnsdiscovery.it;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.github.dockerjava.api.model.ExposedPort;
 import com.github.dockerjava.api.model.PortBinding;
 import com.github.dockerjava.api.model.Ports;
-import io.github.dnsdiscovery.server.NameServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.concurrent.Future;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 import org.testcontainers.containers.GenericContainer;
 import org.testcontainers.containers.wait.strategy.Wait;
-import org.testcontainers.images.builder.ImageFromDockerfile;
 import org.testcontainers.images.builder.Transferable;
 
 /** NSD serving example.com on one port, UDP and TCP. It needs nothing in its image but /usr/sbin/nsd. */
 final class NsdContainer extends GenericContainer<NsdContainer> {
 
-    private final int port = freePort();
+    private final int port = Images.freePort();
     private int serial;
 
     NsdContainer(String... records) {
-        super(image());
+        super(Images.named("nsd"));
         withCopyToContainer(Transferable.of("""
                 server:
                   ip-address: 0.0.0.0
@@ -51,19 +47,6 @@ final class NsdContainer extends GenericContainer<NsdContainer> {
                         new PortBinding(Ports.Binding.bindIpAndPort("127.0.0.1", port), ExposedPort.udp(53)),
                         new PortBinding(Ports.Binding.bindIpAndPort("127.0.0.1", port), ExposedPort.tcp(53))));
         waitingFor(Wait.forLogMessage(".*nsd started.*", 1));
-    }
-
-    private static Future<String> image() {
-        String named = System.getProperty("it.nsd.image");
-        return named != null
-                ? completedFuture(named)
-                : new ImageFromDockerfile().withFileFromClasspath("Dockerfile", "nsd/Dockerfile");
-    }
-
-    private static int freePort() {
-        try (NameServer placeholder = NameServer.builder().start()) {
-            return placeholder.address().getPort();
-        }
     }
 
     String hostAndPort() {

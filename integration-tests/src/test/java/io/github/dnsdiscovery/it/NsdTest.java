@@ -15,7 +15,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -35,7 +34,6 @@ class NsdTest {
     Path snapshots;
 
     @Configuration(proxyBeanMethods = false)
-    @EnableAutoConfiguration
     static class App {
         final BlockingQueue<EndpointChange> changes = new LinkedBlockingQueue<>();
 
@@ -46,7 +44,7 @@ class NsdTest {
     }
 
     private ConfigurableApplicationContext start() {
-        return new SpringApplicationBuilder(App.class)
+        return new SpringApplicationBuilder(App.class, Application.WithoutDatabase.class)
                 .properties(
                         "discovery.dns.servers=" + nsd.hostAndPort(),
                         "discovery.dns.timeout=2s",

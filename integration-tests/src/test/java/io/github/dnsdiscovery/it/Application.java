@@ -1,0 +1,91 @@
+package io.github.dnsdiscovery.it;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.server.NameServer;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.context.ConfigurableApplicationContext;
+
+/** A Boot application with one service, {@code db}, and the zone that it comes from. */
+final class Application implements AutoCloseable {
+    @EnableAutoConfiguration
+    static class WithDatabase {}
+
+    @EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
+    static class WithoutDatabase {}
+
+    private final Path zone;
+    private final NameServer dns;
+    private ConfigurableApplicationContext context;
+
+    Application(Path folder, String... records) throws IOException {
+        zone = folder.resolve("example.com.zone");
+        write(records);
+        dns = NameServer.builder().zone(zone).start();
+    }
+
+    private void write(String... records) throws IOException {
+        Files.move(
+                Files.writeString(zone.resolveSibling("next"), "$TTL 0\n" + String.join("\n", records)),
+                zone,
+                StandardCopyOption.ATOMIC_MOVE);
+    }
+
+    Application start(List<Class<?>> sources, String... settings) {
+        context = new SpringApplicationBuilder(sources.toArray(Class<?>[]::new))
+                .properties(
+                        "discovery.dns.servers=" + dns.hostAndPort(),
+                        "discovery.dns.timeout=500ms",
+                        "discovery.services.db.min-refresh=100ms")
+                .run(Stream.of(settings).map(setting -> "--" + setting).toArray(String[]::new));
+        return this;
+    }
+
+    <T> T bean(Class<T> type) {
+        return context.getBean(type);
+    }
+
+    DiscoveredService service() {
+        return bean(DiscoveredServices.class).get("db");
+    }
+
+    /** Returns when the clients have heard of the change. */
+    void move(String... records) throws IOException {
+        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
+        service().addSelectionListener(heard::complete);
+        write(records);
+        heard.orTimeout(30, SECONDS).join();
+    }
+
+    void stopDns() {
+        dns.close();
+        assertThat(service()
+                        .refresh()
+                        .thenCompose(joined -> service().refresh())
+                        .join()
+                        .state())
+                .isEqualTo(ServiceState.STALE);
+    }
+
+    @Override
+    public void close() {
+        if (context != null) {
+            context.close();
+        }
+        dns.close();
+    }
+}

@@ -1,0 +1,24 @@
+package io.github.dnsdiscovery.it;
+
+import io.github.dnsdiscovery.server.NameServer;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.testcontainers.images.builder.ImageFromDockerfile;
+
+final class Images {
+    private Images() {}
+
+    /** The image that {@code -Dit.NAME.image} gives, or one built from {@code NAME/Dockerfile}. */
+    static Future<String> named(String name) {
+        String given = System.getProperty("it." + name + ".image");
+        return given != null
+                ? CompletableFuture.completedFuture(given)
+                : new ImageFromDockerfile().withFileFromClasspath("Dockerfile", name + "/Dockerfile");
+    }
+
+    static int freePort() {
+        try (NameServer placeholder = NameServer.builder().start()) {
+            return placeholder.address().getPort();
+        }
+    }
+}

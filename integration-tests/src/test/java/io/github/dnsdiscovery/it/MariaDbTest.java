@@ -1,0 +1,56 @@
+package io.github.dnsdiscovery.it;
+
+import java.io.IOException;
+import java.util.Map;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+
+@Testcontainers(disabledWithoutDocker = true)
+@EnabledOnOs(OS.LINUX)
+class MariaDbTest extends JdbcContract {
+    private static final int PORT = Images.freePort();
+
+    @Container
+    static final Databases DATABASES = new Databases();
+
+    MariaDbTest() {
+        super(PORT);
+    }
+
+    @BeforeAll
+    static void startBoth() {
+        Map.of("first", Databases.FIRST, "second", Databases.SECOND).forEach((name, address) -> {
+            String options = "--no-defaults --datadir=/work/" + name + " --skip-name-resolve --innodb-log-file-size=4M";
+            DATABASES.sh("""
+                mariadb-install-db %1$s --force --auth-root-authentication-method=normal
+                mariadbd %1$s --socket=/work/%2$s.sock --bind-address=%3$s --port=%4$d --report-host=%2$s \\
+                  --ssl-cert=/work/writer.crt --ssl-key=/work/writer.key >%2$s.log 2>&1 &
+                """.formatted(options, name, address, PORT));
+            DATABASES.awaitSuccess(
+                    "mariadb -S " + name
+                            + ".sock -u root -e 'create database shop; create table shop.t (i int); create user app; grant all on shop.* to app'");
+        });
+    }
+
+    @Override
+    String url() throws IOException {
+        return "jdbc:mariadb://db.discovered/shop?sslMode=verify-full&serverSslCert=" + DATABASES.saveAuthority(folder);
+    }
+
+    @Override
+    String write() {
+        return "insert into t values (1) returning @@report_host";
+    }
+
+    @Override
+    String longQuery() {
+        return "select sleep(600)";
+    }
+
+    /** The two do not replicate, and both take writes. */
+    @Override
+    void promoteSecond() {}
+}
