@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.internal.client.https.HostMetaSession;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastQuerier;
 import io.github.dnsdiscovery.internal.client.system.SystemConfig;
+import io.github.dnsdiscovery.internal.client.transport.SharedSockets;
 import io.github.dnsdiscovery.internal.client.unicast.Exchanger;
 import io.github.dnsdiscovery.internal.client.unicast.QueryContext;
 import io.github.dnsdiscovery.internal.client.unicast.ServerList;
@@ -23,12 +24,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 
 /** Checks DNS settings and turns them into clients. Services that name the same servers share what is learned of them. */
 public final class DnsClientFactory {
     private final ClientResources resources;
     private final SystemConfig system;
-    private final Map<List<Object>, DnsSession> sessions = new ConcurrentHashMap<>();
+    private final Map<List<Object>, Exchanger> exchangers = new ConcurrentHashMap<>();
 
     public DnsClientFactory(ClientResources resources) {
         this.resources = resources;
@@ -46,10 +48,15 @@ public final class DnsClientFactory {
         }
         List<Integer> addressTypes = ConfiguredClient.addressTypes(settings);
         List<Object> key = List.of(servers, settings.tcpOnly(), settings.trustAnchors(), settings.requireSigned());
-        DnsSession unicast = sessions.computeIfAbsent(key, absent -> session(servers, settings));
-        DnsSession dns =
-                new HostMetaSession(unicast, addressTypes, resources.loop(), resources.blocking(), resources.https());
-        return new ConfiguredClient(settings, () -> dns, Announcements.NONE, system, resources.routes());
+        Exchanger exchanger = exchangers.computeIfAbsent(key, absent -> exchanger(servers, settings));
+        boolean validating = !settings.trustAnchors().isEmpty();
+        Supplier<DnsSession> sessions = () -> new HostMetaSession(
+                new UnicastSession(exchanger, new SharedSockets(resources.transport(), resources.loop()), validating),
+                addressTypes,
+                resources.loop(),
+                resources.blocking(),
+                resources.https());
+        return new ConfiguredClient(settings, sessions, Announcements.NONE, system, resources.routes());
     }
 
     /** A client for one service, since it remembers what that service has heard. */
@@ -64,7 +71,7 @@ public final class DnsClientFactory {
         return new ConfiguredClient(settings, querier::open, querier, system, resources.routes());
     }
 
-    private DnsSession session(List<InetSocketAddress> servers, DnsSettings settings) {
+    private Exchanger exchanger(List<InetSocketAddress> servers, DnsSettings settings) {
         boolean dnssec = !settings.trustAnchors().isEmpty();
         if (settings.requireSigned() && !dnssec) {
             throw new DiscoveryException(
@@ -73,7 +80,7 @@ public final class DnsClientFactory {
         QueryContext context =
                 new QueryContext(resources.loop(), resources.transport(), resources.ids(), settings.tcpOnly(), dnssec);
         Exchanger exchanger = servers.isEmpty() ? new SystemServers(context, system) : new ServerList(context, servers);
-        return new UnicastSession(dnssec ? Validator.over(exchanger, resources.loop(), settings) : exchanger, dnssec);
+        return dnssec ? Validator.over(exchanger, resources.loop(), settings) : exchanger;
     }
 
     private static InetSocketAddress server(String text, boolean resolve) {

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Limits;
@@ -22,6 +23,7 @@ import org.xbill.DNS.Type;
 final class AnswerReader {
 
     private final Exchanger exchanger;
+    private final Transport sockets;
     private final Question question;
     private final long deadline;
     private final boolean validating;
@@ -31,7 +33,8 @@ final class AnswerReader {
     private long ttl = Answer.NO_TTL;
     private boolean validated = true;
 
-    AnswerReader(Exchanger exchanger, Question question, long deadline, boolean validating) {
+    AnswerReader(Exchanger exchanger, Transport sockets, Question question, long deadline, boolean validating) {
+        this.sockets = sockets;
         this.exchanger = exchanger;
         this.question = question;
         this.deadline = deadline;
@@ -45,7 +48,7 @@ final class AnswerReader {
     }
 
     private void askOwner() {
-        CompletableFuture<Reply> reply = exchanger.exchange(new Question(owner, question.type()), deadline);
+        CompletableFuture<Reply> reply = exchanger.exchange(new Question(owner, question.type()), deadline, sockets);
         Futures.then(result, abandoned -> reply.complete(Reply.failure("abandoned")));
         Futures.then(reply, this::read);
     }

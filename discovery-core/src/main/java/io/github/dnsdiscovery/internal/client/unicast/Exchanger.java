@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.concurrent.CompletableFuture;
 
@@ -7,4 +8,9 @@ import java.util.concurrent.CompletableFuture;
 public interface Exchanger {
 
     CompletableFuture<Reply> exchange(Question question, long deadline);
+
+    /** For a query that may share a socket with others of its lookup. */
+    default CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
+        return exchange(question, deadline);
+    }
 }

@@ -21,6 +21,10 @@ import org.xbill.DNS.Section;
 public record QueryContext(
         Scheduler scheduler, Transport transport, RandomGenerator ids, boolean tcpOnly, boolean dnssec) {
 
+    QueryContext over(Transport sockets) {
+        return new QueryContext(scheduler, sockets, ids, tcpOnly, dnssec);
+    }
+
     QueryContext overTcp() {
         return new QueryContext(scheduler, transport, ids, true, dnssec);
     }

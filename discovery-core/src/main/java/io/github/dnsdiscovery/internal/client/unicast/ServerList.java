@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -44,7 +45,12 @@ public final class ServerList implements Exchanger {
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        Exchange exchange = new Exchange(context, servers, question, deadline);
+        return exchange(question, deadline, context.transport());
+    }
+
+    @Override
+    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
+        Exchange exchange = new Exchange(context.over(sockets), servers, question, deadline);
         Futures.then(exchange.result, reply -> ended(exchange));
         if (inFlight.size() < places && waiting.isEmpty()) {
             start(exchange);

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.system.SystemConfig;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -22,13 +23,18 @@ public final class SystemServers implements Exchanger {
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
+        return exchange(question, deadline, context.transport());
+    }
+
+    @Override
+    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
         ResolverConfig config = system.current();
         if (!config.servers().equals(used.servers()) || config.tcpOnly() != used.tcpOnly()) {
             list = new ServerList(config.tcpOnly() ? context.overTcp() : context, config.servers());
             used = config;
         }
         return list != null
-                ? list.exchange(question, deadline)
+                ? list.exchange(question, deadline, sockets)
                 : completedFuture(Reply.failure("the system names no DNS server"));
     }
 }

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.client.unicast;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
@@ -13,12 +14,14 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Type;
 
-/** Asks a list of name servers. */
+/** One lookup's way to ask a list of name servers. */
 public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
+    private final Transport sockets;
     private final boolean validating;
 
-    public UnicastSession(Exchanger exchanger, boolean validating) {
+    public UnicastSession(Exchanger exchanger, Transport sockets, boolean validating) {
+        this.sockets = sockets;
         this.exchanger = exchanger;
         this.validating = validating;
     }
@@ -30,6 +33,6 @@ public final class UnicastSession implements DnsSession {
             return completedFuture(
                     Answer.of(question, List.of(Addresses.record(question.name(), Answer.NO_TTL, loopback)), true, ""));
         }
-        return new AnswerReader(exchanger, question, deadline, validating).answer();
+        return new AnswerReader(exchanger, sockets, question, deadline, validating).answer();
     }
 }
