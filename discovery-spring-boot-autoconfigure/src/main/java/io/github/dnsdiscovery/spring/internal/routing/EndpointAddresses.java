@@ -74,6 +74,8 @@ public final class EndpointAddresses {
         private volatile List<InetAddress> last = List.of();
         private CompletableFuture<List<InetAddress>> lookup = CompletableFuture.completedFuture(List.of());
 
+        private CompletableFuture<List<InetAddress>> prompt = lookup;
+
         Host(String name) {
             this.name = name;
         }
@@ -82,8 +84,12 @@ public final class EndpointAddresses {
             List<InetAddress> known = last;
             if (lookup.isDone()) {
                 lookup = CompletableFuture.supplyAsync(this::resolve, step -> Background.run("resolver", step));
+                // Once for each lookup, or every connection of an outage would wait.
+                prompt = known.isEmpty()
+                        ? lookup
+                        : lookup.copy().completeOnTimeout(known, PATIENCE_MILLIS, MILLISECONDS);
             }
-            return known.isEmpty() ? lookup : lookup.copy().completeOnTimeout(known, PATIENCE_MILLIS, MILLISECONDS);
+            return prompt;
         }
 
         private List<InetAddress> resolve() {
