@@ -14,6 +14,6 @@ public interface LookupMemory {
 
     /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
     default CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
-        return completedFuture(previous().kept());
+        return completedFuture(previous().kept().unpack());
     }
 }

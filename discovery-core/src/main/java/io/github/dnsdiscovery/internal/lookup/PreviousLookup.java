@@ -2,9 +2,7 @@ package io.github.dnsdiscovery.internal.lookup;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.List;
-import java.util.Map;
 
 /**
  * What the last good lookup hands to the next.
@@ -12,9 +10,9 @@ import java.util.Map;
  * @param kept its answers, which stand in for those that the next does not get
  * @param first whether there has been none
  */
-public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> kept, boolean first) {
+public record PreviousLookup(List<DiscoveredEndpoint> endpoints, KeptAnswers kept, boolean first) {
 
-    public static final PreviousLookup NONE = new PreviousLookup(List.of(), Map.of(), true);
+    public static final PreviousLookup NONE = new PreviousLookup(List.of(), KeptAnswers.NONE, true);
 
     /**
      * An answer, and when it came on the scheduler's clock. For a failure, the time since which none has ever come.

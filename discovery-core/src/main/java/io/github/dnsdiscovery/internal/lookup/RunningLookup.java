@@ -98,7 +98,7 @@ public final class RunningLookup implements Lookup {
     @Override
     public CompletableFuture<Answer> askOnce(Name name, int type) {
         Question question = new Question(name, type);
-        PreviousLookup.CachedAnswer earlier = memory.previous().kept().get(question);
+        PreviousLookup.CachedAnswer earlier = memory.previous().kept().unpack().get(question);
         return earlier != null && !earlier.stored() && !earlier.answer().failed()
                 ? completedFuture(answers.carried(earlier))
                 : ask(question, false);
@@ -239,7 +239,7 @@ public final class RunningLookup implements Lookup {
     /** Every query ends by the deadline, unless the disk hangs or an error such as a full heap lost its reply. */
     private void overran() {
         watchdog.set(HALF_SECOND);
-        if (standIns == null || !standIns.complete(memory.previous().kept())) {
+        if (standIns == null || !standIns.complete(memory.previous().kept().unpack())) {
             end(LookupResult.Failure.of(
                     "an error in the JVM, such as a full heap, cut the lookup short. See the log."));
         }

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -10,7 +10,6 @@ import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -21,7 +20,7 @@ final class EndpointCache {
     private final RandomGenerator random;
     private final RemovalDelay removalDelay;
     private EndpointGroup group = EndpointGroup.NONE;
-    private Map<Question, PreviousLookup.CachedAnswer> kept = Map.of();
+    private KeptAnswers kept = KeptAnswers.NONE;
     private List<Rejection> rejected = List.of();
     private boolean answered;
     private long confirmedAt;
@@ -48,7 +47,7 @@ final class EndpointCache {
         SchemeResult found = good.found();
         group = group.updated(
                 removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
-        kept = good.kept();
+        kept = KeptAnswers.pack(good.kept().values());
         rejected = good.rejected();
         answered = true;
         confirmedAt = good.newest();
@@ -87,7 +86,7 @@ final class EndpointCache {
             group = EndpointGroup.of(definition.fallback(), definition.source());
         }
         answered = false;
-        kept = Map.of();
+        kept = KeptAnswers.NONE;
         expiry = Long.MAX_VALUE;
     }
 

@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
@@ -15,7 +16,6 @@ import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ final class SnapshotPolicy {
     private static final long DISK_PATIENCE = Duration.ofSeconds(10).toNanos();
 
     /** A stored answer may stem from a rescan, so it is read by a rescan's rules. */
-    private static final LookupMemory RESCAN = () -> new PreviousLookup(List.of(), Map.of(), false);
+    private static final LookupMemory RESCAN = () -> new PreviousLookup(List.of(), KeptAnswers.NONE, false);
 
     private final ServiceDefinition definition;
     private final RefreshContext context;
