@@ -268,6 +268,12 @@
               <artifactId>spring-boot-configuration-processor</artifactId>
               <version>${boot.oldest.version}</version>
             </path>
+            <!-- With its index, Boot skips an integration whose library is missing without reading its class. -->
+            <path>
+              <groupId>org.springframework.boot</groupId>
+              <artifactId>spring-boot-autoconfigure-processor</artifactId>
+              <version>${boot.oldest.version}</version>
+            </path>
           </annotationProcessorPaths>
         </configuration>
       </plugin>

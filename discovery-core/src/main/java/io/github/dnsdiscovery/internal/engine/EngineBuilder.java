@@ -37,6 +37,10 @@ public final class EngineBuilder implements Discovery.Builder {
     /** The client response timer of RFC 8767, 5. */
     private Duration snapshotWait = Duration.ofMillis(1800);
 
+    public EngineBuilder() {
+        Preloader.start(false);
+    }
+
     @Override
     public EngineBuilder dns(DnsSettings settings) {
         this.dns = requireNonNull(settings, "settings");
@@ -64,6 +68,7 @@ public final class EngineBuilder implements Discovery.Builder {
         EventLoop loop = new EventLoop(TimeSource.SYSTEM);
         Workers workers;
         try {
+
             loop.start("dns-discovery");
             workers = new Workers(loop, new Threads("dns-discovery-worker"));
         } catch (Throwable noThread) {

@@ -8,6 +8,11 @@ import org.springframework.context.annotation.Import;
 
 /** Adds the endpoint, health, info, meters and the masking of secrets, each where its library is present. */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
+@ConditionalOnAnyClass({
+    "org.springframework.boot.actuate.endpoint.SanitizingFunction",
+    "org.springframework.boot.health.contributor.HealthIndicator",
+    "io.micrometer.core.instrument.binder.MeterBinder"
+})
 @ConditionalOnBean(ManagedServices.class)
 @Import(ActuatorConfiguration.class)
 public final class DiscoveryActuatorAutoConfiguration {

@@ -18,6 +18,10 @@ import org.springframework.context.annotation.Import;
             "org.springframework.cloud.client.discovery.composite.CompositeDiscoveryClientAutoConfiguration",
             "org.springframework.cloud.client.discovery.composite.reactive.ReactiveCompositeDiscoveryClientAutoConfiguration"
         })
+@ConditionalOnAnyClass({
+    "org.springframework.cloud.client.discovery.DiscoveryClient",
+    "org.springframework.cloud.context.environment.EnvironmentChangeEvent"
+})
 @ConditionalOnBean(DiscoveredServices.class)
 @ConditionalOnProperty(name = "discovery.cloud.enabled", matchIfMissing = true)
 @Import(CloudConfiguration.class)

@@ -26,6 +26,8 @@ public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
             RootBeanDefinition bean = new RootBeanDefinition(ServiceBeans.class);
             bean.setTargetType(DiscoveredService.class);
             bean.setFactoryMethodName("service");
+            // The service runs already, and many are used only through their properties.
+            bean.setLazyInit(true);
             bean.setAutowireMode(AbstractBeanDefinition.AUTOWIRE_CONSTRUCTOR);
             bean.getConstructorArgumentValues().addIndexedArgumentValue(0, name);
             bean.addQualifier(new AutowireCandidateQualifier(Discovered.class, name));

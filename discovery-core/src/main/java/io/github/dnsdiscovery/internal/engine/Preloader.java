@@ -1,0 +1,114 @@
+package io.github.dnsdiscovery.internal.engine;
+
+import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.Resolution;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.client.ClientResources;
+import io.github.dnsdiscovery.internal.client.DnsClientFactory;
+import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
+import io.github.dnsdiscovery.internal.loop.CallerFutures;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
+import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.selection.TcpConnector;
+import java.io.IOException;
+import java.nio.channels.DatagramChannel;
+import java.security.SecureRandom;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.LoggerFactory;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Flags;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.SRVRecord;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
+
+/** A JVM's first lookup is mostly class loading. This does it once, on a thread of its own, while the caller does other things. */
+public final class Preloader implements Runnable {
+    private static final AtomicBoolean STARTED = new AtomicBoolean();
+    private static final int MOST_TURNS = 100;
+
+    private final boolean rehearse;
+
+    private Preloader(boolean rehearse) {
+        this.rehearse = rehearse;
+    }
+
+    /** With time to spare it rehearses a whole lookup, which sends nothing. */
+    public static void start(boolean rehearse) {
+        if (Runtime.getRuntime().availableProcessors() > 1 && !STARTED.getAndSet(true)) {
+            // dnsjava would start SLF4J, which gives a stand-in to any other thread that asks for a logger meanwhile.
+            LoggerFactory.getILoggerFactory();
+            Thread thread = new Thread(new Preloader(rehearse), "dns-discovery-preloader");
+            thread.setDaemon(true);
+            try {
+                thread.start();
+            } catch (OutOfMemoryError noThread) {
+                // The first lookup loads what it needs.
+            }
+        }
+    }
+
+    @Override
+    public void run() {
+        try {
+            // It links a constructor for each of some sixty kinds of record.
+            Type.check(Type.SRV);
+            if (rehearse) {
+                rehearse();
+            }
+        } catch (IOException | RuntimeException | LinkageError e) {
+            // If it matters, the first lookup meets it too and reports it.
+        }
+    }
+
+    /** Returns the number of endpoints that it found. */
+    static int rehearse() throws IOException {
+        try (EventLoop loop = new EventLoop(TimeSource.SYSTEM)) {
+            SecureRandom random = new SecureRandom();
+            Transport echo = (server, tcp, receiver) -> new Transport.Link() {
+                @Override
+                public void send(byte[] query) throws IOException {
+                    byte[] reply = replyTo(new Message(query));
+                    loop.execute(() -> receiver.received(reply));
+                }
+
+                @Override
+                public void close() {}
+            };
+            Engine engine = new Engine(
+                    new RefreshContext(
+                            loop, loop, new CallerFutures(loop, loop), random, new TcpConnector(loop, loop), null, 0),
+                    new DnsClientFactory(new ClientResources(
+                            loop,
+                            echo,
+                            random,
+                            () -> ResolverConfig.NONE,
+                            address -> true,
+                            List::of,
+                            loop,
+                            HttpsClient.standard())),
+                    DnsSettings.defaults().withServers(List.of("127.0.0.1")),
+                    () -> {});
+            CompletableFuture<Resolution> lookup = engine.resolve("srv://rehearsal.invalid.");
+            for (int turn = 0; turn < MOST_TURNS && !lookup.isDone(); turn++) {
+                loop.turn(0);
+            }
+            engine.prepare(ServiceSpec.of("rehearsal", "mongodb+srv://db.rehearsal.invalid"));
+            DatagramChannel.open().close();
+            return lookup.isDone() ? lookup.join().endpoints().size() : 0;
+        }
+    }
+
+    private static byte[] replyTo(Message query) {
+        Name name = query.getQuestion().getName();
+        query.getHeader().setFlag(Flags.QR);
+        query.addRecord(new SRVRecord(name, DClass.IN, 0, 0, 0, 1, name), Section.ANSWER);
+        return query.toWire();
+    }
+}
