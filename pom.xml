@@ -38,6 +38,7 @@
     <spring-grpc.oldest.version>0.12.0</spring-grpc.oldest.version>
     <grpc.oldest.version>1.76.0</grpc.oldest.version>
     <archunit.version>1.5.1</archunit.version>
+    <dnsjava.version>3.7.1</dnsjava.version>
     <jqwik.version>1.9.3</jqwik.version>
     <mongo-java-server.version>1.47.0</mongo-java-server.version>
     <mongodb-driver.version>5.15.0</mongodb-driver.version>

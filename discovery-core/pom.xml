@@ -32,7 +32,7 @@
     <dependency>
       <groupId>dnsjava</groupId>
       <artifactId>dnsjava</artifactId>
-      <version>3.7.1</version>
+      <version>${dnsjava.version}</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

@@ -6,13 +6,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -27,10 +28,20 @@ public final class Benchmarks {
 
     private static final List<String> PEERS =
             List.of("ours", "driver", "jndi", "dnsjava", "netty", "armeria", "spotify");
-    private static final List<String> ROWS =
-            List.of("cold", "far", "lossy", "silent", "serial", "burst", "reads", "footprint", "boot", "seed");
-    private static final String BOOT =
-            "spring|tomcat|jackson|micrometer|logback|log4j|slf4j-api|jul-to|snakeyaml|jakarta|commons-logging|jspecify|HdrHistogram";
+    private static final List<String> ROWS = List.of(
+            "cold",
+            "far",
+            "lossy",
+            "silent",
+            "serial",
+            "burst",
+            "reads",
+            "footprint",
+            "seed",
+            "boot",
+            "failover",
+            "call",
+            "move");
 
     private final Servers servers;
     private final List<String> peers;
@@ -66,49 +77,75 @@ public final class Benchmarks {
 
     private void measure(String row) throws Exception {
         switch (row) {
-            case "cold" -> compare("Cold JVM to the first answer, ms", "%.0f", 15, row, servers.good);
-            case "far" -> compare("One name / 50 names, 20 ms round trip, ms", "%.1f / %.1f", 1, row, servers.good);
-            case "lossy" -> compare("p99 of 500 lookups at 10% loss, ms", "%,.0f", 1, row, servers.good);
+            case "cold" -> compare("Cold JVM to the first answer, ms", "%.0f", 31, PEERS, row, servers.good);
+            case "far" ->
+                compare(
+                        "One name / 50 names, 20 ms round trip, ms",
+                        "%.1f / %.1f",
+                        3,
+                        List.of("ours", "netty"),
+                        row,
+                        servers.good);
+            case "lossy" -> compare("p99 of 500 lookups at 10% loss, ms", "%,.0f", 1, PEERS, row, servers.good);
             case "silent" ->
                 compare(
                         "First of two servers silent: first / later, ms",
                         "%,.0f / %,.0f",
                         1,
+                        PEERS,
                         row,
                         servers.silent,
                         servers.good);
-            case "serial" -> compare("Serial lookups a second", "%,.0f", 1, row, servers.good);
-            case "burst" -> compare("10,000 names at once: ms / most sockets", "%,.0f / %,.0f", 1, row, servers.good);
+            case "serial" ->
+                compare("Serial lookups a second", "%,.0f", 3, List.of("ours", "driver"), row, servers.good);
+            case "burst" ->
+                compare(
+                        "10,000 names at once: ms / most sockets",
+                        "%,.0f / %,.0f",
+                        3,
+                        List.of("ours", "driver"),
+                        row,
+                        servers.good);
             case "reads" -> reads();
             case "footprint" -> footprint();
-            case "boot" -> boot();
+            case "boot" -> StartupRows.measure(servers.good);
+            case "failover" -> ClientRows.failover();
+            case "call" -> ClientRows.healthyCall();
+            case "move" -> ClientRows.poolMove();
             default -> SeedLoad.measure();
         }
     }
 
-    /** Peers take turns, so that a drift of the machine hits all alike. A result's last number is its failures. */
-    private void compare(String title, String format, int forks, String... arguments) throws Exception {
+    /** Peers take turns, so that a drift of the machine hits all alike. Contenders get several JVMs, and the others one. A result's last number is its failures. */
+    private void compare(String title, String format, int forks, List<String> contenders, String... arguments)
+            throws Exception {
         Map<String, List<List<Double>>> results = new LinkedHashMap<>();
+        Set<String> crashes = new HashSet<>();
         for (int fork = 0; fork < forks; fork++) {
             for (String peer : peers) {
                 List<List<Double>> runs = results.computeIfAbsent(peer, name -> new ArrayList<>());
+                if (fork > 0 && !contenders.contains(peer)) {
+                    continue;
+                }
                 try {
                     runs.add(Fork.peer(peer, arguments));
                 } catch (IllegalStateException crashed) {
                     System.err.println(crashed.getMessage());
+                    crashes.add(peer);
                 }
             }
         }
         StringJoiner line = new StringJoiner(" | ", "| ", " |").add(title);
-        for (List<List<Double>> runs : results.values()) {
-            if (runs.size() < forks) {
+        for (String peer : peers) {
+            List<List<Double>> runs = requireNonNull(results.get(peer));
+            if (crashes.contains(peer)) {
                 line.add("crashed");
                 continue;
             }
             List<Double> median = runs.stream()
                     .sorted(Comparator.comparing(run -> run.get(0)))
                     .toList()
-                    .get(forks / 2);
+                    .get(runs.size() / 2);
             int failed = runs.stream()
                     .mapToInt(run -> run.get(run.size() - 1).intValue())
                     .sum();
@@ -158,30 +195,5 @@ public final class Benchmarks {
                     result.get(0),
                     result.get(1));
         }
-    }
-
-    private void boot() throws Exception {
-        List<String> settings = new ArrayList<>(
-                List.of("--server.port=0", "--server.address=127.0.0.1", "--discovery.dns.servers=" + servers.good));
-        IntStream.range(0, 5)
-                .forEach(i -> settings.add("--discovery.services.s" + i + ".uri=" + (i < 2 ? "mongodb+srv" : "srv")
-                        + "://near" + i + ".bench.test."));
-        List<Double> with = new ArrayList<>();
-        List<Double> without = new ArrayList<>();
-        for (int fork = 0; fork < 21; fork++) {
-            List<Double> result = Fork.run(BOOT + "|discovery-core|dnsjava", BootApplication.class, settings);
-            if (result.get(1).intValue() != Servers.HOSTS) {
-                throw new IllegalStateException("The application discovered nothing");
-            }
-            with.add(result.get(0));
-            without.add(Fork.run("^(?!.*discovery-spring).*(" + BOOT + ")", BootApplication.class, settings)
-                    .get(0));
-        }
-        System.out.printf(
-                Locale.ROOT,
-                "| Boot start-up with five services | %,.0f ms | %,.0f ms without the starter (%+.1f%%) |%n",
-                Fork.median(with),
-                Fork.median(without),
-                100 * (Fork.median(with) / Fork.median(without) - 1));
     }
 }

@@ -4,7 +4,7 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
 
-/** A web application with the actuator, whose start-up is timed with and without the starter on the class path. */
+/** The smallest application, whose start-up is timed with and without the starter on the class path. */
 @EnableAutoConfiguration
 public final class BootApplication {
 

@@ -25,6 +25,8 @@ final class Footprint {
                 .build();
         watch(discovery, "warm", 10);
         long heapBefore = usedHeap();
+        // The thread that preloads classes has ended by now.
+        threads.resetPeakThreadCount();
         List<DiscoveredService> services = watch(discovery, "near", count);
         double each = (usedHeap() - heapBefore) / (double) services.size();
         Fork.report(threads.getPeakThreadCount() - threadsBefore, each);

@@ -15,7 +15,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Runs a measurement in a JVM of its own, with only the jars that it needs. */
-final class Fork {
+public final class Fork {
+    static final String ARMERIA_ALONE =
+            "netty|armeria|micrometer|fasterxml|reactive|HdrHistogram|LatencyUtils|brotli|futures-completable";
 
     static final String OURS = "discovery-core|dnsjava|slf4j-api|slf4j-nop";
     private static final String NETTY = "netty|slf4j-api|slf4j-nop";
@@ -25,8 +27,7 @@ final class Fork {
             "jndi", "no jar",
             "dnsjava", "dnsjava|slf4j-api|slf4j-nop",
             "netty", NETTY,
-            "armeria",
-                    NETTY + "|armeria|micrometer|jackson|reactive|HdrHistogram|LatencyUtils|brotli|futures-completable",
+            "armeria", NETTY + "|" + ARMERIA_ALONE,
             "spotify", "spotify|guava|failureaccess|dnsjava|slf4j-api|slf4j-nop");
 
     private Fork() {}
@@ -79,7 +80,7 @@ final class Fork {
 
     /** Ends a forked program, whatever threads its library has left. */
     @SuppressWarnings("SystemExitOutsideMain")
-    static void report(double... numbers) {
+    public static void report(double... numbers) {
         StringBuilder line = new StringBuilder("result");
         for (double number : numbers) {
             line.append(' ').append(number);
@@ -88,7 +89,7 @@ final class Fork {
         Runtime.getRuntime().halt(0);
     }
 
-    static double median(List<Double> values) {
+    public static double median(List<Double> values) {
         return values.stream().sorted().toList().get(values.size() / 2);
     }
 }

@@ -1,6 +1,4 @@
 package io.github.dnsdiscovery.benchmarks;
-import io.github.dnsdiscovery.internal.zone.Zone;
-import io.github.dnsdiscovery.internal.zone.ZoneFile;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -10,6 +8,8 @@ import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
 import io.github.dnsdiscovery.internal.server.Request;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
+import io.github.dnsdiscovery.internal.zone.Zone;
+import io.github.dnsdiscovery.internal.zone.ZoneFile;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

@@ -1,0 +1,68 @@
+package io.github.dnsdiscovery.benchmarks;
+
+import io.github.dnsdiscovery.benchmarks.clients.HealthyCall;
+import io.github.dnsdiscovery.benchmarks.clients.PoolMove;
+import io.github.dnsdiscovery.benchmarks.clients.Postgres;
+import io.github.dnsdiscovery.benchmarks.clients.SilentBackend;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+
+/** The rows about HTTP calls and connection pools. */
+final class ClientRows {
+    private static final String HTTP = StartupRows.WITH_STARTER
+            + "|spring-boot-(restclient|http)|spring-web-|spring-cloud|spring-retry|spring-security-crypto|reactor-core|reactive-streams|evictor|spring-context-support";
+    private static final String JDBC = StartupRows.WITH_STARTER
+            + "|spring-boot-(jdbc|sql|transaction|persistence)|spring-(jdbc|tx)-|HikariCP|postgresql";
+
+    private ClientRows() {}
+
+    static void failover() throws Exception {
+        System.out.printf(
+                "%n| One of three backends is silent | ours | balancer with retries | and health checks | Armeria |%n");
+        for (String silence : List.of("connect", "hang")) {
+            StringJoiner line = new StringJoiner(" | ", "| ", " |")
+                    .add(silence.equals("hang") ? "and its open connections hang" : "to new connections");
+            for (String peer : List.of("ours", "retries", "checked", "armeria")) {
+                List<Double> result = Fork.run(
+                        peer.equals("armeria") ? HTTP + "|" + Fork.ARMERIA_ALONE : HTTP,
+                        SilentBackend.class,
+                        List.of(peer, silence));
+                line.add(String.format(Locale.ROOT, "%.1f s lost, %.0f failed", result.toArray()));
+            }
+            System.out.println(line);
+        }
+    }
+
+    static void healthyCall() throws Exception {
+        List<Double> micros = Fork.run(HTTP, HealthyCall.class, List.of());
+        System.out.printf(
+                Locale.ROOT,
+                "| A healthy call | direct %.1f us | ours %.1f us (%.3f) | balancer %.1f us (%.3f) |%n",
+                micros.get(0),
+                micros.get(1),
+                micros.get(1) / micros.get(0),
+                micros.get(2),
+                micros.get(2) / micros.get(0));
+    }
+
+    static void poolMove() throws Exception {
+        try (Postgres postgres = Postgres.start()) {
+            StringJoiner line = new StringJoiner(" | ", "| ", " |")
+                    .add("From a DNS move to the first write, refreshing each second");
+            for (String peer : List.of("ours", "plain")) {
+                List<Double> result = postgres == null
+                        ? null
+                        : Fork.run(JDBC, PoolMove.class, List.of(peer, String.valueOf(postgres.port())));
+                line.add(peer + ": "
+                        + (result == null
+                                ? "PostgreSQL is not installed"
+                                : String.format(
+                                        Locale.ROOT,
+                                        result.get(2) > 0 ? "not within %2$.0f s" : "median %.2f s, longest %.2f s",
+                                        result.toArray())));
+            }
+            System.out.println(line);
+        }
+    }
+}
