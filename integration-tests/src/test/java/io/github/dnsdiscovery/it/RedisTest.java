@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.lettuce.core.internal.HostAndPort;
+import io.lettuce.core.resource.MappingSocketAddressResolver;
 import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.channel.Channel;
 import java.io.IOException;
@@ -210,6 +212,23 @@ class RedisTest {
         application.stopDns();
         assertThat(values.get("name")).isEqualTo(Databases.SECOND);
         assertThat(application.bean(OwnCustomizer.class).channels).hasValue(1);
+    }
+
+    static class OwnResolver {
+        @Bean
+        ClientResourcesBuilderCustomizer behindNat() {
+            return resources ->
+                    resources.socketAddressResolver(MappingSocketAddressResolver.create((HostAndPort server) ->
+                            HostAndPort.of(server.getHostText().replace("127.0.2.", "127.0.1."), server.getPort())));
+        }
+    }
+
+    @Test
+    void theApplicationsOwnResolverMapsTheEndpoints() throws IOException {
+        var values = start(srv(0, port, "127.0.2.1"), OwnResolver.class).opsForValue();
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+        moveTo("127.0.2.2");
+        assertThat(values.get("name")).isEqualTo(Databases.SECOND);
     }
 
     static class OwnFactory {

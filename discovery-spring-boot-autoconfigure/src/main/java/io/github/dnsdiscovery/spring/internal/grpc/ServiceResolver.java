@@ -27,7 +27,7 @@ final class ServiceResolver extends NameResolver {
 
     private final DiscoveredService service;
     private final Args args;
-    private final EndpointAddresses addresses = new EndpointAddresses();
+
     private final Consumer<EndpointChange> onChange;
     private @Nullable Listener2 listener;
     private long latest;
@@ -85,7 +85,7 @@ final class ServiceResolver extends NameResolver {
                 .set(ENDPOINT, endpoint)
                 .set(EquivalentAddressGroup.ATTR_AUTHORITY_OVERRIDE, ServiceHosts.inUri(name) + ":" + endpoint.port())
                 .build();
-        return addresses
+        return EndpointAddresses.OF_JVM
                 .of(service, endpoint)
                 .thenApplyAsync(
                         found -> {

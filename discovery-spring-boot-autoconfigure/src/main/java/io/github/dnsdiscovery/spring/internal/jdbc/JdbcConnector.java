@@ -40,7 +40,7 @@ final class JdbcConnector {
 
     private final DiscoveredService service;
     private final ServiceUrl url;
-    private final EndpointAddresses addresses = new EndpointAddresses();
+    private final EndpointAddresses addresses = EndpointAddresses.OF_JVM;
 
     JdbcConnector(DiscoveredServices services, ServiceUrl url) {
         this.service = services.get(url.serviceName());

@@ -55,9 +55,10 @@ final class ServiceUrl {
         return name;
     }
 
-    /** Also behind a wrapper, as in {@code jdbc:p6spy:postgresql:}. */
+    /** Also behind a wrapper that only traces. One that finds hosts by itself must not be pinned to ours. */
     boolean hasSubprotocol(String subprotocol) {
-        return before.contains(":" + subprotocol + ":");
+        return before.replaceFirst("^jdbc:(p6spy|otel|log4jdbc|tracing):", "jdbc:")
+                .startsWith("jdbc:" + subprotocol + ":");
     }
 
     boolean mentions(Pattern option) {

@@ -30,9 +30,9 @@ final class RedisEndpoints extends SocketAddressResolver {
     private final DiscoveredServices services;
     private final SocketAddressResolver applications;
     private final Duration probeTimeout;
-    private final EndpointAddresses addresses = new EndpointAddresses();
 
-    private final Map<SocketAddress, Origin> origins = new ConcurrentHashMap<>();
+    /** By name and address, since a replica that Lettuce found by itself can have an endpoint's address. */
+    private final Map<String, Origin> origins = new ConcurrentHashMap<>();
 
     RedisEndpoints(DiscoveredServices services, SocketAddressResolver applications, Duration connectTimeout) {
         this.services = services;
@@ -49,7 +49,7 @@ final class RedisEndpoints extends SocketAddressResolver {
         Set<String> tried = new HashSet<>();
         while (true) {
             DiscoveredEndpoint endpoint = service.select();
-            InetSocketAddress address = addresses.first(service, endpoint);
+            InetSocketAddress address = addressOf(service, endpoint);
             // Lettuce tries one address and does not say how it went, so a dead one is found before it is given out.
             boolean lastChoice = service.endpoints().size() == 1 || !tried.add(endpoint.hostAndPort());
             IOException failure = lastChoice ? null : TcpProbe.failureOf(address, probeTimeout);
@@ -61,16 +61,34 @@ final class RedisEndpoints extends SocketAddressResolver {
         }
     }
 
+    /** A resolver of the application's own may map the endpoint elsewhere, as behind NAT. */
+    private InetSocketAddress addressOf(DiscoveredService service, DiscoveredEndpoint endpoint) {
+        InetSocketAddress own = EndpointAddresses.OF_JVM.first(service, endpoint);
+        if (applications.getClass() == SocketAddressResolver.class
+                || !(applications.resolve(RedisURI.create(endpoint.host(), endpoint.port()))
+                        instanceof InetSocketAddress mapped)
+                || mapped.equals(own)
+                || mapped.equals(InetSocketAddress.createUnresolved(endpoint.host(), endpoint.port()))) {
+            return own;
+        }
+        return mapped.isUnresolved() ? new InetSocketAddress(mapped.getHostString(), mapped.getPort()) : mapped;
+    }
+
     private void remember(InetSocketAddress address, Origin origin) {
         if (origins.size() > MOST_ORIGINS) {
             origins.values().removeIf(old -> !Moves.isAmong(old.service().endpoints(), old.endpoint()));
         }
-        origins.put(address, origin);
+        origins.put(address.toString(), origin);
     }
 
     /** Returns null for an address that is no service's, such as that of the master which the Sentinels named. */
     @Nullable
     Origin originOf(SocketAddress address) {
-        return origins.get(address);
+        Origin origin = origins.get(address.toString());
+        // Netty's resolver may have found a name that the JVM's did not.
+        return origin == null && address instanceof InetSocketAddress found
+                ? origins.get(InetSocketAddress.createUnresolved(found.getHostString(), found.getPort())
+                        .toString())
+                : origin;
     }
 }

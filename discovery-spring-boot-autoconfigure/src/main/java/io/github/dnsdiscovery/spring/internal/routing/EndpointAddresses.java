@@ -27,12 +27,11 @@ public final class EndpointAddresses {
         InetAddress[] resolve(String host) throws UnknownHostException;
     }
 
+    /** Shared as the JVM's own cache is, so that a client that starts afresh in an outage still has them. */
+    public static final EndpointAddresses OF_JVM = new EndpointAddresses(InetAddress::getAllByName);
+
     private final Resolver resolver;
     private final ConcurrentLruCache<String, Host> hosts = new ConcurrentLruCache<>(MOST_NAMES, Host::new);
-
-    public EndpointAddresses() {
-        this(InetAddress::getAllByName);
-    }
 
     EndpointAddresses(Resolver resolver) {
         this.resolver = resolver;

@@ -3,6 +3,13 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.util.Map;
+import java.util.Properties;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -51,5 +58,21 @@ class ServiceUrlTest {
         assertThatThrownBy(() -> ServiceUrl.parse(url))
                 .hasMessageContaining("Make it the only host")
                 .hasMessageNotContaining("s3cret");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "jdbc:postgresql://db.discovered/x, db.example.com",
+        "jdbc:otel:mariadb://db.discovered/x, db.example.com",
+        "jdbc:postgresql://db.discovered/x?socketFactory=own, 127.0.0.9",
+        "jdbc:aws-wrapper:postgresql://db.discovered/x, 127.0.0.9",
+        "jdbc:mysql://db.discovered/x, 127.0.0.9"
+    })
+    void onlyADriverThatOurSocketsCanPinKeepsTheName(String url, String host) throws UnknownHostException {
+        DiscoveredEndpoint endpoint = new DiscoveredEndpoint("127.0.0.9", 7, URI.create("tcp://x"), 0, 0, Map.of());
+        InetSocketAddress address =
+                new InetSocketAddress(InetAddress.getByAddress("db.example.com", new byte[] {127, 0, 0, 9}), 7);
+        assertThat(new DriverSettings(ServiceUrl.parse(url), new Properties()).urlOf(endpoint, address))
+                .contains("//" + host + ":7/");
     }
 }
