@@ -1,5 +1,4 @@
 package io.github.dnsdiscovery.samples.http;
-import java.time.Duration;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -7,6 +6,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
@@ -22,8 +22,8 @@ public class HttpClientApplication {
 
     private static final int REQUESTS = 200;
 
-/** As in application.yml. */
-private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
+    /** As in application.yml. */
+    private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
 
     public static void main(String[] args) throws IOException {
         try (Fleet fleet = new Fleet()) {
@@ -44,19 +44,19 @@ private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(2);
         send("red and green weigh 3 and 1", orders, completedFuture(true));
 
         fleet.silence("green");
-send("green is silent, and DNS does not know", orders, completedFuture(true));
+        send("green is silent, and DNS does not know", orders, completedFuture(true));
 
-CompletableFuture<EndpointChange> restored = new CompletableFuture<>();
-service.addSelectionListener(selection -> {
-    if (!selection.added().isEmpty()) {
-        restored.complete(selection);
-    }
-});
-fleet.revive("green");
-restored.orTimeout(30, TimeUnit.SECONDS).join();
-send("green is back", orders, completedFuture(true));
+        CompletableFuture<EndpointChange> restored = new CompletableFuture<>();
+        service.addSelectionListener(selection -> {
+            if (!selection.added().isEmpty()) {
+                restored.complete(selection);
+            }
+        });
+        fleet.revive("green");
+        restored.orTimeout(30, TimeUnit.SECONDS).join();
+        send("green is back", orders, completedFuture(true));
 
-fleet.stop("red");
+        fleet.stop("red");
         send("red has died, and DNS does not know", orders, completedFuture(true));
 
         CompletableFuture<EndpointChange> change = new CompletableFuture<>();
@@ -70,12 +70,12 @@ fleet.stop("red");
     private static void send(String situation, RestClient orders, CompletableFuture<?> until) {
         Map<String, Integer> answers = new TreeMap<>();
         int slow = 0;
-for (int sent = 0; sent < REQUESTS || !until.isDone(); sent++) {
-    long start = System.nanoTime();
-    answers.merge(String.valueOf(orders.get().uri("/").retrieve().body(String.class)), 1, Integer::sum);
-    slow += System.nanoTime() - start >= CONNECT_TIMEOUT.toNanos() ? 1 : 0;
-}
-until.join();
-System.out.printf("%-39s %s; %d waited for the connect timeout%n", situation, answers, slow);
-}
+        for (int sent = 0; sent < REQUESTS || !until.isDone(); sent++) {
+            long start = System.nanoTime();
+            answers.merge(String.valueOf(orders.get().uri("/").retrieve().body(String.class)), 1, Integer::sum);
+            slow += System.nanoTime() - start >= CONNECT_TIMEOUT.toNanos() ? 1 : 0;
+        }
+        until.join();
+        System.out.printf("%-39s %s; %d waited for the connect timeout%n", situation, answers, slow);
+    }
 }
