@@ -24,7 +24,7 @@ public final class PlaceholderCheck {
     /** Call it before the discovered properties exist. */
     public static void check(ConfigurableEnvironment environment, List<String> declared) {
         Set<String> problems = new LinkedHashSet<>();
-        boolean namesAHost = false;
+
         for (PropertySource<?> source : environment.getPropertySources()) {
             if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String key : listed.getPropertyNames()) {
@@ -32,8 +32,9 @@ public final class PlaceholderCheck {
                     Object value = listed instanceof MapPropertySource map
                             ? map.getSource().get(key)
                             : listed.getProperty(key);
-                    namesAHost |=
-                            value instanceof CharSequence && value.toString().contains(".discovered");
+                    if (value instanceof CharSequence && !declared.isEmpty()) {
+                        UnservedSettings.check(environment, key, value.toString(), problems);
+                    }
                     if (value instanceof CharSequence
                             && value.toString().contains(OPENING)
                             && !value.toString().contains("\\" + OPENING)) {
@@ -42,9 +43,7 @@ public final class PlaceholderCheck {
                 }
             }
         }
-        if (namesAHost && !declared.isEmpty()) {
-            UnservedSettings.check(environment, problems);
-        }
+
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(List.copyOf(problems), declared);
         }
@@ -69,8 +68,12 @@ public final class PlaceholderCheck {
 
     /** After overrides, defaults and other placeholders, only the references that matter are left. */
     static String effectiveValue(ConfigurableEnvironment environment, String key) {
+        return resolve(environment, "${" + key + "}");
+    }
+
+    static String resolve(ConfigurableEnvironment environment, String text) {
         try {
-            return environment.resolvePlaceholders("${" + key + "}");
+            return environment.resolvePlaceholders(text);
         } catch (IllegalArgumentException circular) {
             return "";
         }
