@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.Discovered;
 import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
@@ -42,7 +41,7 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
             if (ours != null) {
                 return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
             }
-            if (cause instanceof DiscoveryException refused) {
+            if (cause instanceof UnservedClientException refused) {
                 return new FailureAnalysis(refused.getMessage(), "Correct the configuration as described.", cause);
             }
             Matcher host = UNKNOWN_HOST.matcher(
