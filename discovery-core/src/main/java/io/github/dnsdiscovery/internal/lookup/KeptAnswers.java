@@ -19,7 +19,7 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 
-/** The answers that a service keeps between lookups. They are seldom read, and take a quarter of the memory as bytes. */
+/** The answers that a service keeps between lookups. They are seldom read, and are much smaller as bytes. */
 @SuppressWarnings("EnumOrdinal") // The bytes never leave the process.
 public final class KeptAnswers {
     public static final KeptAnswers NONE = new KeptAnswers(new byte[0]);

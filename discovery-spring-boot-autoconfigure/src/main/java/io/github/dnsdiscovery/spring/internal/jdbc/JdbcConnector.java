@@ -40,7 +40,6 @@ final class JdbcConnector {
 
     private final DiscoveredService service;
     private final ServiceUrl url;
-    private final EndpointAddresses addresses = EndpointAddresses.OF_JVM;
 
     JdbcConnector(DiscoveredServices services, ServiceUrl url) {
         this.service = services.get(url.serviceName());
@@ -105,13 +104,13 @@ final class JdbcConnector {
         BooleanSupplier left = () -> !Moves.isAmong(best ? service.selectable() : service.endpoints(), endpoint);
         Connection connection = ConnectAttempt.run(
                 () -> {
-                    InetSocketAddress address = addresses.first(service, endpoint);
+                    InetSocketAddress address = EndpointAddresses.OF_JVM.first(service, endpoint);
                     return driver.connect(settings.urlOf(endpoint, address), settings.propertiesOf(address));
                 },
                 left,
                 () -> {
                     if (!settings.hasOwnSockets() && service.endpoints().size() > 1) {
-                        TcpProbe.ejectIfSilent(service, endpoint, addresses.first(service, endpoint));
+                        TcpProbe.ejectIfSilent(service, endpoint, EndpointAddresses.OF_JVM.first(service, endpoint));
                     }
                 });
         if (connection != null) {
