@@ -30,6 +30,23 @@ final class RefreshLoop implements LookupMemory {
 
     private static final long NEVER = Long.MAX_VALUE;
 
+    /** Whether lookups are scheduled. */
+    private enum Schedule {
+        SUSPENDED,
+        RUNNING,
+        CANCELLED
+    }
+
+    /** How far the service has come with something to serve. */
+    private enum Result {
+        /** There is none yet, and the snapshot has not had its turn. */
+        AWAITED_FROM_DNS_OR_SNAPSHOT,
+        AWAITED_FROM_DNS,
+        /** Readers have yet to hear of the latest. */
+        UNPUBLISHED,
+        PUBLISHED
+    }
+
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final Scheduler scheduler;
@@ -44,12 +61,11 @@ final class RefreshLoop implements LookupMemory {
     private long lookupStart;
     private long due;
     private int failures;
-    private boolean running;
-    private boolean cancelled;
-    private boolean announcedMeanwhile;
-    private boolean mayUseSnapshot;
-    private boolean hasResult;
-    private boolean unpublished;
+    /** When the lookup after the one under way is due at the latest, as something has happened since that began. */
+    private long wantedBy = NEVER;
+
+    private Schedule schedule = Schedule.SUSPENDED;
+    private Result result;
 
     RefreshLoop(
             ServiceDefinition definition, RefreshContext context, LookupStats stats, Consumer<CurrentStatus> readers) {
@@ -61,7 +77,7 @@ final class RefreshLoop implements LookupMemory {
         this.snapshot = context.snapshots() == null || !definition.client().isEnabled()
                 ? null
                 : new SnapshotPolicy(definition, context, context.snapshots());
-        this.mayUseSnapshot = snapshot != null;
+        this.result = snapshot == null ? Result.AWAITED_FROM_DNS : Result.AWAITED_FROM_DNS_OR_SNAPSHOT;
         this.stats = stats;
         this.readers = readers;
     }
@@ -72,9 +88,9 @@ final class RefreshLoop implements LookupMemory {
     }
 
     void setRunning(boolean run) {
-        if (running != run && !cancelled) {
-            running = run;
-            unpublished = hasResult;
+        if (schedule == (run ? Schedule.SUSPENDED : Schedule.RUNNING)) {
+            schedule = run ? Schedule.RUNNING : Schedule.SUSPENDED;
+            result = result == Result.PUBLISHED ? Result.UNPUBLISHED : result;
             timer.set(0);
             if (run) {
                 definition.client().announcements().listen(this::announced);
@@ -86,7 +102,7 @@ final class RefreshLoop implements LookupMemory {
 
     /** Starts a lookup, or joins the one under way. */
     CompletableFuture<Boolean> refresh() {
-        if (cancelled) {
+        if (schedule == Schedule.CANCELLED) {
             return completedFuture(true);
         }
         if (lookup == null) {
@@ -102,7 +118,7 @@ final class RefreshLoop implements LookupMemory {
     /** Leaves nothing on the scheduler that refers to the service. */
     void cancel() {
         setRunning(false);
-        cancelled = true;
+        schedule = Schedule.CANCELLED;
         if (lookup != null) {
             lookup.complete(LookupResult.Failure.of("cancelled"));
             lookup = null;
@@ -117,7 +133,7 @@ final class RefreshLoop implements LookupMemory {
 
     @Override
     public CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
-        return snapshot != null && mayUseSnapshot
+        return snapshot != null && mayUseSnapshot()
                 ? snapshot.restore(this::wake)
                         .thenApply(
                                 stored -> stored.map(LookupResult.Success::kept).orElse(Map.of()))
@@ -128,10 +144,23 @@ final class RefreshLoop implements LookupMemory {
         timer.set(0);
     }
 
+    private boolean isRunning() {
+        return schedule == Schedule.RUNNING;
+    }
+
+    private boolean mayUseSnapshot() {
+        return result == Result.AWAITED_FROM_DNS_OR_SNAPSHOT;
+    }
+
     private void announced() {
-        announcedMeanwhile = lookup != null;
-        if (lookup == null && due > scheduler.nanoTime() + ANNOUNCEMENT_DELAY) {
-            due = scheduler.nanoTime() + ANNOUNCEMENT_DELAY;
+        lookUpBy(scheduler.nanoTime() + ANNOUNCEMENT_DELAY);
+    }
+
+    private void lookUpBy(long time) {
+        if (lookup != null) {
+            wantedBy = Math.min(wantedBy, time);
+        } else if (time < due) {
+            due = time;
             wake();
         }
     }
@@ -145,18 +174,18 @@ final class RefreshLoop implements LookupMemory {
 
     private void step() {
         timer.set(RETRY_STEP);
-        if (lookup == null && running && scheduler.nanoTime() >= due) {
+        if (lookup == null && isRunning() && scheduler.nanoTime() >= due) {
             start();
         }
-        LookupResult result = lookup == null ? null : lookup.getNow(null);
+        LookupResult ended = lookup == null ? null : lookup.getNow(null);
         if (lookup != null
-                && (result == null ? scheduler.nanoTime() >= snapshotDue() : result instanceof LookupResult.Failure)) {
+                && (ended == null ? scheduler.nanoTime() >= snapshotDue() : ended instanceof LookupResult.Failure)) {
             fallBackOnSnapshot();
         }
-        if (result instanceof LookupResult.Success || (result != null && !mayUseSnapshot)) {
-            conclude(result);
+        if (ended instanceof LookupResult.Success || (ended != null && !mayUseSnapshot())) {
+            conclude(ended);
         }
-        if (scheduler.nanoTime() >= cache.expiry() && !cancelled) {
+        if (scheduler.nanoTime() >= cache.expiry() && schedule != Schedule.CANCELLED) {
             expire();
         }
         publish();
@@ -169,21 +198,21 @@ final class RefreshLoop implements LookupMemory {
     }
 
     private long nextStep() {
-        long expiry = running ? cache.expiry() : NEVER;
+        long expiry = isRunning() ? cache.expiry() : NEVER;
         if (lookup == null) {
-            return Math.min(expiry, running ? due : NEVER);
+            return Math.min(expiry, isRunning() ? due : NEVER);
         }
         long now = scheduler.nanoTime();
         return Math.min(Math.min(expiry, snapshotDue() > now ? snapshotDue() : NEVER), now + RETRY_STEP);
     }
 
     private long snapshotDue() {
-        return mayUseSnapshot ? lookupStart + context.snapshotWait() : NEVER;
+        return mayUseSnapshot() ? lookupStart + context.snapshotWait() : NEVER;
     }
 
     /** Does nothing while the file is being read. */
     private void fallBackOnSnapshot() {
-        Optional<LookupResult.Success> stored = snapshot != null && mayUseSnapshot
+        Optional<LookupResult.Success> stored = snapshot != null && mayUseSnapshot()
                 ? snapshot.restore(this::wake).getNow(null)
                 : null;
         if (stored != null) {
@@ -192,31 +221,23 @@ final class RefreshLoop implements LookupMemory {
                 cache.fail(
                         LookupResult.Failure.of("DNS has not answered within snapshot.wait. The lookup goes on."),
                         scheduler.nanoTime());
-                hasResult = true;
-                unpublished = true;
             }
-            mayUseSnapshot = false;
+            result = stored.isPresent() ? Result.UNPUBLISHED : Result.AWAITED_FROM_DNS;
         }
     }
 
-    private void conclude(LookupResult result) {
+    private void conclude(LookupResult ended) {
         long delay;
         try {
-            delay = result instanceof LookupResult.Success good
-                    ? succeeded(good)
-                    : failed((LookupResult.Failure) result);
+            delay = ended instanceof LookupResult.Success good ? succeeded(good) : failed((LookupResult.Failure) ended);
         } catch (Throwable thrown) {
             delay = failed(LookupResult.Failure.unexpected(thrown));
         }
         long now = scheduler.nanoTime();
-        due = delay >= RefreshRule.FOREVER
-                ? NEVER
-                : now + (announcedMeanwhile ? Math.min(delay, ANNOUNCEMENT_DELAY) : delay);
-        stats.record(result, now - lookupStart);
-        announcedMeanwhile = false;
-        mayUseSnapshot = false;
-        hasResult = true;
-        unpublished = true;
+        due = Math.min(wantedBy, delay >= RefreshRule.FOREVER ? NEVER : now + delay);
+        stats.record(ended, now - lookupStart);
+        wantedBy = NEVER;
+        result = Result.UNPUBLISHED;
         lookup = null;
     }
 
@@ -248,19 +269,19 @@ final class RefreshLoop implements LookupMemory {
         if (snapshot != null && cache.isDenied()) {
             snapshot.saveDenial();
         }
-        unpublished = true;
+        result = Result.UNPUBLISHED;
         cache.expire();
     }
 
     private void publish() {
-        if (unpublished) {
-            boolean scheduled = running && due != NEVER;
+        if (result == Result.UNPUBLISHED) {
+            boolean scheduled = isRunning() && due != NEVER;
             readers.accept(cache.status(
                     scheduled ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null,
                     due == NEVER ? NEVER : due + definition.client().timeout().toNanos() + RETRY_STEP));
-            unpublished = false;
+            result = Result.PUBLISHED;
         }
-        if (hasResult || cancelled) {
+        if (result == Result.PUBLISHED || schedule == Schedule.CANCELLED) {
             ready.complete(true);
         }
         CompletableFuture<Boolean> done = refreshed;
