@@ -109,9 +109,21 @@ final class PartialAnswers {
                 + (more > 0 ? " So did " + more + " more queries." : ""));
     }
 
-    /** For a lookup that found nothing: its answers if DNS said so for certain, and else none. */
-    List<Answer> denials() {
-        return unknown.isEmpty() && endsInDenial ? List.copyOf(used) : List.of();
+    /**
+     * For a lookup that found nothing: its answers if DNS said so for certain, and else none. The denial of the name that
+     * last had the records decides, whatever became of the other search domains.
+     */
+    List<Answer> denials(Map<Question, PreviousLookup.CachedAnswer> earlier) {
+        boolean certain = unknown.isEmpty()
+                ? endsInDenial
+                : used.stream().noneMatch(Answer::hasRecords)
+                        && used.stream()
+                                .anyMatch(answer -> !answer.failed() && hadRecords(earlier.get(answer.question())));
+        return certain ? List.copyOf(used) : List.of();
+    }
+
+    private static boolean hadRecords(PreviousLookup.@Nullable CachedAnswer earlier) {
+        return earlier != null && earlier.answer().hasRecords();
     }
 
     LookupResult.Success success(SchemeResult found, List<Rejection> rejected, long ttl) {

@@ -209,7 +209,7 @@ public final class RunningLookup implements Lookup {
         if (answers.isOutage()) {
             fail(answers.explainUnknown(), List.of());
         } else if (found.endpoints().isEmpty() && found.withdrawal() == null) {
-            fail("DNS lists no usable endpoint. Correct or publish the records.", answers.denials());
+            fail("DNS lists no usable endpoint. Correct or publish the records.", denials());
         } else {
             answers.gaps().forEach(gap -> reject(gap.record(), gap.reason()));
             List<DiscoveredEndpoint> endpoints = AddressOrder.apply(found.endpoints(), this::hasRouteTo);
@@ -225,8 +225,12 @@ public final class RunningLookup implements Lookup {
             // The scheme would explain its stand-ins, and not why they were needed.
             fail(answers.explainUnknown(), List.of());
         } else {
-            fail(expected.getMessage(), answers.denials());
+            fail(expected.getMessage(), denials());
         }
+    }
+
+    private List<Answer> denials() {
+        return answers.denials(standIns == null ? Map.of() : standIns.getNow(Map.of()));
     }
 
     private void fail(String cause, List<Answer> denials) {

@@ -200,4 +200,27 @@ class PartialAnswersTest {
         assertThat(rig.refresh(service).state()).isEqualTo(ServiceState.STALE);
         assertThat(service.endpoints()).isNotEmpty().isSameAs(whole);
     }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"dns://a:80", "srv://_api._tcp"})
+    void theDenialOfTheNameThatLastAnsweredDecidesWhateverBecomesOfTheOthers(String uri) {
+        rig.dns = rig.dns.withSearch(List.of("before.test", "example.com", "after.test"));
+        DiscoveredService service = rig.watch(Rig.spec(uri).withMaxStaleEmpty(Duration.ZERO));
+
+        server.fail(Rcode.SERVFAIL);
+        assertThat(rig.refresh(service).endpoints()).isNotEmpty();
+
+        server.heal().publish();
+        assertThat(rig.refresh(service).endpoints()).isEmpty();
+    }
+
+    @Test
+    void theDenialOfAnotherSearchDomainDecidesNothing() {
+        rig.dns = rig.dns.withSearch(List.of("example.com", "sub.example.com"));
+        DiscoveredService service = rig.watch(Rig.spec("dns://a:80").withMaxStaleEmpty(Duration.ZERO));
+
+        server.ignoreNamesWith("a.example.com");
+
+        assertThat(rig.refresh(service).endpoints()).hasSize(2);
+    }
 }
