@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.client.dnssec;
 
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.client.unicast.Exchanger;
 import io.github.dnsdiscovery.internal.client.unicast.Reply;
 import io.github.dnsdiscovery.internal.dns.Question;
@@ -25,12 +26,22 @@ final class SharedKeyQueries implements Exchanger {
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        if (question.type() != Type.DNSKEY && question.type() != Type.DS) {
+        if (!isForKeys(question)) {
             return servers.exchange(question, deadline);
         }
         CompletableFuture<Reply> own = new CompletableFuture<>();
         join(question, deadline, own);
         return own;
+    }
+
+    /** A query for keys may outlive the lookup that began it, so it cannot use that lookup's sockets. */
+    @Override
+    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
+        return isForKeys(question) ? exchange(question, deadline) : servers.exchange(question, deadline, sockets);
+    }
+
+    private static boolean isForKeys(Question question) {
+        return question.type() == Type.DNSKEY || question.type() == Type.DS;
     }
 
     private void join(Question question, long deadline, CompletableFuture<Reply> own) {

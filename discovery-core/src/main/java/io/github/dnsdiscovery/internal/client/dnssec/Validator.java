@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.client.unicast.Exchanger;
 import io.github.dnsdiscovery.internal.client.unicast.Reply;
 import io.github.dnsdiscovery.internal.dns.Question;
@@ -61,13 +62,22 @@ public final class Validator implements Exchanger {
 
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
+        return validate(question, deadline, servers);
+    }
+
+    @Override
+    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
+        return validate(question, deadline, (asked, until) -> servers.exchange(asked, until, sockets));
+    }
+
+    private CompletableFuture<Reply> validate(Question question, long deadline, Exchanger upstream) {
         if (anchors.over(question.name()) == null) {
             // The validator would call a denial without a SOA bogus, even outside its anchors.
-            return requireSigned ? completedFuture(notCovered()) : servers.exchange(question, deadline);
+            return requireSigned ? completedFuture(notCovered()) : upstream.exchange(question, deadline);
         }
         CompletableFuture<Reply> result = new CompletableFuture<>();
         ValidatorTransport.Validation validation =
-                new ValidatorTransport.Validation(scheduler, servers, deadline, result);
+                new ValidatorTransport.Validation(scheduler, upstream, deadline, result);
         Futures.then(
                 resolver.sendAsync(Wire.query(0, question), validation).toCompletableFuture(),
                 message -> scheduler.execute(() -> result.complete(judge(message, validation))),

@@ -22,4 +22,9 @@ public record HostMetaSession(
                 ? new HostMetaFetch(this, question, deadline).start()
                 : dns.ask(question, deadline);
     }
+
+    @Override
+    public void release() {
+        dns.release();
+    }
 }

@@ -7,8 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Lets the UDP queries of one lookup share a socket, as glibc's do, since a socket costs more than a query. It closes
- * with the last of them, so no port outlives its lookup. Each query hears every datagram, and knows its own by id and
- * question.
+ * with the last of them, so no port outlives its lookup. Each query hears every datagram, and knows its own by id and question. Its TCP queries share connections.
  */
 public final class SharedSockets implements Transport {
     /** Each more query on a port is one more id that a forged reply could hit. */
@@ -17,6 +16,7 @@ public final class SharedSockets implements Transport {
     private final Transport transport;
     private final Scheduler scheduler;
     private @Nullable Socket vacant;
+    private @Nullable SharedConnections connections;
 
     public SharedSockets(Transport transport, Scheduler scheduler) {
         this.transport = transport;
@@ -26,7 +26,10 @@ public final class SharedSockets implements Transport {
     @Override
     public Link open(InetSocketAddress server, boolean tcp, Receiver receiver) throws IOException {
         if (tcp) {
-            return transport.open(server, true, receiver);
+            if (connections == null) {
+                connections = new SharedConnections(transport, scheduler);
+            }
+            return connections.open(server, receiver);
         }
         Socket socket = vacant;
         if (socket == null || !socket.hasRoomFor(server)) {
@@ -34,6 +37,13 @@ public final class SharedSockets implements Transport {
             vacant = socket;
         }
         return socket.add(receiver);
+    }
+
+    /** For when the lookup has ended. */
+    public void close() {
+        if (connections != null) {
+            connections.close();
+        }
     }
 
     private final class Socket implements Receiver {

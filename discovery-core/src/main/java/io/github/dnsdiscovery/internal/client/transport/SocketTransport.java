@@ -8,6 +8,7 @@ import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
 import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channel;
 import java.nio.channels.DatagramChannel;
@@ -115,6 +116,8 @@ public final class SocketTransport implements Transport {
 
         @Override
         void connect(InetSocketAddress server) throws IOException {
+            // Pipelined queries must not wait for the reply to the first.
+            channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
             loop.register(channel, SelectionKey.OP_CONNECT, this);
             channel.connect(server);
         }

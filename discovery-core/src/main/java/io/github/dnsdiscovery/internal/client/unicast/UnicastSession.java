@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.client.unicast;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.github.dnsdiscovery.internal.client.transport.Transport;
+import io.github.dnsdiscovery.internal.client.transport.SharedSockets;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
@@ -17,10 +17,10 @@ import org.xbill.DNS.Type;
 /** One lookup's way to ask a list of name servers. */
 public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
-    private final Transport sockets;
+    private final SharedSockets sockets;
     private final boolean validating;
 
-    public UnicastSession(Exchanger exchanger, Transport sockets, boolean validating) {
+    public UnicastSession(Exchanger exchanger, SharedSockets sockets, boolean validating) {
         this.sockets = sockets;
         this.exchanger = exchanger;
         this.validating = validating;
@@ -34,5 +34,10 @@ public final class UnicastSession implements DnsSession {
                     Answer.of(question, List.of(Addresses.record(question.name(), Answer.NO_TTL, loopback)), true, ""));
         }
         return new AnswerReader(exchanger, sockets, question, deadline, validating).answer();
+    }
+
+    @Override
+    public void release() {
+        sockets.close();
     }
 }
