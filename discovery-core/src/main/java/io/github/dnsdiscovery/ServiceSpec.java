@@ -81,6 +81,19 @@ public final class ServiceSpec {
         return with(copy -> copy.port = port);
     }
 
+    /**
+     * Sets the name for TLS, {@code Host} and {@code :authority}, where all instances share one certificate. By default
+     * it is the SRV target, or the name in a {@code dns} URI.
+     */
+    public ServiceSpec withServerName(String name) {
+        return with(copy -> copy.serverName = name.strip());
+    }
+
+    /** Rejects each target that is not in or below one of these domains; empty allows any. */
+    public ServiceSpec withAllowedDomains(List<String> domains) {
+        return with(copy -> copy.allowedDomains = List.copyOf(domains));
+    }
+
     /** Sets how to ask DNS for this service, in place of the shared settings. */
     public ServiceSpec withDns(DnsSettings dns) {
         return with(copy -> copy.dns = dns);
@@ -141,6 +154,16 @@ public final class ServiceSpec {
         return Optional.ofNullable(settings.port);
     }
 
+    /** {@return the name that replaces the targets' own, if set} */
+    public Optional<String> serverName() {
+        return Optional.ofNullable(settings.serverName);
+    }
+
+    /** {@return the domains that targets must lie in; empty for any} */
+    public List<String> allowedDomains() {
+        return settings.allowedDomains;
+    }
+
     /** {@return this service's own DNS settings, if set} */
     public Optional<DnsSettings> dns() {
         return Optional.ofNullable(settings.dns);
@@ -183,6 +206,11 @@ public final class ServiceSpec {
         Integer port;
 
         @Nullable
+        String serverName;
+
+        List<String> allowedDomains = List.of();
+
+        @Nullable
         DnsSettings dns;
 
         Settings copy() {
@@ -196,6 +224,8 @@ public final class ServiceSpec {
             copy.removeAfter = removeAfter;
             copy.resolveAddresses = resolveAddresses;
             copy.port = port;
+            copy.serverName = serverName;
+            copy.allowedDomains = allowedDomains;
             copy.dns = dns;
             return copy;
         }

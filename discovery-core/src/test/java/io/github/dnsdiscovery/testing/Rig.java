@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.testing;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
@@ -13,6 +14,7 @@ import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
@@ -37,6 +39,7 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
@@ -55,6 +58,8 @@ public final class Rig implements AutoCloseable {
     public final TestServer server = newServer();
     public DnsSettings dns = DnsSettings.defaults().withServers(List.of(server.hostAndPort()));
     public ResolverConfig system = ResolverConfig.NONE;
+    public Path hostsFile = Path.of("no-hosts-file");
+    public Function<String, CompletableFuture<List<InetAddress>>> jvm = host -> completedFuture(List.of());
     public Predicate<InetAddress> routes = address -> true;
 
     public Executor disk = Runnable::run;
@@ -101,6 +106,8 @@ public final class Rig implements AutoCloseable {
                     this::open,
                     random,
                     () -> system,
+                    new HostsFile(hostsFile.toFile(), loop),
+                    host -> jvm.apply(host),
                     address -> routes.test(address),
                     () -> groups,
                     task -> new Thread(task).start(),

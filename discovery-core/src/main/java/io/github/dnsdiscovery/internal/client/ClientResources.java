@@ -1,13 +1,16 @@
 package io.github.dnsdiscovery.internal.client;
 
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
@@ -16,6 +19,7 @@ import java.util.random.RandomGenerator;
  * The ways out of the process, which tests point at their own servers.
  *
  * @param system reads the operating system's DNS settings
+ * @param jvm asks the JVM's resolver for a host's addresses
  * @param routes says whether this host has a route to an address
  * @param groups where multicast queries go
  * @param blocking runs HTTPS requests
@@ -25,6 +29,8 @@ public record ClientResources(
         Transport transport,
         RandomGenerator ids,
         Supplier<ResolverConfig> system,
+        HostsFile hosts,
+        Function<String, CompletableFuture<List<InetAddress>>> jvm,
         Predicate<InetAddress> routes,
         Supplier<List<InetSocketAddress>> groups,
         Executor blocking,

@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.text.Lists;
+import java.net.Inet4Address;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,7 +18,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Predicate;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -33,7 +34,7 @@ final class ConfiguredClient implements DnsClient {
     private final Supplier<DnsSession> sessions;
     private final Announcements announcements;
     private final SystemConfig system;
-    private final Predicate<InetAddress> routes;
+    private final ClientResources resources;
     private final List<Integer> addressTypes;
     private final @Nullable List<Name> search;
 
@@ -42,12 +43,12 @@ final class ConfiguredClient implements DnsClient {
             Supplier<DnsSession> sessions,
             Announcements announcements,
             SystemConfig system,
-            Predicate<InetAddress> routes) {
+            ClientResources resources) {
         this.settings = settings;
         this.sessions = sessions;
         this.announcements = announcements;
         this.system = system;
-        this.routes = routes;
+        this.resources = resources;
         this.addressTypes = addressTypes(settings);
         this.search = settings.search().isPresent() ? domains(settings.search().get()) : null;
         Duration timeout = settings.timeout();
@@ -95,6 +96,27 @@ final class ConfiguredClient implements DnsClient {
     }
 
     @Override
+    public DnsSettings settings() {
+        return settings;
+    }
+
+    @Override
+    public List<InetAddress> inHostsFile(Name name) {
+        return Names.isLocalhost(name) ? List.of() : wanted(resources.hosts().addressesOf(name));
+    }
+
+    @Override
+    public CompletableFuture<List<InetAddress>> askJvm(String host) {
+        return resources.jvm().apply(host).thenApply(this::wanted);
+    }
+
+    private List<InetAddress> wanted(List<InetAddress> addresses) {
+        return addresses.stream()
+                .filter(address -> addressTypes.contains(address instanceof Inet4Address ? Type.A : Type.AAAA))
+                .toList();
+    }
+
+    @Override
     public boolean isEnabled() {
         return settings.enabled();
     }
@@ -111,7 +133,7 @@ final class ConfiguredClient implements DnsClient {
 
     @Override
     public boolean hasRouteTo(InetAddress address) {
-        return routes.test(address);
+        return resources.routes().test(address);
     }
 
     @Override

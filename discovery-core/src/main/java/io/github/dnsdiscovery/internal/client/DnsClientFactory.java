@@ -56,7 +56,7 @@ public final class DnsClientFactory {
                 resources.loop(),
                 resources.blocking(),
                 resources.https());
-        return new ConfiguredClient(settings, sessions, Announcements.NONE, system, resources.routes());
+        return new ConfiguredClient(settings, sessions, Announcements.NONE, system, resources);
     }
 
     /** A client for one service, since it remembers what that service has heard. */
@@ -68,7 +68,7 @@ public final class DnsClientFactory {
         MulticastQuerier querier = new MulticastQuerier(
                 new MulticastContext(resources.loop(), resources.ids(), resources.groups()),
                 Lists.tidy(settings.multicastInterfaces()));
-        return new ConfiguredClient(settings, querier::open, querier, system, resources.routes());
+        return new ConfiguredClient(settings, querier::open, querier, system, resources);
     }
 
     private Exchanger exchanger(List<InetSocketAddress> servers, DnsSettings settings) {

@@ -1,14 +1,18 @@
 package io.github.dnsdiscovery.internal.dns;
 
+import io.github.dnsdiscovery.DnsSettings;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Name;
 
 /** Where one service's questions go. All but the settings are used on the scheduler. */
 public interface DnsClient {
     /** Opens a way to ask, for one lookup. */
     DnsSession open();
+
+    DnsSettings settings();
 
     /** With false, there is to be no lookup. */
     boolean isEnabled();
@@ -21,6 +25,12 @@ public interface DnsClient {
 
     /** The names that one without a final dot may stand for, in the order to try. */
     List<Name> candidates(Name name);
+
+    /** What the hosts file has for a name, of the wanted types. */
+    List<InetAddress> inHostsFile(Name name);
+
+    /** What the JVM's resolver has for a host, of the wanted types. That may take long. */
+    CompletableFuture<List<InetAddress>> askJvm(String host);
 
     /** Whether this host could send a packet there. It sends none. */
     boolean hasRouteTo(InetAddress address);

@@ -9,6 +9,8 @@ import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
+import io.github.dnsdiscovery.internal.client.system.HostsFile;
+import io.github.dnsdiscovery.internal.client.system.JvmResolver;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.system.Routes;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
@@ -79,11 +81,14 @@ public final class EngineBuilder implements Discovery.Builder {
         SnapshotStore snapshots =
                 snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk, loop);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
+        JvmResolver jvm = new JvmResolver(loop);
         DnsClientFactory clients = new DnsClientFactory(new ClientResources(
                 loop,
                 new SocketTransport(loop),
                 new SecureRandom(),
                 ResolverConfig::read,
+                HostsFile.standard(loop),
+                jvm::resolve,
                 Routes::exist,
                 MulticastContext::standardGroups,
                 workers,
@@ -102,6 +107,7 @@ public final class EngineBuilder implements Discovery.Builder {
                 () -> {
                     loop.close();
                     workers.close();
+                    jvm.close();
                     if (disk != null && snapshots != null) {
                         snapshots.flush();
                         disk.close();

@@ -1,11 +1,14 @@
 package io.github.dnsdiscovery.internal.engine;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
@@ -89,6 +92,8 @@ public final class Preloader implements Runnable {
                             echo,
                             random,
                             () -> ResolverConfig.NONE,
+                            HostsFile.standard(loop),
+                            host -> completedFuture(List.of()),
                             address -> true,
                             List::of,
                             loop,

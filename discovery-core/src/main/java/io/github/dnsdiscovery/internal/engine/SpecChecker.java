@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
+import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
@@ -16,11 +17,13 @@ import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Lists;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
 
 /** Checks a service's URI and settings, before any query. */
 final class SpecChecker {
@@ -43,6 +46,11 @@ final class SpecChecker {
                 throw new DiscoveryException("check-interval is "
                         + spec.checkInterval().get() + ": give at least 100ms, with its unit, or leave it out");
             }
+            if (spec.serverName().isPresent()
+                    && Addresses.canonicalHost(spec.serverName().get()) == null) {
+                throw new DiscoveryException(
+                        "server-name is not a host name: write one such as api.example.com, without a scheme, port or wildcard");
+            }
             return new ServiceDefinition(
                     spec,
                     source,
@@ -51,7 +59,8 @@ final class SpecChecker {
                     RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
                     RefreshRule.nanos(
                             Setting.MAX_STALE_EMPTY, spec.maxStaleEmpty().orElse(Duration.ZERO), Duration.ZERO),
-                    fallback(spec, source));
+                    fallback(spec, source),
+                    allowedDomains(spec));
         } catch (DiscoveryException e) {
             // The URI is left out: in a malformed one, there is no telling where the secret is.
             String service = spec.name().isEmpty() ? "service" : "service " + spec.name();
@@ -107,5 +116,18 @@ final class SpecChecker {
         // Hosts that cannot share one URI must fail now, and not in the outage.
         var unused = source.uri(inOrder);
         return inOrder;
+    }
+
+    private static List<Name> allowedDomains(ServiceSpec spec) {
+        List<Name> domains = new ArrayList<>();
+        for (String written : Lists.tidy(spec.allowedDomains())) {
+            Name domain = Names.parse(written.startsWith(".") ? written.substring(1) : written);
+            if (domain == null) {
+                throw new DiscoveryException("allowed-domains holds '" + written
+                        + "': give domains such as example.com, each of which admits all names below it");
+            }
+            domains.add(domain);
+        }
+        return List.copyOf(domains);
     }
 }

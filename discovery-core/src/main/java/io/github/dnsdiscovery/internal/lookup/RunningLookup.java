@@ -186,6 +186,26 @@ public final class RunningLookup implements Lookup {
     }
 
     @Override
+    public List<InetAddress> inHostsFile(Name name) {
+        List<InetAddress> listed = definition.client().settings().servers().isEmpty()
+                ? definition.client().inHostsFile(name)
+                : List.of();
+        // The file has no TTL, and is cheap to read again.
+        ttl = listed.isEmpty() ? ttl : 0;
+        return listed;
+    }
+
+    @Override
+    public boolean admits(Name target) {
+        List<Name> domains = definition.allowedDomains();
+        if (domains.isEmpty() || domains.stream().anyMatch(target::subdomain)) {
+            return true;
+        }
+        reject(target.toString(true), "the target is outside allowed-domains");
+        return false;
+    }
+
+    @Override
     public void reject(String record, String reason) {
         rejections.add(record, reason);
     }

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.lookup;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
@@ -10,6 +11,7 @@ import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.text.Secrets;
 import java.util.List;
+import org.xbill.DNS.Name;
 
 /**
  * A service whose URI and settings have passed their checks.
@@ -24,11 +26,17 @@ public record ServiceDefinition(
         RefreshRule rule,
         long removeAfter,
         long maxStaleEmpty,
-        List<DiscoveredEndpoint> fallback) {
+        List<DiscoveredEndpoint> fallback,
+        List<Name> allowedDomains) {
 
     /** Split anew each time, which is rare, so that 10,000 services do not each hold their URI twice. */
     public ServiceUri uri() {
         return ServiceUri.parse(spec.uri());
+    }
+
+    /** The name that a client speaks to at an endpoint. */
+    public String serverName(DiscoveredEndpoint endpoint) {
+        return spec.serverName().map(Addresses::canonicalHost).orElseGet(() -> source.serverName(endpoint));
     }
 
     public DiscoveryException failure(String cause) {

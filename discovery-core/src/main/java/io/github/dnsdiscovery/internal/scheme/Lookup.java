@@ -45,6 +45,12 @@ public interface Lookup {
     /** The names that one without a final dot may stand for, in the order to try. */
     List<Name> candidates(Name name);
 
+    /** What the hosts file has for a name, unless the service has name servers of its own. */
+    List<InetAddress> inHostsFile(Name name);
+
+    /** Whether {@code allowed-domains} admits a target. If not, it is rejected. */
+    boolean admits(Name target);
+
     void reject(String record, String reason);
 
     default void reject(Record record, String reason) {

@@ -13,8 +13,10 @@ import java.util.random.RandomGenerator;
  * @param firstRetry the back-off after one failure; it doubles up to {@code lastRetry}
  * @param maxStale the age at which an answer no longer outlives failures
  * @param jitter whether to spread a fleet's lookups by up to a tenth
+ * @param floor the time between lookups that not even a failing client shortens
  */
-public record RefreshRule(long min, long max, long firstRetry, long lastRetry, long maxStale, boolean jitter) {
+public record RefreshRule(
+        long min, long max, long firstRetry, long lastRetry, long maxStale, boolean jitter, long floor) {
 
     /** About 73 years: beyond any uptime, and still safe to add to a clock. */
     public static final long FOREVER = Long.MAX_VALUE / 4;
@@ -34,7 +36,7 @@ public record RefreshRule(long min, long max, long firstRetry, long lastRetry, l
             max = min;
         }
         long maxStale = nanos(Setting.MAX_STALE, spec.maxStale().orElse(Duration.ofHours(24)), Duration.ZERO);
-        return new RefreshRule(min, max, SECOND, 30 * SECOND, maxStale, true);
+        return new RefreshRule(min, max, SECOND, 30 * SECOND, maxStale, true, 0);
     }
 
     public static long nanos(Setting setting, Duration value, Duration least) {
@@ -46,7 +48,7 @@ public record RefreshRule(long min, long max, long firstRetry, long lastRetry, l
     }
 
     public RefreshRule withInterval(long interval) {
-        return new RefreshRule(interval, interval, firstRetry, lastRetry, maxStale, jitter);
+        return new RefreshRule(interval, interval, firstRetry, lastRetry, maxStale, jitter, interval);
     }
 
     public long afterSuccess(long ttlSeconds, RandomGenerator random) {

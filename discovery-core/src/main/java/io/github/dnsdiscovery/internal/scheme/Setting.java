@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.ServiceSpec;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;
 
@@ -12,10 +14,19 @@ public enum Setting {
     MAX_STALE_EMPTY,
     REMOVE_AFTER,
     RESOLVE_ADDRESSES,
-    PORT;
+    PORT,
+    SERVER_NAME,
+    ALLOWED_DOMAINS;
 
     public static final Set<Setting> REFRESHING =
             Set.of(MIN_REFRESH, MAX_REFRESH, MAX_STALE, MAX_STALE_EMPTY, REMOVE_AFTER);
+
+    /** Those of {@link #REFRESHING}, and more. */
+    public static Set<Setting> refreshingAnd(Setting... more) {
+        Set<Setting> all = new HashSet<>(REFRESHING);
+        Collections.addAll(all, more);
+        return all;
+    }
 
     public boolean isSetIn(ServiceSpec spec) {
         return switch (this) {
@@ -26,6 +37,8 @@ public enum Setting {
             case REMOVE_AFTER -> !spec.removeAfter().isZero();
             case RESOLVE_ADDRESSES -> spec.resolveAddresses();
             case PORT -> spec.port().isPresent();
+            case SERVER_NAME -> spec.serverName().isPresent();
+            case ALLOWED_DOMAINS -> !spec.allowedDomains().isEmpty();
         };
     }
 

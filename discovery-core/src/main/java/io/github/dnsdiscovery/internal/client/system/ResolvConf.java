@@ -46,11 +46,15 @@ final class ResolvConf {
     }
 
     private static String textOf(String path) throws IOException {
-        if (!new File(path).exists()) {
+        return textOf(new File(path), 1 << 20);
+    }
+
+    static String textOf(File file, int mostBytes) throws IOException {
+        if (!file.exists()) {
             return "";
         }
-        try (InputStream in = new FileInputStream(path)) {
-            return new String(Utf8.ofFile(in.readNBytes(1 << 20)), UTF_8);
+        try (InputStream in = new FileInputStream(file)) {
+            return new String(Utf8.ofFile(in.readNBytes(mostBytes)), UTF_8);
         }
     }
 
@@ -78,7 +82,7 @@ final class ResolvConf {
         return new ResolverConfig(List.copyOf(file.servers), new SearchPath(domains, file.ndots), file.useVc);
     }
 
-    private static List<String> words(String line) {
+    static List<String> words(String line) {
         int end = 0;
         while (end < line.length() && line.charAt(end) != '#' && line.charAt(end) != ';') {
             end++;

@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -130,6 +131,9 @@ final class DnsSdSource implements EndpointSource {
         if (!becomesAddress(record)) {
             return completedFuture(Optional.ofNullable(SrvRecords.target(record, lookup)));
         }
+        if (!lookup.admits(record.getTarget())) {
+            return completedFuture(Optional.empty());
+        }
         // An instance that answers on two links has two addresses, and keeps the one in use.
         Set<String> inUse = lookup.current().stream()
                 .map(endpoint -> endpoint.host().split("%", -1)[0])
@@ -164,6 +168,16 @@ final class DnsSdSource implements EndpointSource {
         return profile.endpoints(
                         new Instance(named == null ? "" : label(named), address, 0, 0, TxtPairs.NONE, Map.of()))
                 .get(0);
+    }
+
+    @Override
+    public Set<Setting> honours() {
+        return Setting.refreshingAnd(Setting.SERVER_NAME, Setting.ALLOWED_DOMAINS);
+    }
+
+    @Override
+    public Name homeDomain() {
+        return new Name(type, 2);
     }
 
     private static String label(Name instance) {

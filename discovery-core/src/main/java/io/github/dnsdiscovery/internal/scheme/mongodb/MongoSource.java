@@ -62,8 +62,11 @@ final class MongoSource implements EndpointSource {
         Set<HostPort> hosts = new LinkedHashSet<>();
         boolean allVerified = true;
         for (SRVRecord record : answer.records(SRVRecord.class)) {
+            if (couldList(record.getTarget()) && !lookup.admits(record.getTarget())) {
+                continue;
+            }
             HostPort target = SrvRecords.target(record, lookup);
-            if (target != null && Names.isStrictlyBelow(record.getTarget(), parent)) {
+            if (target != null && couldList(record.getTarget())) {
                 hosts.add(target);
                 continue;
             }
@@ -79,6 +82,11 @@ final class MongoSource implements EndpointSource {
                     + ".");
         }
         return hosts;
+    }
+
+    @Override
+    public boolean couldList(Name target) {
+        return Names.isStrictlyBelow(target, parent);
     }
 
     private SchemeResult seeds(Set<HostPort> hosts, MongoOptions options, Lookup lookup) {
@@ -153,12 +161,19 @@ final class MongoSource implements EndpointSource {
     /** The polling specification fixes the timing and forbids keeping a host that DNS dropped. */
     @Override
     public Set<Setting> honours() {
-        return Set.of();
+        return Set.of(Setting.ALLOWED_DOMAINS);
     }
 
     @Override
     public RefreshRule refreshRule(RefreshRule configured) {
         long heartbeat = uriOptions.heartbeat().toNanos();
-        return new RefreshRule(SHORTEST_RESCAN, RefreshRule.FOREVER, heartbeat, heartbeat, RefreshRule.FOREVER, false);
+        return new RefreshRule(
+                SHORTEST_RESCAN,
+                RefreshRule.FOREVER,
+                heartbeat,
+                heartbeat,
+                RefreshRule.FOREVER,
+                false,
+                SHORTEST_RESCAN);
     }
 }

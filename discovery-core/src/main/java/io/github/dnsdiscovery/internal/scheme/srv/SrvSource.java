@@ -13,6 +13,7 @@ import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.URI;
 import java.util.List;
@@ -90,6 +91,21 @@ final class SrvSource implements EndpointSource {
     @Override
     public Set<Setting> honours() {
         return HONOURED;
+    }
+
+    @Override
+    public String serverName(DiscoveredEndpoint endpoint) {
+        return endpoint.attributes().getOrDefault(Attributes.HOSTNAME, endpoint.host());
+    }
+
+    /** The name without its service and protocol labels, or if it has none, without its first. */
+    @Override
+    public Name homeDomain() {
+        int dropped = 1;
+        while (dropped < name.labels() - 1 && name.getLabelString(dropped).startsWith("_")) {
+            dropped++;
+        }
+        return new Name(name, dropped);
     }
 
     private DiscoveredEndpoint endpoint(HostPort address, int priority, int weight, Map<String, String> attributes) {

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.scheme.xmpp;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
@@ -12,6 +13,7 @@ import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.SearchList;
+import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.text.HostPort;
@@ -66,8 +68,8 @@ final class XmppSource implements EndpointSource {
         return srv.thenCompose(families -> direct(families, lookup)
                 .thenCompose(direct -> txt.thenCombine(linked, (text, links) -> {
                     List<DiscoveredEndpoint> endpoints = new ArrayList<>(direct);
-                    append(alternatives.fromTxt(text, superseded(families)), endpoints);
-                    append(links, endpoints);
+                    append(alternatives.fromTxt(text, superseded(families)), endpoints, lookup);
+                    append(links, endpoints, lookup);
                     return endpoints.isEmpty() ? nothing(families, text) : SchemeResult.of(endpoints);
                 })));
     }
@@ -105,12 +107,16 @@ final class XmppSource implements EndpointSource {
                 .collect(Collectors.toSet());
     }
 
-    private static void append(List<DiscoveredEndpoint> later, List<DiscoveredEndpoint> endpoints) {
+    private void append(List<DiscoveredEndpoint> later, List<DiscoveredEndpoint> endpoints, Lookup lookup) {
         int priority =
                 endpoints.stream().mapToInt(DiscoveredEndpoint::priority).max().orElse(-1);
         for (DiscoveredEndpoint next : later) {
-            endpoints.add(
-                    new DiscoveredEndpoint(next.host(), next.port(), next.uri(), ++priority, 0, next.attributes()));
+            // An IPv6 address is no name, and lies in no domain.
+            if (next.host().equals(service.host())
+                    || lookup.admits(requireNonNullElse(Names.parse(next.host()), Name.root))) {
+                endpoints.add(
+                        new DiscoveredEndpoint(next.host(), next.port(), next.uri(), ++priority, 0, next.attributes()));
+            }
         }
     }
 
@@ -142,5 +148,16 @@ final class XmppSource implements EndpointSource {
                     "fallback gives host:port, and the chosen methods need URLs: remove it, or add tcp or tls to methods");
         }
         return service.direct(service.wants(Methods.TCP) ? Methods.TCP : Methods.TLS, address, 0, 0);
+    }
+
+    @Override
+    public Set<Setting> honours() {
+        return Setting.refreshingAnd(Setting.SERVER_NAME, Setting.ALLOWED_DOMAINS);
+    }
+
+    /** RFC 6120, 13.7.2.1: a stream's certificate is for the domain. A URL's is for its own host. */
+    @Override
+    public String serverName(DiscoveredEndpoint endpoint) {
+        return endpoint.uri().getScheme().startsWith("xmpp") ? service.host() : endpoint.host();
     }
 }

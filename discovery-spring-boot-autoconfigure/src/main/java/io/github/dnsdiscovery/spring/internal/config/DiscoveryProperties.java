@@ -46,7 +46,7 @@ public record DiscoveryProperties(
             @Nullable Duration removeAfter,
             @Nullable Duration checkInterval,
             boolean resolveAddresses,
-            @Nullable Integer port,
+            @Nullable Integer port, @Nullable String serverName, @DefaultValue List<String> allowedDomains,
             @DefaultValue Dns dns) {
 
         @Override

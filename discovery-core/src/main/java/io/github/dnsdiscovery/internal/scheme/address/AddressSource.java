@@ -1,0 +1,58 @@
+package io.github.dnsdiscovery.internal.scheme.address;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.Lookup;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.SearchList;
+import io.github.dnsdiscovery.internal.scheme.Setting;
+import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
+import io.github.dnsdiscovery.internal.text.Attributes;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.xbill.DNS.Name;
+
+/** One endpoint per address of a name. */
+public record AddressSource(Name name, boolean absolute, int port) implements EndpointSource {
+
+    @Override
+    public CompletableFuture<SchemeResult> find(Lookup lookup) {
+        List<InetAddress> listed = lookup.inHostsFile(name);
+        return !listed.isEmpty()
+                ? completedFuture(result(name, listed))
+                : SearchList.through(lookup, name, absolute, lookup.addressTypes())
+                        .thenApply(answers -> result(answers.get(0).question().name(), TargetAddresses.in(answers)));
+    }
+
+    private SchemeResult result(Name found, List<InetAddress> addresses) {
+        Map<String, String> attributes = Attributes.copyOf(TargetAddresses.hostname(found));
+        return SchemeResult.of(addresses.stream()
+                .map(address ->
+                        SrvRecords.endpoint("tcp", new HostPort(Addresses.format(address), port), 0, 0, attributes))
+                .toList());
+    }
+
+    @Override
+    public DiscoveredEndpoint fallback(HostPort address) {
+        return SrvRecords.endpoint("tcp", address, 0, 0, Map.of());
+    }
+
+    @Override
+    public Set<Setting> honours() {
+        return Setting.refreshingAnd(Setting.SERVER_NAME);
+    }
+
+    /** As the URI spells it, without a search domain. Only a fallback entry can be a name of its own. */
+    @Override
+    public String serverName(DiscoveredEndpoint endpoint) {
+        return Addresses.parse(endpoint.host()) == null ? endpoint.host() : name.toString(true);
+    }
+}
