@@ -243,7 +243,8 @@ class SnapshotTest {
                         .uri()
                         .orElseThrow()
                         .toString())
-                .endsWith("@a.example.com:1/orders?proxyPassword=s3cret&authSource=admin&tls=true");
+                .endsWith(
+                        "@a.example.com:1/orders?proxyPassword=s3cret&authSource=admin&tls=true&directConnection=false");
         assertThat(Rig.hosts(restartDuringOutage(API.withResolveAddresses(true))))
                 .containsExactlyInAnyOrder("192.0.2.1:80", "[2001:db8::1]:80");
         assertThat(Rig.hosts(restartDuringOutage(Rig.spec("xmpp://example.com?hostMeta=true"))))

@@ -150,12 +150,24 @@ final class MongoSource implements EndpointSource {
         }
         String first = inOrder.get(0).uri().toString();
         try {
-            return new URI(beforeHosts + hosts + first.substring(first.indexOf('/', beforeHosts.length())));
+            return new URI(beforeHosts
+                    + hosts
+                    + first.substring(first.indexOf('/', beforeHosts.length()))
+                    + (isLoneSeed(inOrder) ? "&directConnection=false" : ""));
         } catch (URISyntaxException e) {
             // Not chained, since its message quotes the password.
             throw new DiscoveryException(
                     "a MongoDB URI with several hosts cannot hold an IPv6 address: give host names as the fallback");
         }
+    }
+
+    /** A driver connects directly to a lone host, where under mongodb+srv it would look for the primary. */
+    private boolean isLoneSeed(List<DiscoveredEndpoint> endpoints) {
+        Map<String, String> options = endpoints.get(0).attributes();
+        return endpoints.size() == 1
+                && !options.containsKey("replicaSet")
+                && !"true".equals(options.get("loadBalanced"))
+                && uriOptions.get("directConnection") == null;
     }
 
     /** The polling specification fixes the timing and forbids keeping a host that DNS dropped. */

@@ -3,6 +3,8 @@ package io.github.dnsdiscovery.internal.scheme.mongodb;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.mongodb.ConnectionString;
+import com.mongodb.connection.ClusterConnectionMode;
+import com.mongodb.connection.ClusterSettings;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.testing.Rig;
@@ -149,5 +151,27 @@ class MongoSeedlistTest {
                                 rig.engine().watch(uri).name())
                         .map(Object::toString))
                 .allSatisfy(text -> assertThat(text).contains("example.com").doesNotContain("s3cret"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "'', MULTIPLE",
+        "replicaSet=rs, MULTIPLE",
+        "directConnection=false, MULTIPLE",
+        "loadBalanced=true, LOAD_BALANCED"
+    })
+    void aLoneSeedIsNotConnectedToDirectly(String options, ClusterConnectionMode mode) {
+        rig.server.publish("_mongodb._tcp.db SRV 0 0 1 a");
+
+        String uri = rig.resolve("mongodb+srv://db.example.com/?" + options)
+                .uri()
+                .orElseThrow()
+                .toString();
+
+        assertThat(ClusterSettings.builder()
+                        .applyConnectionString(new ConnectionString(uri))
+                        .build()
+                        .getMode())
+                .isEqualTo(mode);
     }
 }
