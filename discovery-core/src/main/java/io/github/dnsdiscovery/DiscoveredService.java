@@ -3,6 +3,7 @@ package io.github.dnsdiscovery;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import javax.net.SocketFactory;
 
 /** A service that follows DNS. Reads are safe from any thread and never block. */
 public interface DiscoveredService {
@@ -35,7 +36,7 @@ public interface DiscoveredService {
 
     /**
      * Reports that an endpoint took no connection. From now on it is not selected, until a TCP connection to it succeeds
-     * in the background. If all are ejected, none is. {@link #endpoints()} and its listeners are not affected.
+     * in the background, and DNS is asked again. If all are ejected, none is. {@link #endpoints()} and its listeners are not affected.
      *
      * @param endpoint is ignored unless the service has one with its host and port
      * @param cause only its class is shown, since a client's message may hold a secret
@@ -44,6 +45,23 @@ public interface DiscoveredService {
 
     /** Like {@link #addListener}, for each later change of the {@link #selectable()} endpoints. */
     void addSelectionListener(Consumer<EndpointChange> listener);
+
+    /**
+     * Gives a client its way to connect. From the first call on, the addresses of all targets belong to the service: they
+     * are renewed, kept in an outage and in the snapshot, and count in its state.
+     */
+    default Router router() {
+        throw new DiscoveryException("Only a service of a Discovery has a router.");
+    }
+
+    /**
+     * Serves any blocking client that takes a socket factory. Its sockets ignore the address that they are given, connect
+     * by the rules of {@link #router()}, and are closed when their server has left and is dead. A connect timeout counts
+     * for each address. The host name of {@code getInetAddress()} is the {@linkplain Route#serverName() server name}.
+     */
+    default SocketFactory socketFactory() {
+        throw new DiscoveryException("Only a service of a Discovery has a socket factory.");
+    }
 
     /** {@return where the endpoints come from} */
     ServiceState state();

@@ -18,14 +18,15 @@ import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
-import io.github.dnsdiscovery.internal.selection.Connector;
-import io.github.dnsdiscovery.internal.selection.TcpConnector;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
+import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.socket.TcpConnector;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -35,6 +36,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -68,8 +70,7 @@ public final class Rig implements AutoCloseable {
     public HttpsClient https = HttpsClient.standard();
     public Transport wire = transport;
     public Path snapshots;
-    public Connector connector = new TcpConnector(
-            loop, task -> org.junit.jupiter.api.Assertions.fail("a name would go to the system's resolver"));
+    public Connector connector = new TcpConnector(loop);
     private final List<WatchedService> watched = new ArrayList<>();
     /** Runs wherever the product draws a random number, opens a socket or hands work over, and may throw. */
     public Runnable fault = () -> {};
@@ -118,7 +119,7 @@ public final class Rig implements AutoCloseable {
                             this::handOver,
                             new CallerFutures(loop, this::handOver),
                             random,
-                            (host, port, result) -> connector.tryConnection(host, port, result),
+                            (address, result) -> connector.tryConnection(address, result),
                             snapshots == null ? null : new SnapshotStore(snapshots, task -> disk.execute(task), loop),
                             snapshotWait.toNanos()),
                     clients,
@@ -196,6 +197,19 @@ public final class Rig implements AutoCloseable {
         watched.add(service);
         await(service.ready().exceptionally(failure -> null));
         return service;
+    }
+
+    /** Gives each address probe a verdict of the test's, as from a live or a silent server, and lists the addresses that were probed. */
+    public List<String> fakeProbes(Predicate<String> dead) {
+        List<String> probed = new ArrayList<>();
+        connector = (address, result) -> {
+            String key = Addresses.format(address);
+            probed.add(key);
+            loop.schedule(
+                    dead.test(key) ? Connector.TIMEOUT : 1_000_000,
+                    () -> result.accept(dead.test(key) ? Optional.of("timed out") : Optional.empty()));
+        };
+        return probed;
     }
 
     public ServiceStatus refresh(DiscoveredService service) {

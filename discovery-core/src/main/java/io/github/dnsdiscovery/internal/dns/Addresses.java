@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.dns;
 
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.Inet4Address;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -25,6 +26,34 @@ public final class Addresses {
         byte[] bytes = org.xbill.DNS.Address.toByteArray(
                 text, text.indexOf(':') < 0 ? org.xbill.DNS.Address.IPv4 : org.xbill.DNS.Address.IPv6);
         return bytes == null ? null : of(bytes);
+    }
+
+    /** Like {@link #parse}, and an IPv6 address may have a zone. Returns null if that names no interface. */
+    public static @Nullable InetAddress parseScoped(String text) {
+        int zone = text.indexOf('%');
+        if (zone < 0) {
+            return parse(text);
+        }
+        // It is an address, so nothing is looked up.
+        return parse(text.substring(0, zone)) instanceof Inet6Address
+                ? new InetSocketAddress(text, 0).getAddress()
+                : null;
+    }
+
+    /** The same address under a name, which spares a client the reverse lookup and gives TLS its name. */
+    public static InetAddress labelled(InetAddress address, String name) {
+        try {
+            return address instanceof Inet6Address scoped && scoped.getScopeId() != 0
+                    ? Inet6Address.getByAddress(name, address.getAddress(), scoped.getScopeId())
+                    : InetAddress.getByAddress(name, address.getAddress());
+        } catch (UnknownHostException e) {
+            throw new IllegalArgumentException("An address has 4 or 16 bytes", e);
+        }
+    }
+
+    /** Whether it is of the family that the JVM tries first. */
+    public static boolean isPreferred(InetAddress address) {
+        return address instanceof Inet6Address == Boolean.getBoolean("java.net.preferIPv6Addresses");
     }
 
     /** The addresses among some records. */

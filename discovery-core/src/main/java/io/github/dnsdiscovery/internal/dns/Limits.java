@@ -7,6 +7,7 @@ public final class Limits {
     public static final int RECORDS_PER_ANSWER = 2000;
     public static final int CNAME_DEPTH = 16;
     public static final int QUERIES_PER_LOOKUP = 2500;
+    public static final int REJECTIONS = 100;
 
     /** The UDP payload that crosses any path without fragmenting. */
     public static final int UDP_PAYLOAD = 1232;

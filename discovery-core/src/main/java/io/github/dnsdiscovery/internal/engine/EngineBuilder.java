@@ -21,8 +21,8 @@ import io.github.dnsdiscovery.internal.loop.Threads;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
-import io.github.dnsdiscovery.internal.selection.TcpConnector;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
+import io.github.dnsdiscovery.internal.socket.TcpConnector;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -99,7 +99,7 @@ public final class EngineBuilder implements Discovery.Builder {
                         workers,
                         new CallerFutures(loop, workers),
                         random,
-                        new TcpConnector(loop, workers),
+                        new TcpConnector(loop),
                         snapshots,
                         snapshotWait.toNanos()),
                 clients,

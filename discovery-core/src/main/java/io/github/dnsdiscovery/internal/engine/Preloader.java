@@ -15,7 +15,7 @@ import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
-import io.github.dnsdiscovery.internal.selection.TcpConnector;
+import io.github.dnsdiscovery.internal.socket.TcpConnector;
 import java.io.IOException;
 import java.nio.channels.DatagramChannel;
 import java.security.SecureRandom;
@@ -86,7 +86,7 @@ public final class Preloader implements Runnable {
             };
             Engine engine = new Engine(
                     new RefreshContext(
-                            loop, loop, new CallerFutures(loop, loop), random, new TcpConnector(loop, loop), null, 0),
+                            loop, loop, new CallerFutures(loop, loop), random, new TcpConnector(loop), null, 0),
                     new DnsClientFactory(new ClientResources(
                             loop,
                             echo,

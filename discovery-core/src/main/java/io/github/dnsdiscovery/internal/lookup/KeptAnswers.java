@@ -11,6 +11,7 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -40,6 +41,18 @@ public final class KeptAnswers {
             throw new UncheckedIOException(e);
         }
         return new KeptAnswers(bytes.toByteArray());
+    }
+
+    /** The additional records of these answers, each answer's in place of its own records. */
+    public static KeptAnswers packAdditional(List<Answer> answers, long time) {
+        List<PreviousLookup.CachedAnswer> found = new ArrayList<>(1);
+        for (Answer answer : answers) {
+            if (!answer.additional().isEmpty()) {
+                found.add(new PreviousLookup.CachedAnswer(
+                        Answer.of(answer.question(), answer.additional(), false, ""), time, false));
+            }
+        }
+        return found.isEmpty() ? NONE : pack(found);
     }
 
     public Map<Question, PreviousLookup.CachedAnswer> unpack() {

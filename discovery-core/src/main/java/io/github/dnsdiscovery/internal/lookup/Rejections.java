@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.lookup;
 
 import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.internal.dns.Limits;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -9,14 +10,13 @@ import java.util.stream.Collectors;
 /** The records that one lookup left out. Bounded, since DNS decides how many there are. */
 final class Rejections {
 
-    private static final int MOST_KEPT = 100;
     private static final int MOST_QUOTED = 10;
     private static final int LONGEST_TEXT = 1000;
 
     private final List<Rejection> kept = new ArrayList<>(0);
 
     void add(String record, String reason) {
-        if (kept.size() < MOST_KEPT) {
+        if (kept.size() < Limits.REJECTIONS) {
             kept.add(new Rejection(shorten(record), shorten(reason)));
         }
     }

@@ -4,20 +4,22 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.dns.Limits;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import java.net.URI;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A watched service at one instant. Readers get it whole, through one volatile field. */
 public final class CurrentStatus implements ServiceStatus {
 
-    static final CurrentStatus BEFORE_FIRST_LOOKUP = new CurrentStatus(
+    public static final CurrentStatus BEFORE_FIRST_LOOKUP = new CurrentStatus(
             EndpointGroup.NONE, ServiceState.UNAVAILABLE, List.of(), null, null, null, null, Long.MAX_VALUE);
 
-    final EndpointGroup group;
+    private final EndpointGroup group;
     private final ServiceState state;
     private final List<Rejection> rejected;
     private final @Nullable Instant lastSuccess;
@@ -46,7 +48,7 @@ public final class CurrentStatus implements ServiceStatus {
     }
 
     /** The reader works this out, since whatever holds up a refresh could not be relied on to say so. */
-    CurrentStatus at(TimeSource time) {
+    public CurrentStatus at(TimeSource time) {
         return state != ServiceState.FRESH || time.nanoTime() < overdueAt
                 ? this
                 : new CurrentStatus(
@@ -58,6 +60,25 @@ public final class CurrentStatus implements ServiceStatus {
                         "its refresh is overdue. Unless it was stopped or cancelled, check the JVM for a full heap or long pauses.",
                         noRescan,
                         overdueAt);
+    }
+
+    /**
+     * The same, with what is amiss with the targets' addresses.
+     *
+     * @param oldest when the oldest of the addresses that are in use for want of an answer was confirmed
+     */
+    public CurrentStatus withAddresses(@Nullable String error, @Nullable Instant oldest, List<Rejection> unusable) {
+        return new CurrentStatus(
+                group,
+                state == ServiceState.FRESH && error != null ? ServiceState.STALE : state,
+                Stream.concat(rejected.stream(), unusable.stream())
+                        .limit(Limits.REJECTIONS)
+                        .toList(),
+                lastSuccess != null && oldest != null && oldest.isBefore(lastSuccess) ? oldest : lastSuccess,
+                nextRefresh,
+                lastError != null ? lastError : error,
+                noRescan,
+                overdueAt);
     }
 
     @Override

@@ -21,6 +21,7 @@ final class EndpointCache {
     private final RemovalDelay removalDelay;
     private EndpointGroup group = EndpointGroup.NONE;
     private KeptAnswers kept = KeptAnswers.NONE;
+    private KeptAnswers additional = KeptAnswers.NONE;
     private List<Rejection> rejected = List.of();
     private boolean answered;
     private long confirmedAt;
@@ -40,6 +41,10 @@ final class EndpointCache {
         return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
     }
 
+    KeptAnswers additional() {
+        return additional;
+    }
+
     /** Says whether the endpoints changed. */
     boolean accept(LookupResult.Success good, TimeSource time) {
         EndpointGroup before = answered ? group : null;
@@ -48,6 +53,9 @@ final class EndpointCache {
         group = group.updated(
                 removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
         kept = KeptAnswers.pack(good.kept().values());
+        additional = definition.spec().resolveAddresses()
+                ? KeptAnswers.NONE
+                : KeptAnswers.packAdditional(good.answers(), good.newest());
         rejected = good.rejected();
         answered = true;
         confirmedAt = good.newest();

@@ -2,8 +2,8 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
-import io.github.dnsdiscovery.internal.selection.Connector;
-import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
+import io.github.dnsdiscovery.internal.snapshot.Snapshots;
+import io.github.dnsdiscovery.internal.socket.Connector;
 import java.util.concurrent.Executor;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -21,5 +21,10 @@ public record RefreshContext(
         CallerFutures futures,
         RandomGenerator random,
         Connector connector,
-        @Nullable SnapshotStore snapshots,
-        long snapshotWait) {}
+        @Nullable Snapshots snapshots,
+        long snapshotWait) {
+
+    public RefreshContext withSnapshots(Snapshots others, long wait) {
+        return new RefreshContext(scheduler, workers, futures, random, connector, others, wait);
+    }
+}

@@ -3,10 +3,10 @@ package io.github.dnsdiscovery.internal.refresh;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
-import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -15,14 +15,13 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Looks one service up again and again, on the scheduler. Events only note what happened and set one timer, whose task
  * does whatever is due. That task sets the timer again first, so a step that throws is simply taken again.
  */
-final class RefreshLoop implements LookupMemory {
+public final class RefreshLoop implements LookupMemory {
     private static final long RETRY_STEP = Duration.ofSeconds(1).toNanos();
 
     /** Announcements come in bursts. */
@@ -54,7 +53,7 @@ final class RefreshLoop implements LookupMemory {
     private final EndpointCache cache;
     private final @Nullable SnapshotPolicy snapshot;
     private final LookupStats stats;
-    private final Consumer<CurrentStatus> readers;
+    private final RefreshOwner owner;
     private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
     private @Nullable CompletableFuture<LookupResult> lookup;
     private @Nullable CompletableFuture<Boolean> refreshed;
@@ -67,8 +66,7 @@ final class RefreshLoop implements LookupMemory {
     private Schedule schedule = Schedule.SUSPENDED;
     private Result result;
 
-    RefreshLoop(
-            ServiceDefinition definition, RefreshContext context, LookupStats stats, Consumer<CurrentStatus> readers) {
+    public RefreshLoop(ServiceDefinition definition, RefreshContext context, LookupStats stats, RefreshOwner owner) {
         this.definition = definition;
         this.context = context;
         this.scheduler = context.scheduler();
@@ -79,15 +77,15 @@ final class RefreshLoop implements LookupMemory {
                 : new SnapshotPolicy(definition, context, context.snapshots());
         this.result = snapshot == null ? Result.AWAITED_FROM_DNS : Result.AWAITED_FROM_DNS_OR_SNAPSHOT;
         this.stats = stats;
-        this.readers = readers;
+        this.owner = owner;
     }
 
     /** Completes when there is a first result, from DNS or the snapshot. */
-    CompletableFuture<Boolean> ready() {
+    public CompletableFuture<Boolean> ready() {
         return ready;
     }
 
-    void setRunning(boolean run) {
+    public void setRunning(boolean run) {
         if (schedule == (run ? Schedule.SUSPENDED : Schedule.RUNNING)) {
             schedule = run ? Schedule.RUNNING : Schedule.SUSPENDED;
             result = result == Result.PUBLISHED ? Result.UNPUBLISHED : result;
@@ -101,13 +99,18 @@ final class RefreshLoop implements LookupMemory {
     }
 
     /** Starts a lookup, or joins the one under way. */
-    CompletableFuture<Boolean> refresh() {
-        if (schedule == Schedule.CANCELLED) {
-            return completedFuture(true);
-        }
-        if (lookup == null) {
+    public CompletableFuture<Boolean> refresh() {
+        if (lookup == null && schedule != Schedule.CANCELLED) {
             definition.client().announcements().askAgain();
             start();
+        }
+        return lookupUnderWay();
+    }
+
+    /** Completes when the lookup under way has been published, or at once if there is none. */
+    public CompletableFuture<Boolean> lookupUnderWay() {
+        if (lookup == null) {
+            return completedFuture(true);
         }
         if (refreshed == null) {
             refreshed = new CompletableFuture<>();
@@ -115,8 +118,24 @@ final class RefreshLoop implements LookupMemory {
         return refreshed;
     }
 
+    /** Looks up again whatever the TTL, once the latest lookup began that long ago and the scheme allows it. */
+    public void askAgain(long pause) {
+        if (isRunning() && owner.isWorthRetrying()) {
+            definition.client().announcements().askAgain();
+            lookUpBy(lookupStart + Math.max(pause, definition.rule().floor()));
+            if (lookup == null && due <= scheduler.nanoTime()) {
+                start();
+            }
+        }
+    }
+
+    /** The address records that came along with the last good answer. */
+    public KeptAnswers additional() {
+        return cache.additional();
+    }
+
     /** Leaves nothing on the scheduler that refers to the service. */
-    void cancel() {
+    public void cancel() {
         setRunning(false);
         schedule = Schedule.CANCELLED;
         if (lookup != null) {
@@ -168,7 +187,7 @@ final class RefreshLoop implements LookupMemory {
     private void start() {
         wake();
         lookupStart = scheduler.nanoTime();
-        lookup = RunningLookup.ask(definition, this, scheduler, context.random());
+        lookup = owner.lookUp(this);
         Futures.then(lookup, ended -> wake());
     }
 
@@ -260,7 +279,7 @@ final class RefreshLoop implements LookupMemory {
         if (snapshot != null) {
             snapshot.noteFailure(failure);
         }
-        return definition.client().isEnabled()
+        return owner.isWorthRetrying()
                 ? definition.rule().afterFailure(++failures, context.random())
                 : RefreshRule.FOREVER;
     }
@@ -276,7 +295,7 @@ final class RefreshLoop implements LookupMemory {
     private void publish() {
         if (result == Result.UNPUBLISHED) {
             boolean scheduled = isRunning() && due != NEVER;
-            readers.accept(cache.status(
+            owner.publish(cache.status(
                     scheduled ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null,
                     due == NEVER ? NEVER : due + definition.client().timeout().toNanos() + RETRY_STEP));
             result = Result.PUBLISHED;

@@ -12,6 +12,7 @@ import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.snapshot.Snapshot;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotSession;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
+import io.github.dnsdiscovery.internal.snapshot.Snapshots;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.List;
@@ -36,13 +37,13 @@ final class SnapshotPolicy {
 
     private final ServiceDefinition definition;
     private final RefreshContext context;
-    private final SnapshotStore store;
+    private final Snapshots store;
     private long renewalDue = Long.MIN_VALUE;
     private @Nullable CompletableFuture<Optional<LookupResult.Success>> restored;
     private boolean unread;
     private List<Answer> denials = List.of();
 
-    SnapshotPolicy(ServiceDefinition definition, RefreshContext context, SnapshotStore store) {
+    SnapshotPolicy(ServiceDefinition definition, RefreshContext context, Snapshots store) {
         this.definition = definition;
         this.context = context;
         this.store = store;

@@ -1,4 +1,4 @@
-/** The refresh loop: when to look a service up, what to serve meanwhile, and whom to tell. */
+/** The refresh loop: when to look a name up, and what to serve meanwhile. */
 @NullMarked
 package io.github.dnsdiscovery.internal.refresh;
 

@@ -51,6 +51,10 @@ public record RefreshRule(
         return new RefreshRule(interval, interval, firstRetry, lastRetry, maxStale, jitter, interval);
     }
 
+    public RefreshRule withMaxStale(long age) {
+        return new RefreshRule(min, max, firstRetry, lastRetry, age, jitter, floor);
+    }
+
     public long afterSuccess(long ttlSeconds, RandomGenerator random) {
         long delay = Math.max(min, Math.min(max, ttlSeconds * SECOND));
         long spread = spread(delay, random);

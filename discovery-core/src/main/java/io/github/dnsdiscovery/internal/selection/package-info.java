@@ -1,4 +1,4 @@
-/** Which endpoint to use: weights, priorities, and the ejection of those that take no connection. */
+/** RFC 2782's order and the weighted draw. */
 @NullMarked
 package io.github.dnsdiscovery.internal.selection;
 

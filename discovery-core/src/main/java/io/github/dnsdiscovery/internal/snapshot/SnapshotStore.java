@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
  * Keeps the disk off the lookup path. Reads go first, since start-up waits for them. Of the snapshots that wait for one
  * file only the newest is written, and it waits until that succeeds.
  */
-public final class SnapshotStore {
+public final class SnapshotStore implements Snapshots {
 
     /**
      * Which file.
@@ -46,13 +46,13 @@ public final class SnapshotStore {
         this.retry = scheduler.newTimer(this::retry);
     }
 
-    /** Call it on the scheduler. */
+    @Override
     public void save(Key key, Snapshot snapshot) {
         unwritten.put(key, snapshot);
         startWork();
     }
 
-    /** Call it on the scheduler. It completes on the disk's thread. */
+    @Override
     public CompletableFuture<Optional<Snapshot>> load(Key key) {
         CompletableFuture<Optional<Snapshot>> loaded = new CompletableFuture<>();
         reads.add(() -> loaded.complete(files.read(key)));

@@ -25,7 +25,7 @@ public final class ManagedDiscovery implements AutoCloseable {
 
     /** Checks a service and sends nothing. */
     public ManagedService prepare(ServiceSpec spec) {
-        return new ManagedService(engine, engine.prepare(spec));
+        return new ManagedService(engine.prepare(spec));
     }
 
     @Override

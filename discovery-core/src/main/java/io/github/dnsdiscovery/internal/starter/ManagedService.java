@@ -1,14 +1,19 @@
 package io.github.dnsdiscovery.internal.starter;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.engine.Engine;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
+import java.net.InetAddress;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -20,15 +25,20 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** One service's lifecycle, and the detail that the actuator and the MongoDB driver ask for. */
 public final class ManagedService {
-    private final Engine engine;
+
     private final WatchedService service;
 
-    ManagedService(Engine engine, WatchedService service) {
-        this.engine = engine;
+    ManagedService(WatchedService service) {
         this.service = service;
+    }
+
+    /** Returns null for a service that is none of the core's, such as a mock. */
+    public static @Nullable ManagedService of(DiscoveredService service) {
+        return service instanceof WatchedService watched ? new ManagedService(watched) : null;
     }
 
     /** A running total of the lookups that ended one way. */
@@ -91,15 +101,60 @@ public final class ManagedService {
         return ServiceUri.parse(spec().uri()).name().toString(true);
     }
 
-    public HostAddresses newHostAddresses() {
-        return new HostAddresses(engine, service);
+    /**
+     * The addresses of a host, labelled with its name, for a client that dials the hosts which the servers name. It blocks only if none is known.
+     */
+    public List<InetAddress> addressesOf(String host) throws UnknownHostException {
+        String name = canonical(host);
+        if (service.endpoints().stream().noneMatch(endpoint -> endpoint.host().equals(name))) {
+            // The servers know more than SRV did.
+            service.router().askAgain();
+        }
+        try {
+            return service.addressesOf(name).get().stream()
+                    .map(address -> Addresses.labelled(address, host))
+                    .toList();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new UnknownHostException("Interrupted while waiting for the address of " + name);
+        } catch (ExecutionException e) {
+            throw new UnknownHostException(requireNonNull(e.getCause()).getMessage());
+        }
+    }
+
+    /** Reports that a host took no connection or broke one, so that DNS is asked again. */
+    public void hostFailed(String host) {
+        service.router().askAgain(canonical(host));
+    }
+
+    /** Says that a client uses a host, whose addresses are kept until it is released. */
+    public void hold(String host) {
+        service.hold(canonical(host));
+    }
+
+    public void release(String host) {
+        service.release(canonical(host));
+    }
+
+    /** Whether any client connects through it. */
+    public boolean isInUse() {
+        return service.hasRouter();
+    }
+
+    /** Whether the scheme's own rules would let DNS list this host. */
+    public boolean couldList(String host) {
+        return service.couldList(host);
+    }
+
+    private static String canonical(String host) {
+        return requireNonNullElse(Addresses.canonicalHost(host), host);
     }
 
     /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
     public ServiceStatus refreshWithin(Duration wait) {
         boolean empty = service.endpoints().isEmpty();
         boolean healthy = service.lastLookupSucceeded();
-        CompletableFuture<ServiceStatus> lookup = service.refresh();
+        CompletableFuture<ServiceStatus> lookup = service.rescan();
         try {
             return empty ? lookup.get() : lookup.get(healthy ? wait.toNanos() : 0, TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {

@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.FakeTime;
 import io.github.dnsdiscovery.testing.Logs;
 import io.github.dnsdiscovery.testing.Rig;

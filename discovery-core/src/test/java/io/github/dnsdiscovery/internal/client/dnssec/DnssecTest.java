@@ -10,7 +10,7 @@ import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.Futures;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.SigningResponder;
 import io.github.dnsdiscovery.testing.TestServer;

@@ -6,7 +6,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.FakeTime;
 import io.github.dnsdiscovery.testing.Logs;
 import io.github.dnsdiscovery.testing.Rig;

@@ -10,7 +10,6 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.starter.HostAddresses;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
@@ -38,7 +37,6 @@ public final class DriverDns implements DnsClient {
 
     private final ManagedService managed;
     private final DiscoveredService service;
-    private final HostAddresses addresses;
     private final AtomicBoolean seeded = new AtomicBoolean();
 
     private final ConfigurableEnvironment environment;
@@ -62,7 +60,6 @@ public final class DriverDns implements DnsClient {
         }
         this.managed = named;
         this.service = named.service();
-        this.addresses = named.newHostAddresses();
         this.host = named.hostName();
     }
 
@@ -111,7 +108,7 @@ public final class DriverDns implements DnsClient {
     }
 
     private List<InetAddress> addressesOf(String server) throws UnknownHostException {
-        return otherClustersHosts.contains(server) ? List.of(InetAddress.getAllByName(server)) : addresses.of(server);
+        return otherClustersHosts.contains(server) ? List.of(InetAddress.getAllByName(server)) : managed.addressesOf(server);
     }
 
     private boolean isOurHost(String name) {

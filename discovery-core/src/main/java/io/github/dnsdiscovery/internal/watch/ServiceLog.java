@@ -1,7 +1,8 @@
-package io.github.dnsdiscovery.internal.refresh;
+package io.github.dnsdiscovery.internal.watch;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.util.List;
 import org.slf4j.Logger;
@@ -34,7 +35,7 @@ final class ServiceLog {
                     name,
                     abridged(after.rejected().stream().map(Rejection::toString).toList()));
         }
-        if (!before.group.equals(after.group) && !after.endpoints().isEmpty() && LOG.isInfoEnabled()) {
+        if (!before.endpoints().equals(after.endpoints()) && !after.endpoints().isEmpty() && LOG.isInfoEnabled()) {
             LOG.info(
                     "Service {} is at {}",
                     name,

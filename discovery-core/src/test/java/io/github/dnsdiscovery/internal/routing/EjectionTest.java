@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.selection;
+package io.github.dnsdiscovery.internal.routing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -6,7 +6,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.refresh.WatchedService;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
 import java.io.IOException;
@@ -33,13 +33,14 @@ class EjectionTest {
     @AutoClose
     final Rig rig = new Rig();
 
-    final TestServer server =
-            rig.server.publish("_api._tcp SRV 0 1 1 a", "_api._tcp SRV 0 1 2 a", "_api._tcp SRV 1 1 3 a");
+    final TestServer server = rig.server.publish(
+            "_api._tcp SRV 0 1 1 a", "_api._tcp SRV 0 1 2 a", "_api._tcp SRV 1 1 3 a", "a A 192.0.2.1");
     final Set<Integer> dead = new HashSet<>();
     final List<Integer> tried = new ArrayList<>();
 
     private WatchedService watch(ServiceSpec spec) {
-        rig.connector = (host, port, result) -> {
+        rig.connector = (address, result) -> {
+            int port = address.getPort();
             tried.add(port);
             rig.loop.schedule(
                     1_000_000, () -> result.accept(dead.contains(port) ? Optional.of("refused") : Optional.empty()));
@@ -105,10 +106,10 @@ class EjectionTest {
     void aNewWeightKeepsAnEjectionAndLeavingDnsEndsIt() {
         WatchedService service = watch(API);
         eject(service, 1);
-        server.publish("_api._tcp SRV 0 9 1 a", "_api._tcp SRV 0 1 2 a");
+        server.publish("_api._tcp SRV 0 9 1 a", "_api._tcp SRV 0 1 2 a", "a A 192.0.2.1");
         rig.refresh(service);
         assertThat(selected(service)).containsExactly(2);
-        server.publish("_api._tcp SRV 0 1 2 a");
+        server.publish("_api._tcp SRV 0 1 2 a", "a A 192.0.2.1");
         rig.refresh(service);
         assertThat(service.ejected()).isEmpty();
     }

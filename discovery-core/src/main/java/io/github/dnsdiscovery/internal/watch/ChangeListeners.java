@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.refresh;
+package io.github.dnsdiscovery.internal.watch;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,0 +1,53 @@
+package io.github.dnsdiscovery;
+
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+
+/** An address to dial and the name to speak to there, for one call. A client reports what it saw; nothing here blocks. */
+public interface Route {
+
+    /** {@return the endpoint that it leads to} */
+    DiscoveredEndpoint endpoint();
+
+    /** {@return what to dial, labelled with the server name} It is unresolved if the target has no address, and then only a proxy can reach it. */
+    InetSocketAddress address();
+
+    /** {@return the name for TLS, SNI, {@code Host} and {@code :authority}} */
+    String serverName();
+
+    /** {@return whether new connections go to this address now} */
+    boolean isSelected();
+
+    /** {@return whether the call has another route to try, should this one be silent} If so, do not wait long for it. */
+    boolean hasAlternative();
+
+    /**
+     * Fails over. One call gets each route once, and none after three that were silent.
+     *
+     * @return a future that fails with a {@link java.net.ConnectException} when no route is left
+     */
+    CompletableFuture<Route> next();
+
+    /**
+     * Reports that the address took no connection. It is ejected, and DNS is asked again.
+     *
+     * @param cause only its class is shown, since a client's message may hold a secret
+     */
+    void connectFailed(Throwable cause);
+
+    /** Reports a timeout, a cancelled call or a broken connection. The address is probed, and DNS is asked again. */
+    void callFailed();
+
+    /** Reports that the server has the wrong role, such as a replica that was asked to write. DNS is asked again. */
+    void wrongRole();
+
+    /**
+     * Registers a connection to this address, best before it is made. Each task runs at most once, on a thread of the
+     * {@link Discovery}'s.
+     *
+     * @param drain runs when the address leaves the selection: finish what is under way, start nothing new, and close
+     * @param abort runs when it has also failed two probes in a row: close the socket, so that no caller stays blocked.
+     *     Probes go straight to the address, so for a connection through a proxy this should do nothing
+     */
+    Lease lease(Runnable drain, Runnable abort);
+}

@@ -1,0 +1,36 @@
+package io.github.dnsdiscovery;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Where a client of one service connects to. It keeps the addresses of all targets, hears what the client saw, and
+ * tells it when to leave a connection. No method blocks, and any thread may call them.
+ *
+ * <p>A future is complete when it is returned, unless no address is known yet. It then completes on a thread of the
+ * {@link Discovery}'s.
+ */
+public interface Router {
+
+    /**
+     * Draws the route for a new connection or call, by priority and weight.
+     *
+     * @return a future that fails with a {@link java.net.ConnectException} if the service has no endpoint
+     */
+    CompletableFuture<Route> first();
+
+    /** {@return one route for each address of each endpoint, for a client that holds a list} The selected ones lead. */
+    CompletableFuture<List<Route>> routes();
+
+    /** Calls the listener after each later change of the routes or their selection. Calls may overlap. */
+    void addListener(Runnable listener);
+
+    /** Removes a listener; a call that has begun still finishes. */
+    void removeListener(Runnable listener);
+
+    /** Reports a failure that belongs to no single route, so that DNS is asked again. */
+    void askAgain();
+
+    /** Reports that the client checks certificates against the server names, which gives one warning if a forger could choose them. */
+    void usingTls();
+}

@@ -1,0 +1,177 @@
+package io.github.dnsdiscovery.internal.address;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.LookupResult;
+import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
+import io.github.dnsdiscovery.internal.loop.Futures;
+import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
+import io.github.dnsdiscovery.internal.refresh.LookupStats;
+import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
+import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.scheme.address.AddressSource;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.Name;
+
+/** One name's addresses, on a refresh loop of their own. */
+final class Host implements RefreshOwner {
+
+    /** As for a question that has never been answered. */
+    private static final long NEVER_ANSWERED_LIMIT = Duration.ofMinutes(1).toNanos();
+
+    final Name name;
+    final RefreshLoop loop;
+    private final AddressBook book;
+    private final ServiceDefinition definition;
+    private final RefreshContext context;
+    private final boolean multicast;
+    private final long since;
+    private @Nullable CurrentStatus status;
+    private @Nullable List<InetAddress> addresses;
+    private boolean denied;
+
+    /** Whether the additional records are newer than any query of its own would be. */
+    private boolean additionalIsNews = true;
+
+    /** @param absolute false if the search domains apply, as they do to a name that is no SRV target */
+    Host(
+            Name name,
+            boolean absolute,
+            ServiceDefinition service,
+            RefreshContext context,
+            LookupStats stats,
+            AddressBook book) {
+        this.name = name;
+        this.book = book;
+        this.context = context;
+        this.multicast = service.source().isMulticast();
+        this.since = context.scheduler().nanoTime();
+        this.definition = define(name, absolute, service);
+        this.loop = new RefreshLoop(definition, context, stats, this);
+        List<InetAddress> along = freshAdditional();
+        this.addresses = along.stream().anyMatch(Addresses::isPreferred)
+                        && service.client().inHostsFile(name).isEmpty()
+                ? preferredFirst(along.stream())
+                : null;
+    }
+
+    private static ServiceDefinition define(Name name, boolean absolute, ServiceDefinition service) {
+        ServiceSpec spec = ServiceSpec.of(
+                service.spec().name() + "@" + name.toString(true), "dns://" + name.toString(!absolute) + ":1");
+        return new ServiceDefinition(
+                service.spec().maxStaleEmpty().map(spec::withMaxStaleEmpty).orElse(spec),
+                new AddressSource(name, absolute, 1),
+                service.client(),
+                RefreshRule.of(service.spec()).withMaxStale(service.rule().maxStale()),
+                service.removeAfter(),
+                service.maxStaleEmpty(),
+                List.of(),
+                List.of());
+    }
+
+    /** Null until there is a first result. */
+    @Nullable
+    List<InetAddress> addresses() {
+        return addresses;
+    }
+
+    @Nullable
+    String error() {
+        return status == null ? null : status.lastError().orElse(null);
+    }
+
+    @Nullable
+    Instant lastSuccess() {
+        return status == null ? null : status.lastSuccess().orElse(null);
+    }
+
+    /** Whether its addresses are old or missing for want of an answer, as opposed to there being none. */
+    boolean isStale() {
+        return status != null
+                && error() != null
+                && (!status.endpoints().isEmpty()
+                        || (!denied
+                                && (lastSuccess() != null
+                                        || context.scheduler().nanoTime() - since < NEVER_ANSWERED_LIMIT)));
+    }
+
+    /** A new address among the additional records need not wait for the old one's TTL. */
+    void additionalChanged() {
+        if (addresses != null && !addresses.containsAll(freshAdditional())) {
+            additionalIsNews = true;
+            loop.askAgain(0);
+        }
+    }
+
+    private List<InetAddress> freshAdditional() {
+        return book.additional()
+                .freshAddresses(
+                        name,
+                        definition.client().addressTypes(),
+                        context.scheduler().nanoTime());
+    }
+
+    @Override
+    public CompletableFuture<LookupResult> lookUp(LookupMemory memory) {
+        boolean additionalFirst = additionalIsNews;
+        additionalIsNews = false;
+        DnsSession servers = multicast || !definition.client().isEnabled()
+                ? null
+                : (question, deadline) -> ask(question, deadline, additionalFirst);
+        CompletableFuture<LookupResult> lookup = HostLookup.start(definition, name, servers, memory, context);
+        Futures.then(
+                lookup,
+                ended -> denied = ended instanceof LookupResult.Failure failure
+                        && !failure.denials().isEmpty());
+        return lookup;
+    }
+
+    private CompletableFuture<Answer> ask(Question question, long deadline, boolean additionalFirst) {
+        Answer along = book.additional().fresh(question, context.scheduler().nanoTime());
+        if (along != null && additionalFirst) {
+            return completedFuture(along);
+        }
+        CompletableFuture<Answer> asked = book.servers.ask(question, deadline);
+        if (along == null) {
+            return asked;
+        }
+        // Some servers know a target in the additional section alone.
+        CompletableFuture<Answer> either = asked.thenApply(answer -> answer.hasRecords() ? answer : along);
+        Futures.then(either, asked::complete);
+        return either;
+    }
+
+    @Override
+    public boolean isWorthRetrying() {
+        return true;
+    }
+
+    @Override
+    public void publish(CurrentStatus next) {
+        status = next;
+        addresses = preferredFirst(
+                next.endpoints().stream().map(endpoint -> requireNonNull(Addresses.parse(endpoint.host()))));
+        book.changed();
+    }
+
+    private static List<InetAddress> preferredFirst(Stream<InetAddress> found) {
+        return found.sorted(Comparator.comparing(address -> !Addresses.isPreferred(address)))
+                .toList();
+    }
+}

@@ -1,0 +1,13 @@
+package io.github.dnsdiscovery.internal.snapshot;
+
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** Where last good answers are stored. Both methods are called on the scheduler. */
+public interface Snapshots {
+
+    void save(SnapshotStore.Key key, Snapshot snapshot);
+
+    /** It may complete on any thread. */
+    CompletableFuture<Optional<Snapshot>> load(SnapshotStore.Key key);
+}

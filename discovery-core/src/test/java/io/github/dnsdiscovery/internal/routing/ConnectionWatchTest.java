@@ -1,0 +1,226 @@
+package io.github.dnsdiscovery.internal.routing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
+import io.github.dnsdiscovery.testing.Rig;
+import io.github.dnsdiscovery.testing.TestServer;
+import java.net.ConnectException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+class ConnectionWatchTest {
+
+    private static final String PRIMARY = "192.0.2.1:1";
+
+    @AutoClose
+    final Rig rig = new Rig();
+
+    final TestServer server = rig.server.publish(
+            "db A 192.0.2.1", "standby A 192.0.2.2", "_db._tcp SRV 0 0 1 db", "_db._tcp SRV 1 0 1 standby");
+    final Set<String> silent = new HashSet<>();
+    final List<String> probed = rig.fakeProbes(silent::contains);
+    final List<String> told = new ArrayList<>();
+    WatchedService service;
+
+    private Route watch(String uri) {
+        service = rig.watch(uri);
+        rig.await(service.router().first());
+        rig.settle();
+        return rig.await(service.router().first());
+    }
+
+    private Lease lease(Route route) {
+        String address = Addresses.format(route.address());
+        Lease lease = route.lease(() -> told.add("drain " + address), () -> told.add("abort " + address));
+        lease.heard();
+        return lease;
+    }
+
+    private void moveTo(String... records) {
+        server.publish(records);
+        rig.refresh(service);
+    }
+
+    @Test
+    void onlyTheConnectionsOfAnAddressThatLeftDrainAndALiveOneIsNeverCut() {
+        server.publish("db A 192.0.2.1", "db A 192.0.2.2");
+        watch("dns://db.example.com:1");
+        service.router().routes().join().forEach(route -> lease(route).setWaiting(true));
+
+        moveTo("db A 192.0.2.2", "db A 192.0.2.3");
+        assertThat(told).containsExactly("drain " + PRIMARY);
+
+        rig.advanceSeconds(600);
+        assertThat(told).hasSize(1);
+    }
+
+    @Test
+    void anAddressThatLeftAndFailsTwoProbesIsCutHoweverLateItDies() {
+        lease(watch("dns://db.example.com:1"));
+        moveTo("db A 192.0.2.2");
+        rig.advanceSeconds(5);
+
+        silent.add(PRIMARY);
+        rig.advanceSeconds(8);
+
+        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+    }
+
+    @Test
+    void oneFailedProbeCutsNothing() {
+        lease(watch("dns://db.example.com:1"));
+        silent.add(PRIMARY);
+        moveTo("db A 192.0.2.2");
+        rig.advanceSeconds(2);
+
+        silent.clear();
+        rig.advanceSeconds(60);
+
+        assertThat(told).containsExactly("drain " + PRIMARY);
+    }
+
+    @Test
+    void aServerThatOnlyStoppedListeningIsNotCutWhileItReplies() {
+        Lease stream = lease(watch("dns://db.example.com:1"));
+        silent.add(PRIMARY);
+        moveTo("db A 192.0.2.2");
+
+        for (int second = 0; second < 20; second++) {
+            stream.heard();
+            rig.advanceSeconds(1);
+        }
+
+        assertThat(told).containsExactly("drain " + PRIMARY);
+    }
+
+    @Test
+    void aCallerOnASilentPrimaryIsFreedWithinSixSecondsWhenSrvListsAStandby() {
+        lease(watch("srv://_db._tcp.example.com")).setWaiting(true);
+        silent.add(PRIMARY);
+
+        rig.advanceSeconds(6);
+
+        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+        assertThat(service.select().host()).isEqualTo("standby.example.com");
+    }
+
+    @Test
+    void aCallerOnASilentServerDoesNotWaitForTheTtlAndTheOnlyEndpointIsNeverProbedForIt() {
+        lease(watch("dns://db.example.com:1")).setWaiting(true);
+        silent.add(PRIMARY);
+        rig.advanceSeconds(4);
+        assertThat(probed).isEmpty();
+
+        server.publish("db A 192.0.2.2");
+        rig.advanceSeconds(5.2);
+
+        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+    }
+
+    @Test
+    void aSelectedAddressKeepsItsConnectionsEvenIfItTakesNoNewOne() {
+        Route route = watch("dns://db.example.com:1");
+        lease(route).setWaiting(true);
+        silent.add(PRIMARY);
+
+        route.callFailed();
+        rig.advanceSeconds(120);
+
+        assertThat(service.ejected()).containsOnlyKeys(PRIMARY);
+        assertThat(told).isEmpty();
+    }
+
+    @Test
+    void aLongQueryIsProbedWithPausesThatDouble() {
+        lease(watch("srv://_db._tcp.example.com")).setWaiting(true);
+
+        rig.advanceSeconds(2.9);
+        assertThat(probed).isEmpty();
+        rig.advanceSeconds(50);
+
+        // After 3, 6, 12, 24 and 48 seconds.
+        assertThat(probed).hasSize(5);
+        assertThat(told).isEmpty();
+    }
+
+    @Test
+    void anEndlessRowOfSlowQueriesStaysUnderMySqlsLimitOfUnusedConnections() {
+        Lease lease = lease(watch("srv://_db._tcp.example.com"));
+
+        for (int query = 0; query < 450; query++) {
+            lease.setWaiting(true);
+            rig.advanceSeconds(4);
+            lease.heard();
+            lease.setWaiting(false);
+        }
+
+        assertThat(probed).hasSizeBetween(30, 70);
+    }
+
+    @Test
+    void repliesOnOtherConnectionsSpareTheProbe() {
+        Route route = watch("srv://_db._tcp.example.com");
+        lease(route).setWaiting(true);
+        Lease busy = lease(route);
+
+        for (int second = 0; second < 30; second++) {
+            busy.heard();
+            rig.advanceSeconds(1);
+        }
+
+        assertThat(probed).isEmpty();
+    }
+
+    @Test
+    void aFailedCallEjectsOnlyIfTheProbeFailsAndAThousandCauseOne() {
+        Route route = watch("srv://_db._tcp.example.com");
+        IntStream.range(0, 1000).forEach(call -> route.callFailed());
+        rig.advanceSeconds(0.5);
+        assertThat(probed).containsExactly(PRIMARY);
+        assertThat(service.ejected()).isEmpty();
+
+        silent.add(PRIMARY);
+        route.callFailed();
+        rig.advanceSeconds(2);
+        assertThat(service.ejected()).containsOnlyKeys("db.example.com:1");
+    }
+
+    @Test
+    void aConnectionThatPassedOverThePrimaryStaysAndOneThatMissedAMoveDrains() {
+        Route primary = watch("srv://_db._tcp.example.com");
+        lease(rig.await(primary.next()));
+        rig.advanceSeconds(100);
+        assertThat(told).isEmpty();
+
+        moveTo("db A 192.0.2.3", "_db._tcp SRV 0 0 1 db");
+        lease(primary);
+        rig.settle();
+
+        assertThat(told).containsExactly("drain 192.0.2.2:1", "drain " + PRIMARY);
+    }
+
+    @Test
+    void connectionsGoBackToABetterEndpointAndAClosedOneHearsNothing() {
+        Route primary = watch("srv://_db._tcp.example.com");
+        lease(primary).close();
+        silent.add(PRIMARY);
+        primary.connectFailed(new ConnectException());
+        lease(rig.await(primary.next()));
+        rig.advanceSeconds(20);
+        assertThat(told).isEmpty();
+
+        silent.clear();
+        rig.advanceSeconds(7);
+
+        assertThat(told).containsExactly("drain 192.0.2.2:1");
+    }
+}
