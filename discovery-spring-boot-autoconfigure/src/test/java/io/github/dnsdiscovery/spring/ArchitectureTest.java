@@ -60,6 +60,7 @@ class ArchitectureTest {
             "..internal.runtime",
             "..internal.actuator",
             "..internal.mongodb",
+            "..spring.mongodb",
             "..spring.autoconfigure"
         };
         noClasses()

@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
 import com.mongodb.MongoClientSettings;
-import io.github.dnsdiscovery.spring.internal.mongodb.Boot3MongoConfiguration;
-import io.github.dnsdiscovery.spring.internal.mongodb.Boot4MongoConfiguration;
+import io.github.dnsdiscovery.spring.internal.mongodb.MongoConfiguration;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
@@ -12,9 +12,12 @@ import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
+import org.springframework.util.StringUtils;
 
-/** Connects Boot's blocking or reactive {@code MongoClient} to the service that {@code discovery.mongodb.service} names. */
+/** Connects the application's {@code MongoClient} to the service that {@code discovery.mongodb.service} names, and gives our DNS to the client of any declared one. */
 @AutoConfiguration(
         after = DiscoveryAutoConfiguration.class,
         beforeName = {
@@ -25,21 +28,25 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
         })
 @ConditionalOnClass(MongoClientSettings.class)
 @ConditionalOnBean(ManagedServices.class)
-@Conditional(DiscoveryMongoAutoConfiguration.OnServiceNamed.class)
-@Import({Boot3MongoConfiguration.class, Boot4MongoConfiguration.class})
+@Conditional(DiscoveryMongoAutoConfiguration.OnMongoService.class)
+@Import(MongoConfiguration.class)
 public final class DiscoveryMongoAutoConfiguration {
 
     DiscoveryMongoAutoConfiguration() {}
 
-    /** Blank is how a profile or a test turns it off. */
-    static final class OnServiceNamed extends SpringBootCondition {
+    /** During AOT processing no service runs yet, and any may turn out to be one. */
+    static final class OnMongoService extends SpringBootCondition {
         @Override
         public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            String name = context.getEnvironment()
-                    .getProperty("discovery.mongodb.service", "")
-                    .strip();
-            return new ConditionOutcome(
-                    !name.isEmpty() && !name.equalsIgnoreCase("false"), "discovery.mongodb.service is '" + name + "'");
+            Environment environment = context.getEnvironment();
+            DiscoveryRuntime runtime = environment instanceof ConfigurableEnvironment configurable
+                    ? DiscoveryRuntime.find(configurable)
+                    : null;
+            boolean wanted = runtime == null
+                    || StringUtils.hasText(environment.getProperty("discovery.mongodb.service"))
+                    || runtime.registry().services().stream()
+                            .anyMatch(service -> service.service().scheme().equals("mongodb+srv"));
+            return new ConditionOutcome(wanted, wanted ? "there is a MongoDB service" : "no service is for MongoDB");
         }
     }
 }

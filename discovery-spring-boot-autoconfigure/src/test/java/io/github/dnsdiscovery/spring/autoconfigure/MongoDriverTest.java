@@ -10,6 +10,7 @@ import com.mongodb.client.MongoCollection;
 import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.ServiceState;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.mongodb.DriverDns;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
@@ -63,6 +64,14 @@ class MongoDriverTest {
 
     private void publish(String address, String txt) {
         zone.publish("_mongodb._tcp.db SRV 0 0 " + port + " node", "node A " + address, "db TXT " + txt);
+    }
+
+    private static ManagedService managed(ApplicationContext context) {
+        return ManagedService.of(context.getBean(DiscoveredServices.class).get("orders"));
+    }
+
+    private static DriverDns driverDns(ApplicationContext context) {
+        return new DriverDns(managed(context), List.of());
     }
 
     private static MongoCollection<Document> orders(ApplicationContext context) {
@@ -119,9 +128,13 @@ class MongoDriverTest {
     @Test
     void theDriversRescanSeesNewSrvRecordsAtOnce() {
         runner.run(context -> {
-            orders(context).countDocuments();
-            zone.publish("_mongodb._tcp.db SRV 0 0 1 other");
-            assertThat(context.getBean(DriverDns.class).getResourceRecordData("_mongodb._tcp.db.example.com", "SRV"))
+            DriverDns dns = driverDns(context);
+            assertThat(dns.getResourceRecordData("_mongodb._tcp.db.example.com", "SRV"))
+                    .hasSize(1);
+
+            zone.publish("_mongodb._tcp.db SRV 0 0 1 other", "other A 127.0.0.1");
+
+            assertThat(dns.getResourceRecordData("_mongodb._tcp.db.example.com", "SRV"))
                     .containsExactly("0 0 1 other.example.com.");
         });
     }
@@ -135,7 +148,7 @@ class MongoDriverTest {
             assertThat(context.getBean(DiscoveredServices.class).get("orders").state())
                     .isEqualTo(ServiceState.STALE);
             assertThat(orders(context).countDocuments()).isEqualTo(1);
-            assertThat(context.getBean(DriverDns.class).getResourceRecordData("db.example.com", "TXT"))
+            assertThat(driverDns(context).getResourceRecordData("db.example.com", "TXT"))
                     .containsExactly("authSource=from%20txt");
         });
     }
@@ -143,7 +156,8 @@ class MongoDriverTest {
     @Test
     void itBacksOffForTheUsersOwnConnectionDetails() {
         runner.withBean(MongoConnectionDetails.class, () -> () -> new ConnectionString("mongodb://127.0.0.1:" + port))
-                .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(DriverDns.class));
+                .run(context ->
+                        assertThat(context).hasNotFailed().doesNotHaveBean("dnsDiscoveryMongoConnectionDetails"));
     }
 
     @ParameterizedTest
@@ -190,7 +204,7 @@ class MongoDriverTest {
     @Test
     void anotherClusterIsNotAnsweredWithOurHosts() {
         runner.run(context -> {
-            DriverDns dns = new DriverDns(context.getEnvironment(), () -> (name, type) -> List.of("theirs"));
+            DriverDns dns = new DriverDns(managed(context), List.of(), () -> (name, type) -> List.of("theirs"));
             assertThat(dns.getResourceRecordData("_mongodb._tcp.reports.example.com", "SRV"))
                     .containsExactly("theirs");
             assertThat(dns.getResourceRecordData("reports.example.com", "TXT")).containsExactly("theirs");

@@ -46,7 +46,9 @@ public record DiscoveryProperties(
             @Nullable Duration removeAfter,
             @Nullable Duration checkInterval,
             boolean resolveAddresses,
-            @Nullable Integer port, @Nullable String serverName, @DefaultValue List<String> allowedDomains,
+            @Nullable Integer port,
+            @Nullable String serverName,
+            @DefaultValue List<String> allowedDomains,
             @DefaultValue Dns dns) {
 
         @Override

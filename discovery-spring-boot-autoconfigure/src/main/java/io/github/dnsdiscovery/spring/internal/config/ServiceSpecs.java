@@ -36,7 +36,8 @@ public final class ServiceSpecs {
         }
         ServiceSpec spec = ServiceSpec.of(name, uri)
                 .withFallback(service.fallback())
-                .withResolveAddresses(service.resolveAddresses()).withAllowedDomains(service.allowedDomains())
+                .withResolveAddresses(service.resolveAddresses())
+                .withAllowedDomains(service.allowedDomains())
                 .withDns(service.dns().over(sharedDns));
         spec = service.minRefresh() == null ? spec : spec.withMinRefresh(service.minRefresh());
         spec = service.maxRefresh() == null ? spec : spec.withMaxRefresh(service.maxRefresh());
@@ -45,8 +46,8 @@ public final class ServiceSpecs {
         spec = service.checkInterval() == null ? spec : spec.withCheckInterval(service.checkInterval());
         spec = service.removeAfter() == null ? spec : spec.withRemoveAfter(service.removeAfter());
         String serverName = service.serverName();
-spec = serverName == null || serverName.isBlank() ? spec : spec.withServerName(serverName);
-return service.port() == null ? spec : spec.withPort(service.port());
+        spec = serverName == null || serverName.isBlank() ? spec : spec.withServerName(serverName);
+        return service.port() == null ? spec : spec.withPort(service.port());
     }
 
     public static DiscoveryException missingUri(String name) {

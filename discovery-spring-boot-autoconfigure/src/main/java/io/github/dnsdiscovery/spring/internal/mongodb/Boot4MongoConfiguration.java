@@ -11,36 +11,45 @@ import org.springframework.boot.mongodb.autoconfigure.MongoProperties;
 import org.springframework.boot.mongodb.autoconfigure.PropertiesMongoConnectionDetails;
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.core.env.ConfigurableEnvironment;
 
 /** The hooks of Boot 4, which differ from those of Boot 3 in their package alone. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
-@ConditionalOnMissingBean(type = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
-@EnableConfigurationProperties(MongoProperties.class)
 public class Boot4MongoConfiguration {
-    private static final String PREFIX = "spring.mongodb";
 
     @Bean
-    DriverDns dnsDiscoveryDriverDns(ConfigurableEnvironment environment) {
-        return new DriverDns(environment, JndiDns::orProvided);
+    MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(Clusters clusters) {
+        return clusters::customize;
     }
 
-    /** A subclass, so that the SSL bundle still comes from Boot's properties. */
-    @Bean
-    MongoConnectionDetails dnsDiscoveryMongoConnectionDetails(
-            DriverDns dns, MongoProperties properties, ObjectProvider<SslBundles> bundles) {
-        return new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable()) {
-            @Override
-            public ConnectionString getConnectionString() {
-                return dns.connectionString(PREFIX, super::getConnectionString);
-            }
-        };
-    }
+    @Configuration(proxyBeanMethods = false)
+    @Conditional(OnServiceNamed.class)
+    @ConditionalOnMissingBean(type = "org.springframework.boot.mongodb.autoconfigure.MongoConnectionDetails")
+    @EnableConfigurationProperties(MongoProperties.class)
+    static class NamedService {
 
-    @Bean
-    MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(DriverDns dns) {
-        return settings -> dns.customize(PREFIX, settings);
+        @Bean
+        BootSettings dnsDiscoveryMongoBootSettings(MongoProperties properties, ObjectProvider<SslBundles> bundles) {
+            return new BootSettings(
+                    "spring.mongodb",
+                    properties.getUsername(),
+                    BootSettings.text(properties.getPassword()),
+                    properties.getAuthenticationDatabase(),
+                    new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable())::getSslBundle);
+        }
+
+        /** A subclass, so that all else still comes from Boot's properties. */
+        @Bean
+        MongoConnectionDetails dnsDiscoveryMongoConnectionDetails(
+                Clusters clusters, MongoProperties properties, ObjectProvider<SslBundles> bundles) {
+            return new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable()) {
+                @Override
+                public ConnectionString getConnectionString() {
+                    return clusters.connectionString(super::getConnectionString);
+                }
+            };
+        }
     }
 }

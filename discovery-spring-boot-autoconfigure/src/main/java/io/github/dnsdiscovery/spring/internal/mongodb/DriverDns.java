@@ -2,134 +2,145 @@ package io.github.dnsdiscovery.spring.internal.mongodb;
 
 import com.mongodb.ConnectionString;
 import com.mongodb.MongoClientSettings;
-import com.mongodb.ServerAddress;
-import com.mongodb.connection.ClusterSettings;
 import com.mongodb.spi.dns.DnsClient;
 import com.mongodb.spi.dns.DnsException;
-import io.github.dnsdiscovery.DiscoveredService;
+import com.mongodb.spi.dns.InetAddressResolver;
+import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.SafeText;
-import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
-import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.net.InetAddress;
-import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
-import org.springframework.core.env.ConfigurableEnvironment;
 
-/** Answers the driver's DNS questions from a service. The driver keeps its own {@code mongodb+srv} URI and polling. */
-public final class DriverDns implements DnsClient {
+/**
+ * Answers a client's DNS questions from a service. The driver keeps its own {@code mongodb+srv} URI and polling.
+ * Applications copy settings from one client to another, so it may also be asked about any other cluster.
+ */
+public final class DriverDns implements DnsClient, InetAddressResolver {
 
     private static final Duration PATIENCE = Duration.ofSeconds(1);
+    private static final Duration RESCAN_INTERVAL = Duration.ofSeconds(60);
 
-    private final ManagedService managed;
-    private final DiscoveredService service;
-    private final AtomicBoolean seeded = new AtomicBoolean();
-
-    private final ConfigurableEnvironment environment;
+    private final ManagedService own;
+    private final List<ManagedService> declared;
     private final Supplier<DnsClient> forOtherClusters;
-    private final String host;
+    private final AtomicBoolean seeded = new AtomicBoolean();
     private final Set<String> otherClustersHosts = ConcurrentHashMap.newKeySet();
-    private @Nullable Boolean overruled;
 
-    public DriverDns(ConfigurableEnvironment environment, Supplier<DnsClient> forOtherClusters) {
-        this.environment = environment;
+    /** The one that the driver last scanned, which is whose members it dials; null for a cluster that is none of ours. */
+    private volatile @Nullable ManagedService scanned;
+
+    public DriverDns(ManagedService own, List<ManagedService> declared) {
+        this(own, declared, JndiDns::orProvided);
+    }
+
+    public DriverDns(ManagedService own, List<ManagedService> declared, Supplier<DnsClient> forOtherClusters) {
+        this.own = own;
+        this.declared = declared;
         this.forOtherClusters = forOtherClusters;
-        DiscoveryRuntime runtime = DiscoveryRuntime.of(environment);
-        String name =
-                environment.getRequiredProperty("discovery.mongodb.service").strip();
-        ManagedService named = runtime.registry().find(name);
-        if (named == null || !named.service().scheme().equals("mongodb+srv")) {
-            throw StartupFailure.ofSettings(
-                    List.of(
-                            "discovery.mongodb.service must be the name of a declared service whose URI starts with mongodb+srv://."),
-                    runtime.registry().names());
-        }
-        this.managed = named;
-        this.service = named.service();
-        this.host = named.hostName();
+        this.scanned = own;
     }
 
-    /** Worked out when the client is made, since a test may add its properties as late as that. */
-    private synchronized boolean isOverruled(String bootPrefix) {
-        if (overruled == null) {
-            overruled = OwnAddress.isSetByATest(environment, bootPrefix);
-            if (!overruled && isDnsEnabled() && service.status().lastSuccess().isEmpty()) {
-                LoggerFactory.getLogger(DriverDns.class)
-                        .warn(
-                                "The MongoDB client starts without the TXT record of service {}, and reads it only once. Put authSource and replicaSet into the URI if it needs them.",
-                                service.name());
-            }
-        }
-        return overruled;
+    public static boolean serves(ManagedService service) {
+        return service.service().scheme().equals("mongodb+srv");
     }
 
-    private boolean isDnsEnabled() {
-        return managed.spec().dns().map(DnsSettings::enabled).orElse(true);
+    static @Nullable ManagedService withHost(String host, List<ManagedService> services) {
+        return services.stream()
+                .filter(service ->
+                        host.equalsIgnoreCase(service.hostName()) || host.equalsIgnoreCase(service.hostName() + "."))
+                .findFirst()
+                .orElse(null);
     }
 
     /** The driver looks TXT up inside this constructor, so the settings' own DNS client would come too late. */
-    ConnectionString connectionString(String bootPrefix, Supplier<ConnectionString> boots) {
-        if (isOverruled(bootPrefix)) {
-            return boots.get();
+    public ConnectionString connectionString(UnaryOperator<String> complete) {
+        ServiceStatus status = own.service().status();
+        // As a seed list, a fallback outside the parent domain would fail the driver's check.
+        boolean plain = status.state() == ServiceState.FALLBACK
+                && !status.endpoints().stream().map(DiscoveredEndpoint::host).allMatch(own::couldList);
+        return plain
+                ? new ConnectionString(complete.apply(status.uri().orElseThrow().toString()))
+                : new ConnectionString(complete.apply(own.canonicalUri()), this);
+    }
+
+    /** Leaves a DNS client or a resolver of the application's own in place. */
+    public void attachTo(MongoClientSettings.Builder settings) {
+        MongoClientSettings before = settings.build();
+        if (before.getDnsClient() instanceof DriverDns) {
+            return;
         }
-        // As a seed list, a fallback such as localhost would fail the driver's check of its domain.
-        Optional<URI> fixed =
-                isDnsEnabled() ? Optional.empty() : service.status().uri();
-        return fixed.isPresent()
-                ? new ConnectionString(fixed.get().toString())
-                : new ConnectionString(managed.canonicalUri(), this);
+        if (before.getDnsClient() == null) {
+            settings.dnsClient(this);
+        }
+        if (before.getInetAddressResolver() == null) {
+            ServerReports reports = new ServerReports(this::serviceOf);
+            settings.inetAddressResolver(this)
+                    .applyToServerSettings(
+                            servers -> servers.addServerListener(reports).addServerMonitorListener(reports));
+        }
+        var unused = own.service().router();
+        if (own.spec().dns().map(DnsSettings::enabled).orElse(true)
+                && own.service().status().lastSuccess().isEmpty()) {
+            LoggerFactory.getLogger(DriverDns.class)
+                    .warn(
+                            "The MongoDB client starts without the TXT record of service {}, and reads it only once. Put authSource and replicaSet into the URI if it needs them.",
+                            own.name());
+        }
     }
 
-    /** Applications also hand Boot's customizers to their clients for other clusters. */
-    void customize(String bootPrefix, MongoClientSettings.Builder settings) {
-        settings.applyToClusterSettings(cluster -> {
-            ClusterSettings chosen = cluster.build();
-            boolean ours = chosen.getSrvHost() != null
-                    ? isOurHost(chosen.getSrvHost())
-                    : chosen.getHosts().equals(List.of(new ServerAddress()));
-            if (ours && !isOverruled(bootPrefix)) {
-                settings.dnsClient(this).inetAddressResolver(this::addressesOf);
-            }
-        });
+    private @Nullable ManagedService serviceOf(String host) {
+        return Stream.concat(Stream.ofNullable(scanned), declared.stream())
+                .filter(service -> service.service().endpoints().stream()
+                        .anyMatch(endpoint -> endpoint.host().equals(host)))
+                .findFirst()
+                .orElse(otherClustersHosts.contains(host) ? null : scanned);
     }
 
-    private List<InetAddress> addressesOf(String server) throws UnknownHostException {
-        return otherClustersHosts.contains(server) ? List.of(InetAddress.getAllByName(server)) : managed.addressesOf(server);
-    }
-
-    private boolean isOurHost(String name) {
-        return name.equalsIgnoreCase(host) || name.equalsIgnoreCase(host + ".");
+    @Override
+    public List<InetAddress> lookupByName(String host) throws UnknownHostException {
+        ManagedService service = serviceOf(host);
+        return service == null ? List.of(InetAddress.getAllByName(host)) : service.addressesOf(host);
     }
 
     @Override
     public List<String> getResourceRecordData(String name, String type) {
-        if (isOurHost(type.equals("TXT") ? name : name.replaceFirst("^_[^.]+\\._tcp\\.", ""))) {
-            return type.equals("TXT") ? txt() : srv();
+        boolean txt = type.equals("TXT");
+        String host = txt ? name : name.replaceFirst("^_[^.]+\\._tcp\\.", "");
+        // Two services may share a host, and differ in their options.
+        ManagedService service =
+                withHost(host, Stream.concat(Stream.of(own), declared.stream()).toList());
+        if (txt) {
+            return service == null ? forOtherClusters.get().getResourceRecordData(name, type) : txt(service);
+        }
+        scanned = service;
+        if (service != null) {
+            return srv(service);
         }
         List<String> records = forOtherClusters.get().getResourceRecordData(name, type);
-        if (!type.equals("TXT")) {
-            records.forEach(record ->
-                    otherClustersHosts.add(record.replaceAll(".* |\\.$", "").toLowerCase(Locale.ROOT)));
-        }
+        records.forEach(record ->
+                otherClustersHosts.add(record.replaceAll(".* |\\.$", "").toLowerCase(Locale.ROOT)));
         return records;
     }
 
-    private List<String> txt() {
-        return service.endpoints().stream()
+    private static List<String> txt(ManagedService service) {
+        return service.service().endpoints().stream()
                 .limit(1)
                 .map(endpoint -> endpoint.attributes().entrySet().stream()
                         .filter(option -> !option.getKey().equals("tls"))
@@ -140,8 +151,14 @@ public final class DriverDns implements DnsClient {
     }
 
     /** Start-up has just looked. Later the driver asks at its own pace, and our schedule must not add a delay to that. */
-    private List<String> srv() {
-        ServiceStatus status = seeded.getAndSet(true) ? managed.refreshWithin(PATIENCE) : service.status();
+    private List<String> srv(ManagedService service) {
+        ServiceStatus status = service.service().status();
+        if (seeded.getAndSet(true)
+                || status.lastSuccess()
+                        .filter(time -> time.plus(RESCAN_INTERVAL).isBefore(Instant.now()))
+                        .isPresent()) {
+            status = service.refreshWithin(PATIENCE);
+        }
         if (status.endpoints().isEmpty()) {
             String cause = "Service " + service.name() + " has no endpoint: "
                     + status.lastError().orElse("");

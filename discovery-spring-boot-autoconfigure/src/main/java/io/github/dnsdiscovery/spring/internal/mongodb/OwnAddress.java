@@ -10,7 +10,7 @@ import org.springframework.core.env.PropertySource;
 
 /** A MongoDB address in Boot's own settings, beside {@code discovery.mongodb.service}. */
 final class OwnAddress {
-    private static final ConfigurationPropertyName OURS = ConfigurationPropertyName.of("discovery.mongodb.service");
+    private static final ConfigurationPropertyName OURS = ConfigurationPropertyName.of(Clusters.SETTING);
     private static final List<String> TEST_FRAMEWORKS =
             List.of("org.springframework.test.context.", "org.springframework.boot.test.", "org.junit.", "org.testng.");
 
@@ -48,7 +48,7 @@ final class OwnAddress {
                 && named.getName().matches("(Inlined|Dynamic) Test Properties|test");
     }
 
-    private static boolean isTestRunning() {
+    static boolean isTestRunning() {
         return StackWalker.getInstance()
                 .walk(frames ->
                         frames.anyMatch(frame -> TEST_FRAMEWORKS.stream().anyMatch(frame.getClassName()::startsWith)));

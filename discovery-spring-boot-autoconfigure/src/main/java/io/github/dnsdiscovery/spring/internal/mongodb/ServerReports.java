@@ -1,0 +1,65 @@
+package io.github.dnsdiscovery.spring.internal.mongodb;
+
+import com.mongodb.connection.ServerId;
+import com.mongodb.event.ServerClosedEvent;
+import com.mongodb.event.ServerDescriptionChangedEvent;
+import com.mongodb.event.ServerHeartbeatFailedEvent;
+import com.mongodb.event.ServerListener;
+import com.mongodb.event.ServerMonitorListener;
+import com.mongodb.event.ServerOpeningEvent;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Tells a service which members the driver uses, and which of them fail. */
+final class ServerReports implements ServerListener, ServerMonitorListener {
+
+    private final Function<String, @Nullable ManagedService> serviceOf;
+    private final Map<ServerId, ManagedService> open = new ConcurrentHashMap<>();
+
+    ServerReports(Function<String, @Nullable ManagedService> serviceOf) {
+        this.serviceOf = serviceOf;
+    }
+
+    private static String host(ServerId server) {
+        return server.getAddress().getHost();
+    }
+
+    @Override
+    public void serverOpening(ServerOpeningEvent event) {
+        ManagedService service = serviceOf.apply(host(event.getServerId()));
+        if (service != null && open.putIfAbsent(event.getServerId(), service) == null) {
+            service.hold(host(event.getServerId()));
+        }
+    }
+
+    @Override
+    public void serverClosed(ServerClosedEvent event) {
+        ManagedService service = open.remove(event.getServerId());
+        if (service != null) {
+            service.release(host(event.getServerId()));
+        }
+    }
+
+    @Override
+    public void serverHeartbeatFailed(ServerHeartbeatFailedEvent event) {
+        failed(event.getConnectionId().getServerId());
+    }
+
+    /** A broken connection or a "not primary" shows here, ahead of the next heartbeat. */
+    @Override
+    public void serverDescriptionChanged(ServerDescriptionChangedEvent event) {
+        if (event.getNewDescription().getException() != null) {
+            failed(event.getServerId());
+        }
+    }
+
+    private void failed(ServerId server) {
+        ManagedService service = open.get(server);
+        if (service != null) {
+            service.hostFailed(host(server));
+        }
+    }
+}
