@@ -10,7 +10,7 @@
 
   <artifactId>integration-tests</artifactId>
   <name>DNS Discovery integration tests</name>
-  <description>Boot applications against NSD, PostgreSQL, MariaDB and Redis in containers; skipped without Docker.</description>
+  <description>Boot applications against NSD, Consul, MongoDB, PostgreSQL, MariaDB and Redis in containers; skipped without Docker.</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -56,6 +56,11 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-jdbc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-mongodb</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

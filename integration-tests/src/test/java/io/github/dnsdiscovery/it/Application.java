@@ -13,19 +13,24 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.boot.mongodb.autoconfigure.MongoAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** A Boot application with one service, {@code db}, and the zone that it comes from. */
 final class Application implements AutoCloseable {
-    @EnableAutoConfiguration
+    @EnableAutoConfiguration(exclude = MongoAutoConfiguration.class)
     static class WithDatabase {}
 
     @EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
+    static class WithMongo {}
+
+    @EnableAutoConfiguration(exclude = {DataSourceAutoConfiguration.class, MongoAutoConfiguration.class})
     static class WithoutDatabase {}
 
     private final Path zone;
@@ -34,23 +39,29 @@ final class Application implements AutoCloseable {
 
     Application(Path folder, String... records) throws IOException {
         zone = folder.resolve("example.com.zone");
-        write(records);
+        publish(records);
         dns = NameServer.builder().zone(zone).start();
     }
 
-    private void write(String... records) throws IOException {
+    void publish(String... records) throws IOException {
         Files.move(
                 Files.writeString(zone.resolveSibling("next"), "$TTL 0\n" + String.join("\n", records)),
                 zone,
                 StandardCopyOption.ATOMIC_MOVE);
     }
 
+    /** Stops the application first, if it runs. */
     Application start(List<Class<?>> sources, String... settings) {
+        stop();
         context = new SpringApplicationBuilder(sources.toArray(Class<?>[]::new))
                 .properties(
                         "discovery.dns.servers=" + dns.hostAndPort(),
                         "discovery.dns.timeout=500ms",
-                        "discovery.services.db.min-refresh=100ms")
+                        "discovery.dns.search=")
+                .properties(
+                        Stream.of(settings).anyMatch(setting -> setting.contains("mongodb+srv"))
+                                ? Map.of()
+                                : Map.of("discovery.services.db.min-refresh", "100ms"))
                 .run(Stream.of(settings).map(setting -> "--" + setting).toArray(String[]::new));
         return this;
     }
@@ -67,12 +78,17 @@ final class Application implements AutoCloseable {
     void move(String... records) throws IOException {
         CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
         service().addSelectionListener(heard::complete);
-        write(records);
+        publish(records);
         heard.orTimeout(30, SECONDS).join();
     }
 
-    void stopDns() {
+    void closeNameServer() {
         dns.close();
+    }
+
+    /** Returns when the service knows. */
+    void stopDns() {
+        closeNameServer();
         assertThat(service()
                         .refresh()
                         .thenCompose(joined -> service().refresh())
@@ -83,9 +99,13 @@ final class Application implements AutoCloseable {
 
     @Override
     public void close() {
+        stop();
+        dns.close();
+    }
+
+    private void stop() {
         if (context != null) {
             context.close();
         }
-        dns.close();
     }
 }

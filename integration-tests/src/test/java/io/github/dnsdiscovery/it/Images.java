@@ -8,11 +8,11 @@ import org.testcontainers.images.builder.ImageFromDockerfile;
 final class Images {
     private Images() {}
 
-    /** The image that {@code -Dit.NAME.image} gives, or one built from {@code NAME/Dockerfile}. */
+    /** The image that the pattern {@code -Dit.images=REGISTRY/%s:TAG} gives, or one built from {@code NAME/Dockerfile}. */
     static Future<String> named(String name) {
-        String given = System.getProperty("it." + name + ".image");
+        String given = System.getProperty("it.images");
         return given != null
-                ? CompletableFuture.completedFuture(given)
+                ? CompletableFuture.completedFuture(given.formatted(name))
                 : new ImageFromDockerfile().withFileFromClasspath("Dockerfile", name + "/Dockerfile");
     }
 

@@ -27,7 +27,7 @@ class MariaDbTest extends JdbcContract {
             DATABASES.sh("""
                 mariadb-install-db %1$s --force --auth-root-authentication-method=normal
                 mariadbd %1$s --socket=/work/%2$s.sock --bind-address=%3$s --port=%4$d --report-host=%2$s \\
-                  --ssl-cert=/work/writer.crt --ssl-key=/work/writer.key >%2$s.log 2>&1 &
+                  --ssl-cert=/work/server.crt --ssl-key=/work/server.key >%2$s.log 2>&1 &
                 """.formatted(options, name, address, PORT));
             DATABASES.awaitSuccess(
                     "mariadb -S " + name
@@ -37,7 +37,8 @@ class MariaDbTest extends JdbcContract {
 
     @Override
     String url() throws IOException {
-        return "jdbc:mariadb://db.discovered/shop?sslMode=verify-full&serverSslCert=" + DATABASES.saveAuthority(folder);
+        return "jdbc:mariadb://db.discovered/shop?sslMode=verify-full&serverSslCert="
+                + Certificate.SERVERS.saveIn(folder);
     }
 
     @Override

@@ -38,7 +38,7 @@ class PostgresTest extends JdbcContract {
     void startPrimaryAndStandby() {
         DATABASES.sh("""
             start() {
-              pg_ctl -s -w -D $1 -l $1.log start -o "-k '' -h $2 -p %1$d -c cluster_name=$1 -c fsync=off -c ssl=on -c ssl_cert_file=/work/writer.crt -c ssl_key_file=/work/writer.key"
+              pg_ctl -s -w -D $1 -l $1.log start -o "-k '' -h $2 -p %1$d -c cluster_name=$1 -c fsync=off -c ssl=on -c ssl_cert_file=/work/server.crt -c ssl_key_file=/work/server.key"
             }
             start first %2$s
             psql -qh %2$s -p %1$d -U app postgres -c 'drop schema public cascade; create schema public; create table t (i int)'
@@ -55,7 +55,7 @@ class PostgresTest extends JdbcContract {
     @Override
     String url() throws IOException {
         return "jdbc:postgresql://db.discovered/postgres?sslmode=verify-full&sslrootcert="
-                + DATABASES.saveAuthority(folder);
+                + Certificate.SERVERS.saveIn(folder);
     }
 
     @Override

@@ -54,7 +54,7 @@ class RedisTest {
     void startBoth() {
         for (String address : List.of(Databases.FIRST, Databases.SECOND)) {
             DATABASES.sh(
-                    "redis-server --bind %s --port %d --save '' --protected-mode no --daemonize yes --tls-port %d --tls-cert-file writer.crt --tls-key-file writer.key --tls-auth-clients no"
+                    "redis-server --bind %s --port %d --save '' --protected-mode no --daemonize yes --tls-port %d --tls-cert-file server.crt --tls-key-file server.key --tls-auth-clients no"
                             .formatted(address, port, tlsPort));
             DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + port + " set name " + address);
         }
@@ -169,7 +169,7 @@ class RedisTest {
                         "spring.data.redis.ssl.bundle=redis",
                         "spring.data.redis.timeout=2s",
                         "spring.ssl.bundle.pem.redis.truststore.certificate="
-                                + DATABASES.saveAuthority(folder).toUri())
+                                + Certificate.SERVERS.saveIn(folder).toUri())
                 .opsForValue();
         CompletableFuture<String> message = application
                 .bean(ReactiveStringRedisTemplate.class)

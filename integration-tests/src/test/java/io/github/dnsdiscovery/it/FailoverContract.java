@@ -1,0 +1,217 @@
+package io.github.dnsdiscovery.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.awaitility.Awaitility.await;
+
+import io.github.dnsdiscovery.ServiceState;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.stream.Stream;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+
+/**
+ * What holds for every client of the service {@code db}. Two servers, {@code first} and {@code second}, have {@link
+ * Certificate#SERVERS} and stand behind relays on one port. The client checks that certificate.
+ */
+@EnabledOnOs(value = OS.LINUX, disabledReason = "needs more loopback addresses")
+abstract class FailoverContract {
+
+    static final String FIRST = "127.0.3.1";
+    static final String SECOND = "127.0.3.2";
+
+    /** Longer than any test, so that only a client's failure can bring the next lookup about. */
+    private static final int LONG_TTL = 3600;
+
+    @TempDir
+    Path folder;
+
+    final int port = Images.freePort();
+    Application application;
+    Relay first;
+    Relay second;
+
+    /** Where the server of that name really listens. */
+    abstract InetSocketAddress server(String name);
+
+    /** Starts the application with the client's own settings, and these. */
+    abstract void startApplication(String... settings) throws Exception;
+
+    /** Writes something, and gives the name of the server that took it. */
+    abstract String write() throws Exception;
+
+    /** The first server refuses writes from now on, and the second takes them. */
+    abstract void demoteFirst() throws Exception;
+
+    /** The owner of the SRV records, under example.com. */
+    String owner() {
+        return "_db._tcp";
+    }
+
+    String uri() {
+        return "srv://" + owner() + ".example.com.";
+    }
+
+    @BeforeEach
+    void openRelays() throws IOException {
+        first = new Relay(FIRST, port, server("first"));
+        second = new Relay(SECOND, port, server("second"));
+    }
+
+    @AfterEach
+    void closeAll() throws IOException {
+        first.close();
+        second.close();
+        if (application != null) {
+            application.close();
+        }
+    }
+
+    String records(int ttl, int priority, String target, String address) {
+        return "%s %d SRV %d 0 %d %s\n%s %d A %s".formatted(owner(), ttl, priority, port, target, target, ttl, address);
+    }
+
+    String writerAt(String address, int ttl) {
+        return records(ttl, 0, "writer", address);
+    }
+
+    String primaryAndStandby() {
+        return records(LONG_TTL, 0, "first", FIRST) + "\n" + records(LONG_TTL, 1, "second", SECOND);
+    }
+
+    void start(String records, String... settings) throws Exception {
+        application = application != null ? application : new Application(folder, records);
+        startApplication(Stream.concat(Stream.of("discovery.services.db.uri=" + uri()), Stream.of(settings))
+                .toArray(String[]::new));
+    }
+
+    void startOnFirst(String records, String... settings) throws Exception {
+        start(records, settings);
+        assertThat(write()).isEqualTo("first");
+    }
+
+    static ConditionFactory eventually() {
+        return await().atMost(Duration.ofSeconds(40))
+                .pollInterval(Duration.ofMillis(20))
+                .ignoreExceptions();
+    }
+
+    /** Many in a row, so that each connection of a pool has had its turn. */
+    void awaitWritesOn(String name) {
+        eventually().untilAsserted(() -> {
+            for (int i = 0; i < 30; i++) {
+                assertThat(write()).isEqualTo(name);
+            }
+        });
+    }
+
+    @Test
+    void anEndpointThatRefusesGivesWayToTheStandby() throws Exception {
+        startOnFirst(primaryAndStandby());
+
+        first.close();
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aCallerOnASilentPrimaryIsFreedAndReachesTheStandby() throws Exception {
+        startOnFirst(primaryAndStandby());
+
+        first.goSilent();
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aCallerOnASilentServerIsFreedWhenDnsMoves() throws Exception {
+        startOnFirst(writerAt(FIRST, LONG_TTL));
+
+        first.goSilent();
+        application.publish(writerAt(SECOND, LONG_TTL));
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aDemotedServerIsLeftBeforeTheTtlIsOver() throws Exception {
+        startOnFirst(writerAt(FIRST, LONG_TTL));
+
+        demoteFirst();
+        application.publish(writerAt(SECOND, LONG_TTL));
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aTargetWhoseServerIsGoneIsFoundAtItsNewAddressBeforeTheTtlIsOver() throws Exception {
+        startOnFirst(writerAt(FIRST, LONG_TTL));
+
+        first.close();
+        application.publish(writerAt(SECOND, LONG_TTL));
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aTargetsAddressMovesWhileTheOldServerStaysUp() throws Exception {
+        startOnFirst(writerAt(FIRST, 0));
+
+        application.publish(writerAt(SECOND, 0));
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aWithdrawnServiceGetsNoWritesUntilItIsBack() throws Exception {
+        startOnFirst(writerAt(FIRST, 0));
+
+        application.move(owner() + " SRV 0 0 0 .");
+        eventually().until(() -> catchThrowable(this::write) != null);
+        int connections = first.accepted.get();
+        assertThatThrownBy(this::write).isInstanceOf(Exception.class);
+        assertThat(first.accepted).hasValue(connections);
+
+        application.publish(writerAt(FIRST, 0));
+        awaitWritesOn("first");
+    }
+
+    @Test
+    void newConnectionsAreMadeWhileDnsIsDown() throws Exception {
+        startOnFirst(writerAt(FIRST, 0));
+
+        application.stopDns();
+        first.dropConnections();
+
+        awaitWritesOn("first");
+    }
+
+    @Test
+    void theApplicationRestartsFromTheSnapshotWhileDnsIsDown() throws Exception {
+        String snapshot = "discovery.snapshot.directory=" + folder.resolve("snapshot");
+        startOnFirst(writerAt(FIRST, 0), snapshot);
+
+        application.stopDns();
+
+        startOnFirst("", snapshot);
+        assertThat(application.service().state()).isEqualTo(ServiceState.STALE);
+    }
+
+    @Test
+    void aCertificateForAnotherNameIsRefused() throws Exception {
+        start(records(0, 0, "impostor", FIRST));
+
+        assertThatThrownBy(this::write).isInstanceOf(Exception.class);
+
+        assertThat(first.accepted).hasPositiveValue();
+    }
+}

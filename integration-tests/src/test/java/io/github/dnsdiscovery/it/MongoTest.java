@@ -1,0 +1,79 @@
+package io.github.dnsdiscovery.it;
+
+import com.mongodb.client.MongoClient;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import org.bson.Document;
+import org.junit.jupiter.api.BeforeAll;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+
+/** The contract's cases about addresses and names. The driver itself chooses among servers, and so the others are turned off. */
+@Testcontainers(disabledWithoutDocker = true)
+class MongoTest extends FailoverContract {
+
+    @Container
+    static final MongoServers SERVERS = new MongoServers();
+
+    @BeforeAll
+    static void startTwoSingleServers() {
+        SERVERS.mongod(1, "");
+        SERVERS.mongod(2, "");
+        SERVERS.admin(1, "{insert: 'server', documents: [{name: 'first'}]}");
+        SERVERS.admin(2, "{insert: 'server', documents: [{name: 'second'}]}");
+    }
+
+    @Override
+    String owner() {
+        return "_mongodb._tcp.shop";
+    }
+
+    @Override
+    String uri() {
+        return "mongodb+srv://shop.example.com/?serverSelectionTimeoutMS=5000";
+    }
+
+    @Override
+    InetSocketAddress server(String name) {
+        return new InetSocketAddress(MongoServers.address(name.equals("first") ? 1 : 2), SERVERS.port);
+    }
+
+    @Override
+    void startApplication(String... settings) throws IOException {
+        application.start(List.of(Application.WithMongo.class), MongoServers.clientSettings(folder, settings));
+    }
+
+    @Override
+    String write() {
+        return application
+                .bean(MongoClient.class)
+                .getDatabase("admin")
+                .getCollection("server")
+                .findOneAndUpdate(new Document(), Document.parse("{$inc: {writes: 1}}"))
+                .getString("name");
+    }
+
+    @Override
+    void demoteFirst() {
+        throw new UnsupportedOperationException("a replica set's members tell the driver");
+    }
+
+    @Override
+    void anEndpointThatRefusesGivesWayToTheStandby() {}
+
+    @Override
+    void aCallerOnASilentPrimaryIsFreedAndReachesTheStandby() {}
+
+    @Override
+    void aCallerOnASilentServerIsFreedWhenDnsMoves() {}
+
+    @Override
+    void aDemotedServerIsLeftBeforeTheTtlIsOver() {}
+
+    @Override
+    void aTargetsAddressMovesWhileTheOldServerStaysUp() {}
+
+    @Override
+    void aWithdrawnServiceGetsNoWritesUntilItIsBack() {}
+}

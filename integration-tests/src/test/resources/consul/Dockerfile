@@ -1,0 +1,1 @@
+FROM hashicorp/consul:1.20

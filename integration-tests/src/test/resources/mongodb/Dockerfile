@@ -1,0 +1,1 @@
+FROM mongo:8.0
