@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery;
 
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.util.concurrent.CompletableFuture;
 
 /** An address to dial and the name to speak to there, for one call. A client reports what it saw; nothing here blocks. */
@@ -27,6 +29,13 @@ public interface Route {
      * @return a future that fails with a {@link java.net.ConnectException} when no route is left
      */
     CompletableFuture<Route> next();
+
+    /**
+     * Serves a driver that takes a socket factory and has its own say in failing over.
+     *
+     * @return an unconnected socket like those of {@link DiscoveredService#socketFactory()}, which goes to this route alone
+     */
+    Socket newSocket() throws IOException;
 
     /**
      * Reports that the address took no connection. It is ejected, and DNS is asked again.

@@ -3,7 +3,10 @@ package io.github.dnsdiscovery.internal.routing;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.socket.ServiceSockets;
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -70,6 +73,11 @@ final class CallRoute implements Route {
     @Override
     public CompletableFuture<Route> next() {
         return router.after(this, true);
+    }
+
+    @Override
+    public Socket newSocket() throws IOException {
+        return ServiceSockets.pinnedTo(this);
     }
 
     @Override

@@ -1,15 +1,21 @@
 package io.github.dnsdiscovery.internal.routing;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.internal.loop.Failures;
+import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Knows a service's open connections. It tells those whose address has left, and has a silent server checked. */
 final class ConnectionWatch {
@@ -27,6 +33,9 @@ final class ConnectionWatch {
     private final Map<String, AddressWatch> addresses = new HashMap<>();
     private volatile boolean sweeping;
     private long lastInUse;
+
+    /** Completes when all that were told to drain have heard. */
+    private CompletableFuture<Void> drained = completedFuture(null);
 
     ConnectionWatch(Ejections ejections, RefreshContext context, Function<Candidate, AddressWatch> newWatch) {
         this.ejections = ejections;
@@ -80,9 +89,28 @@ final class ConnectionWatch {
         RouteTable table = ejections.table();
         for (OpenConnection connection : open) {
             if (!connection.draining && connection.mustLeave(table)) {
-                context.workers().execute(connection.drain);
+                drained = CompletableFuture.allOf(
+                        drained,
+                        CompletableFuture.runAsync(connection.drain, context.workers())
+                                .exceptionally(ConnectionWatch::logged));
                 connection.draining = true;
             }
+        }
+    }
+
+    private static @Nullable Void logged(Throwable failure) {
+        Failures.log(ConnectionWatch.class, "Draining a connection failed", failure);
+        return null;
+    }
+
+    /** Runs a task on a worker once the connections have been told. */
+    void afterDrains(Runnable task) {
+        if (drained.isDone()) {
+            context.workers().execute(task);
+        } else {
+            Futures.then(
+                    drained,
+                    done -> context.scheduler().execute(() -> context.workers().execute(task)));
         }
     }
 

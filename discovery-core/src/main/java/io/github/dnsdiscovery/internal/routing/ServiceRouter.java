@@ -37,6 +37,9 @@ public final class ServiceRouter implements Router {
     /** How long a call that has tried everything waits for the lookup that its failure has started. */
     private static final long LAST_CHANCE = Probe.SECOND / 4;
 
+    /** A failure that names no route asks for the addresses of so many targets. */
+    private static final int MOST_SUSPECTS = 8;
+
     final ConnectionWatch connections;
     private final ServiceDefinition service;
     private final RefreshContext context;
@@ -89,6 +92,7 @@ public final class ServiceRouter implements Router {
         addresses.setTargets(status, lookups.additional());
         endpoints = status.endpoints();
         rebuild();
+
         advice.checkNames(status.endpoints(), tls);
     }
 
@@ -96,6 +100,12 @@ public final class ServiceRouter implements Router {
     public void setRunning(boolean run) {
         addresses.setRunning(run);
         checks.setRunning(run);
+    }
+
+    /** On the scheduler. Runs a listener's task once the connections have been told, so that it finds them moving. */
+    public void afterDrains(Runnable task) {
+        connections.drainDeparted();
+        connections.afterDrains(task);
     }
 
     public AddressBook addresses() {
@@ -196,6 +206,15 @@ public final class ServiceRouter implements Router {
 
     @Override
     public void askAgain() {
+        reasking.failed(table().selected.stream()
+                .map(candidate -> candidate.endpoint().host())
+                .distinct()
+                .limit(MOST_SUSPECTS)
+                .toList());
+    }
+
+    /** Asks for the service alone. */
+    public void rescanSoon() {
         reasking.failed(List.of());
     }
 

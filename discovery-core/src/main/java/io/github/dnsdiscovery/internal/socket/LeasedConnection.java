@@ -39,7 +39,8 @@ final class LeasedConnection {
         this.route = route;
         this.socket = socket;
         this.direct = isDirect(route.address());
-        this.lease = route.lease(this::drain, direct ? this::abort : () -> {});
+        // A driver may dial a server that has left on purpose, to cancel a query there.
+        this.lease = route.lease(route.isSelected() ? this::drain : () -> {}, direct ? this::abort : () -> {});
     }
 
     /** A plain socket goes through the JVM's SOCKS proxy, where our probes prove nothing. */

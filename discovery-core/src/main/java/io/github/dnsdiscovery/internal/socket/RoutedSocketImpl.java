@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.internal.socket;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -17,16 +16,19 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Goes through a service's routes until one takes the connection. */
 final class RoutedSocketImpl extends ReplaceableSocketImpl {
 
-    private final Router router;
+    private final Supplier<CompletableFuture<Route>> first;
+    private final boolean failsOver;
     private volatile @Nullable LeasedConnection connection;
 
-    RoutedSocketImpl(Router router) {
-        this.router = router;
+    RoutedSocketImpl(Supplier<CompletableFuture<Route>> first, boolean failsOver) {
+        this.first = first;
+        this.failsOver = failsOver;
     }
 
     @Override
@@ -45,7 +47,7 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     }
 
     private void connect(int timeout) throws IOException {
-        Route route = await(router.first(), timeout, null);
+        Route route = await(first.get(), timeout, null);
         while (true) {
             LeasedConnection attempt = new LeasedConnection(route, socket());
             connection = attempt;
@@ -57,7 +59,7 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
                 return;
             } catch (IOException failure) {
                 attempt.close();
-                if (isClosed() || Thread.currentThread().isInterrupted()) {
+                if (!failsOver || isClosed() || Thread.currentThread().isInterrupted()) {
                     throw failure;
                 }
                 route = await(route.next(), timeout, failure);

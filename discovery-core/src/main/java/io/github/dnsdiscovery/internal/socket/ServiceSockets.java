@@ -1,5 +1,8 @@
 package io.github.dnsdiscovery.internal.socket;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -19,9 +22,13 @@ public final class ServiceSockets extends SocketFactory {
         this.router = router;
     }
 
+    public static Socket pinnedTo(Route route) throws IOException {
+        return new RoutedSocket(new RoutedSocketImpl(() -> completedFuture(route), false));
+    }
+
     @Override
     public Socket createSocket() throws IOException {
-        return new RoutedSocket(new RoutedSocketImpl(router));
+        return new RoutedSocket(new RoutedSocketImpl(router::first, true));
     }
 
     @Override

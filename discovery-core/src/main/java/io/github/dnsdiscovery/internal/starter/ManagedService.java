@@ -108,7 +108,7 @@ public final class ManagedService {
         String name = canonical(host);
         if (service.endpoints().stream().noneMatch(endpoint -> endpoint.host().equals(name))) {
             // The servers know more than SRV did.
-            service.router().askAgain();
+            service.router().rescanSoon();
         }
         try {
             return service.addressesOf(name).get().stream()

@@ -1,20 +1,23 @@
 package io.github.dnsdiscovery.internal.watch;
 
-import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.selection.Selection;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** One service's selection, and who is told of it. */
 final class EndpointSelector {
 
     private final String service;
-    private final RefreshContext context;
+    private final Scheduler scheduler;
+    private final Executor workers;
     private volatile Selection selection = Selection.NONE;
     private volatile @Nullable ChangeListeners listeners;
 
-    EndpointSelector(String service, RefreshContext context) {
+    EndpointSelector(String service, Scheduler scheduler, Executor workers) {
         this.service = service;
-        this.context = context;
+        this.scheduler = scheduler;
+        this.workers = workers;
     }
 
     Selection selection() {
@@ -25,7 +28,7 @@ final class EndpointSelector {
         selection = next;
         // As a task, so that a listener finds the new endpoints published too.
         if (listeners != null) {
-            context.scheduler().execute(this::tell);
+            scheduler.execute(this::tell);
         }
     }
 
@@ -33,7 +36,7 @@ final class EndpointSelector {
         ChangeListeners known = listeners;
         if (known == null) {
             known = new ChangeListeners();
-            known.tell(service, selection.candidates(), context.workers());
+            known.tell(service, selection.candidates(), workers);
             listeners = known;
         }
         return known;
@@ -43,7 +46,7 @@ final class EndpointSelector {
     void tell() {
         ChangeListeners known = listeners;
         if (known != null) {
-            known.tell(service, selection.candidates(), context.workers());
+            known.tell(service, selection.candidates(), workers);
         }
     }
 }

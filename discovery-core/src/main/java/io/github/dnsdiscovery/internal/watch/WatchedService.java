@@ -66,7 +66,7 @@ public final class WatchedService implements DiscoveredService {
         this.definition = definition;
         this.context = context;
         this.random = context.random();
-        this.selector = new EndpointSelector(definition.spec().name(), context);
+        this.selector = new EndpointSelector(definition.spec().name(), context.scheduler(), this::afterDrains);
         this.loop = new RefreshLoop(definition, context, stats, new Owner());
     }
 
@@ -112,6 +112,15 @@ public final class WatchedService implements DiscoveredService {
             }
         });
         return made;
+    }
+
+    private void afterDrains(Runnable task) {
+        ServiceRouter known = router;
+        if (known == null) {
+            context.workers().execute(task);
+        } else {
+            known.afterDrains(task);
+        }
     }
 
     private boolean hasResult() {
