@@ -1,29 +1,52 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import java.lang.reflect.Method;
+import java.sql.Driver;
+import java.sql.SQLException;
 import java.util.List;
+import java.util.Objects;
+import java.util.Properties;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import liquibase.integration.spring.SpringLiquibase;
 import org.flywaydb.core.Flyway;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.BeanUtils;
+import org.springframework.beans.factory.DisposableBean;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.core.PriorityOrdered;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.util.ClassUtils;
 
-/** Finds each data source whose URL names a service, and has it follow that service or refuses it. */
-final class DataSourceRouting implements BeanPostProcessor {
+/**
+ * Finds each data source whose URL names a service. One that has chosen the real driver is given ours, or is refused. It
+ * has priority, so that it also sees the pools which other post-processors depend on.
+ */
+final class DataSourceRouting
+        implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton, DisposableBean {
+
     private static final boolean HIKARI = isPresent("com.zaxxer.hikari.HikariConfig");
     private static final boolean SPRING_JDBC = isPresent("org.springframework.jdbc.datasource.SimpleDriverDataSource");
     private static final boolean FLYWAY = isPresent("org.flywaydb.core.Flyway");
     private static final boolean LIQUIBASE = isPresent("liquibase.integration.spring.SpringLiquibase");
 
-    private final Supplier<DiscoveredServices> services;
+    private final JdbcApplication application;
+    private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
-    DataSourceRouting(Supplier<DiscoveredServices> services) {
-        this.services = services;
+    DataSourceRouting(Supplier<DiscoveredServices> services) throws SQLException {
+        this.application = new JdbcApplication(services);
     }
 
     private static boolean isPresent(String className) {
@@ -53,20 +76,95 @@ final class DataSourceRouting implements BeanPostProcessor {
     }
 
     private void route(@Nullable Object candidate) {
+        if (HIKARI && candidate instanceof HikariConfig config && !AopUtils.isAopProxy(config)) {
+            routeHikari(config);
+        }
         // A call on a scoped proxy would create its target, which comes here by itself.
-        if (candidate == null
-                || AopUtils.isAopProxy(candidate)
-                || (HIKARI && HikariPools.route(candidate, services))
-                || !(candidate instanceof DataSource source)) {
+        else if (candidate instanceof DataSource source && !AopUtils.isAopProxy(source)) {
+            List<DataSource> inner = SPRING_JDBC ? SpringDataSources.wrappedBy(source) : null;
+            if (inner != null) {
+                inner.forEach(this::route);
+            } else if (SPRING_JDBC && source instanceof SimpleDriverDataSource simple) {
+                if (follow(simple.getUrl(), simple.getDriver(), simple.getConnectionProperties())) {
+                    simple.setDriver(new DiscoveredDriver(application));
+                }
+            } else if (SPRING_JDBC && source instanceof DriverManagerDataSource simple) {
+                follow(simple.getUrl(), null, simple.getConnectionProperties());
+            } else {
+                refuseIfNamed(source);
+                route(HIKARI ? poolInside(source) : null);
+            }
+        }
+    }
+
+    private void routeHikari(HikariConfig config) {
+        Properties properties = config.getDataSourceProperties();
+        if (config.getDataSourceClassName() != null) {
+            Stream.of(config.getJdbcUrl(), properties.get("url"), properties.get("URL"), properties.get("serverName"))
+                    .map(ServiceUrl::serviceIn)
+                    .filter(Objects::nonNull)
+                    .forEach(name -> {
+                        throw new UnservedClientException(
+                                "A HikariCP pool with a dataSourceClassName", name, "Give it a jdbcUrl instead.");
+                    });
             return;
         }
-        if (SPRING_JDBC) {
-            if (SpringDataSources.route(source, services)) {
-                return;
-            }
-            SpringDataSources.wrappedBy(source).forEach(this::route);
+        String service = ServiceUrl.serviceIn(config.getJdbcUrl());
+        if (config.getDataSource() != null || service == null) {
+            route(config.getDataSource());
+            return;
         }
-        refuseIfNamed(source);
+        String chosen = config.getDriverClassName();
+        boolean choseReal = chosen != null && !chosen.equals(DiscoveredDriver.class.getName());
+        if (choseReal && config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null) {
+            throw new UnservedClientException(
+                    "A HikariCP pool that names its driver class and starts before it is a bean",
+                    service,
+                    UnservedClientException.EAGER_POOL_CURE);
+        }
+        follow(
+                config.getJdbcUrl(),
+                choseReal ? (Driver) BeanUtils.instantiateClass(ClassUtils.resolveClassName(chosen, null)) : null,
+                properties);
+        if (choseReal) {
+            config.setDriverClassName(DiscoveredDriver.class.getName());
+        }
+        if (config instanceof HikariDataSource pool) {
+            application.add(new HikariPool(pool));
+        }
+    }
+
+    /** Says whether the URL names a service, whose addresses are then kept from now on. */
+    private boolean follow(@Nullable String url, @Nullable Driver chosen, @Nullable Properties properties) {
+        ServiceUrl named = ServiceUrl.parse(url);
+        if (url == null || named == null) {
+            return false;
+        }
+        DiscoveredService service = application.service(named.serviceName());
+        var unused = service.router();
+        if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
+            application.drivers.put(url, chosen);
+        }
+        DriverSettings settings = new DriverSettings(named, Objects.requireNonNullElseGet(properties, Properties::new));
+        if (settings.needsHost()
+                && settings.asksForTls()
+                && service.endpoints().stream()
+                        .anyMatch(endpoint -> endpoint.attributes().containsKey("hostname"))
+                && warned.add(url)) {
+            LoggerFactory.getLogger(DataSourceRouting.class)
+                    .warn(
+                            "Service {} gives addresses, and this JDBC driver or socket factory cannot dial one address and verify another name. It gets the address as its host, so tell it the certificate's name in its own settings, or use SRV targets.",
+                            service.name());
+        }
+        return true;
+    }
+
+    private static @Nullable Object poolInside(DataSource wrapper) {
+        try {
+            return wrapper.isWrapperFor(HikariDataSource.class) ? wrapper.unwrap(HikariDataSource.class) : null;
+        } catch (SQLException | RuntimeException notReady) {
+            return null;
+        }
     }
 
     private static void refuseIfNamed(DataSource source) {
@@ -88,5 +186,20 @@ final class DataSourceRouting implements BeanPostProcessor {
         } catch (ReflectiveOperationException | RuntimeException unreadable) {
             return null;
         }
+    }
+
+    @Override
+    public int getOrder() {
+        return LOWEST_PRECEDENCE;
+    }
+
+    @Override
+    public void afterSingletonsInstantiated() {
+        application.started();
+    }
+
+    @Override
+    public void destroy() throws SQLException {
+        application.close();
     }
 }

@@ -1,59 +1,109 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.sql.Connection;
 import java.sql.Driver;
+import java.sql.DriverManager;
 import java.sql.DriverPropertyInfo;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.util.Properties;
 import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
 
-/** For a data source that pools nothing, such as the one that Boot makes for a migration with a URL or user of its own. */
-final class DiscoveredDriver implements Driver {
-    private final Driver driver;
-    private final DiscoveredServices services;
+/**
+ * Takes the URLs that name a service, and has the real driver connect to one of its addresses. So a pool's own URL decides,
+ * wherever the pool was made. A pool that has this as its driver class may be copied for any other URL, which passes through.
+ */
+public final class DiscoveredDriver implements Driver {
 
-    DiscoveredDriver(Driver driver, DiscoveredServices services) {
-        this.driver = driver;
-        this.services = services;
+    private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
+    private static final DiscoveredDriver REGISTERED = new DiscoveredDriver();
+
+    private final @Nullable JdbcApplication application;
+
+    /** Pools and Boot call this. */
+    public DiscoveredDriver() {
+        this(null);
+    }
+
+    DiscoveredDriver(@Nullable JdbcApplication application) {
+        this.application = application;
+    }
+
+    /** DriverManager gives a URL to the first driver that takes it, and the real ones take ours. Their own order stays. */
+    static void register() throws SQLException {
+        DriverManager.registerDriver(REGISTERED);
+        for (Driver ahead : DriverManager.drivers()
+                .takeWhile(driver -> !driver.equals(REGISTERED))
+                .toList()) {
+            DriverManager.deregisterDriver(ahead);
+            DriverManager.registerDriver(ahead);
+        }
+    }
+
+    static void deregister() throws SQLException {
+        DriverManager.deregisterDriver(REGISTERED);
+    }
+
+    static @Nullable Driver realDriver(String url) throws SQLException {
+        for (Driver driver : DriverManager.drivers().toList()) {
+            if (!(driver instanceof DiscoveredDriver) && driver.acceptsURL(url)) {
+                return driver;
+            }
+        }
+        return null;
     }
 
     @Override
-    public Connection connect(String url, Properties properties) throws SQLException {
+    public boolean acceptsURL(String url) {
+        return ServiceUrl.serviceIn(url) != null || STACK.getCallerClass() != DriverManager.class;
+    }
+
+    @Override
+    public @Nullable Connection connect(String url, Properties given) throws SQLException {
         ServiceUrl named = ServiceUrl.parse(url);
-        return named == null
+        if (named == null && STACK.getCallerClass() == DriverManager.class) {
+            return null;
+        }
+        Properties properties = DriverSettings.copyOf(given);
+        Object mark = properties.remove(JdbcApplication.MARK);
+        JdbcApplication owner = named == null || application != null
+                ? application
+                : JdbcApplication.ownerOf(url, named.serviceName(), mark);
+        Driver chosen = owner == null ? null : owner.drivers.get(url);
+        Driver driver = chosen != null ? chosen : realDriver(url);
+        if (driver == null) {
+            throw new SQLException("No JDBC driver takes this URL: add one to the class path", "08001");
+        }
+        return named == null || owner == null
                 ? driver.connect(url, properties)
-                : new JdbcConnector(services, named).connect(driver::connect, properties, (endpoint, connection) -> {});
-    }
-
-    @Override
-    public boolean acceptsURL(String url) throws SQLException {
-        return driver.acceptsURL(url);
+                : new JdbcConnector(owner, driver, new DriverSettings(named, properties))
+                        .connect(owner.poolOfThisThread(url));
     }
 
     @Override
     public DriverPropertyInfo[] getPropertyInfo(String url, Properties properties) throws SQLException {
-        return driver.getPropertyInfo(url, properties);
+        Driver driver = realDriver(url);
+        return driver == null ? new DriverPropertyInfo[0] : driver.getPropertyInfo(url, properties);
     }
 
     @Override
     public int getMajorVersion() {
-        return driver.getMajorVersion();
+        return 1;
     }
 
     @Override
     public int getMinorVersion() {
-        return driver.getMinorVersion();
+        return 0;
     }
 
     @Override
     public boolean jdbcCompliant() {
-        return driver.jdbcCompliant();
+        return false;
     }
 
     @Override
     public Logger getParentLogger() throws SQLFeatureNotSupportedException {
-        return driver.getParentLogger();
+        throw new SQLFeatureNotSupportedException();
     }
 }

@@ -1,25 +1,38 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
-import java.net.InetSocketAddress;
+import io.github.dnsdiscovery.Route;
+import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The URL and properties that send a driver to one endpoint. */
-final class DriverSettings {
-    /** By name, since the class needs that driver. */
-    static final String MARIADB_SOCKETS = "io.github.dnsdiscovery.spring.internal.jdbc.MariaDbSockets";
+/** The URL and properties that send a driver to one route. */
+record DriverSettings(ServiceUrl url, Properties properties) {
 
-    private static final Pattern OWN_SOCKETS = Pattern.compile("(?i)\\bsocketFactory\\b");
-    private static final Pattern TLS = Pattern.compile("(?i)ssl|tls|encrypt");
+    /** By name, since each class needs its driver. */
+    static final Map<String, String> SOCKET_FACTORIES = Map.of(
+            "postgresql",
+            PinnedSockets.class.getName(),
+            "mariadb",
+            PinnedSockets.class.getPackageName() + ".MariaDbSockets",
+            "mysql",
+            PinnedSockets.class.getPackageName() + ".MySqlSockets");
 
-    private final ServiceUrl url;
-    private final Properties properties;
+    /** Any other driver may read something into its host, or use TLS unasked. */
+    private static final List<String> TAKE_ADDRESSES =
+            List.of("h2", "hsqldb", "derby", "db2", "firebirdsql", "oracle", "sqlserver");
 
-    DriverSettings(ServiceUrl url, Properties properties) {
-        this.url = url;
-        this.properties = properties;
+    private static final String ROLE = "targetServerType";
+    private static final Pattern OWN_SOCKETS = Pattern.compile("(?i)\\b(socketFactory|socksProxyHost)");
+    private static final Pattern TLS = Pattern.compile("(?i)ssl|tls|tcps|hsqls|encrypt");
+    private static final Pattern KERBEROS = Pattern.compile("(?i)kerberos|krb|gss|integratedSecurity|principal");
+
+    static Properties copyOf(Properties given) {
+        Properties copy = new Properties();
+        given.stringPropertyNames().forEach(key -> copy.put(key, given.getProperty(key)));
+        copy.putAll(given);
+        return copy;
     }
 
     /** The application's factory may reach hosts that a plain socket cannot. */
@@ -27,41 +40,79 @@ final class DriverSettings {
         return mentions(OWN_SOCKETS);
     }
 
-    boolean dependsOnAddressForTls() {
-        return socketFactory() == null && (mentions(TLS) || url.hasSubprotocol("sqlserver"));
+    boolean asksForTls() {
+        return mentions(TLS) || url.hasSubprotocol("sqlserver");
     }
 
-    String urlOf(DiscoveredEndpoint endpoint, InetSocketAddress address) {
-        return url.with(isPinned(address) ? address.getHostString() : endpoint.host(), endpoint.port());
+    boolean asksForPrimary() {
+        return url.option(ROLE, properties).matches("primary|master");
     }
 
-    Properties propertiesOf(InetSocketAddress address) {
-        Properties all = new Properties();
-        all.putAll(properties);
-        if (isPinned(address)) {
+    /** PostgreSQL's driver takes any server for {@code preferSecondary} when it sees one at a time. Null for other settings. */
+    @Nullable
+    DriverSettings requiringPreferredRole() {
+        String role = url.option(ROLE, properties);
+        if (!role.startsWith("prefer")) {
+            return null;
+        }
+        Properties strict = copyOf(properties);
+        strict.setProperty(ROLE, role.equals("preferPrimary") ? "primary" : "secondary");
+        return new DriverSettings(url.withOption(ROLE, strict.getProperty(ROLE)), strict);
+    }
+
+    /** Whether a socket of ours dials the address, while the URL has the server name. */
+    boolean isPinned(Route route) {
+        return socketFactory() != null
+                && (!route.address().isUnresolved() || System.getProperty("socksProxyHost") == null);
+    }
+
+    /** Whether the driver needs a name in its URL, and so resolves that by itself. */
+    boolean needsHost() {
+        return socketFactory() == null
+                && (hasOwnSockets()
+                        || TAKE_ADDRESSES.stream().noneMatch(url::hasSubprotocol)
+                        || mentions(KERBEROS)
+                        || (mentions(TLS) && !url.hasSubprotocol("sqlserver")));
+    }
+
+    String urlOf(Route route) {
+        String host = isPinned(route)
+                ? route.serverName()
+                : needsHost() || route.address().isUnresolved()
+                        ? route.endpoint().host()
+                        : route.address().getAddress().getHostAddress();
+        return url.with(host, route.address().getPort());
+    }
+
+    Properties propertiesOf(Route route, String pin) {
+        Properties all = copyOf(properties);
+        if (isPinned(route)) {
             all.setProperty("socketFactory", socketFactory());
-            all.setProperty(PinnedSockets.ADDRESS, PinnedSockets.encode(address));
+            all.setProperty(PinnedSockets.PIN, pin);
+        } else if (url.hasSubprotocol("sqlserver") && !mentions(Pattern.compile("(?i)hostNameInCertificate"))) {
+            all.setProperty("hostNameInCertificate", route.serverName());
         }
         return all;
     }
 
-    private boolean isPinned(InetSocketAddress address) {
-        return !address.isUnresolved() && socketFactory() != null;
-    }
-
     private @Nullable String socketFactory() {
-        if (hasOwnSockets()) {
-            return null;
-        }
-        if (url.hasSubprotocol("postgresql")) {
-            return PinnedSockets.class.getName();
-        }
-        return url.hasSubprotocol("mariadb") ? MARIADB_SOCKETS : null;
+        String protocol = url.hasSubprotocol("mysql") && url.mentions(Pattern.compile("permitMysqlScheme"))
+                ? "mariadb"
+                : SOCKET_FACTORIES.keySet().stream()
+                        .filter(url::hasSubprotocol)
+                        .findFirst()
+                        .orElse(null);
+        return protocol == null || hasOwnSockets() ? null : SOCKET_FACTORIES.get(protocol);
     }
 
     private boolean mentions(Pattern option) {
         return url.mentions(option)
                 || properties.keySet().stream()
                         .anyMatch(key -> option.matcher(key.toString()).find());
+    }
+
+    @Override
+    public String toString() {
+        return url.serviceName();
     }
 }

@@ -1,6 +1,12 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import java.sql.CallableStatement;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
@@ -10,28 +16,28 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
-import org.springframework.util.ClassUtils;
 
 /** Hooks into the data sources themselves, which are the same on every Boot. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(JdbcConfiguration.Hints.class)
 public final class JdbcConfiguration {
     @Bean
-    static DataSourceRouting dnsDiscoveryDataSourceRouting(ObjectProvider<DiscoveredServices> services) {
+    static DataSourceRouting dnsDiscoveryDataSourceRouting(ObjectProvider<DiscoveredServices> services)
+            throws SQLException {
         return new DataSourceRouting(services::getObject);
     }
 
-    /** The drivers make their socket factories by reflection. */
+    /** Pools make their driver by reflection, and drivers their socket factory. */
     static final class Hints implements RuntimeHintsRegistrar {
         @Override
         public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
-            hints.reflection().registerType(PinnedSockets.class, MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
-            if (ClassUtils.isPresent("org.mariadb.jdbc.Driver", classLoader)) {
-                hints.reflection()
-                        .registerType(
-                                TypeReference.of(DriverSettings.MARIADB_SOCKETS),
-                                MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS);
-            }
+            Stream.concat(
+                            Stream.of(DiscoveredDriver.class.getName()),
+                            DriverSettings.SOCKET_FACTORIES.values().stream())
+                    .forEach(type -> hints.reflection()
+                            .registerType(TypeReference.of(type), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS));
+            Stream.of(Connection.class, Statement.class, PreparedStatement.class, CallableStatement.class)
+                    .forEach(hints.proxies()::registerJdkProxy);
         }
     }
 }

@@ -1,31 +1,27 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
-import io.github.dnsdiscovery.spring.internal.routing.EndpointAddresses;
-import io.github.dnsdiscovery.spring.internal.routing.Moves;
-import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.TcpProbe;
-import java.net.InetSocketAddress;
+import io.github.dnsdiscovery.spring.internal.routing.Routes;
+import java.io.IOException;
 import java.sql.Connection;
+import java.sql.Driver;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Properties;
 import java.util.Set;
-import java.util.function.BiConsumer;
-import java.util.function.BooleanSupplier;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
-/** Connects to the best endpoint of a service that will have it, and ejects those that take no connection. */
+/** Connects to the best address of a service that will have it. */
 final class JdbcConnector {
+
     private static final String UNABLE_TO_CONNECT = "08001";
+    private static final long RETRY_MILLIS = 250;
 
     /**
      * The server is starting or stopping, hung up, or has another role than the URL asks for. A full server and a wrong
@@ -33,110 +29,93 @@ final class JdbcConnector {
      */
     private static final Set<String> TRY_ANOTHER = Set.of("08000", UNABLE_TO_CONNECT, "08S01", "57P03");
 
-    /** The real driver. */
-    interface Dialer {
-        Connection connect(String url, Properties properties) throws SQLException;
+    private final JdbcApplication application;
+    private final Driver driver;
+    private final DriverSettings settings;
+    private final Router router;
+
+    JdbcConnector(JdbcApplication application, Driver driver, DriverSettings settings) {
+        this.application = application;
+        this.driver = driver;
+        this.settings = settings;
+        this.router = application.service(settings.url().serviceName()).router();
     }
 
-    private final DiscoveredService service;
-    private final ServiceUrl url;
-
-    JdbcConnector(DiscoveredServices services, ServiceUrl url) {
-        this.service = services.get(url.serviceName());
-        this.url = url;
-    }
-
-    DiscoveredService service() {
-        return service;
-    }
-
-    void warnOfTlsToAddresses(Properties properties) {
-        if (new DriverSettings(url, properties).dependsOnAddressForTls()
-                && service.endpoints().stream()
-                        .anyMatch(endpoint ->
-                                !ServiceHosts.tlsName(service, endpoint).equals(endpoint.host()))) {
-            LoggerFactory.getLogger(JdbcConnector.class)
-                    .warn(
-                            "Service {} gives addresses, and this JDBC driver or socket factory cannot dial one address and verify another name. It gets the address as its host, so tell it the certificate's name in its own settings, or use SRV targets.",
-                            service.name());
+    /** A pool backs off for up to 5 s after each failure, and would sleep through a move. So all but its first are retried here. */
+    Connection connect(@Nullable HikariPool pool) throws SQLException {
+        if (pool == null) {
+            return connect();
         }
-    }
-
-    /** @param onConnected hears of the connection before the last look at whether its endpoint has left, so that no move is missed */
-    Connection connect(Dialer driver, Properties properties, BiConsumer<DiscoveredEndpoint, Connection> onConnected)
-            throws SQLException {
-        DriverSettings settings = new DriverSettings(url, properties);
-        Set<String> tried = new LinkedHashSet<>();
-        List<SQLException> failures = new ArrayList<>();
-        for (DiscoveredEndpoint next = nextAfter(tried); next != null; next = nextAfter(tried)) {
-            tried.add(next.hostAndPort());
-            try {
-                Connection connection = attempt(next, driver, settings, onConnected);
-                if (connection != null) {
+        long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pool.connectionTimeout());
+        Semaphore changes = new Semaphore(0);
+        Runnable listener = changes::release;
+        router.addListener(listener);
+        try {
+            while (true) {
+                try {
+                    Connection connection = connect();
+                    pool.failing = false;
                     return connection;
-                }
-            } catch (SQLException failure) {
-                if (ConnectFailures.isConnectFailure(failure)) {
-                    service.eject(next, failure);
-                } else if (!anotherMayServe(failure)) {
-                    throw failure;
-                }
-                failures.add(failure);
-            }
-        }
-        throw noEndpoint(tried, failures);
-    }
-
-    private @Nullable DiscoveredEndpoint nextAfter(Set<String> tried) {
-        return service.failoverOrder().stream()
-                .filter(endpoint -> !tried.contains(endpoint.hostAndPort()))
-                .findFirst()
-                .orElse(null);
-    }
-
-    private @Nullable Connection attempt(
-            DiscoveredEndpoint endpoint,
-            Dialer driver,
-            DriverSettings settings,
-            BiConsumer<DiscoveredEndpoint, Connection> onConnected)
-            throws SQLException {
-        boolean best = Moves.isSelectable(service, endpoint);
-        BooleanSupplier left = () -> !Moves.isAmong(best ? service.selectable() : service.endpoints(), endpoint);
-        Connection connection = ConnectAttempt.run(
-                () -> {
-                    InetSocketAddress address = EndpointAddresses.OF_JVM.first(service, endpoint);
-                    return driver.connect(settings.urlOf(endpoint, address), settings.propertiesOf(address));
-                },
-                left,
-                () -> {
-                    if (!settings.hasOwnSockets() && service.endpoints().size() > 1) {
-                        TcpProbe.ejectIfSilent(service, endpoint, EndpointAddresses.OF_JVM.first(service, endpoint));
+                } catch (SQLTransientConnectionException noEndpoint) {
+                    if (!pool.failing || end - System.nanoTime() < 0 || pool.isClosed()) {
+                        pool.failing = true;
+                        throw noEndpoint;
                     }
-                });
-        if (connection != null) {
-            onConnected.accept(endpoint, connection);
-            if (left.getAsBoolean()) {
-                connection.close();
-                return null;
+                    var unused = changes.tryAcquire(RETRY_MILLIS, TimeUnit.MILLISECONDS);
+                }
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new SQLException("Interrupted while connecting", e);
+        } finally {
+            router.removeListener(listener);
+        }
+    }
+
+    private Connection connect() throws SQLException {
+        if (settings.asksForTls()) {
+            router.usingTls();
+        }
+        DriverSettings strict = settings.requiringPreferredRole();
+        if (strict != null) {
+            try {
+                return firstThatServes(strict, false);
+            } catch (SQLTransientConnectionException noneInThatRole) {
+                // Any will do then.
             }
         }
-        return connection;
+        return firstThatServes(settings, true);
+    }
+
+    private Connection firstThatServes(DriverSettings chosen, boolean lastResort) throws SQLException {
+        List<SQLException> failures = new ArrayList<>();
+        try {
+            for (Route route = Routes.await(router.first()); ; route = Routes.await(route.next())) {
+                try {
+                    return RoutedConnection.open(route, driver, chosen, application);
+                } catch (SQLException failure) {
+                    boolean unconnected = ConnectFailures.isConnectFailure(failure);
+                    if (!unconnected && !anotherMayServe(failure)) {
+                        throw failure;
+                    }
+                    if (unconnected && !chosen.isPinned(route)) {
+                        route.connectFailed(failure);
+                    } else if (lastResort && !route.hasAlternative()) {
+                        route.wrongRole();
+                    }
+                    failures.add(failure);
+                }
+            }
+        } catch (IOException noRoute) {
+            SQLException all = new SQLTransientConnectionException(
+                    noRoute.getMessage(), UNABLE_TO_CONNECT, failures.isEmpty() ? noRoute : failures.get(0));
+            failures.stream().skip(1).forEach(all::addSuppressed);
+            throw all;
+        }
     }
 
     private static boolean anotherMayServe(SQLException failure) {
         return TRY_ANOTHER.contains(String.valueOf(failure.getSQLState()))
                 && ConnectFailures.causes(failure).noneMatch(SSLException.class::isInstance);
-    }
-
-    private SQLException noEndpoint(Set<String> tried, List<SQLException> failures) {
-        SQLException all = new SQLTransientConnectionException(
-                tried.isEmpty()
-                        ? "Service " + service.name()
-                                + " has no endpoint. Check its DNS records, or give it a fallback."
-                        : "No endpoint of service " + service.name() + " takes a connection; tried " + tried,
-                UNABLE_TO_CONNECT,
-                failures.isEmpty() ? null : failures.get(0));
-        failures.stream().skip(1).forEach(all::addSuppressed);
-        return all;
     }
 }

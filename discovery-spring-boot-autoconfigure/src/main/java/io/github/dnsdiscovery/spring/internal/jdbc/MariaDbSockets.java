@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.mariadb.jdbc.Configuration;
 import org.mariadb.jdbc.util.ConfigurableSocketFactory;
@@ -22,7 +21,10 @@ public final class MariaDbSockets extends ConfigurableSocketFactory {
     @Override
     public Socket createSocket() throws IOException {
         Configuration known = requireNonNull(configuration);
-        return PinnedSockets.dial(known.nonMappedOptions(), Duration.ofMillis(known.connectTimeout()));
+        return PinnedSockets.socket(
+                PinnedSockets.routeOf(known.nonMappedOptions().getProperty(PinnedSockets.PIN)),
+                known.localSocketAddress() != null,
+                known.connectTimeout());
     }
 
     @Override

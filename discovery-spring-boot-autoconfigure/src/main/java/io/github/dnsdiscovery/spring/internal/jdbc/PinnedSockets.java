@@ -1,52 +1,76 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
+import io.github.dnsdiscovery.Route;
 import java.io.IOException;
+import java.net.ConnectException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.time.Duration;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import javax.net.SocketFactory;
+import org.jspecify.annotations.Nullable;
 
-/** Dials one address, while the driver's URL keeps the name that the certificate must have. */
+/** Dials one route, while the driver's URL keeps the name that the certificate must have. */
 public class PinnedSockets extends SocketFactory {
-    /** The driver property that carries the address, since a driver makes its socket factory itself. */
-    static final String ADDRESS = "dnsdiscoveryaddress";
 
-    private static final int POSTGRESQL_CONNECT_SECONDS = 10;
+    /** The driver property that leads to the route, since a driver makes its socket factory itself. */
+    static final String PIN = "dnsdiscoveryroute";
 
+    private static final Map<String, Route> ROUTES = new ConcurrentHashMap<>();
+    private static final AtomicLong PINS = new AtomicLong();
+
+    private final Route route;
     private final Properties properties;
 
     /** The PostgreSQL driver calls this with the connection's properties. */
-    public PinnedSockets(Properties properties) {
+    public PinnedSockets(Properties properties) throws IOException {
+        this.route = routeOf(properties.getProperty(PIN));
         this.properties = properties;
     }
 
-    static String encode(InetSocketAddress address) {
-        return address.getPort() + " " + address.getAddress().getHostAddress();
+    /** It lasts as long as the connection, since a driver opens another to cancel a query. */
+    static String pin(Route route) {
+        String pin = String.valueOf(PINS.incrementAndGet());
+        ROUTES.put(pin, route);
+        return pin;
     }
 
-    /** Already connected, or the driver would ask the JVM's resolver for the name. */
+    static void unpin(String pin) {
+        ROUTES.remove(pin);
+    }
+
+    static Route routeOf(@Nullable String pin) throws IOException {
+        Route route = pin == null ? null : ROUTES.get(pin);
+        if (route == null) {
+            throw new SocketException("The connection is closed");
+        }
+        return route;
+    }
+
+    /** Already connected, or the driver would ask the JVM's resolver for the name; unless it wants to bind the socket first. */
+    static Socket socket(Route route, boolean driverBinds, int timeoutMillis) throws IOException {
+        Socket socket = route.newSocket();
+        try {
+            if (!driverBinds) {
+                socket.connect(route.address(), timeoutMillis);
+            }
+        } catch (SocketTimeoutException e) {
+            // After a timeout, PostgreSQL's driver would wait once more without TLS.
+            throw (IOException) new ConnectException(e.getMessage()).initCause(e);
+        }
+        return socket;
+    }
+
     @Override
     public Socket createSocket() throws IOException {
-        String seconds = properties.getProperty("connectTimeout");
-        return dial(
-                properties,
-                Duration.ofSeconds(seconds == null ? POSTGRESQL_CONNECT_SECONDS : Integer.parseInt(seconds)));
-    }
-
-    static Socket dial(Properties properties, Duration timeout) throws IOException {
-        String[] portAndAddress = properties.getProperty(ADDRESS).split(" ", 2);
-        Socket socket = new Socket();
-        try {
-            socket.connect(
-                    new InetSocketAddress(portAndAddress[1], Integer.parseInt(portAndAddress[0])),
-                    Math.toIntExact(timeout.toMillis()));
-            return socket;
-        } catch (IOException e) {
-            socket.close();
-            throw e;
-        }
+        return socket(
+                route,
+                properties.getProperty("localSocketAddress") != null,
+                1000 * Integer.parseInt(properties.getProperty("connectTimeout", "10")));
     }
 
     @Override

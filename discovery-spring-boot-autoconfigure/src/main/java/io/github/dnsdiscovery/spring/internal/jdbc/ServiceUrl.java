@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import java.util.Locale;
+import java.util.Properties;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -62,7 +63,18 @@ final class ServiceUrl {
     }
 
     boolean mentions(Pattern option) {
-        return option.matcher(after).find();
+        return option.matcher(before + " " + after).find();
+    }
+
+    /** An option's value in the URL, else in the properties; empty if there is none. */
+    String option(String key, Properties properties) {
+        Matcher value = Pattern.compile("[?&;]" + key + "=([^&;]*)").matcher(after);
+        return value.find() ? value.group(1) : properties.getProperty(key, "");
+    }
+
+    /** With another value for an option, if it has that. */
+    ServiceUrl withOption(String key, String value) {
+        return new ServiceUrl(before, name, after.replaceAll("(?<=[?&;]" + key + "=)[^&;]*", value));
     }
 
     String with(String host, int port) {

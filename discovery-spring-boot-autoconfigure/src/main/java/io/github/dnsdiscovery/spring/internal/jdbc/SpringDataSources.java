@@ -1,47 +1,42 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.util.List;
 import java.util.Objects;
-import java.util.Properties;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
-import org.springframework.jdbc.datasource.SimpleDriverDataSource;
+import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 
-/** The data sources of Spring JDBC: those that wrap others, and the one that pools nothing. */
+/** The data sources of Spring JDBC that wrap others. */
 final class SpringDataSources {
+
+    /** It has a setter, and no getter. */
+    static final String READ_ONLY_FIELD = "readOnlyDataSource";
+
     private SpringDataSources() {}
 
-    /** Returns false for any other object. */
-    static boolean route(Object bean, Supplier<DiscoveredServices> services) {
-        if (!(bean instanceof SimpleDriverDataSource source)) {
-            return false;
-        }
-        ServiceUrl url = ServiceUrl.parse(source.getUrl());
-        java.sql.Driver driver = source.getDriver();
-        if (url != null && driver != null && !(driver instanceof DiscoveredDriver)) {
-            new JdbcConnector(services.get(), url)
-                    .warnOfTlsToAddresses(
-                            Objects.requireNonNullElseGet(source.getConnectionProperties(), Properties::new));
-            source.setDriver(new DiscoveredDriver(driver, services.get()));
-        }
-        return true;
-    }
-
-    static List<DataSource> wrappedBy(Object bean) {
-        if (bean instanceof DelegatingDataSource wrapper) {
-            return Stream.ofNullable(wrapper.getTargetDataSource()).toList();
+    /** Returns null for any other. */
+    static @Nullable List<DataSource> wrappedBy(DataSource source) {
+        if (source instanceof DelegatingDataSource wrapper) {
+            DirectFieldAccessor fields = new DirectFieldAccessor(wrapper);
+            Object readOnly =
+                    wrapper instanceof LazyConnectionDataSourceProxy && fields.isReadableProperty(READ_ONLY_FIELD)
+                            ? fields.getPropertyValue(READ_ONLY_FIELD)
+                            : null;
+            return Stream.of(wrapper.getTargetDataSource(), (DataSource) readOnly)
+                    .filter(Objects::nonNull)
+                    .toList();
         }
         try {
-            return bean instanceof AbstractRoutingDataSource router
+            return source instanceof AbstractRoutingDataSource router
                     ? Stream.concat(
                                     router.getResolvedDataSources().values().stream(),
                                     Stream.ofNullable(router.getResolvedDefaultDataSource()))
                             .toList()
-                    : List.of();
+                    : null;
         } catch (IllegalStateException notInitializedYet) {
             return List.of();
         }

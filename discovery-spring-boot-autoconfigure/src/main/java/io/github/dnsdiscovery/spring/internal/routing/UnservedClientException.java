@@ -5,7 +5,7 @@ import io.github.dnsdiscovery.DiscoveryException;
 /** A client's settings name a service, and that client cannot follow it. */
 public final class UnservedClientException extends DiscoveryException {
     public static final String EAGER_POOL_CURE =
-            "In place of new HikariDataSource(config), use DataSourceBuilder or the pool's setters, or make the HikariConfig a bean.";
+            "Leave setDriverClassName out of the HikariConfig, or make that a bean.";
 
     private static final long serialVersionUID = 1L;
 

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
@@ -11,11 +12,13 @@ import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryJdbcAutoConfiguratio
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.github.dnsdiscovery.spring.testing.SilentPort;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.net.URL;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 import org.h2.tools.Server;
@@ -23,11 +26,14 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.jdbc.DataSourceAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
@@ -159,6 +165,26 @@ class JdbcRoutingTest {
         }
 
         @Bean
+        DataSource eager() {
+            return new HikariDataSource(named(new HikariConfig()));
+        }
+
+        @Bean
+        DataSource behindAnotherLibrary() {
+            HikariDataSource pool = named(new HikariDataSource());
+            pool.setDriverClassName("org.h2.Driver");
+            return (DataSource) Proxy.newProxyInstance(
+                    getClass().getClassLoader(),
+                    new Class<?>[] {DataSource.class},
+                    (self, method, arguments) -> method.invoke(pool, arguments));
+        }
+
+        @Bean
+        DataSource byDriverManager() {
+            return new DriverManagerDataSource(URL, "sa", "");
+        }
+
+        @Bean
         DataSource wrapped() {
             return new LazyConnectionDataSourceProxy(named(new HikariDataSource()));
         }
@@ -186,7 +212,7 @@ class JdbcRoutingTest {
         runner.withUserConfiguration(OwnPools.class).run(context -> {
             Collection<DataSource> sources =
                     context.getBeansOfType(DataSource.class).values();
-            assertThat(sources).hasSize(4);
+            assertThat(sources).hasSize(7);
             for (DataSource source : sources) {
                 assertConnectsTo(source, first);
             }
@@ -201,14 +227,14 @@ class JdbcRoutingTest {
     void aPoolForAnotherHostIsUntouched() {
         runner.withPropertyValues("spring.datasource.url=jdbc:h2:mem:other")
                 .run(context -> assertThat(
-                                context.getBean(HikariDataSource.class).getDataSource())
-                        .isNull());
+                                context.getBean(HikariDataSource.class).getDriverClassName())
+                        .isEqualTo("org.h2.Driver"));
     }
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
         spring.datasource.url=jdbc:h2:tcp://bd.discovered/x | is not declared: use one of db
-        spring.datasource.type=org.springframework.jdbc.datasource.DriverManagerDataSource | DriverManagerDataSource cannot follow db.discovered
+        spring.datasource.type=org.h2.jdbcx.JdbcDataSource | JdbcDataSource cannot follow db.discovered
         spring.datasource.hikari.data-source-class-name=org.h2.jdbcx.JdbcDataSource | dataSourceClassName cannot follow db.discovered
         spring.r2dbc.url=r2dbc:postgresql://db.discovered/shop | spring.r2dbc.url names db.discovered
         """)
@@ -218,13 +244,92 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aPoolThatHasStartedIsRefusedWithTheCure() {
+    void aPoolThatHasStartedWithTheRealDriverIsRefusedWithTheCure() {
         HikariConfig config = named(new HikariConfig());
         config.setInitializationFailTimeout(-1);
+        config.setDriverClassName("org.h2.Driver");
         try (HikariDataSource started = new HikariDataSource(config)) {
             runner.withBean(DataSource.class, () -> started)
                     .run(context ->
-                            assertThat(context).getFailure().hasMessageContaining("make the HikariConfig a bean"));
+                            assertThat(context).getFailure().hasMessageContaining("Leave setDriverClassName out"));
+        }
+    }
+
+    @Test
+    void aCopyOfAPoolsSettingsGoesWhereItsOwnUrlSays() {
+        runner.run(context -> {
+            HikariConfig copy = new HikariConfig();
+            context.getBean(HikariDataSource.class).copyStateTo(copy);
+            copy.setJdbcUrl("jdbc:h2:mem:audit");
+
+            try (HikariDataSource audit = new HikariDataSource(copy);
+                    Connection connection = audit.getConnection()) {
+                assertThat(connection.getCatalog()).isEqualTo("AUDIT");
+            }
+        });
+    }
+
+    @Test
+    void aMoveRetiresOnlyTheConnectionsToTheAddressThatLeft() {
+        runner.run(context -> {
+            DataSource pool = context.getBean(DataSource.class);
+            Connection toFirst = pool.getConnection();
+            zone.move(db(context), srv(0, 0, first.getPort()), srv(0, 65535, second.getPort()));
+            Connection staying = physical(pool);
+            Connection leaving = toFirst.unwrap(org.h2.jdbc.JdbcConnection.class);
+            toFirst.close();
+
+            zone.move(db(context), srv(0, 1, second.getPort()));
+
+            assertThat(physical(pool)).isSameAs(staying);
+            await().until(leaving::isClosed);
+        });
+    }
+
+    @Test
+    void aPoolThatIsNoBeanFollowsToo() {
+        runner.run(context -> {
+            try (HikariDataSource hidden = new HikariDataSource(named(new HikariConfig()))) {
+                JdbcTemplate jdbc = new JdbcTemplate(hidden);
+                jdbc.execute("select 1");
+
+                zone.move(db(context), srv(0, 1, second.getPort()));
+                jdbc.execute("select 1");
+
+                assertConnectsTo(hidden, second);
+            }
+        });
+    }
+
+    @Test
+    void twoContextsKeepTheirServicesApart() {
+        try (LiveZone other = new LiveZone(srv(0, 1, second.getPort()))) {
+            runner.withUserConfiguration(OwnPools.class)
+                    .run(one -> runner.withUserConfiguration(OwnPools.class)
+                            .withPropertyValues(other.settings())
+                            .run(two -> {
+                                for (String name :
+                                        List.of("fromConfig", "eager", "wrapped", "behindAnotherLibrary", "unpooled")) {
+                                    assertConnectsTo(one.getBean(name, DataSource.class), first);
+                                    assertConnectsTo(two.getBean(name, DataSource.class), second);
+                                }
+                                assertThatThrownBy(one.getBean("byDriverManager", DataSource.class)::getConnection)
+                                        .hasMessageContaining("Several application contexts");
+                            }));
+        }
+    }
+
+    @Test
+    void aPoolThatAnotherPostProcessorDependsOnFollows() {
+        runner.withUserConfiguration(Early.class)
+                .run(context -> assertConnectsTo(context.getBean(DataSource.class), first));
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    static class Early {
+        @Bean
+        static BeanPostProcessor security(DataSource users) {
+            return new BeanPostProcessor() {};
         }
     }
 }

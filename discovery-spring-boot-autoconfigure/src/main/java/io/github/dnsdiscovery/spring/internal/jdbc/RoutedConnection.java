@@ -1,0 +1,183 @@
+package io.github.dnsdiscovery.spring.internal.jdbc;
+
+import static java.util.Objects.requireNonNull;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Route;
+import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
+import java.net.Socket;
+import java.sql.Connection;
+import java.sql.Driver;
+import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
+import java.sql.Statement;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.NativeDetector;
+import org.springframework.util.ClassUtils;
+
+/** A driver's connection and its statements. It reports what fails on them, and leaves its pool when its address has left. */
+final class RoutedConnection {
+
+    private static final String READ_ONLY_TRANSACTION = "25006";
+    private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
+
+    private final Route route;
+    private final DriverSettings settings;
+    private final JdbcApplication application;
+    private final Connection real;
+    private final Connection proxy;
+    private final String pin;
+    private final Lease lease;
+
+    /** Where we have no socket to watch, and no factory of the application's takes it elsewhere. */
+    private final boolean watchesCalls;
+
+    private volatile boolean leaving;
+
+    private RoutedConnection(
+            Route route, Connection real, String pin, DriverSettings settings, JdbcApplication application) {
+        this.route = route;
+        this.real = real;
+        this.pin = pin;
+        this.settings = settings;
+        this.application = application;
+        this.watchesCalls = !settings.isPinned(route) && !settings.hasOwnSockets();
+        this.proxy = (Connection) proxy(real, Connection.class);
+        this.lease = route.lease(this::leave, this::abort);
+    }
+
+    static Connection open(Route route, Driver driver, DriverSettings settings, JdbcApplication application)
+            throws SQLException {
+        String pin = PinnedSockets.pin(route);
+        try {
+            if (!settings.isPinned(route) && !settings.hasOwnSockets() && route.hasAlternative()) {
+                // Such a driver cannot be stopped while it waits for a silent address.
+                try (Socket trial = route.newSocket()) {
+                    trial.connect(route.address());
+                } catch (IOException e) {
+                    throw new SQLException(e.getMessage(), "08001", e);
+                }
+            }
+            Connection real = driver.connect(settings.urlOf(route), settings.propertiesOf(route, pin));
+            return new RoutedConnection(
+                            route, requireNonNull(real, "The driver does not take the URL"), pin, settings, application)
+                    .proxy;
+        } catch (SQLException | RuntimeException e) {
+            PinnedSockets.unpin(pin);
+            throw e;
+        }
+    }
+
+    /** With the driver's own interfaces, since applications cast to them. */
+    private Object proxy(Object target, Class<?> type) {
+        Stream<Class<?>> own = ClassUtils.getAllInterfacesAsSet(target).stream()
+                .filter(each -> Modifier.isPublic(each.getModifiers()));
+        return Proxy.newProxyInstance(
+                target.getClass().getClassLoader(),
+                (NativeDetector.inNativeImage() ? Stream.of(type) : Stream.concat(Stream.of(type), own))
+                        .distinct()
+                        .toArray(Class<?>[]::new),
+                (self, method, arguments) -> invoke(target, self, method, arguments));
+    }
+
+    private @Nullable Object invoke(Object target, Object self, Method method, Object @Nullable [] arguments)
+            throws Throwable {
+        String name = method.getName();
+        if (name.equals("equals")) {
+            return self == requireNonNull(arguments)[0];
+        }
+        if (target instanceof Statement && name.equals("getConnection")) {
+            return proxy;
+        }
+        if (target instanceof Connection) {
+            switch (name) {
+                case "close", "abort" -> {
+                    lease.close();
+                    PinnedSockets.unpin(pin);
+                }
+                case "isValid" -> {
+                    if (leaving) {
+                        return false;
+                    }
+                }
+                case "clearWarnings" -> leaveOnReturn();
+                default -> {}
+            }
+        }
+        boolean watched =
+                watchesCalls && (name.startsWith("execute") || name.equals("commit") || name.equals("isValid"));
+        try {
+            if (watched) {
+                lease.setWaiting(true);
+            }
+            Object result = method.invoke(target, arguments);
+            if (watched && !Boolean.FALSE.equals(result)) {
+                lease.heard();
+            }
+            return result instanceof Statement
+                            && Statement.class.isAssignableFrom(method.getReturnType())
+                            && method.getReturnType().isInterface()
+                    ? proxy(result, method.getReturnType())
+                    : result;
+        } catch (InvocationTargetException e) {
+            if (e.getTargetException() instanceof SQLException failure) {
+                report(failure);
+            }
+            throw e.getTargetException();
+        } finally {
+            if (watched) {
+                lease.setWaiting(false);
+            }
+        }
+    }
+
+    private void report(SQLException failure) {
+        String state = String.valueOf(failure.getSQLState());
+        if (state.equals(READ_ONLY_TRANSACTION)
+                || (MYSQL_READ_ONLY.contains(failure.getErrorCode()) && state.equals("HY000"))) {
+            route.wrongRole();
+            if (settings.asksForPrimary()) {
+                // DNS may list both servers as before, and a new connection finds the one that now takes writes.
+                leave();
+            }
+        } else if (state.startsWith("08") || state.startsWith("57P") || failure instanceof SQLTimeoutException) {
+            route.callFailed();
+        }
+    }
+
+    private boolean leave() {
+        leaving = true;
+        return application.pools.stream().anyMatch(pool -> pool.evict(proxy));
+    }
+
+    /** This is HikariCP's last call on a connection that comes back. A pool that no bean leads to can only be told by an error. */
+    private void leaveOnReturn() throws SQLException {
+        if (leaving
+                && !leave()
+                && StackWalker.getInstance()
+                        .walk(frames -> frames.limit(8)
+                                .anyMatch(frame -> frame.getClassName().equals("com.zaxxer.hikari.pool.ProxyConnection")
+                                        && frame.getMethodName().equals("close")))) {
+            throw new SQLException(
+                    "The work on this connection is done, and it is closed because its address has left the service. Make the pool a bean to avoid this error.",
+                    "08003");
+        }
+    }
+
+    private void abort() {
+        try {
+            if (watchesCalls) {
+                real.abort(Runnable::run);
+            }
+        } catch (SQLException e) {
+            LoggerFactory.getLogger(RoutedConnection.class).debug("The driver cannot abort a connection", e);
+        }
+    }
+}

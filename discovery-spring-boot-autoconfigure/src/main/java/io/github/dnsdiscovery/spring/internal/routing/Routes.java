@@ -1,0 +1,27 @@
+package io.github.dnsdiscovery.spring.internal.routing;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.ConnectException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+
+/** For the clients that block. */
+public final class Routes {
+
+    private Routes() {}
+
+    /** Waits only while no address is known, which the timeouts of DNS bound. */
+    public static <T> T await(CompletableFuture<T> routes) throws IOException {
+        try {
+            return routes.get();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while waiting for an address");
+        } catch (ExecutionException e) {
+            throw new ConnectException(requireNonNull(e.getCause()).getMessage());
+        }
+    }
+}
