@@ -1,37 +1,45 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.Delay;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettucePoolingClientConfiguration;
 
-/** Puts our resources beneath one connection factory. The application's other factories keep theirs. */
+/** Puts our resources beneath one connection factory. The application's own resolver and customizer still apply, and its other factories keep theirs. */
 final class LettuceFactories {
+
+    private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
+    private static final Duration LONGEST_RECONNECT_DELAY = Duration.ofSeconds(1);
+
     private LettuceFactories() {}
 
+    /** {@code replicated} is the service whose replicas Lettuce finds by itself, if any. */
     @SuppressWarnings("FutureReturnValueIgnored")
     static void route(
             LettuceConnectionFactory factory,
-            String service,
             DiscoveredServices services,
+            @Nullable DiscoveredService replicated,
             Consumer<Runnable> atShutdown) {
         LettuceClientConfiguration client = factory.getClientConfiguration();
-        if (!client.getClientOptions().map(ClientOptions::isAutoReconnect).orElse(true)
-                && !factory.getValidateConnection()) {
-            throw new UnservedClientException(
-                    "Lettuce without autoReconnect",
-                    service,
-                    "A move closes its connection, so turn on autoReconnect or the factory's validateConnection.");
-        }
         if (factory.isRunning()) {
             // Its @Bean method has called afterPropertiesSet(), and Spring is about to do so again.
             factory.stop();
@@ -41,14 +49,70 @@ final class LettuceFactories {
             atShutdown.accept(() -> own.shutdown(0, 2, SECONDS));
             return own;
         });
-        Overrides routed = new Overrides(
-                client, Map.of("getClientResources", Optional.of(LettuceResources.over(resources, client, services))));
+        Duration half = client.getCommandTimeout().dividedBy(2);
+        RoutedConnection.Shared shared = new RoutedConnection.Shared(
+                new RedisDialer(factory, services, resources.socketAddressResolver(), replicated),
+                new ScanCursors(),
+                half.isZero() ? LONGEST_DRAIN : Collections.min(List.of(half, LONGEST_DRAIN)),
+                client.getClientOptions().map(ClientOptions::isAutoReconnect).orElse(true));
+        ClientResources routed = new Overrides(
+                        resources,
+                        Map.of(
+                                "socketAddressResolver",
+                                shared.dialer(),
+                                "nettyCustomizer",
+                                new Customizer(resources.nettyCustomizer(), shared),
+                                "reconnectDelay",
+                                prompt(resources.reconnectDelay())))
+                .as(ClientResources.class);
         new DirectFieldAccessor(factory)
                 .setPropertyValue(
                         RedisRouting.CLIENT_FIELD,
-                        routed.<LettuceClientConfiguration>as(
-                                client instanceof LettucePoolingClientConfiguration
-                                        ? LettucePoolingClientConfiguration.class
-                                        : LettuceClientConfiguration.class));
+                        new Overrides(
+                                        client,
+                                        Map.of(
+                                                "getClientResources",
+                                                Optional.of(routed),
+                                                "getClientOptions",
+                                                client.getClientOptions().map(LettuceFactories::movable)))
+                                .<LettuceClientConfiguration>as(
+                                        client instanceof LettucePoolingClientConfiguration
+                                                ? LettucePoolingClientConfiguration.class
+                                                : LettuceClientConfiguration.class));
+    }
+
+    /** A move needs Lettuce's way to reconnect. When a server hangs up, the channel sees to it that this stays unused. */
+    private static ClientOptions movable(ClientOptions given) {
+        return given.isAutoReconnect()
+                ? given
+                : given.mutate()
+                        .autoReconnect(true)
+                        .disconnectedBehavior(
+                                given.getDisconnectedBehavior() == ClientOptions.DisconnectedBehavior.DEFAULT
+                                        ? ClientOptions.DisconnectedBehavior.REJECT_COMMANDS
+                                        : given.getDisconnectedBehavior())
+                        .build();
+    }
+
+    /** Lettuce's default backs off to 30 s while the old server is down, and would sleep through the move. */
+    private static Delay prompt(Delay given) {
+        Delay standard = Delay.exponential();
+        boolean isDefault = given.getClass() == standard.getClass()
+                && LongStream.rangeClosed(1, 20)
+                        .allMatch(attempt -> given.createDelay(attempt).equals(standard.createDelay(attempt)));
+        return isDefault ? Delay.exponential(Duration.ZERO, LONGEST_RECONNECT_DELAY, 2, MILLISECONDS) : given;
+    }
+
+    private record Customizer(NettyCustomizer applications, RoutedConnection.Shared shared) implements NettyCustomizer {
+        @Override
+        public void afterBootstrapInitialized(Bootstrap bootstrap) {
+            applications.afterBootstrapInitialized(bootstrap);
+            bootstrap.handler(new RoutedConnection(shared, bootstrap.config().handler()));
+        }
+
+        @Override
+        public void afterChannelInitialized(Channel channel) {
+            applications.afterChannelInitialized(channel);
+        }
     }
 }

@@ -1,17 +1,21 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.lettuce.core.RedisURI;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.core.PriorityOrdered;
 import org.springframework.data.redis.connection.RedisClusterConfiguration;
 import org.springframework.data.redis.connection.RedisNode;
 import org.springframework.data.redis.connection.RedisSentinelConfiguration;
@@ -20,12 +24,14 @@ import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfigu
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** Finds each connection factory whose hosts name a service, and has it follow that service or refuses it. */
-final class RedisRouting implements BeanPostProcessor, DisposableBean {
+/** Finds each connection factory whose hosts name a service, and has it follow that service or refuses it. It has priority, so that it also sees the factories which other post-processors depend on. */
+final class RedisRouting implements BeanPostProcessor, PriorityOrdered, DisposableBean {
     /** Spring Data has no setter for these. */
     static final String CLIENT_FIELD = "clientConfiguration";
 
     static final String SERVERS_FIELD = "configuration";
+
+    private static final int USUAL_SENTINELS = 3;
 
     private final Supplier<DiscoveredServices> services;
     private final List<Runnable> shutdowns = new CopyOnWriteArrayList<>();
@@ -54,11 +60,37 @@ final class RedisRouting implements BeanPostProcessor, DisposableBean {
             List<String> names = namesIn(hostsOf(servers != null ? servers : lettuce.getStandaloneConfiguration()));
             if (!names.isEmpty()) {
                 // An undeclared one fails here.
-                names.forEach(services.get()::get);
-                LettuceFactories.route(lettuce, names.get(0), services.get(), shutdowns::add);
+                List<DiscoveredService> named =
+                        names.stream().map(services.get()::get).toList();
+                named.forEach(DiscoveredService::router);
+                if (servers instanceof RedisSentinelConfiguration sentinels) {
+                    sentinels.setSentinels(sentinels.getSentinels().stream()
+                            .flatMap(this::expand)
+                            .toList());
+                } else if (lettuce.getPort() < 0) {
+                    lettuce.getStandaloneConfiguration().setPort(RedisURI.DEFAULT_REDIS_PORT);
+                }
+                boolean findsReplicas =
+                        lettuce.getClientConfiguration().getReadFrom().isPresent()
+                                && (servers == null || servers instanceof RedisStandaloneConfiguration);
+                LettuceFactories.route(lettuce, services.get(), findsReplicas ? named.get(0) : null, shutdowns::add);
             }
         }
         return bean;
+    }
+
+    /** Lettuce listens to as many Sentinels as it has nodes. */
+    private Stream<RedisNode> expand(RedisNode node) {
+        String host = String.valueOf(node.getHost());
+        DiscoveredService service = ServiceHosts.named(host, services.get());
+        return service == null
+                ? Stream.of(node)
+                : IntStream.range(
+                                0,
+                                Math.max(
+                                        USUAL_SENTINELS,
+                                        service.router().routes().join().size()))
+                        .mapToObj(i -> new RedisNode(host, RedisURI.DEFAULT_SENTINEL_PORT + i));
     }
 
     private static Stream<String> hostsOf(@Nullable Object servers) {
@@ -91,5 +123,10 @@ final class RedisRouting implements BeanPostProcessor, DisposableBean {
     @Override
     public void destroy() {
         shutdowns.forEach(Runnable::run);
+    }
+
+    @Override
+    public int getOrder() {
+        return LOWEST_PRECEDENCE;
     }
 }

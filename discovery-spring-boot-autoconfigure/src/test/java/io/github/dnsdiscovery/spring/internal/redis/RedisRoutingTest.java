@@ -9,7 +9,6 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.boot.autoconfigure.data.redis.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -35,10 +34,9 @@ class RedisRoutingTest {
     }
 
     @Test
-    void aClientThatWouldNotReconnectIsRefused() {
-        runner.withPropertyValues("spring.data.redis.host=cache.discovered")
-                .withBean(LettuceClientOptionsBuilderCustomizer.class, () -> options -> options.autoReconnect(false))
-                .run(context -> assertThat(context).getFailure().hasMessageContaining("without autoReconnect"));
+    void aUrlNeedsNoPort() {
+        runner.withPropertyValues("spring.data.redis.url=redis://cache.discovered/2")
+                .run(context -> assertThat(context).hasNotFailed());
     }
 
     @Test

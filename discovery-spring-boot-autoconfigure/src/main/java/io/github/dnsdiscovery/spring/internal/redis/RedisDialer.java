@@ -1,0 +1,212 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisException;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.resource.SocketAddressResolver;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * Decides where one factory's connections go. Lettuce's resolver must answer at once and, if it throws, is replaced by the
+ * last address. So it gives a stand-in, and the channel asks again when it connects.
+ */
+final class RedisDialer extends SocketAddressResolver {
+
+    static final int SHORT_CONNECT_MILLIS = 2000;
+
+    private static final Pattern REPLICA = Pattern.compile("(?m)^slave\\d+:ip=([^,]+),port=(\\d+),state=online");
+
+    /** How an address relates to the route whose departure ends its connections. */
+    enum Kind {
+        OWN,
+        MAPPED,
+        REPLICA
+    }
+
+    record Target(SocketAddress address, @Nullable Route route, Kind kind) {}
+
+    private static final class StandIn extends SocketAddress {
+        private static final long serialVersionUID = 1L;
+        final String host;
+        final int port;
+
+        StandIn(RedisURI uri) {
+            this.host = uri.getHost();
+            this.port = uri.getPort();
+        }
+
+        @Override
+        public String toString() {
+            return host;
+        }
+    }
+
+    private final LettuceConnectionFactory factory;
+    private final DiscoveredServices services;
+    private final SocketAddressResolver applications;
+
+    /** The service whose replicas Lettuce finds by itself, under {@code read-from}. */
+    private final @Nullable DiscoveredService replicated;
+
+    RedisDialer(
+            LettuceConnectionFactory factory,
+            DiscoveredServices services,
+            SocketAddressResolver applications,
+            @Nullable DiscoveredService replicated) {
+        this.factory = factory;
+        this.services = services;
+        this.applications = applications;
+        this.replicated = replicated;
+    }
+
+    @Override
+    public SocketAddress resolve(RedisURI uri) {
+        return uri.getHost() != null && (replicated != null || ServiceHosts.nameIn(uri.getHost()) != null)
+                ? new StandIn(uri)
+                : applications.resolve(uri);
+    }
+
+    /** {@code onlyTry} says that Lettuce will not try again, so a dead address must be found beforehand. */
+    CompletableFuture<Target> choose(SocketAddress asked, Channel channel, boolean onlyTry) {
+        if (!(asked instanceof StandIn standIn)) {
+            return completedFuture(new Target(asked, null, Kind.OWN));
+        }
+        DiscoveredService service = ServiceHosts.named(standIn.host, services);
+        if (service == null) {
+            return requireNonNull(replicated)
+                    .router()
+                    .first()
+                    .thenCompose(primary -> offLoop(() -> replica(standIn, primary)));
+        }
+        Router router = service.router();
+        if (factory.isUseSsl()) {
+            router.usingTls();
+        }
+        CompletableFuture<Route> first = !factory.isRedisSentinelAware()
+                ? router.first()
+                : router.routes()
+                        .thenCompose(routes -> sentinel(routes, standIn.port)
+                                .map(CompletableFuture::completedFuture)
+                                .orElseGet(router::first));
+        return first.thenCompose(route -> target(route, channel, onlyTry));
+    }
+
+    /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel. */
+    private static Optional<Route> sentinel(List<Route> routes, int port) {
+        List<Route> selected = routes.stream()
+                .filter(Route::isSelected)
+                .sorted(Comparator.comparing(route -> route.address().toString()))
+                .toList();
+        return selected.isEmpty() ? Optional.empty() : Optional.of(selected.get(port % selected.size()));
+    }
+
+    private CompletableFuture<Target> target(Route route, Channel channel, boolean onlyTry) {
+        return mapped(route)
+                .thenCompose(target -> !onlyTry || !route.hasAlternative()
+                        ? completedFuture(target)
+                        : tryConnection(target, channel).exceptionallyCompose(failure -> {
+                            route.connectFailed(failure);
+                            return route.next().thenCompose(next -> target(next, channel, true));
+                        }));
+    }
+
+    private static CompletableFuture<Target> tryConnection(Target target, Channel like) {
+        CompletableFuture<Target> connected = new CompletableFuture<>();
+        ChannelFuture trial = new Bootstrap()
+                .group(like.eventLoop())
+                .channel(like.getClass())
+                .disableResolver()
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, shortTimeout(like))
+                .handler(new ChannelInboundHandlerAdapter())
+                .connect(target.address());
+        trial.addListener(done -> {
+            var unused = trial.channel().close();
+            if (done.isSuccess()) {
+                connected.complete(target);
+            } else {
+                connected.completeExceptionally(done.cause());
+            }
+        });
+        return connected;
+    }
+
+    static int shortTimeout(Channel channel) {
+        int configured = channel.config().getConnectTimeoutMillis();
+        return configured == 0 ? SHORT_CONNECT_MILLIS : Math.min(configured, SHORT_CONNECT_MILLIS);
+    }
+
+    /** A resolver of the application's own may map the endpoint elsewhere, as behind NAT. */
+    private boolean isMapping() {
+        return applications.getClass() != SocketAddressResolver.class;
+    }
+
+    private CompletableFuture<Target> mapped(Route route) {
+        Target own = new Target(route.address(), route, Kind.OWN);
+        String host = route.endpoint().host();
+        return !isMapping()
+                ? completedFuture(own)
+                : offLoop(() -> applications.resolve(RedisURI.create(
+                                                host, route.address().getPort()))
+                                        instanceof InetSocketAddress mapped
+                                && !(mapped.getHostString().equals(host)
+                                        && mapped.getPort() == route.address().getPort())
+                        ? new Target(resolved(mapped), route, Kind.MAPPED)
+                        : own);
+    }
+
+    /** Lettuce never looks for replicas again. So one that is not the current primary's gives way to one that is, or to the primary. */
+    private Target replica(StandIn known, Route primary) {
+        RedisURI chosen = RedisURI.create(known.host, known.port);
+        try (StatefulRedisConnection<String, String> connection =
+                ((RedisClient) factory.getRequiredNativeClient()).connect()) {
+            String replication = connection.sync().info("replication");
+            List<RedisURI> replicas = REPLICA.matcher(replication)
+                    .results()
+                    .map(found -> RedisURI.create(found.group(1), Integer.parseInt(found.group(2))))
+                    .toList();
+            if (replication.contains("role:master")
+                    && !replication.contains("ip=" + known.host + ",port=" + known.port + ",")) {
+                if (replicas.isEmpty()) {
+                    return mapped(primary).join();
+                }
+                chosen = replicas.get(ThreadLocalRandom.current().nextInt(replicas.size()));
+            }
+        } catch (RedisException primaryIsDown) {
+            // Reads go on where they were.
+        }
+        return new Target(resolved((InetSocketAddress) applications.resolve(chosen)), primary, Kind.REPLICA);
+    }
+
+    private static InetSocketAddress resolved(InetSocketAddress address) {
+        return address.isUnresolved() ? new InetSocketAddress(address.getHostString(), address.getPort()) : address;
+    }
+
+    private static CompletableFuture<Target> offLoop(Supplier<Target> blocking) {
+        return CompletableFuture.supplyAsync(blocking, Schedulers.boundedElastic()::schedule);
+    }
+}

@@ -1,0 +1,71 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.lettuce.core.SslConnectionBuilder;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One Lettuce connection, through all of its channels. Lettuce sets each up only when the address is known, since TLS needs its name. */
+@ChannelHandler.Sharable
+final class RoutedConnection extends ChannelOutboundHandlerAdapter {
+
+    /**
+     * What a factory's connections share.
+     *
+     * @param patience how long commands and transactions on a server that left are waited for
+     * @param reconnects whether the application wants Lettuce to reconnect and replay when a server hangs up
+     */
+    record Shared(RedisDialer dialer, ScanCursors cursors, Duration patience, boolean reconnects) {}
+
+    final Shared shared;
+
+    /** The move that the next channel is made for. */
+    final AtomicReference<@Nullable Handover> pending = new AtomicReference<>();
+
+    private final ChannelHandler lettuces;
+    private volatile boolean dialled;
+
+    RoutedConnection(Shared shared, ChannelHandler lettuces) {
+        this.shared = shared;
+        this.lettuces = lettuces;
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // Every outcome goes to the promise.
+    public void connect(
+            ChannelHandlerContext context, SocketAddress asked, SocketAddress local, ChannelPromise promise) {
+        Channel channel = context.pipeline().remove(this).channel();
+        Handover handover = pending.getAndSet(null);
+        if (handover != null) {
+            channel.closeFuture().addListener(closed -> handover.giveUp());
+        }
+        boolean onlyTry = !dialled || handover != null;
+        dialled = true;
+        shared.dialer()
+                .choose(asked, channel, onlyTry)
+                .thenAcceptAsync(
+                        target -> {
+                            channel.pipeline()
+                                    .addLast(
+                                            SslConnectionBuilder.isSslChannelInitializer(lettuces)
+                                                    ? SslConnectionBuilder.withSocketAddress(lettuces, target.address())
+                                                    : lettuces)
+                                    .fireChannelRegistered();
+                            new RoutedChannel(this, channel, target, handover).connect(local, promise);
+                        },
+                        channel.eventLoop())
+                .whenComplete((connecting, failure) -> {
+                    if (failure != null) {
+                        promise.tryFailure(requireNonNullElse(failure.getCause(), failure));
+                    }
+                });
+    }
+}
