@@ -14,12 +14,7 @@ import org.springframework.context.annotation.Import;
             "org.springframework.grpc.autoconfigure.client.GrpcClientAutoConfiguration",
             "org.springframework.boot.grpc.client.autoconfigure.GrpcClientAutoConfiguration"
         })
-@ConditionalOnClass(
-        name = {
-            "org.springframework.grpc.client.GrpcChannelBuilderCustomizer",
-            "io.grpc.NameResolver$Args$Key",
-            "io.grpc.util.ForwardingLoadBalancerHelper"
-        })
+@ConditionalOnClass(name = {"io.grpc.NameResolver$Args$Key", "io.grpc.util.ForwardingLoadBalancerHelper"})
 @ConditionalOnBean(DiscoveredServices.class)
 @Import(GrpcConfiguration.class)
 public final class DiscoveryGrpcAutoConfiguration {

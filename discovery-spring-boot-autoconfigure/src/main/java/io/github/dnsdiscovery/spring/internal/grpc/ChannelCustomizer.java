@@ -2,9 +2,7 @@ package io.github.dnsdiscovery.spring.internal.grpc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
-import io.grpc.LoadBalancerRegistry;
 import io.grpc.ManagedChannelBuilder;
-import io.grpc.NameResolverRegistry;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -23,11 +21,6 @@ import org.springframework.util.StringUtils;
 final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements GrpcChannelBuilderCustomizer<T>, Ordered {
     private static final String PREFIX = "spring.grpc.client.";
     private static final Pattern HOST = Pattern.compile("(?i)(?:^|/)([\\w-]+)\\.discovered\\.?(?::\\d+)?$");
-
-    static {
-        NameResolverRegistry.getDefaultRegistry().register(new ServiceResolverProvider());
-        LoadBalancerRegistry.getDefaultRegistry().register(new WeightedPolicy.Provider());
-    }
 
     private final DiscoveredServices services;
     private final Binder settings;
@@ -60,8 +53,11 @@ final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements Grp
             throw new UnservedClientException(
                     "A gRPC target", host.group(1), "Write discovered:///" + host.group(1) + " in its place.");
         }
-        if (policy == null && StringUtils.startsWithIgnoreCase(target, ServiceResolverProvider.SCHEME + ":")) {
-            builder.defaultLoadBalancingPolicy(WeightedPolicy.NAME);
+        if (StringUtils.startsWithIgnoreCase(target, ServiceResolverProvider.SCHEME + ":")) {
+            builder.intercept(new Cancellation());
+            if (policy == null) {
+                builder.defaultLoadBalancingPolicy(WeightedPolicy.NAME);
+            }
         }
     }
 

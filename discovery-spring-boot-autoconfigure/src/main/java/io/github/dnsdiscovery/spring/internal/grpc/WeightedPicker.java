@@ -10,21 +10,29 @@ import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Draws one of the connected endpoints for each call. */
 final class WeightedPicker extends SubchannelPicker {
     /** As in the core: beside positive weights, a weight of 0 counts as a hundredth. */
-    private static final long SCALE = 100;
+    private static final double ZERO_WEIGHT = 0.01;
 
     private final List<SubchannelPicker> pickers;
-    private final long[] runningTotals;
+    private final List<RouteCalls> calls;
+    private final double[] runningTotals;
 
-    WeightedPicker(List<SubchannelPicker> pickers, List<DiscoveredEndpoint> endpoints) {
+    /** An endpoint's weight is shared among its addresses. */
+    WeightedPicker(List<SubchannelPicker> pickers, List<RouteCalls> calls, List<DiscoveredEndpoint> endpoints) {
         this.pickers = pickers;
+        this.calls = calls;
+        Map<DiscoveredEndpoint, Long> addresses =
+                endpoints.stream().collect(Collectors.groupingBy(endpoint -> endpoint, Collectors.counting()));
         this.runningTotals = endpoints.stream()
-                .mapToLong(endpoint -> Math.max(1, SCALE * endpoint.weight()))
+                .mapToDouble(
+                        endpoint -> Math.max(ZERO_WEIGHT, endpoint.weight()) / addresses.getOrDefault(endpoint, 1L))
                 .toArray();
         for (int i = 1; i < runningTotals.length; i++) {
             runningTotals[i] += runningTotals[i - 1];
@@ -33,9 +41,13 @@ final class WeightedPicker extends SubchannelPicker {
 
     @Override
     public PickResult pickSubchannel(PickSubchannelArgs call) {
-        long drawn = 1 + ThreadLocalRandom.current().nextLong(runningTotals[runningTotals.length - 1]);
-        int index = Arrays.binarySearch(runningTotals, drawn);
-        return pickers.get(index < 0 ? -index - 1 : index).pickSubchannel(call);
+        int found = Arrays.binarySearch(
+                runningTotals, ThreadLocalRandom.current().nextDouble(runningTotals[runningTotals.length - 1]));
+        int index = found < 0 ? -found - 1 : found;
+        PickResult picked = pickers.get(index).pickSubchannel(call);
+        return picked.getSubchannel() == null
+                ? picked
+                : PickResult.withSubchannel(picked.getSubchannel(), calls.get(index));
     }
 
     /** A balancer tells why it failed only through its picker, which then looks at no call. */

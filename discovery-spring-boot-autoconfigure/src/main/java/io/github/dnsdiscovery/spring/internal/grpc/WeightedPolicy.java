@@ -3,21 +3,19 @@ package io.github.dnsdiscovery.spring.internal.grpc;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
-import io.github.dnsdiscovery.spring.internal.routing.Moves;
-import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.TcpProbe;
 import io.grpc.ConnectivityState;
 import io.grpc.EquivalentAddressGroup;
 import io.grpc.LoadBalancer;
+import io.grpc.LoadBalancer.PickResult;
+import io.grpc.LoadBalancer.SubchannelPicker;
 import io.grpc.LoadBalancerProvider;
 import io.grpc.LoadBalancerRegistry;
 import io.grpc.Status;
 import io.grpc.util.ForwardingLoadBalancerHelper;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,7 +24,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spreads calls by the endpoints' weights, and ejects one that takes no connection. Each endpoint has a {@code
+ * Spreads calls by the endpoints' weights, and ejects one that takes no connection. Each route has a {@code
  * round_robin} of its own, which brings gRPC's reconnects and health checks.
  */
 final class WeightedPolicy extends LoadBalancer {
@@ -50,13 +48,16 @@ final class WeightedPolicy extends LoadBalancer {
         children.clear();
         updating = true;
         for (EquivalentAddressGroup group : resolved.getAddresses()) {
-            DiscoveredEndpoint endpoint = requireNonNull(group.getAttributes().get(ServiceResolver.ENDPOINT));
-            String key = endpoint.hostAndPort() + " " + ServiceHosts.tlsName(service, endpoint);
+            Route route = requireNonNull(group.getAttributes().get(ServiceResolver.ROUTE));
+            String key = route.address().toString();
             if (!children.containsKey(key)) {
-                Child child = Objects.requireNonNullElseGet(former.remove(key), () -> new Child(service, endpoint));
+                Child child = Objects.requireNonNullElseGet(
+                        former.remove(key),
+                        () -> new Child(
+                                service.router(), route, group.getAddresses().contains(route.address())));
                 children.put(key, child);
                 child.update(
-                        endpoint,
+                        route,
                         resolved.toBuilder()
                                 .setAddresses(List.of(group))
                                 .setLoadBalancingPolicyConfig(null)
@@ -97,7 +98,8 @@ final class WeightedPolicy extends LoadBalancer {
                     ConnectivityState.READY,
                     new WeightedPicker(
                             ready.stream().map(child -> child.picker).toList(),
-                            ready.stream().map(child -> child.endpoint).toList()));
+                            ready.stream().map(child -> child.calls).toList(),
+                            ready.stream().map(child -> child.route.endpoint()).toList()));
         } else if (children.values().stream().allMatch(Child::hasFailed)) {
             channel.updateBalancingState(
                     ConnectivityState.TRANSIENT_FAILURE,
@@ -114,21 +116,20 @@ final class WeightedPolicy extends LoadBalancer {
     }
 
     private final class Child extends ForwardingLoadBalancerHelper {
-        private final DiscoveredService service;
-        private DiscoveredEndpoint endpoint;
+        private final RouteCalls calls;
+        private Route route;
         private @Nullable LoadBalancer balancer;
-        private @Nullable SocketAddress address;
+
         private ConnectivityState state = ConnectivityState.IDLE;
         private SubchannelPicker picker = new FixedResultPicker(PickResult.withNoResult());
 
-        Child(DiscoveredService service, DiscoveredEndpoint endpoint) {
-            this.service = service;
-            this.endpoint = endpoint;
+        Child(Router router, Route route, boolean direct) {
+            this.route = route;
+            this.calls = new RouteCalls(router, route, direct);
         }
 
-        void update(DiscoveredEndpoint latest, ResolvedAddresses own) {
-            endpoint = latest;
-            address = own.getAddresses().get(0).getAddresses().get(0);
+        void update(Route latest, ResolvedAddresses own) {
+            route = latest;
             if (balancer == null) {
                 balancer = requireNonNull(
                                 LoadBalancerRegistry.getDefaultRegistry().getProvider("round_robin"))
@@ -139,7 +140,7 @@ final class WeightedPolicy extends LoadBalancer {
 
         /** One that is ejected is about to be replaced, and calls wait for that. */
         boolean hasFailed() {
-            return state == ConnectivityState.TRANSIENT_FAILURE && Moves.isSelectable(service, endpoint);
+            return state == ConnectivityState.TRANSIENT_FAILURE && route.isSelected();
         }
 
         @Override
@@ -155,11 +156,14 @@ final class WeightedPolicy extends LoadBalancer {
             if (next == ConnectivityState.TRANSIENT_FAILURE) {
                 Throwable cause = WeightedPicker.failureOf(nextPicker).getCause();
                 if (cause != null && ConnectFailures.isConnectFailure(cause)) {
-                    service.eject(endpoint, cause);
+                    route.connectFailed(cause);
                 }
             } else if (next == ConnectivityState.CONNECTING && state != next) {
                 channel.getSynchronizationContext()
-                        .schedule(this::probe, SLOW_SECONDS, SECONDS, channel.getScheduledExecutorService());
+                        .schedule(this::reportIfSlow, SLOW_SECONDS, SECONDS, channel.getScheduledExecutorService());
+            }
+            if (next == ConnectivityState.READY && state != next) {
+                calls.connected();
             }
             state = next;
             picker = nextPicker;
@@ -167,17 +171,16 @@ final class WeightedPolicy extends LoadBalancer {
         }
 
         /** gRPC itself waits 20 s and more for a silent endpoint, while the next priority could be serving. */
-        private void probe() {
-            if (balancer != null
-                    && state == ConnectivityState.CONNECTING
-                    && address instanceof InetSocketAddress direct) {
-                TcpProbe.ejectIfSilent(service, endpoint, direct);
+        private void reportIfSlow() {
+            if (balancer != null && state == ConnectivityState.CONNECTING) {
+                route.callFailed();
             }
         }
 
         void shutdown() {
             LoadBalancer last = balancer;
             balancer = null;
+            calls.retire();
             if (last != null) {
                 last.shutdown();
             }

@@ -10,6 +10,8 @@ import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryGrpcAutoConfiguratio
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.github.dnsdiscovery.spring.testing.SilentPort;
 import io.grpc.InsecureServerCredentials;
+import io.grpc.ManagedChannel;
+import io.grpc.ManagedChannelBuilder;
 import io.grpc.NameResolverRegistry;
 import io.grpc.Server;
 import io.grpc.ServerCredentials;
@@ -220,5 +222,15 @@ class GrpcRoutingTest {
                                                     .createChannel(target))
                                     .hasMessageContaining(reason));
                 });
+    }
+
+    @Test
+    void aChannelThatIsBuiltByHandIsToldOfSpringsFactory() {
+        zone.publish(srv("a", 0, 1));
+        runner.withBean(
+                        ManagedChannel.class,
+                        () -> ManagedChannelBuilder.forTarget("discovered:///pods")
+                                .build())
+                .run(context -> assertThat(context).getFailure().hasStackTraceContaining("GrpcChannelFactory"));
     }
 }

@@ -1,0 +1,118 @@
+package io.github.dnsdiscovery.spring.internal.grpc;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import io.grpc.Attributes;
+import io.grpc.ClientStreamTracer;
+import io.grpc.Context;
+import io.grpc.Grpc;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The calls on one route. It reports what becomes of them, and ends them when their server is dead and has left. */
+final class RouteCalls extends ClientStreamTracer.Factory {
+
+    private static final Set<Status.Code> NO_REPLY =
+            Set.of(Status.Code.DEADLINE_EXCEEDED, Status.Code.CANCELLED, Status.Code.UNAVAILABLE);
+
+    private final Router router;
+    private final Route route;
+    private final Lease lease;
+    private final boolean direct;
+    private final Set<Tracer> open = new HashSet<>();
+    private boolean retired;
+
+    /** {@code direct} is false through a proxy, where probes of the route mean nothing. */
+    RouteCalls(Router router, Route route, boolean direct) {
+        this.router = router;
+        this.route = route;
+        this.direct = direct;
+        // The resolver drains it, by leaving it out.
+        this.lease = route.lease(() -> {}, direct ? this::abort : () -> {});
+    }
+
+    @Override
+    public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
+        Tracer tracer = new Tracer(stream.getCallOptions().getOption(Cancellation.OF_CALL));
+        update(() -> open.add(tracer));
+        return tracer;
+    }
+
+    void connected() {
+        lease.heard();
+    }
+
+    /** No new call comes; the lease ends with the last. */
+    void retire() {
+        update(() -> retired = true);
+    }
+
+    private synchronized void update(Runnable change) {
+        change.run();
+        lease.setWaiting(direct && !open.isEmpty());
+        if (retired && open.isEmpty()) {
+            lease.close();
+        }
+    }
+
+    private void abort() {
+        List<Tracer> stuck;
+        synchronized (this) {
+            stuck = List.copyOf(open);
+        }
+        stuck.stream()
+                .map(tracer -> tracer.call)
+                .filter(Objects::nonNull)
+                .forEach(call -> call.cancel(Status.UNAVAILABLE
+                        .withDescription("The server " + route + " has left its service and takes no connection")
+                        .asException()));
+    }
+
+    private final class Tracer extends ClientStreamTracer {
+        final Context.@Nullable CancellableContext call;
+        private volatile boolean answered;
+
+        Tracer(Context.@Nullable CancellableContext call) {
+            this.call = call;
+        }
+
+        @Override
+        public void streamCreated(Attributes transport, Metadata headers) {
+            if (transport.get(Grpc.TRANSPORT_ATTR_SSL_SESSION) != null) {
+                router.usingTls();
+            }
+        }
+
+        @Override
+        public void inboundHeaders() {
+            answered = true;
+            lease.heard();
+        }
+
+        @Override
+        public void inboundWireSize(long bytes) {
+            lease.heard();
+        }
+
+        @Override
+        public void inboundTrailers(Metadata trailers) {
+            inboundHeaders();
+        }
+
+        @Override
+        public void streamClosed(Status status) {
+            update(() -> open.remove(this));
+            if (direct
+                    && NO_REPLY.contains(status.getCode())
+                    && !(answered && status.getCode() == Status.Code.CANCELLED)) {
+                route.callFailed();
+            }
+        }
+    }
+}
