@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.routing;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.DiscoveredService;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -23,16 +21,5 @@ public final class TcpProbe {
         } catch (IOException e) {
             return e;
         }
-    }
-
-    /** Returns at once. For a client whose own connection to the endpoint is taking long. */
-    public static void ejectIfSilent(
-            DiscoveredService service, DiscoveredEndpoint endpoint, InetSocketAddress address) {
-        Background.run("probe", () -> {
-            IOException failure = failureOf(address, TIMEOUT);
-            if (failure != null) {
-                service.eject(endpoint, failure);
-            }
-        });
     }
 }
