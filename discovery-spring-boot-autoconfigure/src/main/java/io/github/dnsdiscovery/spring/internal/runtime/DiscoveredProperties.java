@@ -26,7 +26,9 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
         int dot = key.startsWith(PropertyValues.PREFIX) ? key.indexOf('.', PropertyValues.PREFIX.length()) : -1;
         ManagedService service =
                 dot < 0 ? null : source.registry().find(key.substring(PropertyValues.PREFIX.length(), dot));
-        return service == null ? null : spelling(service).values.get(key.substring(dot + 1));
+        return service == null || source.registry().isMissing(service)
+                ? null
+                : spelling(service).values.get(key.substring(dot + 1));
     }
 
     @Override
@@ -38,7 +40,7 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
     public String[] getPropertyNames() {
         List<String> names = new ArrayList<>();
         for (ManagedService service : source.registry().services()) {
-            names.addAll(spelling(service).names);
+            names.addAll(source.registry().isMissing(service) ? List.of() : spelling(service).names);
         }
         return names.toArray(new String[0]);
     }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
+import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -18,6 +19,7 @@ public final class ManagedServices {
     private final Map<String, ManagedService> byUniformName = new HashMap<>();
     private final Set<String> optional;
     private final Set<String> fromVariables;
+    private volatile Map<String, String> undiscovered = Map.of();
 
     ManagedServices(List<ManagedService> services, Set<String> optional, List<String> fromVariables) {
         this.fromVariables = Set.copyOf(fromVariables);
@@ -53,5 +55,22 @@ public final class ManagedServices {
 
     public boolean anyFromVariables() {
         return !fromVariables.isEmpty();
+    }
+
+    /** Takes the reasons of the required services that start-up did not find, by name. */
+    void failOnUse(Map<String, String> problems) {
+        undiscovered = Map.copyOf(problems);
+    }
+
+    boolean isMissing(ManagedService service) {
+        return undiscovered.containsKey(service.name())
+                && service.service().endpoints().isEmpty();
+    }
+
+    /** Throws what start-up has put off. */
+    void checkUsable(ManagedService service) {
+        if (isMissing(service)) {
+            throw StartupFailure.ofLookups(List.of(undiscovered.getOrDefault(service.name(), "")), service.name());
+        }
     }
 }

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.Discovered;
 import org.springframework.beans.factory.support.AbstractBeanDefinition;
@@ -40,6 +42,9 @@ public final class ServiceBeans implements ImportBeanDefinitionRegistrar {
     }
 
     public static DiscoveredService service(String name, ConfigurableEnvironment environment) {
-        return DiscoveryRuntime.of(environment).services().get(name);
+        DiscoveryRuntime runtime = DiscoveryRuntime.of(environment);
+        DiscoveredService service = runtime.services().get(name);
+        runtime.registry().checkUsable(requireNonNull(runtime.registry().find(name)));
+        return service;
     }
 }
