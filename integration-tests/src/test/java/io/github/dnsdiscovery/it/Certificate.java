@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -22,7 +23,7 @@ final class Certificate {
 
     static final Certificate SERVERS = new Certificate("writer", "first", "second", "db1", "db2", "db3");
 
-    private static final String PASSWORD = "throwaway";
+    static final String PASSWORD = "throwaway";
 
     private final KeyStore store;
 
@@ -74,6 +75,16 @@ final class Certificate {
 
     Path saveIn(Path folder) throws IOException {
         return Files.writeString(folder.resolve("ca.crt"), certificatePem());
+    }
+
+    Path saveStoreIn(Path folder) throws IOException {
+        Path file = folder.resolve("server.p12");
+        try (OutputStream out = Files.newOutputStream(file)) {
+            store.store(out, PASSWORD.toCharArray());
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
+        }
+        return file;
     }
 
     /** Serves it, and trusts it alone. */

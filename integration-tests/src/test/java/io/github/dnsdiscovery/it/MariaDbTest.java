@@ -1,7 +1,6 @@
 package io.github.dnsdiscovery.it;
 
 import java.io.IOException;
-import java.util.Map;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -22,14 +21,18 @@ class MariaDbTest extends JdbcContract {
 
     @BeforeAll
     static void startBoth() {
-        Map.of("first", Databases.FIRST, "second", Databases.SECOND).forEach((name, address) -> {
+        startBoth(DATABASES, PORT);
+    }
+
+    static void startBoth(Databases databases, int port) {
+        Databases.BY_NAME.forEach((name, address) -> {
             String options = "--no-defaults --datadir=/work/" + name + " --skip-name-resolve --innodb-log-file-size=4M";
-            DATABASES.sh("""
+            databases.sh("""
                 mariadb-install-db %1$s --force --auth-root-authentication-method=normal
                 mariadbd %1$s --socket=/work/%2$s.sock --bind-address=%3$s --port=%4$d --report-host=%2$s \\
                   --ssl-cert=/work/server.crt --ssl-key=/work/server.key >%2$s.log 2>&1 &
-                """.formatted(options, name, address, PORT));
-            DATABASES.awaitSuccess(
+                """.formatted(options, name, address, port));
+            databases.awaitSuccess(
                     "mariadb -S " + name
                             + ".sock -u root -e 'create database shop; create table shop.t (i int); create user app; grant all on shop.* to app'");
         });

@@ -6,16 +6,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.internal.HostAndPort;
 import io.lettuce.core.resource.MappingSocketAddressResolver;
 import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
@@ -24,18 +31,26 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.boot.data.redis.autoconfigure.ClientResourcesBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.dao.QueryTimeoutException;
 import org.springframework.data.redis.connection.ReactiveSubscription;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.Cursor;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
+import org.springframework.data.redis.core.ScanOptions;
 import org.springframework.data.redis.core.StringRedisTemplate;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 @Testcontainers(disabledWithoutDocker = true)
 @EnabledOnOs(OS.LINUX)
@@ -53,10 +68,7 @@ class RedisTest {
     @BeforeEach
     void startBoth() {
         for (String address : List.of(Databases.FIRST, Databases.SECOND)) {
-            DATABASES.sh(
-                    "redis-server --bind %s --port %d --save '' --protected-mode no --daemonize yes --tls-port %d --tls-cert-file server.crt --tls-key-file server.key --tls-auth-clients no"
-                            .formatted(address, port, tlsPort));
-            DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + port + " set name " + address);
+            DATABASES.startRedis(address, port, tlsPort, address);
         }
     }
 
@@ -99,11 +111,15 @@ class RedisTest {
     void underLoadEveryCommandRunsExactlyOnce() throws Exception {
         startOnFirst();
         var values = application.bean(ReactiveStringRedisTemplate.class).opsForValue();
+        assertEveryCommandRunsOnceThroughMoves(() -> values.increment("n"));
+    }
+
+    private void assertEveryCommandRunsOnceThroughMoves(Supplier<Mono<Long>> increment) throws Exception {
         var blocking = application.bean(StringRedisTemplate.class).opsForValue();
         AtomicBoolean moving = new AtomicBoolean(true);
         CompletableFuture<Long> reactive = Flux.range(0, Integer.MAX_VALUE)
                 .takeWhile(i -> moving.get())
-                .flatMap(i -> values.increment("n"), 64)
+                .flatMap(i -> increment.get(), 64)
                 .count()
                 .toFuture();
         CompletableFuture<Long> serial = CompletableFuture.supplyAsync(() -> Stream.generate(moving::get)
@@ -253,10 +269,7 @@ class RedisTest {
     void theSentinelsComeFromDnsAndTheMasterFromThem() throws IOException {
         int sentinel = Images.freePort();
         for (String address : List.of(Databases.FIRST, Databases.SECOND)) {
-            DATABASES.sh(
-                    "echo 'sentinel monitor main %1$s %2$d 1' >%1$s.conf; redis-server %1$s.conf --sentinel --bind %1$s --port %3$d --daemonize yes"
-                            .formatted(address, port, sentinel));
-            DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + sentinel + " ping");
+            startSentinel(address, sentinel, address);
         }
         var values = start(
                         srv(0, Images.freePort(), Databases.SECOND) + "\n" + srv(1, sentinel, Databases.FIRST),
@@ -270,5 +283,155 @@ class RedisTest {
         assertThat(values.get("name")).isEqualTo(Databases.FIRST);
         cli(Databases.FIRST, "shutdown nosave");
         Awaitility.await().ignoreExceptions().until(() -> values.get("name"), Databases.SECOND::equals);
+    }
+
+    static class Options {
+        static ClientOptions.Builder chosen;
+
+        @Bean
+        LettuceConnectionFactory withOptions() {
+            LettuceConnectionFactory factory = new LettuceConnectionFactory(
+                    new RedisStandaloneConfiguration("db.discovered"),
+                    LettuceClientConfiguration.builder()
+                            .commandTimeout(Duration.ofSeconds(10))
+                            .clientOptions(chosen.build())
+                            .build());
+            factory.setValidateConnection(true);
+            return factory;
+        }
+    }
+
+    static Stream<ClientOptions.Builder> options() {
+        return Stream.of(
+                ClientOptions.builder().autoReconnect(false),
+                ClientOptions.builder().replayFilter(command -> true),
+                ClientOptions.builder().disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS));
+    }
+
+    @ParameterizedTest
+    @MethodSource("options")
+    void commandsWaitThroughAMoveWhateverTheOptions(ClientOptions.Builder options) throws Exception {
+        Options.chosen = options;
+        var values = start(srv(0, port, Databases.FIRST), Options.class).opsForValue();
+        // A reactive caller would have Spring validate the connection on its own event loop.
+        assertEveryCommandRunsOnceThroughMoves(
+                () -> Mono.fromCallable(() -> values.increment("n")).subscribeOn(Schedulers.boundedElastic()));
+    }
+
+    @Test
+    void withoutAutoReconnectAServerThatHangsUpStillFailsItsCommands() throws IOException {
+        Options.chosen = ClientOptions.builder().autoReconnect(false);
+        start(srv(0, port, Databases.FIRST), Options.class);
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+
+        cli(Databases.FIRST, "client kill type normal");
+
+        assertThatThrownBy(() -> popped.get(30, SECONDS)).hasStackTraceContaining("disconnected");
+    }
+
+    private CompletableFuture<String> blockedPop(String address) {
+        CompletableFuture<String> popped = application
+                .bean(ReactiveStringRedisTemplate.class)
+                .opsForList()
+                .leftPop("jobs", Duration.ofSeconds(60))
+                .toFuture();
+        DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + port + " info clients | grep ^blocked_clients:1");
+        return popped;
+    }
+
+    @Test
+    void aBlockedConsumerGoesOnWaitingOnTheNewServer() throws Exception {
+        startOnFirst();
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+
+        moveTo(Databases.SECOND);
+        cli(Databases.SECOND, "rpush jobs moved");
+
+        assertThat(popped.get(30, SECONDS)).isEqualTo("moved");
+        assertThat(cli(Databases.FIRST, "info clients")).contains("blocked_clients:0");
+    }
+
+    @Test
+    void aWatchThatWasLeftBehindPinsNoWriteAndItsTransactionNeverCommits() throws IOException {
+        startOnFirst();
+        String key = "n";
+        RedisClient client =
+                (RedisClient) application.bean(LettuceConnectionFactory.class).getRequiredNativeClient();
+        try (StatefulRedisConnection<String, String> own = client.connect()) {
+            own.sync().watch(key);
+            moveTo(Databases.SECOND);
+
+            own.sync().incr(key);
+            own.sync().multi();
+            own.sync().incr(key);
+
+            assertThatThrownBy(own.sync()::exec).hasMessageContaining("discarded");
+            assertThat(own.sync().incr(key)).isEqualTo(2);
+        }
+        assertThat(cli(Databases.FIRST, "exists n")).isEqualTo("0");
+    }
+
+    @Test
+    void aScanThatSpansAMoveFailsAndANewOneWorks() throws IOException {
+        StringRedisTemplate redis = startOnFirst();
+        Databases.BY_NAME
+                .values()
+                .forEach(address -> cli(address, "eval \"for i = 1, 500 do redis.call('set', i, i) end\" 0"));
+        try (Cursor<String> keys = redis.scan(ScanOptions.NONE)) {
+            keys.next();
+            moveTo(Databases.SECOND);
+
+            assertThatThrownBy(() -> keys.forEachRemaining(key -> {})).hasStackTraceContaining("Start it again");
+        }
+        try (Cursor<String> keys = redis.scan(ScanOptions.NONE)) {
+            assertThat(keys.stream().distinct()).hasSize(501);
+        }
+    }
+
+    @Test
+    void readsFromAReplicaFollowToTheNewPrimarysReplica() throws IOException {
+        Map<String, String> replicas = Map.of(Databases.FIRST, "127.0.1.3", Databases.SECOND, "127.0.1.4");
+        replicas.forEach((primary, replica) -> {
+            DATABASES.startRedis(replica, port, tlsPort, "unsynced");
+            cli(replica, "replicaof " + primary + " " + port);
+            DATABASES.awaitSuccess("redis-cli -h " + replica + " -p " + port + " get name | grep " + primary);
+            DATABASES.awaitSuccess("redis-cli -h " + primary + " -p " + port + " info replication | grep state=online");
+        });
+        var values = startOnFirst("spring.data.redis.lettuce.read-from=replica").opsForValue();
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+
+        moveTo(Databases.SECOND);
+
+        assertThat(values.get("name")).isEqualTo(Databases.SECOND);
+        assertThat(cli(Databases.SECOND, "info commandstats")).doesNotContain("cmdstat_get:");
+    }
+
+    @Test
+    void withReadFromEverySentinelIsListenedTo() throws IOException {
+        int sentinel = Images.freePort();
+        List<String> sentinels = List.of("127.0.1.5", "127.0.1.6", "127.0.1.7");
+        sentinels.forEach(address -> startSentinel(address, sentinel, Databases.FIRST));
+
+        start(
+                        sentinels.stream()
+                                .map(address -> srv(0, sentinel, address))
+                                .collect(Collectors.joining("\n")),
+                        Application.WithoutDatabase.class,
+                        "spring.data.redis.sentinel.master=main",
+                        "spring.data.redis.sentinel.nodes=db.discovered:26379",
+                        "spring.data.redis.lettuce.read-from=replica-preferred")
+                .opsForValue()
+                .increment("n");
+
+        sentinels.forEach(address ->
+                DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + sentinel + " client list | grep flags=P"));
+        assertThat(cli(Databases.FIRST, "get n")).isEqualTo("1");
+    }
+
+    private void startSentinel(String address, int sentinelPort, String master) {
+        DATABASES.sh(
+                "echo 'sentinel monitor main %4$s %2$d 1' >%1$s.conf; redis-server %1$s.conf --sentinel --bind %1$s --port %3$d --daemonize yes"
+                        .formatted(address, port, sentinelPort, master));
+        DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + sentinelPort + " ping");
     }
 }

@@ -18,6 +18,7 @@ import org.awaitility.Awaitility;
 final class Relay implements AutoCloseable {
 
     final AtomicInteger accepted = new AtomicInteger();
+    volatile String lastClient;
     private final ServerSocket listener = new ServerSocket();
     private final InetSocketAddress server;
     private final Set<Closeable> open = ConcurrentHashMap.newKeySet();
@@ -38,6 +39,7 @@ final class Relay implements AutoCloseable {
                 open.add(client);
                 if (!silent) {
                     accepted.incrementAndGet();
+                    lastClient = client.getInetAddress().getHostAddress();
                     connect(client);
                 }
             }

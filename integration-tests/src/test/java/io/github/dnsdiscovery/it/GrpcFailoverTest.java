@@ -1,0 +1,98 @@
+package io.github.dnsdiscovery.it;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.grpc.Channel;
+import io.grpc.Server;
+import io.grpc.Status;
+import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthCheckResponse;
+import io.grpc.health.v1.HealthGrpc;
+import io.grpc.netty.NettyServerBuilder;
+import io.grpc.stub.StreamObserver;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.springframework.grpc.client.GrpcChannelFactory;
+
+/** Its calls have no deadline, so nothing but the starter frees a caller. */
+class GrpcFailoverTest extends FailoverContract {
+
+    private final Map<String, Server> servers = new HashMap<>();
+    private volatile String answered;
+    private volatile String demoted;
+    private Channel channel;
+
+    @Override
+    InetSocketAddress server(String name) {
+        try {
+            Server server = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0))
+                    .useTransportSecurity(
+                            stream(Certificate.SERVERS.certificatePem()), stream(Certificate.SERVERS.keyPem()))
+                    .addService(new HealthGrpc.HealthImplBase() {
+                        @Override
+                        public void check(HealthCheckRequest request, StreamObserver<HealthCheckResponse> reply) {
+                            if (name.equals(demoted)) {
+                                reply.onError(Status.UNAVAILABLE
+                                        .withDescription("not the leader")
+                                        .asException());
+                                return;
+                            }
+                            answered = name;
+                            reply.onNext(HealthCheckResponse.getDefaultInstance());
+                            reply.onCompleted();
+                        }
+                    })
+                    .build()
+                    .start();
+            servers.put(name, server);
+            return new InetSocketAddress("127.0.0.1", server.getPort());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static InputStream stream(String text) {
+        return new ByteArrayInputStream(text.getBytes(UTF_8));
+    }
+
+    @AfterEach
+    void stopServers() {
+        servers.values().forEach(Server::shutdownNow);
+    }
+
+    @Override
+    void startApplication(String... settings) throws IOException {
+        application.start(
+                List.of(Application.WithoutDatabase.class),
+                Stream.concat(
+                                Stream.of(
+                                        "spring.grpc.client.channel.db.target=discovered:///db",
+                                        "spring.grpc.client.channel.db.ssl.bundle=db",
+                                        "spring.ssl.bundle.pem.db.truststore.certificate="
+                                                + Certificate.SERVERS
+                                                        .saveIn(folder)
+                                                        .toUri()),
+                                Stream.of(settings))
+                        .toArray(String[]::new));
+        channel = application.bean(GrpcChannelFactory.class).createChannel("db");
+    }
+
+    @Override
+    String write() {
+        HealthGrpc.newBlockingStub(channel).check(HealthCheckRequest.getDefaultInstance());
+        return answered;
+    }
+
+    @Override
+    void demoteFirst() {
+        demoted = "first";
+    }
+}
