@@ -3,6 +3,7 @@ package io.github.dnsdiscovery;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** An address to dial and the name to speak to there, for one call. A client reports what it saw; nothing here blocks. */
@@ -46,6 +47,19 @@ public interface Route {
 
     /** Reports a timeout, a cancelled call or a broken connection. The address is probed, and DNS is asked again. */
     void callFailed();
+
+    /** Reports a reply that shows the server at work, which ends its run of failed calls. */
+    void served();
+
+    /** Reports a 502, 503 or 504, or a call that got no reply. {@link ServiceSpec#ejectAfter()} in a row eject the address. */
+    void unavailable();
+
+    /**
+     * Asks to repeat a failed call that is safe to repeat.
+     *
+     * @return another route, unless the service has {@link Retry#NONE}, the call has been repeated, or too many are
+     */
+    Optional<Route> retry();
 
     /** Reports that the server has the wrong role, such as a replica that was asked to write. DNS is asked again. */
     void wrongRole();

@@ -94,6 +94,16 @@ public final class ServiceSpec {
         return with(copy -> copy.allowedDomains = List.copyOf(domains));
     }
 
+    /** Sets how many failed HTTP calls in a row eject an address; 5 by default, and 0 is never. */
+    public ServiceSpec withEjectAfter(int calls) {
+        return with(copy -> copy.ejectAfter = calls);
+    }
+
+    /** Sets which HTTP calls are repeated; none by default. */
+    public ServiceSpec withRetry(Retry retry) {
+        return with(copy -> copy.retry = requireNonNull(retry, "retry"));
+    }
+
     /** Sets how to ask DNS for this service, in place of the shared settings. */
     public ServiceSpec withDns(DnsSettings dns) {
         return with(copy -> copy.dns = dns);
@@ -164,6 +174,16 @@ public final class ServiceSpec {
         return settings.allowedDomains;
     }
 
+    /** {@return how many failed HTTP calls in a row eject an address; 0 for never} */
+    public int ejectAfter() {
+        return settings.ejectAfter;
+    }
+
+    /** {@return which HTTP calls are repeated} */
+    public Retry retry() {
+        return settings.retry;
+    }
+
     /** {@return this service's own DNS settings, if set} */
     public Optional<DnsSettings> dns() {
         return Optional.ofNullable(settings.dns);
@@ -209,6 +229,8 @@ public final class ServiceSpec {
         String serverName;
 
         List<String> allowedDomains = List.of();
+        int ejectAfter = 5;
+        Retry retry = Retry.NONE;
 
         @Nullable
         DnsSettings dns;
@@ -226,6 +248,8 @@ public final class ServiceSpec {
             copy.port = port;
             copy.serverName = serverName;
             copy.allowedDomains = allowedDomains;
+            copy.ejectAfter = ejectAfter;
+            copy.retry = retry;
             copy.dns = dns;
             return copy;
         }

@@ -46,6 +46,10 @@ final class SpecChecker {
                 throw new DiscoveryException("check-interval is "
                         + spec.checkInterval().get() + ": give at least 100ms, with its unit, or leave it out");
             }
+            if (spec.ejectAfter() < 0) {
+                throw new DiscoveryException(
+                        "eject-after is " + spec.ejectAfter() + ": give a number of calls, or 0 for never");
+            }
             if (spec.serverName().isPresent()
                     && Addresses.canonicalHost(spec.serverName().get()) == null) {
                 throw new DiscoveryException(

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -31,6 +32,8 @@ final class CallRoute implements Route {
     private final long drawnAt;
     private volatile boolean unconnected;
     private volatile boolean silent;
+    private volatile boolean broken;
+    private volatile boolean repeated;
 
     CallRoute(Candidate candidate, RouteTable drawnFrom, @Nullable CallRoute previous, ServiceRouter router) {
         this.candidate = candidate;
@@ -89,7 +92,27 @@ final class CallRoute implements Route {
 
     @Override
     public void callFailed() {
+        broken = true;
         router.callFailed(candidate);
+    }
+
+    @Override
+    public void served() {
+        router.outliers.served(this);
+    }
+
+    @Override
+    public void unavailable() {
+        router.outliers.failed(this);
+    }
+
+    @Override
+    public Optional<Route> retry() {
+        if (tried().anyMatch(route -> route.repeated)) {
+            return Optional.empty();
+        }
+        repeated = true;
+        return router.retry(this, !broken);
     }
 
     @Override

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Which of one service's addresses take no connection, and so its table. Any thread may report one, and sees the effect at once. */
+/** Which of one service's addresses take no connection or fail their calls, and so its table. Any thread may report one, and sees the effect at once. */
 final class Ejections {
 
     private static final Logger LOG = LoggerFactory.getLogger(Ejections.class);
@@ -24,6 +24,7 @@ final class Ejections {
     private final Consumer<Selection> selections;
     private final Runnable onChange;
     private final Map<String, String> reasons = new HashMap<>();
+    private final Map<String, String> outliers = new HashMap<>();
     private List<DiscoveredEndpoint> endpoints = List.of();
     private Map<String, String> byEndpoint = Map.of();
     private volatile RouteTable table = RouteTable.BEFORE_FIRST_LOOKUP;
@@ -55,6 +56,7 @@ final class Ejections {
         }
         reasons.clear();
         reasons.putAll(kept);
+        outliers.keySet().retainAll(candidates.stream().map(Candidate::key).collect(Collectors.toSet()));
         publish(candidates);
     }
 
@@ -80,14 +82,44 @@ final class Ejections {
         lines.forEach(line -> LOG.warn("Service {} ejects {}", service, line));
     }
 
-    void restore(String key) {
+    /** Refuses when half are out for this reason: so many that fail point at the calls, or at what the servers share. */
+    boolean ejectOutlier(String key, String reason) {
         String label;
         synchronized (this) {
-            if (reasons.remove(key) == null) {
+            if (!table.isListed(key) || 2 * (outliers.size() + 1) > table.keys().size()) {
+                return false;
+            }
+            outliers.put(key, reason);
+            label = table.at(key).get(0).label();
+            publish(table.all);
+        }
+        LOG.warn("Service {} ejects {}: {}", service, label, reason);
+        return true;
+    }
+
+    synchronized boolean takesNoConnection(String key) {
+        return reasons.containsKey(key);
+    }
+
+    void restoreOutlier(String key) {
+        restore(key, outliers);
+    }
+
+    void restore(String key) {
+        restore(key, reasons);
+    }
+
+    private void restore(String key, Map<String, String> from) {
+        String label;
+        synchronized (this) {
+            if (from.remove(key) == null) {
                 return;
             }
             label = table.at(key).get(0).label();
             publish(table.all);
+            if (table.isEjected(key)) {
+                return;
+            }
         }
         LOG.info("Service {} uses {} again", service, label);
     }
@@ -98,18 +130,20 @@ final class Ejections {
     }
 
     private void publish(List<Candidate> candidates) {
+        Map<String, String> ejected = new HashMap<>(outliers);
+        ejected.putAll(reasons);
         Map<String, String> out = new HashMap<>();
-        if (!reasons.isEmpty()) {
+        if (!ejected.isEmpty()) {
             candidates.stream()
                     .collect(Collectors.groupingBy(
                             candidate -> candidate.endpoint().hostAndPort()))
                     .forEach((endpoint, addresses) -> {
-                        if (addresses.stream().allMatch(candidate -> reasons.containsKey(candidate.key()))) {
-                            out.put(endpoint, reasons.get(addresses.get(0).key()));
+                        if (addresses.stream().allMatch(candidate -> ejected.containsKey(candidate.key()))) {
+                            out.put(endpoint, ejected.get(addresses.get(0).key()));
                         }
                     });
         }
-        RouteTable next = new RouteTable(candidates, Set.copyOf(reasons.keySet()), table);
+        RouteTable next = new RouteTable(candidates, Set.copyOf(ejected.keySet()), table);
         selections.accept(Selection.of(endpoints, out.keySet()));
         byEndpoint = out;
         table = next;

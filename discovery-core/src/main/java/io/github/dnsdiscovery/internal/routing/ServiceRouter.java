@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.Retry;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.ServiceState;
@@ -17,11 +18,13 @@ import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.selection.RetryBudget;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.net.ConnectException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -41,6 +44,7 @@ public final class ServiceRouter implements Router {
     private static final int MOST_SUSPECTS = 8;
 
     final ConnectionWatch connections;
+    final Outliers outliers;
     private final ServiceDefinition service;
     private final RefreshContext context;
     private final RefreshLoop lookups;
@@ -50,6 +54,7 @@ public final class ServiceRouter implements Router {
     private final HealthChecks checks;
     private final Reasking reasking;
     private final Advice advice;
+    private final @Nullable RetryBudget retries;
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
     private final Set<String> doubtsQueued = ConcurrentHashMap.newKeySet();
     private volatile boolean tls;
@@ -72,6 +77,8 @@ public final class ServiceRouter implements Router {
                 service.spec().name(), owner::select, () -> context.scheduler().execute(this::tableChanged));
         this.reasking = new Reasking(lookups, addresses, context);
         this.advice = new Advice(service);
+        this.outliers = new Outliers(service.spec().ejectAfter(), ejections, context.scheduler());
+        this.retries = service.spec().retry() == Retry.SAFE ? new RetryBudget() : null;
         this.connections = new ConnectionWatch(ejections, context, this::newWatch);
         Duration interval = service.spec().checkInterval().orElse(Duration.ZERO);
         this.checks = new HealthChecks(
@@ -133,7 +140,11 @@ public final class ServiceRouter implements Router {
         RouteTable table = table();
         Candidate picked = table.pick(context.random());
         if (picked != null) {
-            return completedFuture(new CallRoute(picked, table, null, this));
+            if (retries != null) {
+                retries.countCall(now());
+            }
+            CallRoute trial = outliers.trial(table, outlier -> new CallRoute(outlier, table, null, this));
+            return completedFuture(trial != null ? trial : new CallRoute(picked, table, null, this));
         }
         if (table.awaited) {
             return changeOf(table).thenCompose(changed -> first());
@@ -158,6 +169,23 @@ public final class ServiceRouter implements Router {
         }
         return failure("No endpoint of service " + service.spec().name() + " takes a connection; tried "
                 + tried.describeTried());
+    }
+
+    /** A reply, even a 503, is not given up for an address that is ejected. */
+    Optional<Route> retry(CallRoute tried, boolean replied) {
+        if (retries == null) {
+            return Optional.empty();
+        }
+        RouteTable table = table();
+        Candidate picked = table.pickAmong(
+                tried.untried()
+                        .and(other -> !other.key().equals(tried.candidate.key())
+                                && !other.address().isUnresolved()
+                                && !(replied && table.isEjected(other.key()))),
+                context.random());
+        return picked != null && retries.tryRetry(now())
+                ? Optional.of(new CallRoute(picked, table, tried, this))
+                : Optional.empty();
     }
 
     private CompletableFuture<Boolean> lookupsUnderWay(String host) {
