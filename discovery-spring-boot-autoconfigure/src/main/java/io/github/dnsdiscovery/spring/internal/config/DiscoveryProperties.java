@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.Retry;
 import io.github.dnsdiscovery.internal.starter.SafeText;
 import java.time.Duration;
 import java.util.List;
@@ -49,6 +50,8 @@ public record DiscoveryProperties(
             @Nullable Integer port,
             @Nullable String serverName,
             @DefaultValue List<String> allowedDomains,
+            @Nullable Integer ejectAfter,
+            @Nullable Retry retry,
             @DefaultValue Dns dns) {
 
         @Override

@@ -45,6 +45,8 @@ public final class ServiceSpecs {
         spec = service.maxStaleEmpty() == null ? spec : spec.withMaxStaleEmpty(service.maxStaleEmpty());
         spec = service.checkInterval() == null ? spec : spec.withCheckInterval(service.checkInterval());
         spec = service.removeAfter() == null ? spec : spec.withRemoveAfter(service.removeAfter());
+        spec = service.ejectAfter() == null ? spec : spec.withEjectAfter(service.ejectAfter());
+        spec = service.retry() == null ? spec : spec.withRetry(service.retry());
         String serverName = service.serverName();
         spec = serverName == null || serverName.isBlank() ? spec : spec.withServerName(serverName);
         return service.port() == null ? spec : spec.withPort(service.port());
