@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import java.io.IOException;
@@ -34,23 +35,15 @@ public final class DiscoveryInterceptor implements ClientHttpRequestInterceptor 
         if (service == null) {
             return execution.execute(request, body);
         }
-        HttpCall call = new HttpCall(service, request.getURI());
-        while (true) {
-            URI uri = call.nextUri();
-            try {
-                return execution.execute(
+        return BlockingExchange.run(
+                new HttpCall(service, request.getURI(), request.getMethod()),
+                attempt -> execution.execute(
                         new HttpRequestWrapper(request) {
                             @Override
                             public URI getURI() {
-                                return uri;
+                                return attempt.plainUri();
                             }
                         },
-                        body);
-            } catch (IOException | RuntimeException failure) {
-                if (!call.failOver(failure, HttpCall.Progress.UNKNOWN)) {
-                    throw failure;
-                }
-            }
-        }
+                        body));
     }
 }

@@ -6,6 +6,8 @@ import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -14,6 +16,12 @@ public final class Backend implements AutoCloseable {
 
     public final AtomicInteger requests = new AtomicInteger();
     public final CompletableFuture<Boolean> reached = new CompletableFuture<>();
+    /** Of the last request. */
+    public volatile Map<String, List<String>> headers = Map.of();
+
+    /** 0 hangs up. */
+    public volatile int status = 200;
+
     private final HttpServer server;
 
     public Backend(String name) {
@@ -24,6 +32,7 @@ public final class Backend implements AutoCloseable {
         }
         server.createContext("/", exchange -> {
             requests.incrementAndGet();
+            headers = exchange.getRequestHeaders();
             reached.complete(true);
             byte[] reply = (name + " " + exchange.getRequestURI() + " "
                             + new String(exchange.getRequestBody().readAllBytes(), UTF_8))
@@ -32,10 +41,11 @@ public final class Backend implements AutoCloseable {
             if (exchange.getRequestURI().getPath().equals("/redirect")) {
                 exchange.getResponseHeaders()
                         .add("Location", exchange.getRequestURI().getQuery());
+                exchange.getResponseHeaders().add("Set-Cookie", "visit=1; Path=/");
                 exchange.sendResponseHeaders(303, -1);
-            } else if (!exchange.getRequestURI().getPath().equals("/hang-up")) {
+            } else if (!exchange.getRequestURI().getPath().equals("/hang-up") && status != 0) {
                 exchange.getResponseHeaders().add("Connection", "close");
-                exchange.sendResponseHeaders(200, reply.length);
+                exchange.sendResponseHeaders(status, reply.length);
                 exchange.getResponseBody().write(reply);
             }
             exchange.close();

@@ -1,22 +1,22 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
-import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
-import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
-import org.springframework.util.ClassUtils;
+import org.springframework.core.env.Environment;
+import org.springframework.web.client.RestClient;
 
 /** Hooks into Boot's HTTP client builders. Each has one customizer per generation of Boot, whose packages differ. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class HttpConfiguration {
+    private static final String GROUP_CONFIGURER =
+            "org.springframework.web.client.support.RestClientHttpServiceGroupConfigurer";
     private static final String LOAD_BALANCER =
             "org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory";
 
@@ -29,28 +29,28 @@ public final class HttpConfiguration {
     @Bean
     RoutingMark dnsDiscoveryRoutingMark(
             DiscoveredServices services, DiscoveryInterceptor interceptor, ConfigurableListableBeanFactory beans) {
-        ClassLoader loader = beans.getBeanClassLoader();
-        boolean balanced = ClassUtils.isPresent(LOAD_BALANCER, loader)
-                && beans.getBeanNamesForType(ClassUtils.resolveClassName(LOAD_BALANCER, loader), true, false).length
-                        > 0;
-        services.all().values().forEach(HttpConfiguration::warnOfTlsToAddresses);
-        return new RoutingMark(new HttpRouter(services, !balanced), interceptor);
-    }
-
-    private static void warnOfTlsToAddresses(DiscoveredService service) {
-        if (service.endpoints().stream()
-                .anyMatch(endpoint -> endpoint.uri().getScheme().equals("https")
-                        && !ServiceHosts.tlsName(service, endpoint).equals(endpoint.host()))) {
-            LoggerFactory.getLogger(HttpConfiguration.class)
-                    .warn(
-                            "Service {} has resolve-addresses, but an HTTP client cannot dial one address and verify another name. Its https requests go to the SRV targets, so the JVM must be able to resolve those.",
-                            service.name());
-        }
+        Surroundings surroundings = new Surroundings(beans);
+        return new RoutingMark(
+                new HttpRouter(services, !surroundings.hasBean(LOAD_BALANCER)),
+                interceptor,
+                surroundings.allowsDialling());
     }
 
     @Bean
-    static RestClientRouting dnsDiscoveryRestClientRouting() {
-        return new RestClientRouting();
+    static RestClientRouting dnsDiscoveryRestClientRouting(ConfigurableListableBeanFactory beans) {
+        new Surroundings(beans).prepareJdkClient();
+        return new RestClientRouting(new Surroundings(beans));
+    }
+
+    @Bean
+    UnroutedUrls dnsDiscoveryUnroutedUrls(ConfigurableListableBeanFactory beans, Environment environment) {
+        return new UnroutedUrls(new Surroundings(beans), environment);
+    }
+
+    @Bean
+    @ConditionalOnClass(name = GROUP_CONFIGURER)
+    static LastGroupStep dnsDiscoveryRestClientGroups() {
+        return new LastGroupStep(GROUP_CONFIGURER, builder -> RestClientRouting.route((RestClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -68,8 +68,8 @@ public final class HttpConfiguration {
         }
 
         @Bean
-        static RestTemplateRouting dnsDiscoveryRestTemplateRouting() {
-            return new RestTemplateRouting();
+        static RestTemplateRouting dnsDiscoveryRestTemplateRouting(ConfigurableListableBeanFactory beans) {
+            return new RestTemplateRouting(new Surroundings(beans));
         }
     }
 
@@ -94,8 +94,8 @@ public final class HttpConfiguration {
         }
 
         @Bean
-        static RestTemplateRouting dnsDiscoveryRestTemplateRouting() {
-            return new RestTemplateRouting();
+        static RestTemplateRouting dnsDiscoveryRestTemplateRouting(ConfigurableListableBeanFactory beans) {
+            return new RestTemplateRouting(new Surroundings(beans));
         }
     }
 }

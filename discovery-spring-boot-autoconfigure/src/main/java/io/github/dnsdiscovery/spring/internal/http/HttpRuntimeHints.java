@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.ExecutableMode;
 import org.springframework.aot.hint.MemberCategory;
@@ -24,6 +25,25 @@ final class HttpRuntimeHints implements RuntimeHintsRegistrar {
                 .registerType(
                         TypeReference.of(RestClientRouting.BUILDER),
                         type -> type.withMethod(RestClientRouting.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
-                .registerType(TypeReference.of(RoutedRequest.JETTY_REQUEST), type -> type.withField("request"));
+                .registerType(
+                        TypeReference.of("org.springframework.web.reactive.function.client.DefaultWebClientBuilder"),
+                        type -> type.withField("connector"));
+        Map.of(
+                        "JettyClientHttpRequest",
+                        List.of("request"),
+                        "JdkClientHttpRequest",
+                        List.of("httpClient"),
+                        "ReactorClientHttpRequest",
+                        List.of("httpClient"),
+                        "ReactorClientHttpRequestFactory",
+                        List.of("httpClient"),
+                        "reactive.ReactorClientHttpConnector",
+                        List.of("httpClient"),
+                        "reactive.JdkClientHttpConnector",
+                        List.of("httpClient", "readTimeout"))
+                .forEach((owner, fields) -> hints.reflection()
+                        .registerType(
+                                TypeReference.of("org.springframework.http.client." + owner),
+                                type -> fields.forEach(type::withField)));
     }
 }

@@ -37,7 +37,8 @@ record LastStep<B>(Class<B> builderType, Class<?> clientType, UnaryOperator<B> c
         @SuppressWarnings("ReferenceEquality") // A proxy and a fluent builder are told by their identity.
         public @Nullable Object invoke(Object proxy, Method method, Object @Nullable [] arguments) throws Throwable {
             if (method.getName().equals("equals") && arguments != null) {
-                return proxy == arguments[0];
+                // Customizers have seen the builder itself, and may keep something under it.
+                return proxy == arguments[0] || target == arguments[0];
             }
             Object result;
             try {

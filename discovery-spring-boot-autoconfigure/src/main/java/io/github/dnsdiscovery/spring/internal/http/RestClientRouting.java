@@ -21,6 +21,12 @@ final class RestClientRouting implements BeanPostProcessor {
     private static final LastStep<RestClient.Builder> BEFORE_BUILD = new LastStep<>(
             RestClient.Builder.class, RestClient.class, RestClient.Builder::clone, RestClientRouting::route);
 
+    private final Surroundings surroundings;
+
+    RestClientRouting(Surroundings surroundings) {
+        this.surroundings = surroundings;
+    }
+
     static void customize(RestClient.Builder builder, RoutingMark mark) {
         if (markOf(builder) != null) {
             return;
@@ -35,6 +41,9 @@ final class RestClientRouting implements BeanPostProcessor {
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         if (bean instanceof RestClient.Builder builder && factoryMethod(builder) != null) {
+            if (surroundings.isLoadBalanced(name)) {
+                customize(builder, surroundings.beans().getBean(RoutingMark.class));
+            }
             return markOf(builder) == null ? bean : BEFORE_BUILD.addTo(builder);
         }
         // One whose builder was configured by Boot, and was no bean.
@@ -46,14 +55,14 @@ final class RestClientRouting implements BeanPostProcessor {
         return bean;
     }
 
-    private static void route(RestClient.Builder builder) {
+    static void route(RestClient.Builder builder) {
         RoutingMark mark = markOf(builder);
         ClientHttpRequestFactory factory = mark == null ? null : factoryOf(builder);
         if (mark != null && factory != null) {
             List<ClientHttpRequestInterceptor> interceptors = new ArrayList<>();
             // From a copy: even an empty list of interceptors makes the client buffer.
             builder.clone().requestInterceptors(interceptors::addAll);
-            builder.requestFactory(RoutingRequestFactory.over(factory, mark.routerInPlaceOf(interceptors)));
+            builder.requestFactory(RoutingRequestFactory.over(factory, mark.inPlaceOf(interceptors)));
             if (interceptors.contains(mark.interceptor())) {
                 builder.requestInterceptors(all -> all.removeIf(mark.interceptor()::equals));
             }

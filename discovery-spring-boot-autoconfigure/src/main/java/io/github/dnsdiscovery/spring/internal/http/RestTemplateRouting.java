@@ -8,6 +8,12 @@ import org.springframework.web.client.RestTemplate;
 
 /** Puts the routing beneath the request factory of a template from Boot's builder, also of a bean that sets its own. */
 final class RestTemplateRouting implements BeanPostProcessor {
+    private final Surroundings surroundings;
+
+    RestTemplateRouting(Surroundings surroundings) {
+        this.surroundings = surroundings;
+    }
+
     static void customize(RestTemplate template, RoutingMark mark) {
         template.getClientHttpRequestInitializers().add(mark);
         route(template, mark);
@@ -16,7 +22,12 @@ final class RestTemplateRouting implements BeanPostProcessor {
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         if (bean instanceof RestTemplate template) {
-            RoutingMark.among(template.getClientHttpRequestInitializers()).ifPresent(mark -> route(template, mark));
+            RoutingMark.among(template.getClientHttpRequestInitializers())
+                    .ifPresentOrElse(mark -> route(template, mark), () -> {
+                        if (surroundings.isLoadBalanced(name)) {
+                            customize(template, surroundings.beans().getBean(RoutingMark.class));
+                        }
+                    });
         }
         return bean;
     }
@@ -26,7 +37,7 @@ final class RestTemplateRouting implements BeanPostProcessor {
         List<ClientHttpRequestInterceptor> interceptors = List.copyOf(template.getInterceptors());
         template.getInterceptors().clear();
         template.setRequestFactory(
-                RoutingRequestFactory.over(template.getRequestFactory(), mark.routerInPlaceOf(interceptors)));
+                RoutingRequestFactory.ofSameClassOver(template.getRequestFactory(), mark.inPlaceOf(interceptors)));
         interceptors.stream()
                 .filter(Predicate.not(mark.interceptor()::equals))
                 .forEach(template.getInterceptors()::add);

@@ -3,12 +3,16 @@ package io.github.dnsdiscovery.spring.internal.http;
 import static java.util.Objects.requireNonNull;
 
 import feign.Body;
-import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
+import io.github.dnsdiscovery.spring.internal.dial.Dialers;
+import io.github.dnsdiscovery.spring.internal.dial.JettyDialer;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -21,21 +25,27 @@ import org.springframework.util.FastByteArrayOutputStream;
 
 /** A request to a service. Its endpoint is chosen when it is executed, and its body is streamed to that one. */
 final class RoutedRequest extends AbstractClientHttpRequest implements StreamingHttpOutputMessage {
-    static final String JETTY_REQUEST = "org.springframework.http.client.JettyClientHttpRequest";
+    private static final String JETTY_REQUEST = "org.springframework.http.client.JettyClientHttpRequest";
 
     /** Some clients drop the body of any other. */
     private static final Set<HttpMethod> WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
 
-    private final DiscoveredService service;
+    /** Makes the tries of a request. */
+    interface Tries {
+        ClientHttpResponse run(BlockingExchange exchange) throws IOException;
+    }
+
+    private final Tries tries;
+    private final boolean dials;
     private final URI uri;
     private final HttpMethod method;
     private final ClientHttpRequestFactory factory;
     private @Nullable Body body;
     private @Nullable FastByteArrayOutputStream buffer;
-    private volatile HttpCall.Progress progress = HttpCall.Progress.UNKNOWN;
 
-    RoutedRequest(DiscoveredService service, URI uri, HttpMethod method, ClientHttpRequestFactory factory) {
-        this.service = service;
+    RoutedRequest(Tries tries, boolean dials, URI uri, HttpMethod method, ClientHttpRequestFactory factory) {
+        this.tries = tries;
+        this.dials = dials;
         this.uri = uri;
         this.method = method;
         this.factory = factory;
@@ -67,32 +77,30 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
 
     @Override
     protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
-        HttpCall call = new HttpCall(service, uri);
-        while (true) {
-            ClientHttpRequest attempt = factory.createRequest(call.nextUri(), method);
-            headers.forEach((name, values) -> attempt.getHeaders().addAll(name, values));
-            attempt.getAttributes().putAll(getAttributes());
-            passBodyTo(attempt, headers);
-            try {
-                return attempt.execute();
-            } catch (IOException | RuntimeException failure) {
-                if (!call.failOver(failure, progress)) {
-                    throw failure;
-                }
-            }
-        }
+        return tries.run(attempt -> {
+            ClientHttpRequest dialling = dials ? Dialers.request(factory, attempt, method) : null;
+            ClientHttpRequest request = dialling != null ? dialling : factory.createRequest(attempt.plainUri(), method);
+            headers.forEach((name, values) -> request.getHeaders().addAll(name, values));
+            request.getAttributes().putAll(getAttributes());
+            passBodyTo(request, headers, attempt);
+            return request.execute();
+        });
     }
 
-    private void passBodyTo(ClientHttpRequest attempt, HttpHeaders headers) throws IOException {
-        progress = HttpCall.Progress.UNKNOWN;
+    private void passBodyTo(ClientHttpRequest request, HttpHeaders headers, Attempt attempt) throws IOException {
         if (body == null && buffer == null) {
             return;
         }
-        if (attempt instanceof StreamingHttpOutputMessage streaming) {
-            progress =
-                    WITH_BODY.contains(method) && headers.getContentLength() != 0 ? HttpCall.Progress.UNSENT : progress;
+        if (request instanceof StreamingHttpOutputMessage streaming) {
+            // A body is asked for once there is a connection.
+            if (WITH_BODY.contains(method) && headers.getContentLength() != 0) {
+                attempt.reached(Attempt.Progress.UNSENT);
+            }
             streaming.setBody(new WatchedBody(
-                    attempt.getClass().getName().equals(JETTY_REQUEST) ? JettyConnection.of(attempt) : null));
+                    attempt,
+                    request.getClass().getName().equals(JETTY_REQUEST)
+                            ? JettyDialer.connectionOf(request)
+                            : CompletableFuture.completedFuture(true)));
             return;
         }
         // This factory buffers anyway, and a stream cannot be read for a second try.
@@ -100,22 +108,29 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
             body.writeTo(getBodyInternal(headers));
             body = null;
         }
-        getBodyInternal(headers).writeTo(attempt.getBody());
+        getBodyInternal(headers).writeTo(request.getBody());
     }
 
     private final class WatchedBody implements Body {
-        private final @Nullable JettyConnection connection;
+        private final Attempt attempt;
+        private final CompletableFuture<Boolean> connection;
 
-        WatchedBody(@Nullable JettyConnection connection) {
+        WatchedBody(Attempt attempt, CompletableFuture<Boolean> connection) {
+            this.attempt = attempt;
             this.connection = connection;
         }
 
         @Override
         public void writeTo(OutputStream out) throws IOException {
-            if (connection != null) {
-                connection.await();
+            try {
+                connection.get();
+            } catch (ExecutionException e) {
+                throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new IOException("Interrupted while connecting", e);
             }
-            progress = HttpCall.Progress.SENT;
+            attempt.bodyTaken(repeatable());
             if (body != null) {
                 body.writeTo(out);
             } else {

@@ -1,12 +1,12 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
-import static java.util.Objects.requireNonNull;
-
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.BalancedAttempts;
 import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import java.io.IOException;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.reactivestreams.Publisher;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.client.reactive.ClientHttpRequest;
@@ -24,35 +24,58 @@ import reactor.core.scheduler.Schedulers;
 record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
     @Override
     public Mono<ClientResponse> filter(ClientRequest request, ExchangeFunction next) {
+        if (request.attributes().get(BalancedAttempts.ATTRIBUTE) instanceof Attempt balanced) {
+            return next.exchange(request)
+                    .contextWrite(context -> context.put(Attempt.class, balanced))
+                    .doFinally(signal -> balanced.end(false));
+        }
         try {
             DiscoveredService service = router.serviceOf(request.url());
-            return service == null
-                    ? next.exchange(request)
-                    : Mono.fromCallable(() -> new HttpCall(service, request.url()))
-                            .onErrorMap(IOException.class, e -> wrap(e, request))
-                            .flatMap(call -> attempt(call, request, next));
+            if (service == null) {
+                return next.exchange(request);
+            }
+            HttpCall call = new HttpCall(service, request.url(), request.method());
+            return Mono.fromFuture(call::first, true)
+                    .onErrorMap(IOException.class, e -> wrap(e, request))
+                    .flatMap(attempt -> send(call, attempt, request, next));
         } catch (IOException e) {
             return Mono.error(wrap(e, request));
         }
     }
 
-    private static Mono<ClientResponse> attempt(HttpCall call, ClientRequest request, ExchangeFunction next) {
+    private static Mono<ClientResponse> send(
+            HttpCall call, Attempt attempt, ClientRequest request, ExchangeFunction next) {
         // Reactor Netty asks for the message once it has a connection; other connectors ask only for its bytes then.
-        AtomicReference<HttpCall.Progress> progress = new AtomicReference<>(HttpCall.Progress.UNSENT);
+        attempt.reached(Attempt.Progress.UNSENT);
         ClientRequest routed = ClientRequest.from(request)
-                .url(call.nextUri())
+                .url(attempt.plainUri())
                 .body((message, context) -> {
-                    progress.compareAndSet(HttpCall.Progress.UNSENT, HttpCall.Progress.UNKNOWN);
-                    return request.body()
-                            .insert(new WatchedMessage(message, () -> progress.set(HttpCall.Progress.SENT)), context);
+                    if (!attempt.isWatched()) {
+                        attempt.reached(Attempt.Progress.UNKNOWN);
+                    }
+                    return request.body().insert(new WatchedMessage(message, () -> attempt.bodyTaken(false)), context);
                 })
                 .build();
+        AtomicBoolean ended = new AtomicBoolean();
         return next.exchange(routed)
-                .onErrorResume(failure -> Mono.fromCallable(
-                                () -> call.failOver(failure, requireNonNull(progress.get())))
-                        .subscribeOn(Schedulers.boundedElastic())
+                .contextWrite(context -> context.put(Attempt.class, attempt))
+                .doOnEach(signal -> ended.set(true))
+                .doOnCancel(() -> {
+                    if (!ended.get()) {
+                        call.cancelled(attempt);
+                    }
+                })
+                .map(response -> call.replied(attempt, response.statusCode().value())
+                        .map(again -> response.releaseBody()
+                                .onErrorComplete()
+                                .then(Mono.defer(() -> send(call, again, request, next))))
+                        .orElseGet(() -> Mono.just(response)))
+                .onErrorResume(failure -> Mono.fromFuture(() -> call.failed(attempt, failure), true)
+                        .subscribeOn(attempt.isWatched() ? Schedulers.immediate() : Schedulers.boundedElastic())
                         .onErrorMap(IOException.class, e -> wrap(e, request))
-                        .flatMap(again -> again ? attempt(call, request, next) : Mono.error(failure)));
+                        .map(further -> further.map(again -> send(call, again, request, next))
+                                .orElseGet(() -> Mono.error(failure))))
+                .flatMap(outcome -> outcome);
     }
 
     private static WebClientRequestException wrap(IOException failure, ClientRequest request) {

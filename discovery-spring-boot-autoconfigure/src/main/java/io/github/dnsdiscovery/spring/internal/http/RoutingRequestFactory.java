@@ -1,34 +1,112 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.dial.Dialers;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
+import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.net.URI;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.Advised;
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.core.NativeDetector;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.AbstractClientHttpRequestFactoryWrapper;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
+import org.springframework.http.client.SimpleClientHttpRequestFactory;
 
 /** Routes beneath a client's interceptors, where nothing is buffered. A request to any other host is the delegate's own. */
-final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrapper {
-    private final HttpRouter router;
+final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrapper implements MethodInterceptor {
+    private final RoutingMark mark;
 
-    private RoutingRequestFactory(ClientHttpRequestFactory delegate, HttpRouter router) {
+    private RoutingRequestFactory(ClientHttpRequestFactory delegate, RoutingMark mark) {
         super(delegate);
-        this.router = router;
+        this.mark = mark;
     }
 
-    static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, HttpRouter router) {
-        boolean routed = factory instanceof RoutingRequestFactory ours && ours.router.equals(router);
-        return routed ? factory : new RoutingRequestFactory(factory, router);
+    static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, RoutingMark mark) {
+        RoutingRequestFactory ours = oursIn(factory);
+        if (isMock(factory) || (ours != null && ours.mark.equals(mark))) {
+            return factory;
+        }
+        return new RoutingRequestFactory(ours != null ? ours.getDelegate() : factory, mark);
+    }
+
+    /** For a template, whose factory applications fetch and cast in order to set a timeout. */
+    static ClientHttpRequestFactory ofSameClassOver(ClientHttpRequestFactory factory, RoutingMark mark) {
+        ClientHttpRequestFactory routed = over(factory, mark);
+        if (!(routed instanceof RoutingRequestFactory ours) || NativeDetector.inNativeImage()) {
+            return routed;
+        }
+        ClientHttpRequestFactory target = ours.getDelegate();
+        boolean castable = (Dialers.isKnown(target) || target instanceof SimpleClientHttpRequestFactory)
+                && !Modifier.isFinal(target.getClass().getModifiers());
+        if (!castable) {
+            return routed;
+        }
+        ProxyFactory subclass = new ProxyFactory(target);
+        subclass.setProxyTargetClass(true);
+        subclass.addAdvice(ours);
+        return (ClientHttpRequestFactory) subclass.getProxy(target.getClass().getClassLoader());
+    }
+
+    private static @Nullable RoutingRequestFactory oursIn(ClientHttpRequestFactory factory) {
+        Object inner = factory instanceof Advised proxy && proxy.getAdvisorCount() == 1
+                ? proxy.getAdvisors()[0].getAdvice()
+                : factory;
+        return inner instanceof RoutingRequestFactory ours ? ours : null;
+    }
+
+    /** A test expects the URI that its code wrote. */
+    private static boolean isMock(ClientHttpRequestFactory factory) {
+        return factory instanceof AbstractClientHttpRequestFactoryWrapper wrapper
+                ? isMock(wrapper.getDelegate())
+                : factory.getClass().getName().startsWith("org.springframework.test.");
+    }
+
+    @Override
+    public @Nullable Object invoke(MethodInvocation call) throws Throwable {
+        Object[] arguments = call.getArguments();
+        return call.getMethod().getName().equals("createRequest")
+                        && arguments.length == 2
+                        && arguments[0] instanceof URI uri
+                        && arguments[1] instanceof HttpMethod method
+                ? createRequest(uri, method)
+                : call.proceed();
     }
 
     @Override
     protected ClientHttpRequest createRequest(URI uri, HttpMethod method, ClientHttpRequestFactory delegate)
             throws IOException {
-        DiscoveredService service = router.serviceOf(uri);
+        Attempt balanced = BalancedAttempts.take(uri);
+        if (balanced != null) {
+            return new RoutedRequest(
+                    exchange -> {
+                        try {
+                            return exchange.send(balanced);
+                        } finally {
+                            balanced.end(false);
+                        }
+                    },
+                    mark.dials(),
+                    uri,
+                    method,
+                    delegate);
+        }
+        DiscoveredService service = mark.router().serviceOf(uri);
         return service == null
                 ? delegate.createRequest(uri, method)
-                : new RoutedRequest(service, uri, method, delegate);
+                : new RoutedRequest(
+                        exchange -> BlockingExchange.run(new HttpCall(service, uri, method), exchange),
+                        mark.dials(),
+                        uri,
+                        method,
+                        delegate);
     }
 }

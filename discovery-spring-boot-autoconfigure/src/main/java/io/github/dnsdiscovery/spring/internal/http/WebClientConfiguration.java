@@ -1,18 +1,30 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
+import org.springframework.web.reactive.function.client.WebClient;
 
 /** Hooks into Boot's {@code WebClient.Builder}, with one customizer per generation of Boot. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class WebClientConfiguration {
+    private static final String GROUP_CONFIGURER =
+            "org.springframework.web.reactive.function.client.support.WebClientHttpServiceGroupConfigurer";
+
     @Bean
-    static WebClientRouting dnsDiscoveryWebClientRouting() {
-        return new WebClientRouting();
+    static WebClientRouting dnsDiscoveryWebClientRouting(ConfigurableListableBeanFactory beans) {
+        new Surroundings(beans).prepareJdkClient();
+        return new WebClientRouting(new Surroundings(beans));
+    }
+
+    @Bean
+    @ConditionalOnClass(name = GROUP_CONFIGURER)
+    static LastGroupStep dnsDiscoveryWebClientGroups(WebClientRouting routing) {
+        return new LastGroupStep(GROUP_CONFIGURER, builder -> routing.route((WebClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -20,8 +32,8 @@ public final class WebClientConfiguration {
     static class Boot3 {
         @Bean
         org.springframework.boot.web.reactive.function.client.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services) {
-            return builder -> WebClientRouting.customize(builder, services);
+                DiscoveredServices services, WebClientRouting routing) {
+            return builder -> routing.customize(builder, services);
         }
     }
 
@@ -30,8 +42,8 @@ public final class WebClientConfiguration {
     static class Boot4 {
         @Bean
         org.springframework.boot.webclient.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services) {
-            return builder -> WebClientRouting.customize(builder, services);
+                DiscoveredServices services, WebClientRouting routing) {
+            return builder -> routing.customize(builder, services);
         }
     }
 }

@@ -1,33 +1,68 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.dial.DialingConnector;
+import io.github.dnsdiscovery.spring.internal.dial.PrivateFields;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.http.client.reactive.ClientHttpConnector;
+import org.springframework.http.client.reactive.ReactorClientHttpConnector;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/** Keeps the routing filter last in Boot's {@code WebClient.Builder}, so that the application's filters run once. */
+/** Keeps the routing filter last in Boot's {@code WebClient.Builder}, so that the application's filters run once, and has its connector dial. */
 final class WebClientRouting implements BeanPostProcessor {
-    private static final LastStep<WebClient.Builder> BEFORE_BUILD = new LastStep<>(
-            WebClient.Builder.class,
-            WebClient.class,
-            WebClient.Builder::clone,
-            builder -> builder.filters(filters -> filters.sort(Comparator.comparing(RoutingFilter.class::isInstance))));
+    private final Surroundings surroundings;
+    private final LastStep<WebClient.Builder> beforeBuild =
+            new LastStep<>(WebClient.Builder.class, WebClient.class, WebClient.Builder::clone, this::route);
+    private final Supplier<Boolean> dials;
 
-    static void customize(WebClient.Builder builder, DiscoveredServices services) {
-        builder.filter(new RoutingFilter(new HttpRouter(services, false)));
+    WebClientRouting(Surroundings surroundings) {
+        this.surroundings = surroundings;
+        this.dials = SingletonSupplier.of(surroundings::allowsDialling)::obtain;
+    }
+
+    void customize(WebClient.Builder builder, DiscoveredServices services) {
+        route(builder.filter(new RoutingFilter(new HttpRouter(services, false))));
+    }
+
+    void route(WebClient.Builder builder) {
+        builder.filters(filters -> filters.sort(Comparator.comparing(RoutingFilter.class::isInstance)));
+        ClientHttpConnector connector = connectorOf(builder);
+        if (connector != null && dials.get()) {
+            builder.clientConnector(DialingConnector.over(connector));
+        }
+    }
+
+    private static @Nullable ClientHttpConnector connectorOf(WebClient.Builder builder) {
+        return PrivateFields.get(builder, "connector", ClientHttpConnector.class);
     }
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
-        List<ExchangeFilterFunction> filters = new ArrayList<>();
-        if (bean instanceof WebClient.Builder builder
-                && bean.getClass().getSimpleName().equals("DefaultWebClientBuilder")) {
-            builder.clone().filters(filters::addAll);
+        if (!(bean instanceof WebClient.Builder builder
+                && bean.getClass().getSimpleName().equals("DefaultWebClientBuilder"))) {
+            return bean;
         }
-        return filters.stream().anyMatch(RoutingFilter.class::isInstance) ? BEFORE_BUILD.addTo(bean) : bean;
+        List<ExchangeFilterFunction> filters = new ArrayList<>();
+        builder.clone().filters(filters::addAll);
+        if (filters.stream().noneMatch(RoutingFilter.class::isInstance)) {
+            if (!surroundings.isLoadBalanced(name)) {
+                return bean;
+            }
+            if (connectorOf(builder) == null && ClassUtils.isPresent("reactor.netty.http.client.HttpClient", null)) {
+                // The builder's own default.
+                builder.clientConnector(new ReactorClientHttpConnector());
+            }
+            customize(builder, surroundings.beans().getBean(DiscoveredServices.class));
+        }
+        return beforeBuild.addTo(bean);
     }
 }

@@ -1,15 +1,19 @@
 package io.github.dnsdiscovery.spring.internal.routing;
 
+import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.nio.channels.UnresolvedAddressException;
 import java.nio.channels.UnsupportedAddressTypeException;
+import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLPeerUnverifiedException;
 
 /** Tells a connection that was never made from one that broke, which each client words in its own way. */
 public final class ConnectFailures {
@@ -37,6 +41,31 @@ public final class ConnectFailures {
     public static boolean isTimeout(Throwable failure) {
         return causes(failure)
                 .anyMatch(cause -> cause.getClass().getSimpleName().endsWith("TimeoutException"));
+    }
+
+    /** A wait for a place in the client's own pool says nothing of the server. */
+    public static boolean isNetworkTimeout(Throwable failure) {
+        return isTimeout(failure)
+                && causes(failure)
+                        .noneMatch(
+                                cause -> cause.getClass().getSimpleName().matches("(PoolAcquire|ConnectionRequest).*"));
+    }
+
+    /** As opposed to the application's own failure, in writing a body say. */
+    public static boolean isOfTheNetwork(Throwable failure) {
+        return isTimeout(failure)
+                ? isNetworkTimeout(failure)
+                : causes(failure)
+                        .anyMatch(cause -> cause instanceof IOException
+                                || cause.getClass().getSimpleName().equals("AbortedException"));
+    }
+
+    /** The server does not speak TLS. A certificate that is refused shows that it does. */
+    public static boolean isNoTls(Throwable failure) {
+        return causes(failure).anyMatch(SSLException.class::isInstance)
+                && causes(failure)
+                        .noneMatch(cause -> cause instanceof GeneralSecurityException
+                                || cause instanceof SSLPeerUnverifiedException);
     }
 
     private static boolean wasThrownByConnect(Throwable failure) {

@@ -2,114 +2,155 @@ package io.github.dnsdiscovery.spring.internal.routing;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
 import java.io.IOException;
 import java.net.ConnectException;
-import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.net.URI;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.http.HttpMethod;
 
-/** One request on its way through a service's endpoints: the rules of failover, for blocking and reactive clients. */
+/** One request on its way through a service's routes: what is reported, and what may go on to another. */
 public final class HttpCall {
-    private static final int SHORTEST_PROBE_MILLIS = 200;
-    private static final int LONGEST_PROBE_MILLIS = 1000;
-
-    /** What a client can tell of a try that failed. */
-    public enum Progress {
-        /** Its body was never asked for, which happens once there is a connection. */
-        UNSENT,
-        UNKNOWN,
-        SENT
-    }
+    private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
+    private static final int CHECK_MILLIS = 1000;
+    private static final CompletableFuture<Optional<Attempt>> NO_FURTHER =
+            CompletableFuture.completedFuture(Optional.empty());
 
     private final DiscoveredService service;
     private final URI asked;
-    private final List<String> tried = new ArrayList<>(0);
-    private DiscoveredEndpoint endpoint;
-    private long started;
+    private final boolean safe;
 
-    public HttpCall(DiscoveredService service, URI asked) throws IOException {
+    public HttpCall(DiscoveredService service, URI asked, HttpMethod method) {
         this.service = service;
         this.asked = asked;
-        try {
-            this.endpoint = service.select();
-        } catch (DiscoveryException e) {
-            throw unreachable(e.getMessage(), e);
+        this.safe = SAFE.contains(method);
+    }
+
+    public CompletableFuture<Attempt> first() {
+        Router router = Routes.routerOf(service);
+        return (router != null ? router.first() : EndpointRoute.first(service)).thenApply(route -> {
+            Attempt attempt = attemptOn(route);
+            if (attempt.tls && router != null) {
+                router.usingTls();
+            }
+            return attempt;
+        });
+    }
+
+    private Attempt attemptOn(Route route) {
+        URI endpoint = route.endpoint().uri();
+        String base = HttpRouter.basePath(route.endpoint());
+        // With no path of its own, a request gets the endpoint's as it is written.
+        String path =
+                !asked.getRawPath().isEmpty() ? base + asked.getRawPath() : base.isEmpty() ? "" : endpoint.getRawPath();
+        // Either side can ask for TLS, and DNS can never take it away.
+        return new Attempt(
+                route, endpoint.getScheme().equals("https") ? "https" : asked.getScheme(), path, asked.getRawQuery());
+    }
+
+    public static void reportStatus(Route route, int status) {
+        if (isUnavailable(status)) {
+            route.unavailable();
+        } else {
+            route.served();
         }
     }
 
-    /** Where to send the next try. */
-    public URI nextUri() {
-        started = System.nanoTime();
-        String base = HttpRouter.basePath(endpoint);
-        // With no path of its own, a request gets the endpoint's as it is written.
-        String path = !asked.getRawPath().isEmpty()
-                ? base + asked.getRawPath()
-                : base.isEmpty() ? "" : endpoint.uri().getRawPath();
-        return URI.create((usesTls(endpoint) ? "https" : asked.getScheme()) + "://" + authority(endpoint) + path
-                + (asked.getRawQuery() == null ? "" : "?" + asked.getRawQuery()));
+    private static boolean isUnavailable(int status) {
+        return status >= 502 && status <= 504;
     }
 
-    /** Either side can ask for TLS, and DNS can never take it away. */
-    private boolean usesTls(DiscoveredEndpoint target) {
-        return target.uri().getScheme().equals("https") || "https".equalsIgnoreCase(asked.getScheme());
+    public static void reportNoReply(Route route) {
+        route.callFailed();
+        route.unavailable();
     }
 
-    /** An HTTP client checks the certificate against the host that it dials, so TLS goes to the name. */
-    private String host(DiscoveredEndpoint target) {
-        return usesTls(target) ? ServiceHosts.tlsName(service, target) : target.host();
+    /** Gives the try that takes the place of this reply, if any. */
+    public Optional<Attempt> replied(Attempt attempt, int status) {
+        attempt.end(true);
+        reportStatus(attempt.route, status);
+        if (!isUnavailable(status)) {
+            return Optional.empty();
+        }
+        // A proxy whose application has gone may have left DNS by now.
+        attempt.route.wrongRole();
+        return retry(attempt);
     }
 
-    private String authority(DiscoveredEndpoint target) {
-        return ServiceHosts.inUri(host(target)) + ":" + target.port();
+    public void cancelled(Attempt attempt) {
+        attempt.end(false);
+        reportNoReply(attempt.route);
     }
 
     /**
-     * Ejects the endpoint if it is dead, and moves to the next if the request can safely go there. May block for a second.
-     *
-     * @return false if the failure is the caller's to handle
-     * @throws IOException if no endpoint is left
+     * Gives the next try, or none if the failure is the caller's to handle. It fails when no route is left. Unless the
+     * attempt is watched, it may block for a second.
      */
-    public boolean failOver(Throwable failure, Progress progress) throws IOException {
-        boolean unconnected = ConnectFailures.isConnectFailure(failure);
-        // A client that follows a redirect fails alike for the host that it was sent on to.
-        boolean dead = unconnected
-                ? progress == Progress.UNSENT || !takesConnection()
-                : ConnectFailures.isTimeout(failure) && !takesConnection();
-        if (dead) {
-            String failed = authority(endpoint);
-            service.endpoints().stream()
-                    .filter(same -> authority(same).equals(failed))
-                    .forEach(same -> service.eject(same, failure));
-            tried.add(failed);
+    public CompletableFuture<Optional<Attempt>> failed(Attempt attempt, Throwable failure) {
+        attempt.end(false);
+        Route route = attempt.route;
+        Progress progress = attempt.progress();
+        if (attempt.isAfterRedirect(failure)) {
+            return NO_FURTHER;
         }
-        if (!dead || !unconnected || progress == Progress.SENT) {
+        if (ConnectFailures.isConnectFailure(failure)
+                || (progress == Progress.UNSENT
+                        && attempt.isWatched()
+                        && (attempt.wasAborted() || ConnectFailures.isNetworkTimeout(failure)))) {
+            // A client that follows a redirect fails alike for the host that it was sent on to.
+            if (progress != Progress.UNSENT && !attempt.isWatched() && takesConnection(route)) {
+                return NO_FURTHER;
+            }
+            route.connectFailed(failure);
+            // What was sent is here only because the library itself went to repeat it.
+            return progress != Progress.SENT || (safe && !attempt.isBodySpent()) ? next(route, failure) : NO_FURTHER;
+        }
+        if (progress != Progress.SENT && hasPlainTwin(attempt) && ConnectFailures.isNoTls(failure)) {
+            return next(route, failure);
+        }
+        if (!attempt.wasAborted() && !ConnectFailures.isOfTheNetwork(failure)) {
+            return NO_FURTHER;
+        }
+        reportNoReply(route);
+        return Thread.currentThread().isInterrupted() ? NO_FURTHER : CompletableFuture.completedFuture(retry(attempt));
+    }
+
+    private CompletableFuture<Optional<Attempt>> next(Route route, Throwable failure) {
+        return route.next().thenApply(next -> Optional.of(attemptOn(next))).exceptionallyCompose(noneLeft -> {
+            IOException unreachable = new ConnectException(
+                    NestedExceptionUtils.getMostSpecificCause(noneLeft).getMessage());
+            unreachable.initCause(failure);
+            return CompletableFuture.failedFuture(unreachable);
+        });
+    }
+
+    private Optional<Attempt> retry(Attempt attempt) {
+        return safe && !attempt.isBodySpent() ? attempt.route.retry().map(this::attemptOn) : Optional.empty();
+    }
+
+    /** Only the user's {@code allowInsecure} lists an OpenStack port under both schemes. */
+    private boolean hasPlainTwin(Attempt attempt) {
+        DiscoveredEndpoint tried = attempt.route.endpoint();
+        return attempt.tls
+                && "openstack".equals(service.scheme())
+                && !"https".equalsIgnoreCase(asked.getScheme())
+                && service.endpoints().stream()
+                        .anyMatch(other -> other.uri().getScheme().equals("http")
+                                && other.hostAndPort().equals(tried.hostAndPort()));
+    }
+
+    private static boolean takesConnection(Route route) {
+        try (Socket socket = route.newSocket()) {
+            socket.connect(route.address(), CHECK_MILLIS);
+            return true;
+        } catch (IOException e) {
             return false;
         }
-        DiscoveredEndpoint last = endpoint;
-        endpoint = service.failoverOrder().stream()
-                .filter(other -> !tried.contains(authority(other)))
-                .findFirst()
-                .orElseThrow(() -> unreachable(
-                        "No endpoint of service " + service.name() + " takes a connection; tried " + tried
-                                + (host(last).equals(last.host())
-                                        ? ""
-                                        : ". Despite resolve-addresses, TLS goes to the names, so the JVM must know them too"),
-                        failure));
-        return true;
-    }
-
-    private boolean takesConnection() {
-        long millis = (System.nanoTime() - started) / 1_000_000 / 4;
-        Duration timeout = Duration.ofMillis(Math.min(LONGEST_PROBE_MILLIS, Math.max(SHORTEST_PROBE_MILLIS, millis)));
-        return TcpProbe.failureOf(new InetSocketAddress(host(endpoint), endpoint.port()), timeout) == null;
-    }
-
-    private static IOException unreachable(String message, Throwable cause) {
-        IOException failure = new ConnectException(message);
-        failure.initCause(cause);
-        return failure;
     }
 }

@@ -2,13 +2,16 @@ package io.github.dnsdiscovery.spring.internal.routing;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Router;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.net.ConnectException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import org.jspecify.annotations.Nullable;
 
-/** For the clients that block. */
+/** Gets at the routes of a service. */
 public final class Routes {
 
     private Routes() {}
@@ -21,7 +24,19 @@ public final class Routes {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("Interrupted while waiting for an address");
         } catch (ExecutionException e) {
-            throw new ConnectException(requireNonNull(e.getCause()).getMessage());
+            Throwable cause = requireNonNull(e.getCause());
+            IOException failure = new ConnectException(cause.getMessage());
+            failure.initCause(cause.getCause());
+            throw failure;
+        }
+    }
+
+    /** Null for a mock, or an implementation of the application's own. */
+    public static @Nullable Router routerOf(DiscoveredService service) {
+        try {
+            return service.router();
+        } catch (UnsupportedOperationException e) {
+            return null;
         }
     }
 }

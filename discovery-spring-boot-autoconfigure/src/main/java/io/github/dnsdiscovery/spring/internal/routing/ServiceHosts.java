@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.routing;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import org.jspecify.annotations.Nullable;
@@ -43,13 +42,6 @@ public final class ServiceHosts {
         return scheme.endsWith("+srv")
                 ? scheme.equals("http+srv") || scheme.equals("https+srv")
                 : !scheme.equals("lightning");
-    }
-
-    /** The name that TLS must find in an endpoint's certificate. */
-    public static String tlsName(DiscoveredService service, DiscoveredEndpoint endpoint) {
-        // In DNS-SD the attribute may be a TXT key, and a .local name is in no certificate.
-        boolean dnsSd = "dnssd".equals(service.scheme()) || "openstack".equals(service.scheme());
-        return dnsSd ? endpoint.host() : endpoint.attributes().getOrDefault("hostname", endpoint.host());
     }
 
     /** With brackets around an IPv6 address. */

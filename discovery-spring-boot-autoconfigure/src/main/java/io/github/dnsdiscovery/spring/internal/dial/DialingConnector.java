@@ -1,0 +1,62 @@
+package io.github.dnsdiscovery.spring.internal.dial;
+
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.client.reactive.ClientHttpConnector;
+import org.springframework.http.client.reactive.ClientHttpRequest;
+import org.springframework.http.client.reactive.ClientHttpResponse;
+import org.springframework.http.client.reactive.JdkClientHttpConnector;
+import org.springframework.http.client.reactive.JettyClientHttpConnector;
+import org.springframework.http.client.reactive.ReactorClientHttpConnector;
+import reactor.core.publisher.Mono;
+
+/** Dials the address of the {@link Attempt} that the subscriber's context has for the URI. Any other request is the original's. */
+public record DialingConnector(ClientHttpConnector original) implements ClientHttpConnector {
+    public static ClientHttpConnector over(ClientHttpConnector connector) {
+        boolean known = connector instanceof ReactorClientHttpConnector
+                || connector instanceof JdkClientHttpConnector
+                || connector instanceof JettyClientHttpConnector;
+        return known ? new DialingConnector(connector) : connector;
+    }
+
+    @Override
+    public Mono<ClientHttpResponse> connect(
+            HttpMethod method, URI uri, Function<? super ClientHttpRequest, Mono<Void>> callback) {
+        return Mono.deferContextual(context -> context.<Attempt>getOrEmpty(Attempt.class)
+                .filter(attempt ->
+                        attempt.hasAddressAndName() && attempt.plainUri().equals(uri))
+                .map(attempt -> dial(attempt, method, callback))
+                .orElseGet(() -> original.connect(method, uri, callback)));
+    }
+
+    private @Nullable Mono<ClientHttpResponse> dial(
+            Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
+        if (original instanceof JettyClientHttpConnector) {
+            return original.connect(method, attempt.namedUri(), request -> {
+                JettyDialer.dial(request.getNativeRequest(), attempt);
+                return callback.apply(request);
+            });
+        }
+        if (original instanceof ReactorClientHttpConnector) {
+            var client = PrivateFields.get(original, "httpClient", reactor.netty.http.client.HttpClient.class);
+            return client == null
+                    ? null
+                    : new ReactorClientHttpConnector(ReactorDialer.dialling(client, attempt))
+                            .connect(method, ReactorDialer.uriFor(client, attempt), callback);
+        }
+        var dialer =
+                JdkDialer.inPlaceOf(PrivateFields.get(original, "httpClient", java.net.http.HttpClient.class), attempt);
+        if (dialer == null) {
+            return null;
+        }
+        JdkClientHttpConnector connector = new JdkClientHttpConnector(dialer);
+        Optional.ofNullable(PrivateFields.get(original, "readTimeout", Duration.class))
+                .ifPresent(connector::setReadTimeout);
+        return connector.connect(method, attempt.namedUri(), callback);
+    }
+}

@@ -1,0 +1,94 @@
+package io.github.dnsdiscovery.spring.internal.dial;
+
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SelectionKey;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.eclipse.jetty.client.Connection;
+import org.eclipse.jetty.client.Request;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.Transport;
+import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.client.ClientHttpRequest;
+import org.springframework.http.client.ClientHttpRequestFactory;
+
+/** Gives a Jetty request a transport to the address. It is part of the pool's key, as is the name. */
+public final class JettyDialer {
+    private JettyDialer() {}
+
+    static @Nullable ClientHttpRequest request(ClientHttpRequestFactory factory, Attempt attempt, HttpMethod method)
+            throws IOException {
+        ClientHttpRequest request = factory.createRequest(attempt.namedUri(), method);
+        Request jetty = PrivateFields.get(request, "request", Request.class);
+        if (jetty == null) {
+            return null;
+        }
+        dial(jetty, attempt);
+        return request;
+    }
+
+    static void dial(Request request, Attempt attempt) {
+        InetSocketAddress address = attempt.route.address();
+        attempt.reached(Progress.UNSENT);
+        request.transport(new To(address)).onRequestBegin(begun -> attempt.reached(Progress.SENT));
+        // Jetty repeats nothing, so only a redirect needs a second connection.
+        attempt.watch(
+                failure -> attempt.progress() == Progress.SENT && ConnectFailures.isConnectFailure(failure), () -> {
+                    Connection connection = request.getConnection();
+                    boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
+                    if (direct) {
+                        var unused = request.abort(new IOException("The server " + attempt.route + " has gone silent"));
+                    }
+                    return direct;
+                });
+    }
+
+    /**
+     * Alone of the clients, Jetty is given a body before it has a connection, and a stream that is used up cannot fail over.
+     *
+     * @param request not yet executed
+     * @return completes when there is a connection, and at once for another client's request
+     */
+    public static CompletableFuture<Boolean> connectionOf(ClientHttpRequest request) {
+        Request jetty = PrivateFields.get(request, "request", Request.class);
+        if (jetty == null) {
+            return CompletableFuture.completedFuture(true);
+        }
+        CompletableFuture<Boolean> made = new CompletableFuture<>();
+        jetty.onRequestBegin(begun -> made.complete(true))
+                .onRequestFailure((failed, cause) -> made.completeExceptionally(cause));
+        return made;
+    }
+
+    private record To(InetSocketAddress address) implements Transport {
+        @Override
+        public SocketAddress getSocketAddress() {
+            return address;
+        }
+
+        @Override
+        public void connect(SocketAddress to, Map<String, Object> context) {
+            TCP_IP.connect(to, context);
+        }
+
+        @Override
+        public SelectableChannel newSelectableChannel() throws IOException {
+            return TCP_IP.newSelectableChannel();
+        }
+
+        @Override
+        public EndPoint newEndPoint(
+                Scheduler scheduler, ManagedSelector selector, SelectableChannel channel, SelectionKey key) {
+            return TCP_IP.newEndPoint(scheduler, selector, channel, key);
+        }
+    }
+}

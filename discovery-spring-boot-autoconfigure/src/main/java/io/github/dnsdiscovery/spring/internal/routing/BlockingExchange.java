@@ -1,0 +1,44 @@
+package io.github.dnsdiscovery.spring.internal.routing;
+
+import java.io.IOException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.client.ClientHttpResponse;
+
+/** Sends one try of a blocking request. */
+@FunctionalInterface
+public interface BlockingExchange {
+    ClientHttpResponse send(Attempt attempt) throws IOException;
+
+    /** Sends as many tries as the call allows. */
+    static ClientHttpResponse run(HttpCall call, BlockingExchange exchange) throws IOException {
+        Attempt attempt = Routes.await(call.first());
+        while (true) {
+            ClientHttpResponse response = null;
+            Optional<Attempt> next;
+            try {
+                response = exchange.send(attempt);
+                next = call.replied(attempt, statusOf(response));
+                if (next.isEmpty()) {
+                    return response;
+                }
+            } catch (IOException | RuntimeException failure) {
+                next = Routes.await(call.failed(attempt, failure));
+                if (next.isEmpty()) {
+                    throw failure;
+                }
+            }
+            if (response != null) {
+                response.close();
+            }
+            attempt = next.get();
+        }
+    }
+
+    /** The mocks in an application's tests give null. */
+    private static int statusOf(@Nullable ClientHttpResponse response) throws IOException {
+        return response != null && response.getStatusCode() != null
+                ? response.getStatusCode().value()
+                : 0;
+    }
+}

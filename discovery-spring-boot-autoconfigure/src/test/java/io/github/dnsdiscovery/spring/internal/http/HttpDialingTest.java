@@ -1,0 +1,224 @@
+package io.github.dnsdiscovery.spring.internal.http;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.springframework.test.web.client.match.MockRestRequestMatchers.requestTo;
+import static org.springframework.test.web.client.response.MockRestResponseCreators.withSuccess;
+
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
+import io.github.dnsdiscovery.spring.testing.Backend;
+import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.net.CookieManager;
+import java.net.InetSocketAddress;
+import java.net.ProxySelector;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.autoconfigure.http.client.HttpClientAutoConfiguration;
+import org.springframework.boot.autoconfigure.http.client.reactive.ClientHttpConnectorAutoConfiguration;
+import org.springframework.boot.autoconfigure.web.client.RestClientAutoConfiguration;
+import org.springframework.boot.autoconfigure.web.client.RestTemplateAutoConfiguration;
+import org.springframework.boot.autoconfigure.web.reactive.function.client.WebClientAutoConfiguration;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.web.client.MockServerRestClientCustomizer;
+import org.springframework.boot.web.client.RestTemplateBuilder;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.client.JdkClientHttpRequestFactory;
+import org.springframework.test.web.client.MockRestServiceServer;
+import org.springframework.web.client.RestClient;
+import org.springframework.web.client.RestTemplate;
+import org.springframework.web.reactive.function.client.WebClient;
+
+/** Only the zone knows backend.example.com, so a call that arrives has dialled its address. */
+class HttpDialingTest {
+    @AutoClose
+    final Backend first = new Backend("first");
+
+    @AutoClose
+    final Backend second = new Backend("second");
+
+    @AutoClose
+    final LiveZone zone = new LiveZone(first.records(1, 1), second.records(2, 1));
+
+    final ApplicationContextRunner runner = zone.runner(
+                    DiscoveryHttpAutoConfiguration.class,
+                    DiscoveryWebClientAutoConfiguration.class,
+                    RestClientAutoConfiguration.class,
+                    RestTemplateAutoConfiguration.class,
+                    WebClientAutoConfiguration.class,
+                    HttpClientAutoConfiguration.class,
+                    ClientHttpConnectorAutoConfiguration.class)
+            .withPropertyValues(
+                    "discovery.services.orders.uri=srv://orders.example.com", "spring.http.client.factory=jdk");
+
+    @Retention(RetentionPolicy.RUNTIME)
+    @ParameterizedTest
+    @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "web jdk", "web jetty", "web reactor"})
+    @interface OnEachLibrary {}
+
+    /** Gives the reply's body, whatever its status. */
+    interface Client {
+        String call(HttpMethod method, String path);
+    }
+
+    private void run(String library, Consumer<Client> test, String... settings) {
+        String name = library.replace("web ", "");
+        runner.withPropertyValues("spring.http.client.factory=" + name, "spring.http.reactiveclient.connector=" + name)
+                .withPropertyValues(settings)
+                .run(context -> {
+                    RestClient rest = context.getBean(RestClient.Builder.class).build();
+                    WebClient web = library.startsWith("web")
+                            ? context.getBean(WebClient.Builder.class).build()
+                            : null;
+                    test.accept((method, path) -> {
+                        URI uri = URI.create("http://orders.discovered" + path);
+                        return web != null
+                                ? web.method(method)
+                                        .uri(uri)
+                                        .exchangeToMono(reply -> reply.bodyToMono(String.class))
+                                        .block()
+                                : rest.method(method).uri(uri).exchange((request, reply) -> reply.bodyTo(String.class));
+                    });
+                });
+    }
+
+    @OnEachLibrary
+    void hostIsTheName(String library) {
+        run(library, client -> {
+            assertThat(client.call(HttpMethod.GET, "/x?a=%20b"))
+                    .startsWith("first")
+                    .endsWith("/x?a=%20b");
+            assertThat(first.headers.get("Host")).containsExactly("backend.example.com:" + first.port());
+        });
+        run(
+                library,
+                client -> {
+                    first.close();
+                    assertThat(client.call(HttpMethod.DELETE, "/x")).startsWith("second");
+                    assertThat(second.headers.get("Host")).containsExactly("shop.example.com:" + second.port());
+                },
+                "discovery.services.orders.server-name=shop.example.com");
+    }
+
+    @OnEachLibrary
+    void aRedirectToAnotherHostGoesThereUnderItsOwnName(String library) {
+        run(library, client -> {
+            assertThat(client.call(HttpMethod.GET, "/redirect?http://127.0.0.1:" + second.port() + "/y"))
+                    .isEqualTo("second /y");
+            assertThat(second.headers.get("Host")).containsExactly("127.0.0.1:" + second.port());
+        });
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"jdk", "http-components", "reactor"})
+    void aRedirectWithinTheServerStaysThere(String library) {
+        run(
+                library,
+                client -> assertThat(client.call(HttpMethod.GET, "/redirect?/y"))
+                        .startsWith("first")
+                        .endsWith("/y"));
+    }
+
+    @OnEachLibrary
+    void aSafeCallGoesOnceToAnotherEndpointAndNoOtherDoes(String library) {
+        for (int status : List.of(502, 0)) {
+            first.status = status;
+            second.requests.set(0);
+            run(
+                    library,
+                    client -> {
+                        var unused = catchThrowable(() -> client.call(HttpMethod.POST, "/x"));
+                        assertThat(second.requests).hasValue(0);
+                        assertThat(client.call(HttpMethod.GET, "/x")).startsWith("second");
+                    },
+                    "discovery.services.orders.retry=safe");
+        }
+    }
+
+    @OnEachLibrary
+    void aSickBackendIsEjectedAndWithoutTheSettingNothingIsRepeated(String library) {
+        first.status = 504;
+        run(
+                library,
+                client -> assertThat(Stream.generate(
+                                        () -> client.call(HttpMethod.GET, "/x").replaceAll(" .*", ""))
+                                .limit(4))
+                        .containsExactly("first", "first", "second", "second"),
+                "discovery.services.orders.eject-after=2");
+    }
+
+    @Test
+    void theJdksCookiesAndProxyGoByTheName() {
+        runner.run(context -> {
+            CookieManager cookies = new CookieManager();
+            context.getBean(RestClient.Builder.class)
+                    .requestFactory(new JdkClientHttpRequestFactory(HttpClient.newBuilder()
+                            .cookieHandler(cookies)
+                            .followRedirects(HttpClient.Redirect.NORMAL)
+                            .build()))
+                    .build()
+                    .get()
+                    .uri("http://orders/redirect?/y")
+                    .retrieve()
+                    .toBodilessEntity();
+            assertThat(first.headers.get("Cookie")).containsExactly("visit=1");
+            assertThat(cookies.getCookieStore().getCookies())
+                    .singleElement()
+                    .returns("backend.example.com", cookie -> cookie.getDomain());
+
+            assertThat(context.getBean(RestClient.Builder.class)
+                            .requestFactory(new JdkClientHttpRequestFactory(HttpClient.newBuilder()
+                                    .proxy(ProxySelector.of(new InetSocketAddress("127.0.0.1", second.port())))
+                                    .build()))
+                            .build()
+                            .get()
+                            .uri("http://orders/x")
+                            .retrieve()
+                            .body(String.class))
+                    .isEqualTo("second http://backend.example.com:" + first.port() + "/x");
+        });
+    }
+
+    @Test
+    void aTemplatesFactoryKeepsItsClass() {
+        runner.run(context -> {
+            RestTemplate template = context.getBean(RestTemplateBuilder.class).build();
+            ((JdkClientHttpRequestFactory) template.getRequestFactory()).setReadTimeout(30_000);
+            assertThat(template.getForObject("http://orders/x", String.class)).startsWith("first");
+        });
+    }
+
+    @Test
+    void aMockServerIsFoundByItsBuilderAndSeesTheUriAsWritten() {
+        runner.withBean(MockServerRestClientCustomizer.class, () -> new MockServerRestClientCustomizer())
+                .run(context -> {
+                    RestClient.Builder builder = context.getBean(RestClient.Builder.class);
+                    MockRestServiceServer server = context.getBean(MockServerRestClientCustomizer.class)
+                            .getServer(builder);
+                    server.expect(requestTo("http://orders.discovered/x")).andRespond(withSuccess());
+                    builder.build()
+                            .get()
+                            .uri("http://orders.discovered/x")
+                            .retrieve()
+                            .toBodilessEntity();
+                    server.verify();
+                });
+    }
+
+    @Test
+    void aFeignUrlThatNamesAServiceIsRefusedWithTheFormThatWorks() {
+        runner.withPropertyValues("spring.cloud.openfeign.client.config.shop.url=http://orders.discovered/v1")
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasMessageContainingAll("config.shop.url", "@FeignClient(\"orders\")"));
+    }
+}
