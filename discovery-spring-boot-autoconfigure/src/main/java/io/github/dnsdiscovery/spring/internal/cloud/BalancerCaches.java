@@ -3,8 +3,10 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.springframework.context.event.EventListener;
@@ -18,7 +20,7 @@ final class BalancerCaches {
     /** By the id as it was asked for, which is the cache's key. */
     private final Map<String, Listed> listed = new ConcurrentHashMap<>();
 
-    private final Consumer<String> evict;
+    final Consumer<String> evict;
 
     BalancerCaches(Consumer<String> evict) {
         this.evict = evict;
@@ -33,6 +35,8 @@ final class BalancerCaches {
         List<DiscoveredEndpoint> endpoints = service.selectable();
         if (listed.put(serviceId, new Listed(service, endpoints)) == null) {
             service.addSelectionListener(change -> evict.accept(serviceId));
+            Optional.ofNullable(Routes.routerOf(service))
+                    .ifPresent(router -> router.addListener(() -> evict.accept(serviceId)));
         }
         return endpoints;
     }

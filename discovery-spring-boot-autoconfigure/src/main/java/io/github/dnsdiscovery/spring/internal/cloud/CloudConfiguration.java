@@ -1,6 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import java.net.URI;
 import java.util.Objects;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -23,6 +26,7 @@ import org.springframework.cloud.openfeign.loadbalancer.LoadBalancerFeignRequest
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 import org.springframework.http.client.support.HttpRequestWrapper;
 import org.springframework.web.reactive.function.client.ClientRequest;
 
@@ -36,8 +40,9 @@ public final class CloudConfiguration {
     static class Blocking {
         @Bean
         @ConditionalOnMissingBean(DiscoveryClient.class)
-        DnsDiscoveryClient dnsDiscoveryClient(DiscoveredServices services, ObjectProvider<BalancerCaches> caches) {
-            return new DnsDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none));
+        DnsDiscoveryClient dnsDiscoveryClient(
+                DiscoveredServices services, ObjectProvider<BalancerCaches> caches, Environment environment) {
+            return new DnsDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none), environment);
         }
     }
 
@@ -51,8 +56,8 @@ public final class CloudConfiguration {
         @Bean
         @ConditionalOnMissingBean(ReactiveDiscoveryClient.class)
         DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(
-                DiscoveredServices services, ObjectProvider<BalancerCaches> caches) {
-            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none));
+                DiscoveredServices services, ObjectProvider<BalancerCaches> caches, Environment environment) {
+            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none), environment);
         }
     }
 
@@ -82,12 +87,14 @@ public final class CloudConfiguration {
     static class BlockingPaths {
         @Bean
         LoadBalancerRequestTransformer dnsDiscoveryBlockingPaths() {
-            return (request, instance) -> !(instance instanceof DiscoveredInstance)
+            return (request, instance) -> !(instance instanceof DiscoveredInstance ours)
                     ? request
                     : new HttpRequestWrapper(request) {
+                        private final Attempt attempt = ours.attemptAt(request.getURI());
+
                         @Override
                         public URI getURI() {
-                            return DiscoveredInstance.withBasePath(request.getURI(), instance);
+                            return BalancedAttempts.offer(attempt);
                         }
                     };
         }
@@ -98,11 +105,16 @@ public final class CloudConfiguration {
     static class ReactivePaths {
         @Bean
         LoadBalancerClientRequestTransformer dnsDiscoveryReactivePaths() {
-            return (request, instance) -> !(instance instanceof DiscoveredInstance)
-                    ? request
-                    : ClientRequest.from(request)
-                            .url(DiscoveredInstance.withBasePath(request.url(), instance))
-                            .build();
+            return (request, instance) -> {
+                if (!(instance instanceof DiscoveredInstance ours)) {
+                    return request;
+                }
+                Attempt attempt = ours.attemptAt(request.url());
+                return ClientRequest.from(request)
+                        .url(attempt.plainUri())
+                        .attribute(BalancedAttempts.ATTRIBUTE, attempt)
+                        .build();
+            };
         }
     }
 
@@ -111,16 +123,24 @@ public final class CloudConfiguration {
     static class FeignPaths {
         @Bean
         LoadBalancerFeignRequestTransformer dnsDiscoveryFeignPaths() {
-            return (request, instance) -> !(instance instanceof DiscoveredInstance)
+            return (request, instance) -> !(instance instanceof DiscoveredInstance ours)
                     ? request
                     : feign.Request.create(
                             request.httpMethod(),
-                            DiscoveredInstance.withBasePath(URI.create(request.url()), instance)
-                                    .toString(),
+                            ours.attemptAt(URI.create(request.url())).plainUri().toString(),
                             request.headers(),
                             request.body(),
                             request.charset(),
                             request.requestTemplate());
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "org.springframework.cloud.gateway.filter.GlobalFilter")
+    static class Gateway {
+        @Bean
+        GatewayRouting dnsDiscoveryGatewayRouting(DiscoveredServices services) {
+            return new GatewayRouting(new HttpRouter(services, false));
         }
     }
 

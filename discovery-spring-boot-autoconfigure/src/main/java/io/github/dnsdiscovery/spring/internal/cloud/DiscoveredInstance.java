@@ -2,6 +2,9 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.routing.EndpointRoute;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.net.URI;
@@ -9,25 +12,27 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.springframework.cloud.client.DefaultServiceInstance;
-import org.springframework.cloud.client.ServiceInstance;
 
 /** An endpoint as Spring Cloud sees it. It keeps where it came from, which metadata from DNS could only claim. */
 final class DiscoveredInstance extends DefaultServiceInstance {
     static final String WEIGHT = "weight";
 
+    final Route route;
     private final DiscoveredService service;
-    private final DiscoveredEndpoint endpoint;
 
-    DiscoveredInstance(String serviceId, DiscoveredService service, DiscoveredEndpoint endpoint) {
+    DiscoveredInstance(String serviceId, DiscoveredService service, Route route) {
         super(
-                endpoint.hostAndPort(),
+                route.endpoint().hostAndPort(),
                 serviceId,
-                ServiceHosts.inUri(usesTls(endpoint) ? ServiceHosts.tlsName(service, endpoint) : endpoint.host()),
-                endpoint.port(),
-                usesTls(endpoint),
-                metadata(endpoint));
+                ServiceHosts.inUri(
+                        usesTls(route.endpoint())
+                                ? route.serverName()
+                                : route.endpoint().host()),
+                route.endpoint().port(),
+                usesTls(route.endpoint()),
+                metadata(route.endpoint()));
+        this.route = route;
         this.service = service;
-        this.endpoint = endpoint;
     }
 
     private static boolean usesTls(DiscoveredEndpoint endpoint) {
@@ -40,17 +45,19 @@ final class DiscoveredInstance extends DefaultServiceInstance {
         return metadata;
     }
 
-    void eject(Throwable cause) {
-        service.eject(endpoint, cause);
+    /** For the URI that the balancer has made of this instance. The service's path goes first, unless the caller has written it too. */
+    Attempt attemptAt(URI uri) {
+        String base = HttpRouter.basePath(route.endpoint());
+        String path = uri.getRawPath();
+        // An earlier transformer may have sent it elsewhere.
+        Route target = uri.getHost() == null || getHost().equals(uri.getHost()) ? route : routeTo(uri);
+        return new Attempt(
+                target, uri.getScheme(), (path + "/").startsWith(base + "/") ? path : base + path, uri.getRawQuery());
     }
 
-    /** Puts the service's path before the request's, unless the caller has written it too. */
-    static URI withBasePath(URI uri, ServiceInstance instance) {
-        String base = instance instanceof DiscoveredInstance ours ? HttpRouter.basePath(ours.endpoint) : "";
-        if (base.isEmpty() || (uri.getRawPath() + "/").startsWith(base + "/")) {
-            return uri;
-        }
-        return URI.create(uri.getScheme() + "://" + uri.getRawAuthority() + base + uri.getRawPath()
-                + (uri.getRawQuery() == null ? "" : "?" + uri.getRawQuery()));
+    private Route routeTo(URI uri) {
+        int port = uri.getPort() >= 0 ? uri.getPort() : List.of("https", "wss").contains(uri.getScheme()) ? 443 : 80;
+        String host = uri.getHost().replace("[", "").replace("]", "");
+        return new EndpointRoute(service, new DiscoveredEndpoint(host, port, uri, 0, 0, Map.of()), List.of());
     }
 }

@@ -3,15 +3,17 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
+import org.springframework.core.env.Environment;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 /** The same instances for reactive clients, read anew on each subscription. */
 public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient {
 
     private final DnsDiscoveryClient instances;
 
-    DnsReactiveDiscoveryClient(DiscoveredServices services, BalancerCaches caches) {
-        this.instances = new DnsDiscoveryClient(services, caches);
+    DnsReactiveDiscoveryClient(DiscoveredServices services, BalancerCaches caches, Environment environment) {
+        this.instances = new DnsDiscoveryClient(services, caches, environment);
     }
 
     @Override
@@ -21,7 +23,7 @@ public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient
 
     @Override
     public Flux<ServiceInstance> getInstances(String serviceId) {
-        return Flux.defer(() -> Flux.fromIterable(instances.getInstances(serviceId)));
+        return Mono.fromFuture(() -> instances.instancesOf(serviceId), true).flatMapIterable(all -> all);
     }
 
     @Override

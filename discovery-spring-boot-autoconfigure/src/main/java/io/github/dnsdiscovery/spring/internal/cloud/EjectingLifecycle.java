@@ -1,13 +1,15 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.CompletionContext;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerLifecycle;
 import org.springframework.cloud.client.loadbalancer.Request;
 import org.springframework.cloud.client.loadbalancer.Response;
+import org.springframework.cloud.client.loadbalancer.ResponseData;
 
-/** Ejects an instance that took no connection, in time for the balancer's own retry. */
+/** Reports how each call ended. An instance that took no connection is ejected in time for the balancer's own retry. */
 final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, ServiceInstance> {
     private final BalancerCaches caches;
 
@@ -25,12 +27,19 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
     public void onComplete(CompletionContext<Object, ServiceInstance, Object> completion) {
         Throwable failure = completion.getThrowable();
         Response<ServiceInstance> chosen = completion.getLoadBalancerResponse();
-        if (failure != null
-                && chosen != null
-                && chosen.getServer() instanceof DiscoveredInstance ours
-                && ConnectFailures.isConnectFailure(failure)) {
-            ours.eject(failure);
-            caches.evictOutdated();
+        if (chosen == null || !(chosen.getServer() instanceof DiscoveredInstance ours)) {
+            return;
+        }
+        if (failure != null && ConnectFailures.isConnectFailure(failure)) {
+            ours.route.connectFailed(failure);
+        } else if (failure != null && ConnectFailures.isOfTheNetwork(failure)) {
+            HttpCall.reportNoReply(ours.route);
+        } else if (completion.getClientResponse() instanceof ResponseData response
+                && response.getHttpStatus() != null) {
+            HttpCall.reportStatus(ours.route, response.getHttpStatus().value());
+        }
+        if (failure != null || !ours.route.isSelected()) {
+            caches.evict.accept(String.valueOf(ours.getServiceId()));
         }
     }
 }

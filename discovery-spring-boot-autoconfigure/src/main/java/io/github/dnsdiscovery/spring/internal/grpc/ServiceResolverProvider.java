@@ -1,7 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.grpc;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.Claims;
 import io.grpc.NameResolver;
 import io.grpc.NameResolverProvider;
 import java.net.URI;
@@ -27,7 +29,9 @@ final class ServiceResolverProvider extends NameResolverProvider {
             throw new DiscoveryException("A channel for " + target
                     + " must come from Spring's GrpcChannelFactory, in an application that declares the service.");
         }
-        return new ServiceResolver(services.get(path.substring(1)), args);
+        DiscoveredService service = services.get(path.substring(1));
+        Claims.claim(service);
+        return new ServiceResolver(service, args);
     }
 
     @Override

@@ -4,6 +4,7 @@ import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.Claims;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import java.lang.reflect.Method;
 import java.sql.Driver;
@@ -141,7 +142,7 @@ final class DataSourceRouting
             return false;
         }
         DiscoveredService service = application.service(named.serviceName());
-        var unused = service.router();
+        Claims.claim(service);
         if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
             application.drivers.put(url, chosen);
         }

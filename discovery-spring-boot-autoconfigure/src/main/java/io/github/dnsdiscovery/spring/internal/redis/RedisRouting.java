@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.Claims;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import io.lettuce.core.RedisURI;
@@ -62,7 +63,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
                 // An undeclared one fails here.
                 List<DiscoveredService> named =
                         names.stream().map(services.get()::get).toList();
-                named.forEach(DiscoveredService::router);
+                named.forEach(Claims::claim);
                 if (servers instanceof RedisSentinelConfiguration sentinels) {
                     sentinels.setSentinels(sentinels.getSentinels().stream()
                             .flatMap(this::expand)

@@ -1,0 +1,51 @@
+package io.github.dnsdiscovery.spring.internal.cloud;
+
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.spring.internal.routing.Claims;
+import io.github.dnsdiscovery.spring.internal.routing.Settings;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.core.env.Environment;
+
+/** Knows the services that are not for HTTP. A gateway would publish a route to each that is listed. */
+record OtherProtocols(Environment environment) {
+    private static final Pattern LABEL = Pattern.compile("_([a-z0-9-]+)\\._(tcp|udp)\\b");
+    private static final Pattern WELL_KNOWN = Pattern.compile(
+            "(redis|sentinel|valkey|memcache|postgres|pgsql|mysql|mariadb|mssql|ms-sql|oracle|mongo|cassandra|cql|kafka|amqp|mqtt|nats|stomp|zookeeper|etcd"
+                    + "|grpc|ldap|kerberos|kpasswd|smtp|submission|imap|pop3|xmpp|jabber|ssh|sftp|ftp|nfs|smb|syslog|minecraft).*|(sip|stun|turn)s?|ntp|dns|domain|gc");
+
+    boolean include(String name, DiscoveredService service) {
+        return Claims.isClaimed(service)
+                || "xmpp".equals(service.scheme())
+                || hasOtherLabel(name)
+                || isNamedForOtherClient(name);
+    }
+
+    private boolean hasOtherLabel(String name) {
+        String uri = Binder.get(environment)
+                .bind(
+                        ConfigurationPropertyName.adapt("discovery.services." + name + ".uri", '.'),
+                        Bindable.of(String.class))
+                .orElse("")
+                .toLowerCase(Locale.ROOT);
+        Matcher label = LABEL.matcher(uri);
+        return !uri.startsWith("http")
+                && label.find()
+                && (label.group(2).equals("udp")
+                        || WELL_KNOWN.matcher(label.group(1)).matches());
+    }
+
+    /** Such a client may be made later than the list is read. */
+    private boolean isNamedForOtherClient(String name) {
+        Pattern naming =
+                Pattern.compile("(?i)(^|[/@,])%1$s\\.discovered\\b|^discovered:/+%1$s$".formatted(Pattern.quote(name)));
+        return Settings.namingServices(environment).entrySet().stream()
+                .anyMatch(setting -> naming.matcher(setting.getValue()).find()
+                        && (setting.getValue().matches("(?i)(jdbc|rediss?|discovered):.*")
+                                || setting.getKey().startsWith("spring.data.redis.")));
+    }
+}
