@@ -34,6 +34,8 @@ public final class GroupResponder {
     public final List<Query> continuous = new ArrayList<>();
     public final List<Record> records = new ArrayList<>();
 
+    public final List<String> oneShots = new ArrayList<>();
+
     /** How many records fit into a reply to a one-shot query. */
     public int oneShotRoom = Integer.MAX_VALUE;
 
@@ -75,6 +77,13 @@ public final class GroupResponder {
         send(new Message(0), announced, Long.MAX_VALUE, group);
     }
 
+    /** As another querier on the link does. */
+    public void ask(Question question, List<Record> known) throws IOException {
+        Message query = Wire.query(0, question);
+        known.forEach(record -> query.addRecord(record, Section.ANSWER));
+        channel.send(ByteBuffer.wrap(query.toWire()), group);
+    }
+
     public void sayGoodbye(List<Record> gone) throws IOException {
         records.removeAll(gone);
         send(new Message(0), gone, 0, group);
@@ -99,6 +108,7 @@ public final class GroupResponder {
                     new Query(question.toString(), known.size(), rig.elapsed().toMillis()));
             announce(answers);
         } else {
+            oneShots.add(question.toString());
             send(
                     bare ? new Message(0) : Wire.query(query.getHeader().getID(), question),
                     answers.stream().limit(oneShotRoom).toList(),

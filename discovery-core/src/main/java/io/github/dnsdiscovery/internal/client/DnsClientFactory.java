@@ -6,6 +6,7 @@ import io.github.dnsdiscovery.internal.client.dnssec.Validator;
 import io.github.dnsdiscovery.internal.client.https.HostMetaSession;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastQuerier;
+import io.github.dnsdiscovery.internal.client.multicast.Subscription;
 import io.github.dnsdiscovery.internal.client.system.SystemConfig;
 import io.github.dnsdiscovery.internal.client.transport.SharedSockets;
 import io.github.dnsdiscovery.internal.client.unicast.Exchanger;
@@ -25,11 +26,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Checks DNS settings and turns them into clients. Services that name the same servers share what is learned of them. */
 public final class DnsClientFactory {
     private final ClientResources resources;
     private final SystemConfig system;
+    private @Nullable MulticastQuerier querier;
     private final Map<List<Object>, Exchanger> exchangers = new ConcurrentHashMap<>();
 
     public DnsClientFactory(ClientResources resources) {
@@ -59,16 +62,17 @@ public final class DnsClientFactory {
         return new ConfiguredClient(settings, sessions, Announcements.NONE, system, resources);
     }
 
-    /** A client for one service, since it remembers what that service has heard. */
-    public DnsClient multicast(DnsSettings settings) {
+    /** A client for one service, since it remembers what that service has asked. */
+    public synchronized DnsClient multicast(DnsSettings settings) {
         if (settings.requireSigned()) {
             throw new DiscoveryException(
                     "multicast DNS is never signed: set dns.dnssec.require-signed to false for this service");
         }
-        MulticastQuerier querier = new MulticastQuerier(
-                new MulticastContext(resources.loop(), resources.ids(), resources.groups()),
-                Lists.tidy(settings.multicastInterfaces()));
-        return new ConfiguredClient(settings, querier::open, querier, system, resources);
+        if (querier == null) {
+            querier = new MulticastQuerier(new MulticastContext(resources.loop(), resources.ids(), resources.groups()));
+        }
+        Subscription subscription = new Subscription(querier, Lists.tidy(settings.multicastInterfaces()));
+        return new ConfiguredClient(settings, subscription::open, subscription, system, resources);
     }
 
     private Exchanger exchanger(List<InetSocketAddress> servers, DnsSettings settings) {

@@ -5,6 +5,8 @@ import org.xbill.DNS.Record;
 
 /** A record as it was last heard on one link. */
 final class CachedRecord {
+    static final int FAR = 2;
+
     private static final long SECOND = 1_000_000_000L;
     private static final int MAINTENANCE_QUERIES = 4;
 
@@ -14,6 +16,13 @@ final class CachedRecord {
     long expires;
     boolean byMulticast;
     boolean saidGoodbye;
+
+    /** The number of the last message that held it. */
+    long message;
+
+    /** For an address, the least {@link Heard#distanceTo} so far. */
+    int distance = FAR;
+
     private double jitter;
     private int maintenanceQueries;
 

@@ -5,6 +5,7 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import java.io.Closeable;
 import java.io.IOException;
 import java.math.BigInteger;
+import java.net.BindException;
 import java.net.Inet4Address;
 import java.net.Inet6Address;
 import java.net.InetAddress;
@@ -16,6 +17,7 @@ import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.SelectionKey;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,15 +29,18 @@ import org.slf4j.LoggerFactory;
 final class MulticastLink implements Closeable {
     private static final Logger LOG = LoggerFactory.getLogger(MulticastLink.class);
 
-    /** Takes a message and the zone id of its interface. */
+    private static final boolean LINUX = System.getProperty("os.name", "").equals("Linux");
+
     interface Receiver {
-        void received(byte[] message, String link, boolean byMulticast);
+        void received(byte[] message, Heard from);
     }
 
     private final EventLoop loop;
     private final NetworkInterface face;
     private final InetSocketAddress group;
     private final Receiver receiver;
+    private final String zoneId;
+    private final boolean usedByDefault;
     private final DatagramChannel oneShot;
     private @Nullable DatagramChannel shared;
 
@@ -45,6 +50,9 @@ final class MulticastLink implements Closeable {
         this.face = face;
         this.group = group;
         this.receiver = receiver;
+        // java.net.URI takes no other characters in a zone id; the index means the same.
+        this.zoneId = face.getName().matches("[A-Za-z0-9_.]+") ? face.getName() : String.valueOf(face.getIndex());
+        this.usedByDefault = face.supportsMulticast();
         this.oneShot = open(false);
     }
 
@@ -83,18 +91,24 @@ final class MulticastLink implements Closeable {
     private void join(DatagramChannel channel) throws IOException {
         channel.join(group.getAddress(), face);
         channel.setOption(StandardSocketOptions.SO_REUSEADDR, true);
-        if (channel.supportedOptions().contains(StandardSocketOptions.SO_REUSEPORT)) {
-            channel.setOption(StandardSocketOptions.SO_REUSEPORT, true);
-        }
         // Bound to the group, it takes no unicast that is meant for the system's responder (RFC 6762, 15.1).
         // Only Linux lets such a socket send.
         InetAddress local = group.getAddress() instanceof Inet4Address
                 ? group.getAddress()
                 : Inet6Address.getByAddress(null, group.getAddress().getAddress(), face.getIndex());
-        channel.bind(
-                System.getProperty("os.name", "").equals("Linux")
-                        ? new InetSocketAddress(local, group.getPort())
-                        : new InetSocketAddress(group.getPort()));
+        InetSocketAddress address =
+                LINUX ? new InetSocketAddress(local, group.getPort()) : new InetSocketAddress(group.getPort());
+        try {
+            channel.bind(address);
+        } catch (BindException taken) {
+            // Only if it must be: Linux may give a packet to any one socket with this option, whatever interface it has
+            // joined.
+            if (!channel.supportedOptions().contains(StandardSocketOptions.SO_REUSEPORT)) {
+                throw taken;
+            }
+            channel.setOption(StandardSocketOptions.SO_REUSEPORT, true);
+            channel.bind(address);
+        }
     }
 
     void sendOneShot(byte[] query) {
@@ -121,16 +135,25 @@ final class MulticastLink implements Closeable {
             ByteBuffer buffer = loop.datagramBuffer();
             if (channel.receive(buffer) instanceof InetSocketAddress sender
                     && sender.getPort() == group.getPort()
-                    && isOnLink(sender.getAddress(), face)) {
-                receiver.received(Wire.drain(buffer), zoneId(), byMulticast);
+                    // Where the socket is bound to the group, no router can have passed the packet on.
+                    && ((byMulticast && LINUX) || isOnLink(sender.getAddress(), face))) {
+                receiver.received(Wire.drain(buffer), new Heard(this, sender.getAddress(), byMulticast));
             }
         } catch (IOException e) {
             LOG.debug("Cannot receive on {}", name(), e);
         }
     }
 
-    /** RFC 6762, 11: a reply from beyond a router is forged. */
+    /** RFC 6762, 11: a unicast reply from beyond a router is forged. */
     static boolean isOnLink(InetAddress sender, NetworkInterface face) {
+        return sender.isLinkLocalAddress() || isInSubnet(sender, face);
+    }
+
+    boolean hasSubnetOf(InetAddress address) {
+        return isInSubnet(address, face);
+    }
+
+    private static boolean isInSubnet(InetAddress sender, NetworkInterface face) {
         BigInteger from = new BigInteger(1, sender.getAddress());
         for (InterfaceAddress own : face.getInterfaceAddresses()) {
             byte[] bytes = own.getAddress().getAddress();
@@ -140,7 +163,7 @@ final class MulticastLink implements Closeable {
                 return true;
             }
         }
-        return sender.isLinkLocalAddress();
+        return false;
     }
 
     /** Whether it is for this group, and the interface is still as it was. */
@@ -152,9 +175,13 @@ final class MulticastLink implements Closeable {
         return face.getName();
     }
 
-    /** java.net.URI takes no other characters in a zone id; the index means the same. */
     String zoneId() {
-        return name().matches("[A-Za-z0-9_.]+") ? name() : String.valueOf(face.getIndex());
+        return zoneId;
+    }
+
+    /** {@code chosen} is empty for all that can multicast. */
+    boolean isAmong(List<String> chosen) {
+        return chosen.isEmpty() ? usedByDefault : chosen.contains(name());
     }
 
     @Override

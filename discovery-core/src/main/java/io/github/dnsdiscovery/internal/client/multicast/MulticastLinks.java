@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,32 +15,38 @@ final class MulticastLinks {
     private static final Logger LOG = LoggerFactory.getLogger(MulticastLinks.class);
 
     private final MulticastContext context;
-    private final List<String> chosen;
+
     private final MulticastLink.Receiver receiver;
     private final List<MulticastLink> open = new ArrayList<>();
+    private List<String> present = List.of();
     private boolean warned;
 
-    /** {@code chosen} is empty for all that can multicast. */
-    MulticastLinks(MulticastContext context, List<String> chosen, MulticastLink.Receiver receiver) {
+    MulticastLinks(MulticastContext context, MulticastLink.Receiver receiver) {
         this.context = context;
-        this.chosen = chosen;
         this.receiver = receiver;
     }
 
-    /** Says whether a link is new. */
-    boolean update() throws IOException {
-        List<NetworkInterface> all = NetworkInterface.networkInterfaces().toList();
-        List<String> names = all.stream().map(NetworkInterface::getName).toList();
-        String cure = "set dns.multicast-interfaces to some of " + String.join(", ", names);
-        if (!names.containsAll(chosen)) {
-            throw new IOException("this machine lacks an interface among " + chosen + "; " + cure);
+    /**
+     * Returns the links that are new.
+     *
+     * @param choices each service's interfaces; none stands for all that can multicast
+     */
+    List<MulticastLink> update(Set<List<String>> choices) {
+        List<NetworkInterface> all;
+        try {
+            all = NetworkInterface.networkInterfaces().toList();
+        } catch (IOException e) {
+            LOG.debug("Cannot list the interfaces", e);
+            return List.of();
         }
+        present = all.stream().map(NetworkInterface::getName).toList();
         List<MulticastLink> before = List.copyOf(open);
         Set<MulticastLink> wanted = new HashSet<>();
         for (NetworkInterface face : all) {
             for (InetSocketAddress group : context.groups().get()) {
                 try {
-                    if ((chosen.isEmpty() ? face.supportsMulticast() : chosen.contains(face.getName()))
+                    if ((choices.stream().anyMatch(chosen -> chosen.contains(face.getName()))
+                                    || (choices.contains(List.<String>of()) && face.supportsMulticast()))
                             && face.isUp()
                             && face.inetAddresses().anyMatch(group.getAddress().getClass()::isInstance)) {
                         wanted.add(link(face, group));
@@ -53,10 +58,15 @@ final class MulticastLinks {
         }
         open.stream().filter(link -> !wanted.contains(link)).forEach(MulticastLink::close);
         open.retainAll(wanted);
-        if (open.isEmpty()) {
-            throw new IOException("no interface is up and able to multicast; " + cure);
-        }
-        return !before.containsAll(open);
+        return open.stream().filter(link -> !before.contains(link)).toList();
+    }
+
+    List<String> missingOf(List<String> chosen) {
+        return chosen.stream().filter(name -> !present.contains(name)).toList();
+    }
+
+    String cure() {
+        return "set dns.multicast-interfaces to some of " + String.join(", ", present);
     }
 
     private MulticastLink link(NetworkInterface face, InetSocketAddress group) throws IOException {
@@ -85,14 +95,6 @@ final class MulticastLinks {
 
     List<MulticastLink> all() {
         return open;
-    }
-
-    boolean sharePort() {
-        return open.stream().anyMatch(MulticastLink::sharesPort);
-    }
-
-    String names() {
-        return open.stream().map(MulticastLink::name).distinct().collect(Collectors.joining(", "));
     }
 
     void close() {

@@ -1,152 +1,201 @@
 package io.github.dnsdiscovery.internal.client.multicast;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.internal.dns.Announcements;
-import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.dns.Wire;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.xbill.DNS.DClass;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Opcode;
 import org.xbill.DNS.Rcode;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
 
-/** One service's sockets, cache and continuous queries. They last for a lookup, or for as long as the service listens. */
-public final class MulticastQuerier implements Announcements {
+/** The sockets, the cache and the continuous queries that all services of one {@code Discovery} share. It holds nothing while none of them needs it. */
+public final class MulticastQuerier {
     private static final long TICK = Duration.ofMillis(50).toNanos();
-    private static final long LONGEST_SLEEP = Duration.ofMinutes(1).toNanos();
+
+    /** Java has no event for an interface that comes or goes. */
+    private static final long INTERFACE_POLL = Duration.ofSeconds(2).toNanos();
 
     final EventLoop loop;
     final MulticastLinks links;
     final RecordCache cache;
 
-    /** Where each question of the last lookup was answered. */
-    final Map<Question, String> usualLinks = new HashMap<>();
-
     private final RandomGenerator random;
+    private final Set<Subscription> subscriptions = new LinkedHashSet<>();
     private final Map<Question, ContinuousQuery> queries = new HashMap<>();
     private final Scheduler.Timer timer;
-    private @Nullable MulticastSession session;
-    private @Nullable Runnable listener;
+
+    private Set<List<String>> choices = Set.of();
+    private long nextPoll;
     private int oneShotId;
 
-    public MulticastQuerier(MulticastContext context, List<String> interfaces) {
+    public MulticastQuerier(MulticastContext context) {
         this.loop = context.loop();
         this.random = context.ids();
-        this.links = new MulticastLinks(context, interfaces, this::received);
+        this.links = new MulticastLinks(context, this::received);
         this.cache = new RecordCache(random, queries::containsKey, this::changed);
         this.timer = loop.newTimer(this::tick);
     }
 
-    public DnsSession open() {
-        try {
-            if (links.update()) {
-                askAgain();
-                oneShotId = random.nextInt(1, 0x10000);
-            }
-        } catch (IOException e) {
-            close();
-            return (question, deadline) ->
-                    completedFuture(MulticastSession.failure(question, String.valueOf(e.getMessage())));
-        }
-        session = new MulticastSession(this);
-        return session;
-    }
-
-    ContinuousQuery follow(Question question) {
+    void join(Subscription subscription) {
         timer.set(0);
-        cache.expire(loop.nanoTime());
-        return queries.computeIfAbsent(question, absent -> new ContinuousQuery(question, loop.nanoTime(), random));
-    }
-
-    void sendOneShot(Question question) {
-        byte[] wire = Wire.query(oneShotId, question).toWire();
-        links.all().forEach(link -> link.sendOneShot(wire));
-    }
-
-    void lookupEnded(Set<Question> asked) {
-        session = null;
-        queries.keySet().retainAll(asked);
-        usualLinks.keySet().retainAll(asked);
-        if (listener == null || !links.sharePort()) {
-            close();
+        if (subscriptions.isEmpty()) {
+            oneShotId = random.nextInt(1, 0x10000);
+        }
+        subscriptions.add(subscription);
+        if (!choices.contains(subscription.interfaces) || subscription.links().isEmpty()) {
+            followInterfaces(subscription);
         }
     }
 
-    /** Small devices reply with id 0 and no question, also to a one-shot query. */
-    private void received(byte[] wire, String link, boolean byMulticast) {
-        Message reply = Wire.parse(wire);
-        if (reply != null
-                && (byMulticast
-                        || reply.getHeader().getID() == 0
-                        || reply.getHeader().getID() == oneShotId)
-                && reply.getHeader().getFlag(Flags.QR)
-                && reply.getHeader().getOpcode() == Opcode.QUERY
-                && reply.getRcode() == Rcode.NOERROR) {
-            cache.add(reply, link, byMulticast, loop.nanoTime());
+    void leave(Subscription subscription) {
+        subscription.followed.clear();
+        subscriptions.remove(subscription);
+        dropUnfollowed();
+        if (subscriptions.isEmpty()) {
+            timer.cancel();
+            links.close();
+            cache.clear();
+            choices = Set.of();
+        }
+    }
+
+    void dropUnfollowed() {
+        queries.keySet().removeIf(question -> followersOf(question).isEmpty());
+    }
+
+    private List<Subscription> followersOf(Question question) {
+        return subscriptions.stream()
+                .filter(subscription -> subscription.followed.containsKey(question))
+                .toList();
+    }
+
+    /** {@code joining} is about to look anyway. */
+    private void followInterfaces(@Nullable Subscription joining) {
+        long now = loop.nanoTime();
+        nextPoll = now + INTERFACE_POLL;
+        choices = subscriptions.stream()
+                .map(subscription -> subscription.interfaces)
+                .collect(Collectors.toSet());
+        List<MulticastLink> added = links.update(choices);
+        cache.retainLinks(links.all().stream().map(MulticastLink::zoneId).collect(Collectors.toSet()));
+        for (Subscription subscription : List.copyOf(subscriptions)) {
+            if (!subscription.equals(joining)
+                    && added.stream().anyMatch(link -> link.isAmong(subscription.interfaces))) {
+                subscription
+                        .followed
+                        .keySet()
+                        .forEach(question ->
+                                requireNonNull(queries.get(question)).restart());
+                subscription.changed();
+                subscription.askAgain();
+            }
+        }
+    }
+
+    ContinuousQuery follow(Question question, Subscription subscription) {
+        long now = loop.nanoTime();
+        timer.set(0);
+        cache.expire(now);
+        ContinuousQuery query = queries.computeIfAbsent(question, absent -> new ContinuousQuery(question, now, random));
+        if (!subscription.followed.containsKey(question)) {
+            // What others have listened to on the same interfaces need not be waited for again.
+            long since = followersOf(question).stream()
+                    .filter(other -> other.interfaces.equals(subscription.interfaces))
+                    .mapToLong(other -> other.followed.getOrDefault(question, now))
+                    .min()
+                    .orElse(now);
+            if (since == now && query.hasBeenSent()) {
+                query.restart();
+            }
+            subscription.followed.put(question, since);
+        }
+        return query;
+    }
+
+    void sendOneShot(ContinuousQuery query, List<MulticastLink> on) {
+        byte[] wire = Wire.query(oneShotId, query.question).toWire();
+        on.stream().filter(link -> query.takeOneShot(link, loop.nanoTime())).forEach(link -> link.sendOneShot(wire));
+    }
+
+    private void received(byte[] wire, Heard from) {
+        Message message = Wire.parse(wire);
+        if (message == null || message.getHeader().getOpcode() != Opcode.QUERY || message.getRcode() != Rcode.NOERROR) {
+            return;
+        }
+        int id = message.getHeader().getID();
+        if (!message.getHeader().getFlag(Flags.QR)) {
+            overheard(message, from);
+        } else if (from.byMulticast() || id == 0 || id == oneShotId) {
+            // Small devices reply with id 0 and no question, also to a one-shot query.
+            cache.add(message, from, loop.nanoTime());
             timer.set(0);
         }
     }
 
-    private void changed() {
-        if (listener != null && links.sharePort()) {
-            listener.run();
+    /** With the TC bit more known answers follow, and with another class the reply goes to the asker alone. */
+    private void overheard(Message other, Heard from) {
+        for (Record asked : other.getSection(Section.QUESTION)) {
+            ContinuousQuery query = queries.get(new Question(asked.getName(), asked.getType()));
+            if (query != null
+                    && from.byMulticast()
+                    && asked.getDClass() == DClass.IN
+                    && !other.getHeader().getFlag(Flags.TC)) {
+                query.overheard(other.getSection(Section.ANSWER), from.link(), cache, loop.nanoTime());
+            }
         }
+    }
+
+    private void changed(Question question) {
+        followersOf(question).forEach(Subscription::changed);
     }
 
     private void tick() {
         timer.set(TICK);
         long now = loop.nanoTime();
-        cache.expire(now);
-        if (session != null) {
-            session.advance();
+        if (now >= nextPoll) {
+            followInterfaces(null);
         }
-        if (links.all().isEmpty()) {
-            // That ended the lookup, and with it the listening.
+        cache.expire(now);
+        for (Subscription subscription : List.copyOf(subscriptions)) {
+            if (subscription.session != null) {
+                subscription.session.advance();
+            }
+        }
+        if (subscriptions.isEmpty()) {
+            // That ended the last lookup, and with it the listening.
             return;
         }
-        long next = Math.min(cache.nextExpiry(), now + (session == null ? LONGEST_SLEEP : TICK));
-        for (ContinuousQuery query : links.sharePort() ? queries.values() : List.<ContinuousQuery>of()) {
-            if (query.nextDue(cache) <= now && query.send(links.all(), cache, now)) {
-                sendOneShot(query.question);
+        boolean lookingUp = subscriptions.stream().anyMatch(subscription -> subscription.session != null);
+        long next = Math.min(cache.nextExpiry(), lookingUp ? now + TICK : nextPoll);
+        boolean sharesPort = links.all().stream().anyMatch(MulticastLink::sharesPort);
+        for (ContinuousQuery query : sharesPort ? queries.values() : List.<ContinuousQuery>of()) {
+            if (query.nextDue(cache) <= now) {
+                List<MulticastLink> on = followersOf(query.question).stream()
+                        .flatMap(follower -> follower.links().stream())
+                        .filter(MulticastLink::sharesPort)
+                        .distinct()
+                        .toList();
+                if (query.send(on, cache, now)) {
+                    sendOneShot(query, on);
+                }
             }
             next = Math.min(next, query.nextDue(cache));
         }
         timer.set(next - now);
-    }
-
-    @Override
-    public void listen(Runnable changed) {
-        listener = changed;
-    }
-
-    @Override
-    public void stopListening() {
-        listener = null;
-        if (session == null) {
-            close();
-        }
-    }
-
-    @Override
-    public void askAgain() {
-        queries.clear();
-    }
-
-    private void close() {
-        timer.cancel();
-        links.close();
-        cache.clear();
-        queries.clear();
     }
 }

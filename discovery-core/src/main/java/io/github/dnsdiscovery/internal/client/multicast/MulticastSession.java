@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 
@@ -28,21 +29,31 @@ final class MulticastSession implements DnsSession {
     /** Once responders have been heard, one that stays silent is not worth the whole timeout. */
     private static final long STRAGGLER = Duration.ofSeconds(2).toNanos();
 
+    private final Subscription subscription;
+    private final boolean asksAnyway;
     private final MulticastQuerier querier;
     private final RecordCache cache;
     private final Set<Question> asked = new HashSet<>();
     private final List<Pending> pending = new ArrayList<>();
     private boolean heardAnything;
 
-    MulticastSession(MulticastQuerier querier) {
-        this.querier = querier;
+    /** {@code asksAnyway}: whether to send even the questions that the cache answers, in case that an announcement was lost. */
+    MulticastSession(Subscription subscription, boolean asksAnyway) {
+        this.subscription = subscription;
+        this.asksAnyway = asksAnyway;
+        this.querier = subscription.querier;
         this.cache = querier.cache;
     }
 
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {
         asked.add(question);
-        Pending query = new Pending(querier.follow(question), querier.loop.nanoTime(), deadline);
+        // The first lookup's later questions have their answers from the replies to its earlier ones.
+        boolean isRefresh = subscription.followed.containsKey(question) || asked.size() == 1;
+        Pending query = new Pending(querier.follow(question, subscription), querier.loop.nanoTime(), deadline);
+        if (asksAnyway && isRefresh) {
+            querier.sendOneShot(query.continuous, subscription.links());
+        }
         pending.add(query);
         advance(query);
         return query.answer;
@@ -62,18 +73,27 @@ final class MulticastSession implements DnsSession {
         long now = querier.loop.nanoTime();
         long waited = now - query.start;
         boolean late = now >= query.deadline;
-        boolean complete = isComplete(question, late ? Long.MAX_VALUE : now - query.continuous.since);
-        query.continuous.setAnswered(complete);
+        boolean complete =
+                isComplete(question, late ? Long.MAX_VALUE : now - subscription.followed.getOrDefault(question, now));
+        // After a goodbye the series goes on, since the next announcement may be lost.
+        query.continuous.setAnswered(complete && !cache.isWithdrawn(question, subscription::hears));
         if (complete) {
-            Answer answer = cache.answer(question, querier.usualLinks.getOrDefault(question, ""), now);
-            querier.usualLinks.put(question, answer.link());
+            Answer answer = cache.answer(
+                    question, subscription::hears, subscription.usualLinks.getOrDefault(question, ""), now);
+            subscription.usualLinks.put(question, answer.link());
             heardAnything = true;
             query.answer.complete(answer);
         } else if (late || (waited >= STRAGGLER && heardAnything && question.type() != Type.PTR)) {
-            query.answer.complete(failure(question, "no reply to multicast on " + querier.links.names()));
+            query.answer.complete(failure(
+                    question,
+                    "no reply to multicast on "
+                            + subscription.links().stream()
+                                    .map(MulticastLink::name)
+                                    .distinct()
+                                    .collect(Collectors.joining(", "))));
         } else if (waited >= query.nextSend) {
             query.nextSend = 2 * query.nextSend + FIRST_RESEND;
-            querier.sendOneShot(question);
+            querier.sendOneShot(query.continuous, subscription.links());
         }
     }
 
@@ -82,14 +102,13 @@ final class MulticastSession implements DnsSession {
     }
 
     private boolean isComplete(Question question, long listened) {
-        Collection<CachedRecord> heard = cache.of(question);
-        if (cache.isWithdrawn(question)) {
-            return true;
+        Collection<CachedRecord> heard = heardOf(question);
+        if (cache.isWithdrawn(question, subscription::hears)) {
+            return listened >= WINDOW;
         }
         return switch (question.type()) {
             case Type.PTR -> isAllHeard(heard, listened);
-            case Type.TXT ->
-                !heard.isEmpty() || isAllHeard(cache.of(new Question(question.name(), Type.SRV)), listened);
+            case Type.TXT -> !heard.isEmpty() || isAllHeard(heardOf(new Question(question.name(), Type.SRV)), listened);
             case Type.A, Type.AAAA -> hasAddress(question.name(), listened);
             default -> !heard.isEmpty();
         };
@@ -97,28 +116,32 @@ final class MulticastSession implements DnsSession {
 
     /** Avahi cuts a reply to a one-shot query with no sign of it, so such a reply waits for the multicast one. */
     private boolean isAllHeard(Collection<CachedRecord> heard, long listened) {
-        boolean mayBeCut = querier.links.sharePort() && heard.stream().anyMatch(cached -> !cached.byMulticast);
+        boolean mayBeCut = subscription.sharesPort() && heard.stream().anyMatch(cached -> !cached.byMulticast);
         return !heard.isEmpty() && listened >= (mayBeCut ? LONG_WINDOW : WINDOW);
     }
 
     /** Each family and each link may reply on its own, so an address waits a moment for a better or the usual one. */
     private boolean hasAddress(Name host, long listened) {
         Question ipv4 = new Question(host, Type.A);
-        String usualLink = querier.usualLinks.getOrDefault(ipv4, "");
-        for (CachedRecord cached : cache.of(ipv4)) {
+        String usualLink = subscription.usualLinks.getOrDefault(ipv4, "");
+        for (CachedRecord cached : heardOf(ipv4)) {
             if ((usualLink.isEmpty() || usualLink.equals(cached.link))
                     && Addresses.in(List.of(cached.record)).stream().noneMatch(InetAddress::isLinkLocalAddress)) {
                 return true;
             }
         }
         return listened >= FIRST_RESEND
-                && !(cache.of(ipv4).isEmpty()
-                        && cache.of(new Question(host, Type.AAAA)).isEmpty());
+                && !(heardOf(ipv4).isEmpty()
+                        && heardOf(new Question(host, Type.AAAA)).isEmpty());
     }
 
     @Override
     public void release() {
-        querier.lookupEnded(asked);
+        subscription.lookupEnded(asked);
+    }
+
+    private List<CachedRecord> heardOf(Question question) {
+        return cache.of(question, subscription::hears);
     }
 
     private static final class Pending {

@@ -8,6 +8,7 @@ import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -15,12 +16,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
-import org.xbill.DNS.Name;
 import org.xbill.DNS.PTRRecord;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
@@ -35,29 +36,34 @@ final class RecordCache {
 
     private record Key(Record record, String link) {}
 
+    private record Goodbye(Question question, String link) {}
+
     private final RandomGenerator random;
     private final Predicate<Question> isAsked;
-    private final Runnable askedChanged;
+    private final Consumer<Question> askedChanged;
     private final Map<Question, Map<Key, CachedRecord>> sets = new HashMap<>();
-    private final Set<Question> withdrawn = new HashSet<>();
+    private final Set<Goodbye> withdrawn = new HashSet<>();
+    private long messages;
     private int count;
     private long nextExpiry = Long.MAX_VALUE;
 
-    RecordCache(RandomGenerator random, Predicate<Question> isAsked, Runnable askedChanged) {
+    RecordCache(RandomGenerator random, Predicate<Question> isAsked, Consumer<Question> askedChanged) {
         this.random = random;
         this.isAsked = isAsked;
         this.askedChanged = askedChanged;
     }
 
-    void add(Message reply, String link, boolean byMulticast, long now) {
+    void add(Message reply, Heard from, long now) {
+        messages++;
+        String link = from.link().zoneId();
         List<Record> records = new ArrayList<>(reply.getSection(Section.ANSWER));
         records.addAll(reply.getSection(Section.ADDITIONAL));
         Set<Question> flushed = new HashSet<>();
         for (Record record : records) {
             if ((record.getDClass() & ~CACHE_FLUSH_BIT) == DClass.IN && WANTED.contains(record.getType())) {
                 Question question = new Question(record.getName(), record.getType());
-                add(question, new Key(plain(record, Answer.ttlOf(record)), link), byMulticast, now);
-                if (byMulticast && record.getDClass() != DClass.IN && record.getTTL() > 0) {
+                add(question, new Key(plain(record, Answer.ttlOf(record)), link), from, now);
+                if (from.byMulticast() && record.getDClass() != DClass.IN && record.getTTL() > 0) {
                     flushed.add(question);
                 }
             }
@@ -66,7 +72,8 @@ final class RecordCache {
         flushed.forEach(question -> remove(question, old -> old.link.equals(link) && now - old.received > FLUSH_AGE));
     }
 
-    private void add(Question question, Key key, boolean byMulticast, long now) {
+    private void add(Question question, Key key, Heard from, long now) {
+        Collection<CachedRecord> before = question.type() == Type.PTR ? List.of() : preferred(question, of(question));
         CachedRecord cached = sets.getOrDefault(question, Map.of()).get(key);
         long ttl = key.record().getTTL();
         if (cached == null) {
@@ -77,13 +84,22 @@ final class RecordCache {
             cached = new CachedRecord(key.record(), key.link());
             sets.computeIfAbsent(question, absent -> new LinkedHashMap<>()).put(key, cached);
             count++;
-            withdrawn.remove(question);
+            withdrawn.remove(new Goodbye(question, key.link()));
             changed(question);
         }
         if (ttl == 0) {
             cached.goodbye(now);
         } else {
-            cached.heard(now, ttl, byMulticast, random);
+            cached.heard(now, ttl, from.byMulticast(), random);
+            cached.message = messages;
+            for (InetAddress address : Addresses.in(List.of(cached.record))) {
+                cached.distance = Math.min(cached.distance, from.distanceTo(address));
+            }
+            if (question.type() != Type.PTR
+                    && before.stream().noneMatch(old -> old.record.equals(key.record()))
+                    && preferred(question, of(question)).contains(cached)) {
+                changed(question);
+            }
         }
         nextExpiry = Math.min(nextExpiry, cached.expires);
     }
@@ -104,13 +120,13 @@ final class RecordCache {
             return;
         }
         for (Question question : List.copyOf(sets.keySet())) {
-            boolean goodbye = of(question).stream().anyMatch(cached -> cached.saidGoodbye);
-            if (remove(question, cached -> cached.expires <= now)
-                    && of(question).isEmpty()) {
-                emptied(question, goodbye);
+            for (CachedRecord expired : of(question).stream()
+                    .filter(cached -> cached.expires <= now)
+                    .toList()) {
+                drop(question, expired.link, expired::equals, expired.saidGoodbye);
             }
         }
-        withdrawn.removeIf(isAsked.negate());
+        withdrawn.removeIf(goodbye -> !isAsked.test(goodbye.question()));
         nextExpiry = sets.values().stream()
                 .flatMap(set -> set.values().stream())
                 .mapToLong(cached -> cached.expires)
@@ -119,20 +135,32 @@ final class RecordCache {
     }
 
     /** An instance that lost its SRV record is gone, though its PTR record may live for an hour (RFC 6762, 10.4). */
-    private void emptied(Question question, boolean goodbye) {
-        if (goodbye) {
-            withdrawn.add(question);
+    private void drop(Question question, String link, Predicate<CachedRecord> gone, boolean goodbye) {
+        if (!remove(question, cached -> cached.link.equals(link) && gone.test(cached))
+                || !of(question, link::equals).isEmpty()) {
+            return;
         }
-        if (question.type() == Type.SRV && question.name().labels() > 1) {
-            Question browse = new Question(new Name(question.name(), 1), Type.PTR);
-            if (remove(
-                            browse,
-                            cached -> cached.record instanceof PTRRecord pointer
-                                    && pointer.getTarget().equals(question.name()))
-                    && of(browse).isEmpty()) {
-                emptied(browse, goodbye);
+        if (goodbye) {
+            withdrawn.add(new Goodbye(question, link));
+        }
+        if (question.type() == Type.SRV) {
+            // Its type's browse, and those of its subtypes.
+            for (Question browse : sets.keySet().stream()
+                    .filter(other -> other.type() == Type.PTR)
+                    .toList()) {
+                drop(
+                        browse,
+                        link,
+                        cached -> cached.record instanceof PTRRecord pointer
+                                && pointer.getTarget().equals(question.name()),
+                        goodbye);
             }
         }
+    }
+
+    /** What was heard on an interface that has gone cannot be reached there. */
+    void retainLinks(Set<String> links) {
+        List.copyOf(sets.keySet()).forEach(question -> remove(question, cached -> !links.contains(cached.link)));
     }
 
     private boolean remove(Question question, Predicate<CachedRecord> gone) {
@@ -151,7 +179,7 @@ final class RecordCache {
 
     private void changed(Question question) {
         if (isAsked.test(question)) {
-            askedChanged.run();
+            askedChanged.accept(question);
         }
     }
 
@@ -166,15 +194,37 @@ final class RecordCache {
         return sets.getOrDefault(question, Map.of()).values();
     }
 
-    boolean isWithdrawn(Question question) {
-        return withdrawn.contains(question);
+    List<CachedRecord> of(Question question, Predicate<String> onLink) {
+        return of(question).stream().filter(cached -> onLink.test(cached.link)).toList();
+    }
+
+    boolean isWithdrawn(Question question, Predicate<String> onLink) {
+        return withdrawn.stream()
+                        .anyMatch(goodbye -> goodbye.question().equals(question) && onLink.test(goodbye.link()))
+                && of(question, onLink).isEmpty();
+    }
+
+    /** Of an instance's SRV or TXT records the newest, and of a host's addresses the nearest. */
+    private static Collection<CachedRecord> preferred(Question question, Collection<CachedRecord> set) {
+        if (question.type() == Type.PTR) {
+            return set;
+        }
+        Comparator<CachedRecord> order = Comparator.comparing((CachedRecord cached) -> cached.saidGoodbye)
+                .thenComparingLong(cached ->
+                        question.type() == Type.SRV || question.type() == Type.TXT ? -cached.message : cached.distance);
+        return set.stream()
+                .min(order)
+                .map(best -> set.stream()
+                        .filter(other -> order.compare(best, other) == 0)
+                        .toList())
+                .orElse(List.of());
     }
 
     /** {@code usualLink} is that of the last answer, so that a race between two links does not look like a change. */
-    Answer answer(Question question, String usualLink, long now) {
-        Collection<CachedRecord> set = of(question);
+    Answer answer(Question question, Predicate<String> onLink, String usualLink, long now) {
+        Collection<CachedRecord> set = preferred(question, of(question, onLink));
         if (set.isEmpty()) {
-            return isWithdrawn(question)
+            return isWithdrawn(question, onLink)
                     ? Answer.without(question, Answer.Status.WITHDRAWN, "its responder said goodbye", "")
                     : Answer.absent(question, "no responder has one");
         }

@@ -13,11 +13,14 @@ import io.github.dnsdiscovery.internal.text.Percent;
 import java.text.Normalizer;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.xbill.DNS.Name;
 
-/** Parses {@code dnssd://DOMAIN/_type._tcp[/INSTANCE]}. */
+/** Parses {@code dnssd://DOMAIN/_type._tcp[/INSTANCE]} and {@code dnssd://DOMAIN/SUBTYPE._sub._type._tcp}. */
 public final class DnsSdScheme implements Scheme {
 
+    private static final Pattern TYPE = Pattern.compile("(?i)(?:(.+)\\._sub\\.)?(_[a-z0-9_-]{1,62}\\._(?:tcp|udp))");
     private static final String FORM = "dnssd://DOMAIN/_type._tcp or dnssd://DOMAIN/_type._tcp/INSTANCE";
 
     @Override
@@ -30,21 +33,32 @@ public final class DnsSdScheme implements Scheme {
         List<String> path = uri.segments(2, FORM);
         Name domain = uri.name();
         uri.options();
-        if (path.isEmpty() || !path.get(0).matches("(?i)_[a-z0-9_-]{1,62}\\._(tcp|udp)")) {
+        Matcher written = TYPE.matcher(path.isEmpty() ? "" : path.get(0));
+        if (!written.matches()) {
             throw new DiscoveryException("the URI names no service type such as _ipp._tcp: write " + FORM);
         }
-        Name type = Names.under(path.get(0), domain);
+        String subtype = written.group(1);
+        if (subtype != null && path.size() > 1) {
+            throw new DiscoveryException(
+                    "a subtype only narrows a browse: leave out either the subtype or the instance");
+        }
+        Name type = Names.under(written.group(2), domain);
         String protocol = SrvRecords.protocol(type);
         Profile plain = instance -> List.of(SrvRecords.endpoint(
                 protocol, instance.address(), instance.priority(), instance.weight(), instance.attributes()));
-        return new DnsSdSource(type, path.size() == 1 ? null : instanceName(path.get(1), type), plain);
+        return new DnsSdSource(
+                type,
+                subtype == null ? type : under(subtype, "subtype", Names.under("_sub", type)),
+                path.size() == 1 ? null : under(path.get(1), "instance", type),
+                plain);
     }
 
     /** RFC 6763, 4.1.1: one label of UTF-8 in Normalization Form C, whatever it holds. */
-    private static Name instanceName(String encoded, Name type) {
+    private static Name under(String encoded, String what, Name type) {
         String instance = Percent.decode(encoded);
         if (instance == null) {
-            throw new DiscoveryException("the URI's instance is not percent-encoded UTF-8: write a literal % as %25");
+            throw new DiscoveryException(
+                    "the URI's " + what + " is not percent-encoded UTF-8: write a literal % as %25");
         }
         StringBuilder label = new StringBuilder();
         for (byte b : Normalizer.normalize(instance, Normalizer.Form.NFC).getBytes(UTF_8)) {

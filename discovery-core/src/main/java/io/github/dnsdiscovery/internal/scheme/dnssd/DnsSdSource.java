@@ -39,10 +39,15 @@ final class DnsSdSource implements EndpointSource {
     private static final Name LOCAL = Name.fromConstantString("local.");
 
     private final Name type;
+
+    /** The type, or a subtype of it (RFC 6763, 7.1). */
+    private final Name browsed;
+
     private final @Nullable Name named;
     private final Profile profile;
 
-    DnsSdSource(Name type, @Nullable Name named, Profile profile) {
+    DnsSdSource(Name type, Name browsed, @Nullable Name named, Profile profile) {
+        this.browsed = browsed;
         this.type = type;
         this.named = named;
         this.profile = profile;
@@ -58,7 +63,7 @@ final class DnsSdSource implements EndpointSource {
         if (named != null) {
             var unused = lookup.prefetch(named, Type.TXT);
         }
-        return (named == null ? lookup.ask(type, Type.PTR) : lookup.ask(named, Type.SRV)).thenCompose(answer -> {
+        return (named == null ? lookup.ask(browsed, Type.PTR) : lookup.ask(named, Type.SRV)).thenCompose(answer -> {
             if (answer.status() == Answer.Status.WITHDRAWN) {
                 return completedFuture(SchemeResult.afterGoodbye(answer));
             }

@@ -26,13 +26,13 @@ public final class OpenStackScheme implements Scheme {
         Name type = Names.under("_openstack._tcp", uri.name());
         Profile profile = new OpenStackProfile(uri.options("allowInsecure").flag("allowInsecure"));
         if (path.isEmpty()) {
-            return new DnsSdSource(type, null, profile);
+            return new DnsSdSource(type, type, null, profile);
         }
         String serviceType = path.get(0).toLowerCase(Locale.ROOT);
         if (!serviceType.matches("[a-z0-9_-]+")) {
             throw new DiscoveryException("the URI's path is not a service type such as identity: write " + FORM);
         }
         CodeNames.refuse(serviceType);
-        return new DnsSdSource(type, Names.under(serviceType, type), profile);
+        return new DnsSdSource(type, type, Names.under(serviceType, type), profile);
     }
 }
