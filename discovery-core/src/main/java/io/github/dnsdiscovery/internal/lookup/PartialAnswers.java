@@ -33,6 +33,7 @@ final class PartialAnswers {
     private final List<Rejection> withoutStandIn = new ArrayList<>(0);
     private long oldestStandIn = Long.MAX_VALUE;
     private long newestStandIn = Long.MIN_VALUE;
+    private int dispensable;
     private boolean heardAnything;
     private boolean standInExpired;
     private boolean endsInDenial;
@@ -75,6 +76,14 @@ final class PartialAnswers {
         }
         withoutStandIn.add(new Rejection(failure.question().toString(), reason));
         return use(failure, new PreviousLookup.CachedAnswer(failure, neverAnsweredSince, false));
+    }
+
+    /** It needs no stand-in, and counts only if nothing else is found. */
+    Answer dispensable(Answer failure) {
+        unknown.add(failure);
+        dispensable++;
+        withoutStandIn.add(new Rejection(failure.question().toString(), "the query failed (" + failure.said() + ")"));
+        return use(failure, new PreviousLookup.CachedAnswer(failure, time.nanoTime(), false));
     }
 
     private static String cure(Question question) {
@@ -134,7 +143,7 @@ final class PartialAnswers {
                 ttl,
                 Math.min(oldestStandIn, now),
                 heardAnything || newestStandIn == Long.MIN_VALUE ? now : newestStandIn,
-                unknown.isEmpty() ? null : explainUnknown(),
+                unknown.size() == dispensable ? null : explainUnknown(),
                 List.copyOf(used),
                 Map.copyOf(kept));
     }

@@ -118,6 +118,9 @@ public final class RunningLookup implements Lookup {
             fail(answer.describe() + ".", List.of());
             return completedFuture(answer);
         }
+        if (answer.failed() && definition.source().isOptional(answer.question())) {
+            return completedFuture(answers.dispensable(answer));
+        }
         if (answer.failed()) {
             return standIns().thenApply(earlier -> answers.unknown(answer, earlier.get(answer.question())));
         }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.URI;
 import java.util.List;
@@ -21,6 +22,11 @@ public interface EndpointSource {
 
     /** Whether its questions go to the local link, in place of the name servers. */
     default boolean isMulticast() {
+        return false;
+    }
+
+    /** Whether the result is whole without an answer to this question, as long as others give endpoints. */
+    default boolean isOptional(Question question) {
         return false;
     }
 

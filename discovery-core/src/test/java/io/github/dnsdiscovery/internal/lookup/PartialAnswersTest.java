@@ -181,12 +181,8 @@ class PartialAnswersTest {
     }
 
     @ParameterizedTest
-    @CsvSource({
-        "xmpp://example.com, TXT",
-        "dnssd://example.com/_ipp._tcp, SRV",
-        "'lightning://a.example.com?records=address', AAAA"
-    })
-    void theRuleHoldsForEveryScheme(String uri, String dropped) {
+    @CsvSource({"xmpp://example.com, TXT", "dnssd://example.com/_ipp._tcp, SRV"})
+    void theRuleHoldsForEverySchemeWhoseQuestionsAreRequired(String uri, String dropped) {
         server.publish(
                 "a A 192.0.2.1",
                 "a AAAA 2001:db8::1",

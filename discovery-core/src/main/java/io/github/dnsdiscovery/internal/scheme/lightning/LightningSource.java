@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.scheme.lightning;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.bolt.Bolt10;
+import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
@@ -36,6 +37,12 @@ final class LightningSource implements EndpointSource {
     public CompletableFuture<SchemeResult> find(Lookup lookup) {
         return Futures.flatMap(seeds, seed -> seed.ask(lookup))
                 .thenApply(endpoints -> SchemeResult.of(sample(endpoints, lookup.random())));
+    }
+
+    /** Any seed's nodes make a sample. */
+    @Override
+    public boolean isOptional(Question question) {
+        return true;
     }
 
     /** Every node gets a place before any gets a second, and the draw is among nodes, not addresses. */

@@ -3,7 +3,9 @@ package io.github.dnsdiscovery.internal.scheme.lightning;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Resolution;
+import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.bolt.NodeIds;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.testing.FakeTime;
@@ -114,6 +116,24 @@ class LightningSchemeTest {
         assertThat(found.endpoints()).hasSize(1);
         assertThat(found.rejected()).hasSize(2).allMatch(name -> name.record().endsWith("dead.example.com"));
         assertThat(rig.elapsed()).hasSeconds(1);
+    }
+
+    @Test
+    void aDeadSeedLeavesTheServiceFreshUntilAllAreDead() {
+        server.publish(nodes(1));
+        server.behave(request -> {
+            if (!request.name().toString().contains("dead")) {
+                server.zone.respond(request);
+            }
+        });
+        DiscoveredService service = rig.watch("lightning://dead.example.com,seed.example.com");
+        assertThat(service.state()).isEqualTo(ServiceState.FRESH);
+        assertThat(service.status().nextRefresh().orElseThrow()).isAfterOrEqualTo(FakeTime.START.plusSeconds(300));
+
+        server.behave(request -> {});
+        rig.advanceSeconds(320);
+        assertThat(service.state()).isEqualTo(ServiceState.STALE);
+        assertThat(service.endpoints()).hasSize(1);
     }
 
     @Test
