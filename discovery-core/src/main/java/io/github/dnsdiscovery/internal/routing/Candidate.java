@@ -27,7 +27,9 @@ record Candidate(
                     endpoint.hostAndPort(),
                     addresses == null));
         }
+        // Two replies may each bring the same address along.
         return addresses.stream()
+                .distinct()
                 .map(address -> new InetSocketAddress(Addresses.labelled(address, serverName), endpoint.port()))
                 .map(address -> new Candidate(endpoint, address, serverName, Addresses.format(address), false))
                 .toList();

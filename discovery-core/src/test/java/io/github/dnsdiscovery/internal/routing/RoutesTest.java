@@ -254,4 +254,10 @@ class RoutesTest {
                     .hasSize(turn < 4 ? 0 : 1);
         }
     }
+
+    @Test
+    void anAddressThatTwoRepliesBringAlongIsOneRoute() {
+        server.publish("_xmpp-client._tcp SRV 0 0 1 a", "_xmpps-client._tcp SRV 0 0 2 a", "a A 192.0.2.1");
+        assertThat(rig.await(rig.watch("xmpp://example.com").router().routes())).hasSize(2);
+    }
 }
