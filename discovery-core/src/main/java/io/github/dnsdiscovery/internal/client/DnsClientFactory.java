@@ -54,7 +54,11 @@ public final class DnsClientFactory {
         Exchanger exchanger = exchangers.computeIfAbsent(key, absent -> exchanger(servers, settings));
         boolean validating = !settings.trustAnchors().isEmpty();
         Supplier<DnsSession> sessions = () -> new HostMetaSession(
-                new UnicastSession(exchanger, new SharedSockets(resources.transport(), resources.loop()), validating),
+                new UnicastSession(
+                        exchanger,
+                        new SharedSockets(resources.transport(), resources.loop()),
+                        resources.loop(),
+                        validating),
                 addressTypes,
                 resources.loop(),
                 resources.blocking(),

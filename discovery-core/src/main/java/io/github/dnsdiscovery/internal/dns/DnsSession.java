@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.dns;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** A way to get answers. It is called on the scheduler, and completes its futures there. */
@@ -12,6 +14,11 @@ public interface DnsSession {
      * @param deadline on the scheduler's clock
      */
     CompletableFuture<Answer> ask(Question question, long deadline);
+
+    /** What it has asked so far, in a list that takes more. */
+    default List<Exchanged> trace() {
+        return new ArrayList<>();
+    }
 
     /** Is called when the lookup that it was opened for has ended. */
     default void release() {}

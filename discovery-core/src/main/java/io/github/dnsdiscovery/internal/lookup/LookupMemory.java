@@ -2,7 +2,9 @@ package io.github.dnsdiscovery.internal.lookup;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Question;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
@@ -11,6 +13,9 @@ public interface LookupMemory {
     LookupMemory NONE = () -> PreviousLookup.NONE;
 
     PreviousLookup previous();
+
+    /** Takes the exchanges of a lookup that has ended. */
+    default void asked(List<Exchanged> trace) {}
 
     /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
     default CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {

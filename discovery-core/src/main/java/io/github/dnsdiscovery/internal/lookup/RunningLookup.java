@@ -29,6 +29,7 @@ public final class RunningLookup implements Lookup {
 
     private final ServiceDefinition definition;
     private final LookupMemory memory;
+    private final DnsSession dns;
     private final Scheduler scheduler;
     private final RandomGenerator random;
     private final long deadline;
@@ -50,6 +51,7 @@ public final class RunningLookup implements Lookup {
             RandomGenerator random) {
         this.definition = definition;
         this.memory = memory;
+        this.dns = dns;
         this.scheduler = scheduler;
         this.random = random;
         this.deadline = scheduler.nanoTime() + definition.client().timeout().toNanos();
@@ -275,6 +277,9 @@ public final class RunningLookup implements Lookup {
     private void end(LookupResult ended) {
         // First, so that whoever hears the result can open the next lookup's sockets.
         queries.close();
+        if (!result.isDone()) {
+            memory.asked(dns.trace());
+        }
         result.complete(ended);
         release();
     }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupMemory;
@@ -12,6 +13,7 @@ import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -60,6 +62,7 @@ public final class RefreshLoop implements LookupMemory {
     private long lookupStart;
     private long due;
     private int failures;
+    private volatile List<Exchanged> lastAsked = List.of();
     /** When the lookup after the one under way is due at the latest, as something has happened since that began. */
     private long wantedBy = NEVER;
 
@@ -157,6 +160,16 @@ public final class RefreshLoop implements LookupMemory {
                         .thenApply(
                                 stored -> stored.map(LookupResult.Success::kept).orElse(Map.of()))
                 : LookupMemory.super.standIns();
+    }
+
+    @Override
+    public void asked(List<Exchanged> trace) {
+        lastAsked = List.copyOf(trace);
+    }
+
+    /** On any thread. */
+    public List<Exchanged> lastAsked() {
+        return lastAsked;
     }
 
     private void wake() {

@@ -61,6 +61,11 @@ final class ConnectionWatch {
         open.remove(connection);
     }
 
+    Map<String, Long> countByAddress() {
+        return open.stream()
+                .collect(Collectors.groupingBy(connection -> connection.candidate.key(), Collectors.counting()));
+    }
+
     /** A client got through to an address that was ejected. */
     void reached(Candidate candidate) {
         ejections.restore(candidate.key());

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,7 +20,7 @@ final class Ejections {
     private static final Logger LOG = LoggerFactory.getLogger(Ejections.class);
 
     private final String service;
-    private final Consumer<Selection> selections;
+    private final RouterOwner owner;
     private final Runnable onChange;
     private final Map<String, String> reasons = new HashMap<>();
     private final Map<String, String> outliers = new HashMap<>();
@@ -29,10 +28,10 @@ final class Ejections {
     private Map<String, String> byEndpoint = Map.of();
     private volatile RouteTable table = RouteTable.BEFORE_FIRST_LOOKUP;
 
-    /** Both callbacks run under this object's lock, so they hear the changes in order. */
-    Ejections(String service, Consumer<Selection> selections, Runnable onChange) {
+    /** The owner and the callback are called under this object's lock, so they hear the changes in order. */
+    Ejections(String service, RouterOwner owner, Runnable onChange) {
         this.service = Printable.of(service);
-        this.selections = selections;
+        this.owner = owner;
         this.onChange = onChange;
     }
 
@@ -79,7 +78,12 @@ final class Ejections {
                 publish(table.all);
             }
         }
-        lines.forEach(line -> LOG.warn("Service {} ejects {}", service, line));
+        lines.forEach(this::report);
+    }
+
+    private void report(String ejection) {
+        LOG.warn("Service {} ejects {}", service, ejection);
+        owner.note("ejected " + ejection);
     }
 
     /** Refuses when half are out for this reason: so many that fail point at the calls, or at what the servers share. */
@@ -93,7 +97,7 @@ final class Ejections {
             label = table.at(key).get(0).label();
             publish(table.all);
         }
-        LOG.warn("Service {} ejects {}: {}", service, label, reason);
+        report(label + ": " + reason);
         return true;
     }
 
@@ -122,6 +126,7 @@ final class Ejections {
             }
         }
         LOG.info("Service {} uses {} again", service, label);
+        owner.note("restored " + label);
     }
 
     /** The reasons by the {@code host:port} of each endpoint whose addresses are all ejected. */
@@ -144,7 +149,7 @@ final class Ejections {
                     });
         }
         RouteTable next = new RouteTable(candidates, Set.copyOf(ejected.keySet()), table);
-        selections.accept(Selection.of(endpoints, out.keySet()));
+        owner.select(Selection.of(endpoints, out.keySet()));
         byEndpoint = out;
         table = next;
         onChange.run();

@@ -13,4 +13,7 @@ public interface RouterOwner {
 
     /** On the scheduler, when the addresses or their state have changed. */
     void addressesChanged();
+
+    /** On any thread, for the history. */
+    void note(String event);
 }

@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.address.AddressBook;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -22,6 +23,8 @@ import io.github.dnsdiscovery.internal.selection.RetryBudget;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.net.ConnectException;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -74,7 +77,7 @@ public final class ServiceRouter implements Router {
         this.owner = owner;
         this.addresses = new AddressBook(service, context, stats, this::addressesChanged);
         this.ejections = new Ejections(
-                service.spec().name(), owner::select, () -> context.scheduler().execute(this::tableChanged));
+                service.spec().name(), owner, () -> context.scheduler().execute(this::tableChanged));
         this.reasking = new Reasking(lookups, addresses, context);
         this.advice = new Advice(service);
         this.outliers = new Outliers(service.spec().ejectAfter(), ejections, context.scheduler());
@@ -122,6 +125,21 @@ public final class ServiceRouter implements Router {
     /** The reasons by {@code host:port}. */
     public Map<String, String> ejected() {
         return ejections.byEndpoint();
+    }
+
+    public Map<String, Map<String, Long>> connectionsByEndpoint() {
+        Map<String, Long> open = connections.countByAddress();
+        Map<String, Map<String, Long>> byEndpoint = new HashMap<>();
+        for (Candidate candidate : table().all) {
+            if (!candidate.address().isUnresolved()) {
+                byEndpoint
+                        .computeIfAbsent(candidate.endpoint().hostAndPort(), absent -> new LinkedHashMap<>())
+                        .put(
+                                Addresses.format(candidate.address().getAddress()),
+                                open.getOrDefault(candidate.key(), 0L));
+            }
+        }
+        return byEndpoint;
     }
 
     /** Ejects every address of an endpoint. */

@@ -10,11 +10,13 @@ import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.net.InetAddress;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -74,6 +76,36 @@ public final class ManagedService {
     /** Why each ejected endpoint is, by {@code host:port}. */
     public Map<String, String> ejected() {
         return service.ejected();
+    }
+
+    /** One exchange of the latest lookup. {@code server} and {@code transport} are empty where there was none. */
+    public record Query(
+            String question, String server, String transport, String outcome, double millis, List<String> records) {}
+
+    public List<Query> queries() {
+        return service.lastAsked().stream()
+                .map(asked -> new Query(
+                        Printable.of(asked.question().toString()),
+                        asked.server(),
+                        asked.transport(),
+                        Printable.of(asked.outcome()),
+                        Math.round(asked.nanos() / 1e5) / 10.0,
+                        asked.records()))
+                .toList();
+    }
+
+    public record Event(Instant time, String event) {}
+
+    /** The last changes and ejections, the oldest first. */
+    public List<Event> history() {
+        return service.history().stream()
+                .map(entry -> new Event(entry.time(), entry.event()))
+                .toList();
+    }
+
+    /** By {@code host:port}, the open connections to each of its addresses. */
+    public Map<String, Map<String, Long>> connections() {
+        return service.connections();
     }
 
     public List<LookupTotal> lookupTotals() {

@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.address.AddressBook;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
@@ -48,6 +49,7 @@ public final class WatchedService implements DiscoveredService {
     private final ChangeListeners listeners = new ChangeListeners();
     private final EndpointSelector selector;
     private final RefreshLoop loop;
+    private final History history = new History();
     private volatile CurrentStatus status = CurrentStatus.BEFORE_FIRST_LOOKUP;
     /** The status's own list, one read closer. */
     private volatile List<DiscoveredEndpoint> endpoints = List.of();
@@ -166,6 +168,20 @@ public final class WatchedService implements DiscoveredService {
     public Map<String, String> ejected() {
         ServiceRouter known = router;
         return known == null ? Map.of() : known.ejected();
+    }
+
+    public List<Exchanged> lastAsked() {
+        return loop.lastAsked();
+    }
+
+    public List<History.Entry> history() {
+        return history.entries();
+    }
+
+    /** By endpoint, the open connections to each of its addresses. Empty until a client uses the service. */
+    public Map<String, Map<String, Long>> connections() {
+        ServiceRouter known = router;
+        return known == null ? Map.of() : known.connectionsByEndpoint();
     }
 
     public ServiceSpec spec() {
@@ -315,7 +331,11 @@ public final class WatchedService implements DiscoveredService {
         status = known == null ? looked : known.addresses().countIn(looked);
         listeners.tell(name(), endpoints, context.workers());
         selector.tell();
-        ServiceLog.changes(name(), previous, status);
+        ServiceLog.changes(
+                name(),
+                previous,
+                status,
+                event -> history.add(context.scheduler().now(), event));
     }
 
     private DiscoveryException unavailable(CurrentStatus current) {
@@ -354,6 +374,11 @@ public final class WatchedService implements DiscoveredService {
         @Override
         public void select(Selection selection) {
             selector.set(selection);
+        }
+
+        @Override
+        public void note(String event) {
+            history.add(context.scheduler().now(), event);
         }
 
         @Override

@@ -95,12 +95,16 @@ public final class Validator implements Exchanger {
                     .collect(Collectors.joining());
             String said =
                     "the answer is bogus by DNSSEC, " + reason + "; check the zone's signatures and the trust anchors";
-            return new Reply(null, () -> said, Reply.Security.BOGUS);
+            return new Reply(null, () -> said, Reply.Security.BOGUS, null);
         }
         boolean validated = message.getHeader().getFlag(Flags.AD);
         return requireSigned && !validated
                 ? notCovered()
-                : new Reply(message, validation::said, validated ? Reply.Security.SECURE : Reply.Security.INSECURE);
+                : new Reply(
+                        message,
+                        validation::said,
+                        validated ? Reply.Security.SECURE : Reply.Security.INSECURE,
+                        validation.origin());
     }
 
     private static Reply notCovered() {

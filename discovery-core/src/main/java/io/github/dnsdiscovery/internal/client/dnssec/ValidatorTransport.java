@@ -49,6 +49,10 @@ final class ValidatorTransport implements Resolver {
             return first == null ? "not asked" : first.said().get();
         }
 
+        Reply.@Nullable Origin origin() {
+            return first == null ? null : first.origin();
+        }
+
         private void send(Question question, CompletableFuture<Message> answer) {
             CompletableFuture<Reply> exchange = servers.exchange(question, deadline);
             Futures.then(result, abandoned -> exchange.complete(abandoned));

@@ -13,6 +13,7 @@ import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.text.Percent;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.channels.SocketChannel;
@@ -37,6 +38,7 @@ final class HostMetaFetch {
     private final long deadline;
     private final CompletableFuture<Answer> answer = new CompletableFuture<>();
     private int redirects;
+    private String awaited = "";
 
     HostMetaFetch(HostMetaSession session, Question question, long deadline) {
         this.session = session;
@@ -45,8 +47,8 @@ final class HostMetaFetch {
     }
 
     CompletableFuture<Answer> start() {
-        Scheduler.Timer timeout =
-                session.scheduler().schedule(deadline - session.scheduler().nanoTime(), () -> fail("no reply in time"));
+        Scheduler.Timer timeout = session.scheduler()
+                .schedule(deadline - session.scheduler().nanoTime(), () -> fail("no reply in time" + awaited));
         Futures.then(answer, ended -> timeout.cancel());
         visit(URI.create(question.toString()));
         return answer;
@@ -103,7 +105,13 @@ final class HostMetaFetch {
             next();
         }
 
+        private String connection(InetAddress address) {
+            return url.getHost() + " at "
+                    + Addresses.format(new InetSocketAddress(address, url.getPort() < 0 ? 443 : url.getPort()));
+        }
+
         private void request(InetAddress address) {
+            awaited = " from " + connection(address);
             long share = (deadline - session.scheduler().nanoTime()) / (1 + addresses.size() + unasked.size());
             int connectMillis = (int) Math.max(1, share / 1_000_000);
             try {
@@ -115,16 +123,16 @@ final class HostMetaFetch {
                         HttpReply reply = session.https().get(channel, address, url, connectMillis);
                         session.scheduler().execute(() -> read(url, reply));
                     } catch (IOException | RuntimeException e) {
-                        session.scheduler().execute(() -> failOver(e));
+                        session.scheduler().execute(() -> failOver(address, e));
                     }
                 });
             } catch (IOException e) {
-                failOver(e);
+                failOver(address, e);
             }
         }
 
-        private void failOver(Exception cause) {
-            failure = String.valueOf(cause.getMessage());
+        private void failOver(InetAddress address, Exception cause) {
+            failure = "the connection to " + connection(address) + " failed: " + cause.getMessage();
             next();
         }
     }

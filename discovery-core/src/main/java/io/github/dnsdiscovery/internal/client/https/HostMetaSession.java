@@ -2,7 +2,9 @@ package io.github.dnsdiscovery.internal.client.https;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -18,9 +20,27 @@ public record HostMetaSession(
         implements DnsSession {
     @Override
     public CompletableFuture<Answer> ask(Question question, long deadline) {
-        return question.type() == Question.HOST_META
-                ? new HostMetaFetch(this, question, deadline).start()
-                : dns.ask(question, deadline);
+        if (question.type() != Question.HOST_META) {
+            return dns.ask(question, deadline);
+        }
+        long start = scheduler.nanoTime();
+        CompletableFuture<Answer> fetch = new HostMetaFetch(this, question, deadline).start();
+        Futures.then(
+                fetch,
+                answer -> Exchanged.note(
+                        trace(),
+                        question,
+                        "",
+                        "HTTPS",
+                        answer.hasRecords() ? "HTTP 200" : answer.said(),
+                        scheduler.nanoTime() - start,
+                        List.of()));
+        return fetch;
+    }
+
+    @Override
+    public List<Exchanged> trace() {
+        return dns.trace();
     }
 
     @Override

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.client.multicast;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -35,6 +36,7 @@ final class MulticastSession implements DnsSession {
     private final RecordCache cache;
     private final Set<Question> asked = new HashSet<>();
     private final List<Pending> pending = new ArrayList<>();
+    private final List<Exchanged> trace = new ArrayList<>();
     private boolean heardAnything;
 
     /** {@code asksAnyway}: whether to send even the questions that the cache answers, in case that an announcement was lost. */
@@ -82,19 +84,38 @@ final class MulticastSession implements DnsSession {
                     question, subscription::hears, subscription.usualLinks.getOrDefault(question, ""), now);
             subscription.usualLinks.put(question, answer.link());
             heardAnything = true;
-            query.answer.complete(answer);
+            end(query, answer);
         } else if (late || (waited >= STRAGGLER && heardAnything && question.type() != Type.PTR)) {
-            query.answer.complete(failure(
-                    question,
-                    "no reply to multicast on "
-                            + subscription.links().stream()
-                                    .map(MulticastLink::name)
-                                    .distinct()
-                                    .collect(Collectors.joining(", "))));
+            end(
+                    query,
+                    failure(
+                            question,
+                            "no reply to multicast on "
+                                    + subscription.links().stream()
+                                            .map(MulticastLink::name)
+                                            .distinct()
+                                            .collect(Collectors.joining(", "))));
         } else if (waited >= query.nextSend) {
             query.nextSend = 2 * query.nextSend + FIRST_RESEND;
             querier.sendOneShot(query.continuous, subscription.links());
         }
+    }
+
+    private void end(Pending query, Answer answer) {
+        Exchanged.note(
+                trace,
+                answer.question(),
+                answer.hasRecords() ? answer.link() : "",
+                "multicast",
+                answer.hasRecords() ? "NOERROR" : answer.said(),
+                querier.loop.nanoTime() - query.start,
+                answer.records());
+        query.answer.complete(answer);
+    }
+
+    @Override
+    public List<Exchanged> trace() {
+        return trace;
     }
 
     static Answer failure(Question question, String said) {

@@ -49,7 +49,7 @@ final class AnswerReader {
 
     private void askOwner() {
         CompletableFuture<Reply> reply = exchanger.exchange(new Question(owner, question.type()), deadline, sockets);
-        Futures.then(result, abandoned -> reply.complete(Reply.failure("abandoned")));
+        Futures.then(result, abandoned -> reply.complete(Reply.failure("no reply before the lookup went on")));
         Futures.then(reply, this::read);
     }
 
@@ -111,7 +111,7 @@ final class AnswerReader {
                     List.of(),
                     ttl,
                     validated,
-                    reply.said().get(),
+                    atAlias(reply.said().get()),
                     ""));
         }
     }
@@ -143,8 +143,11 @@ final class AnswerReader {
     }
 
     private void fail(Answer.Status status, String said) {
-        result.complete(
-                Answer.without(question, status, depth == 0 ? said : "at its alias " + owner + ", " + said, ""));
+        result.complete(Answer.without(question, status, atAlias(said), ""));
+    }
+
+    private String atAlias(String said) {
+        return depth == 0 ? said : "at its alias " + owner + ", " + said;
     }
 
     static boolean hasAuthority(Message message, int type) {

@@ -74,7 +74,11 @@ final class Exchange implements ServerQuery.Listener, Runnable {
             }
         }
         timer.cancel();
-        result.complete(new Reply(held, this::describe, Reply.Security.INSECURE));
+        result.complete(new Reply(
+                held,
+                this::describe,
+                Reply.Security.INSECURE,
+                held == null ? null : queries.get(stillAsked).origin()));
     }
 
     /** A private zone is often on the first server alone, and must not lose a race to the public one. */

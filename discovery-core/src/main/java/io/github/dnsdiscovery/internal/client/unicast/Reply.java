@@ -10,7 +10,14 @@ import org.xbill.DNS.Message;
  * @param message an answer or a denial; null if no server gave either
  * @param said the servers asked and what each said; worked out only when somebody needs it
  */
-public record Reply(@Nullable Message message, Supplier<String> said, Security security) {
+public record Reply(
+        @Nullable Message message,
+        Supplier<String> said,
+        Security security,
+        @Nullable Origin origin) {
+    /** Where the message came from. */
+    public record Origin(String server, boolean tcp) {}
+
     /** What DNSSEC makes of it (RFC 4033, 5). */
     public enum Security {
         INSECURE,
@@ -19,6 +26,6 @@ public record Reply(@Nullable Message message, Supplier<String> said, Security s
     }
 
     public static Reply failure(String said) {
-        return new Reply(null, () -> said, Security.INSECURE);
+        return new Reply(null, () -> said, Security.INSECURE, null);
     }
 }

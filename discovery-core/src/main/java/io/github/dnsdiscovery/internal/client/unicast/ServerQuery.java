@@ -1,17 +1,21 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
 import io.github.dnsdiscovery.internal.client.transport.Transport;
-import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.dns.Wire;
+import io.github.dnsdiscovery.internal.text.Printable;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.PortUnreachableException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.EDNSOption;
+import org.xbill.DNS.ExtendedErrorCodeOption;
 import org.xbill.DNS.Flags;
 import org.xbill.DNS.Header;
 import org.xbill.DNS.Message;
+import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Opcode;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
@@ -23,6 +27,8 @@ final class ServerQuery implements Transport.Receiver {
 
     /** SERVFAIL and a dropped connection are often transient, so they are retried once. */
     private static final int MAX_FAILURES = 2;
+
+    private static final int LONGEST_ERROR = 200;
 
     interface Listener {
         void answered(ServerQuery query, Message reply);
@@ -114,7 +120,7 @@ final class ServerQuery implements Transport.Receiver {
             tcp = true;
             askAfresh();
         } else if (rcode != Rcode.NOERROR && rcode != Rcode.NXDOMAIN) {
-            said = Rcode.string(rcode);
+            said = Rcode.string(rcode) + extendedError(reply);
             fail(rcode != Rcode.SERVFAIL);
         } else if (reply.getHeader().getFlag(Flags.TC)
                 && (reply.getQuestion() == null
@@ -127,10 +133,31 @@ final class ServerQuery implements Transport.Receiver {
             fail(true);
         } else {
             server.answered(question, now - firstSent, resent);
-            said = rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data";
+            said = (rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data") + extendedError(reply);
             close();
             listener.answered(this, reply);
         }
+    }
+
+    /** RFC 8914: the resolver's own word on why. */
+    private static String extendedError(Message reply) {
+        OPTRecord options = reply.getOPT();
+        for (EDNSOption option : options == null ? List.<EDNSOption>of() : options.getOptions()) {
+            if (option instanceof ExtendedErrorCodeOption error) {
+                String text = error.getText() == null
+                        ? ""
+                        : ": "
+                                + error.getText()
+                                        .substring(
+                                                0,
+                                                Math.min(
+                                                        LONGEST_ERROR,
+                                                        error.getText().length()));
+                return Printable.of(", with extended error " + error.getErrorCode() + " "
+                        + ExtendedErrorCodeOption.text(error.getErrorCode()) + text);
+            }
+        }
+        return "";
     }
 
     private boolean isAboutQuestion(Message reply) {
@@ -194,13 +221,16 @@ final class ServerQuery implements Transport.Receiver {
         return over || failures > 0;
     }
 
+    Reply.Origin origin() {
+        return new Reply.Origin(server.label, tcp);
+    }
+
     int tries() {
         return tries;
     }
 
     @Override
     public String toString() {
-        return Addresses.format(server.address) + ": "
-                + (said != null ? said : tries > 0 ? "no reply in time" : "not asked");
+        return server.label + ": " + (said != null ? said : tries > 0 ? "no reply in time" : "not asked");
     }
 }

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -15,6 +16,7 @@ final class ServerState {
     private static final long EDNS_PAUSE = Duration.ofMinutes(10).toNanos();
 
     final InetSocketAddress address;
+    final String label;
     private boolean down;
     private long lastHeard = -1;
     private @Nullable Question lastAnswered;
@@ -28,6 +30,8 @@ final class ServerState {
 
     ServerState(InetSocketAddress address) {
         this.address = address;
+        // With DNS off, a server is neither looked up nor asked.
+        this.label = address.isUnresolved() ? address.getHostString() : Addresses.format(address);
     }
 
     /** Any reply shows that it is up, even an error. */

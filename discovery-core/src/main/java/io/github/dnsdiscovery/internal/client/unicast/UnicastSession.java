@@ -7,9 +7,12 @@ import io.github.dnsdiscovery.internal.client.transport.SharedSockets;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.TimeSource;
 import java.net.InetAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Type;
@@ -19,10 +22,11 @@ public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
     private final SharedSockets sockets;
     private final boolean validating;
+    private final List<Exchanged> trace = new ArrayList<>();
 
-    public UnicastSession(Exchanger exchanger, SharedSockets sockets, boolean validating) {
+    public UnicastSession(Exchanger exchanger, SharedSockets sockets, TimeSource time, boolean validating) {
         this.sockets = sockets;
-        this.exchanger = exchanger;
+        this.exchanger = new TracingExchanger(exchanger, time, trace);
         this.validating = validating;
     }
 
@@ -39,5 +43,10 @@ public final class UnicastSession implements DnsSession {
     @Override
     public void release() {
         sockets.close();
+    }
+
+    @Override
+    public List<Exchanged> trace() {
+        return trace;
     }
 }

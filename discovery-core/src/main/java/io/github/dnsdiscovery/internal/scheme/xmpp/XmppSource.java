@@ -123,7 +123,7 @@ final class XmppSource implements EndpointSource {
     private SchemeResult nothing(List<Answer> families, Answer txt) {
         List<Answer> answers = Stream.concat(families.stream(), Stream.of(txt)).toList();
         if (!SearchList.hasRecords(answers)) {
-            throw new DiscoveryException(Answer.explain(answers));
+            throw new DiscoveryException(Answer.explain(answers) + hostMetaHint());
         }
         List<Answer> wanted = IntStream.range(0, families.size())
                 .filter(i -> service.wants(FAMILIES.get(i)))
@@ -137,7 +137,13 @@ final class XmppSource implements EndpointSource {
         }
         throw new DiscoveryException(service.host() + " offers no usable "
                 + (service.methods().isEmpty() ? "method" : "method among " + new TreeSet<>(service.methods()))
-                + " for a " + service.role() + ". Correct the records or the URI's options.");
+                + " for a " + service.role() + ". Correct the records or the URI's options." + hostMetaHint());
+    }
+
+    private String hostMetaHint() {
+        return !service.hostMeta() && (service.wants("websocket") || service.wants("xbosh"))
+                ? " Most domains publish their WebSocket and BOSH URLs only in host-meta: add hostMeta=true to read it."
+                : "";
     }
 
     /** A plain stream, or direct TLS if that alone is wanted. */

@@ -30,7 +30,7 @@ public class DiscoveryEndpoint {
     @ReadOperation
     public @Nullable Map<String, Object> service(@Selector String name) {
         ManagedService service = registry.find(name);
-        return service == null ? null : ServiceReport.of(service, registry);
+        return service == null ? null : ServiceReport.explaining(service, registry);
     }
 
     @WriteOperation

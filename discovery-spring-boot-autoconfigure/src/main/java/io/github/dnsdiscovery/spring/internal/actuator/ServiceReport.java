@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** A service as the actuator shows it: plain maps, which every JSON library writes alike, and no secrets. */
 final class ServiceReport {
@@ -21,8 +22,12 @@ final class ServiceReport {
         report.put("uri", SafeText.masked(service.spec().uri()));
         report.put("optional", registry.isOptional(service));
         report.put("state", status.state().name());
+        Map<String, Map<String, Long>> connections = service.connections();
         report.put(
-                "endpoints", status.endpoints().stream().map(ServiceReport::of).toList());
+                "endpoints",
+                status.endpoints().stream()
+                        .map(endpoint -> of(endpoint, connections.get(endpoint.hostAndPort())))
+                        .toList());
         report.put(
                 "ejected",
                 service.ejected().entrySet().stream()
@@ -39,7 +44,30 @@ final class ServiceReport {
         return report;
     }
 
-    private static Map<String, Object> of(DiscoveredEndpoint endpoint) {
+    /** For one service's own page, since it is long. */
+    static Map<String, Object> explaining(ManagedService service, ManagedServices registry) {
+        Map<String, Object> report = of(service, registry);
+        report.put("queries", service.queries().stream().map(ServiceReport::of).toList());
+        report.put(
+                "history",
+                service.history().stream()
+                        .map(entry -> new TreeMap<>(Map.of("time", entry.time().toString(), "event", entry.event())))
+                        .toList());
+        return report;
+    }
+
+    private static Map<String, Object> of(ManagedService.Query query) {
+        Map<String, Object> report = new LinkedHashMap<>();
+        report.put("question", query.question());
+        report.put("server", query.server());
+        report.put("transport", query.transport());
+        report.put("outcome", query.outcome());
+        report.put("millis", query.millis());
+        report.put("records", query.records());
+        return report;
+    }
+
+    private static Map<String, Object> of(DiscoveredEndpoint endpoint, @Nullable Map<String, Long> connections) {
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("host", endpoint.host());
         report.put("port", endpoint.port());
@@ -47,6 +75,14 @@ final class ServiceReport {
         report.put("priority", endpoint.priority());
         report.put("weight", endpoint.weight());
         report.put("attributes", endpoint.attributes());
+        if (connections != null) {
+            report.put(
+                    "addresses",
+                    connections.entrySet().stream()
+                            .map(address -> new TreeMap<>(Map.<String, Object>of(
+                                    "address", address.getKey(), "connections", address.getValue())))
+                            .toList());
+        }
         return report;
     }
 
