@@ -310,6 +310,7 @@
           <systemPropertyVariables>
             <!-- So that no client under test can ask the machine's resolver. -->
             <jdk.net.hosts.file>${project.basedir}/src/test/resources/hosts</jdk.net.hosts.file>
+            <h2.bindAddress>127.0.0.1</h2.bindAddress>
           </systemPropertyVariables>
           <classpathDependencyExcludes>
             <exclude>org.springframework.boot:spring-boot-health</exclude>

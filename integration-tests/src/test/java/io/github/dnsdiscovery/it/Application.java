@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
@@ -54,6 +55,7 @@ final class Application implements AutoCloseable {
     Application start(List<Class<?>> sources, String... settings) {
         stop();
         context = new SpringApplicationBuilder(sources.toArray(Class<?>[]::new))
+                .web(WebApplicationType.NONE)
                 .properties(
                         "discovery.dns.servers=" + dns.hostAndPort(),
                         "discovery.dns.timeout=500ms",

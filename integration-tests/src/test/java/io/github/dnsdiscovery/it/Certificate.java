@@ -12,6 +12,7 @@ import java.util.Base64;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.X509TrustManager;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundleKey;
 import org.springframework.boot.ssl.SslStoreBundle;
@@ -22,6 +23,9 @@ import org.springframework.util.function.ThrowingSupplier;
 final class Certificate {
 
     static final Certificate SERVERS = new Certificate("writer", "first", "second", "db1", "db2", "db3");
+
+    /** What a forger of address records could get for an address of their own. */
+    static final Certificate OF_ADDRESS = new Certificate(FailoverContract.FIRST);
 
     static final String PASSWORD = "throwaway";
 
@@ -48,7 +52,7 @@ final class Certificate {
                             "bc=ca:true",
                             "-ext",
                             Stream.of(names)
-                                    .map(name -> "dns:" + name + ".example.com")
+                                    .map(name -> name.contains(".") ? "ip:" + name : "dns:" + name + ".example.com")
                                     .collect(Collectors.joining(",", "san=", "")),
                             "-keystore",
                             file.toString(),
@@ -91,6 +95,11 @@ final class Certificate {
     SSLContext context() {
         return SslBundle.of(SslStoreBundle.of(store, PASSWORD, store), SslBundleKey.of(PASSWORD))
                 .createSslContext();
+    }
+
+    X509TrustManager trustManager() {
+        return (X509TrustManager)
+                SslBundle.of(SslStoreBundle.of(null, null, store)).getManagers().getTrustManagers()[0];
     }
 
     private static String pem(String kind, ThrowingSupplier<byte[]> content) {
