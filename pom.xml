@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
-         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd"
+         child.project.url.inherit.append.path="false">
   <modelVersion>4.0.0</modelVersion>
 
   <groupId>io.github.dnsdiscovery</groupId>
@@ -17,6 +18,18 @@
     </license>
   </licenses>
 
+  <!-- Only the owner knows these. The release profile demands them. -->
+  <url>${release.url}</url>
+  <scm child.scm.url.inherit.append.path="false" child.scm.connection.inherit.append.path="false">
+    <url>${release.url}</url>
+    <connection>scm:git:${release.git}</connection>
+  </scm>
+  <developers>
+    <developer>
+      <name>${release.developer}</name>
+    </developer>
+  </developers>
+
   <modules>
     <module>discovery-core</module>
     <module>discovery-spring-boot-autoconfigure</module>
@@ -32,6 +45,7 @@
     <!-- A fixed time makes the jars reproducible. -->
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
 
+    <smack.version>4.4.8</smack.version>
     <!-- The library compiles against the oldest Boot that it supports; the samples run on the newest. -->
     <boot.oldest.version>3.5.16</boot.oldest.version>
     <boot.newest.version>4.2.0</boot.newest.version>
@@ -221,6 +235,64 @@
       <modules>
         <module>benchmarks</module>
       </modules>
+    </profile>
+    <profile>
+      <id>release</id>
+      <distributionManagement>
+        <repository>
+          <id>release</id>
+          <url>${release.repository}</url>
+        </repository>
+      </distributionManagement>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.2</version>
+            <executions>
+              <execution>
+                <id>release-properties</id>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <requireProperty>
+                      <property>release.url</property>
+                      <message>Set -Drelease.url to the project's home page.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>release.git</property>
+                      <message>Set -Drelease.git to the URL to clone it from.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>release.developer</property>
+                      <message>Set -Drelease.developer to the maintainer's name.</message>
+                    </requireProperty>
+                    <requireProperty>
+                      <property>release.repository</property>
+                      <message>Set -Drelease.repository to the URL of the Maven repository.</message>
+                    </requireProperty>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-gpg-plugin</artifactId>
+            <version>3.2.8</version>
+            <executions>
+              <execution>
+                <!-- After the sources and the Javadoc, which are made in verify. -->
+                <phase>install</phase>
+                <goals>
+                  <goal>sign</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
   </profiles>
 </project>

@@ -49,6 +49,8 @@
     <module>http-client</module>
     <module>jdbc</module>
     <module>lightning-seed</module>
+    <module>xmpp</module>
+    <module>explain</module>
   </modules>
 
   <build>

@@ -1,0 +1,134 @@
+package io.github.dnsdiscovery.samples.explain;
+
+import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.internal.starter.ManagedService.Query;
+import io.github.dnsdiscovery.internal.starter.SafeText;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
+
+/** All that is known of one lookup. */
+record Report(
+        String uri,
+        List<Query> queries,
+        List<Rejection> rejected,
+        List<Endpoint> endpoints,
+        @Nullable String error) {
+    private static final int MOST_TRIED = 50;
+    private static final int CONNECT_MILLIS = 2000;
+
+    record Endpoint(String uri, int priority, int weight, List<Address> addresses) {}
+
+    record Address(String address, String connection) {}
+
+    static Report of(ManagedService managed) {
+        managed.start();
+        DiscoveredService service = managed.service();
+        ServiceStatus status =
+                service.ready().exceptionally(none -> service.status()).join();
+        List<Query> queries = managed.queries();
+        ExecutorService threads = Executors.newCachedThreadPool();
+        Map<DiscoveredEndpoint, List<CompletableFuture<Address>>> tries = new HashMap<>();
+        List<Route> routes = status.endpoints().isEmpty() ? List.of() : allRoutes(service);
+        routes.stream()
+                .limit(MOST_TRIED)
+                .forEach(route -> tries.computeIfAbsent(route.endpoint(), absent -> new ArrayList<>())
+                        .add(CompletableFuture.supplyAsync(() -> tryOut(route), threads)));
+        threads.shutdown();
+        List<Endpoint> endpoints = status.endpoints().stream()
+                .map(endpoint -> new Endpoint(
+                        SafeText.masked(endpoint.uri().toString()),
+                        endpoint.priority(),
+                        endpoint.weight(),
+                        tries.getOrDefault(endpoint, List.of()).stream()
+                                .map(CompletableFuture::join)
+                                .toList()))
+                .toList();
+        return new Report(
+                SafeText.printable(SafeText.masked(managed.spec().uri())),
+                queries,
+                status.rejected(),
+                endpoints,
+                status.lastError().orElse(null));
+    }
+
+    /** The router answers as soon as one target has an address, and a refresh waits for all. */
+    private static List<Route> allRoutes(DiscoveredService service) {
+        Router router = service.router();
+        List<Route> first = router.routes().join();
+        if (first.stream().map(Route::endpoint).distinct().count()
+                < service.endpoints().size()) {
+            service.refresh().join();
+        }
+        return router.routes().join();
+    }
+
+    private static Address tryOut(Route route) {
+        if (route.address().isUnresolved()) {
+            return new Address("", "has no address");
+        }
+        String address = route.address().getAddress().getHostAddress();
+        if (route.endpoint().uri().getScheme().equals("udp")) {
+            return new Address(address, "not tried, since it is UDP");
+        }
+        try (Socket socket = new Socket()) {
+            socket.connect(route.address(), CONNECT_MILLIS);
+            return new Address(address, "takes a connection");
+        } catch (IOException e) {
+            return new Address(address, "takes no connection: " + e.getMessage());
+        }
+    }
+
+    void print(PrintStream out) {
+        out.println(uri);
+        out.println("Queries");
+        Set<Query> shown = new HashSet<>();
+        queries.forEach(query -> print(query, "  ", shown, out));
+        if (!rejected.isEmpty()) {
+            out.println("Rejected");
+            rejected.forEach(rejection -> out.println("  " + rejection));
+        }
+        out.println(endpoints.isEmpty() ? "No endpoint" : "Endpoints");
+        for (Endpoint endpoint : endpoints) {
+            out.println("  " + endpoint.uri() + ", priority " + endpoint.priority() + ", weight " + endpoint.weight());
+            endpoint.addresses()
+                    .forEach(address -> out.println("    " + (address.address() + " " + address.connection()).strip()));
+        }
+        if (error != null) {
+            out.println("  " + error);
+        }
+    }
+
+    /** A query goes beneath the record that led to it. */
+    private void print(Query query, String indent, Set<Query> shown, PrintStream out) {
+        if (!shown.add(query)) {
+            return;
+        }
+        out.println(indent + query.question() + ": " + query.outcome()
+                + (query.server().isEmpty() ? "" : " from " + query.server())
+                + (query.transport().isEmpty() ? "" : " over " + query.transport()) + ", " + Math.round(query.millis())
+                + " ms");
+        for (String record : query.records()) {
+            out.println(indent + "  " + record);
+            queries.stream()
+                    .filter(next -> record.endsWith(next.question().replaceFirst("^\\S+", "") + "."))
+                    .forEach(next -> print(next, indent + "    ", shown, out));
+        }
+    }
+}

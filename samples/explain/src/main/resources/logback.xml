@@ -1,0 +1,4 @@
+<!-- The report says all that the log would. -->
+<configuration>
+  <root level="off"/>
+</configuration>

@@ -1,0 +1,63 @@
+package io.github.dnsdiscovery.samples.explain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.json.JsonMapper;
+
+class ExplainTest {
+    @TempDir
+    Path folder;
+
+    final ByteArrayOutputStream printed = new ByteArrayOutputStream();
+
+    private int run(String... arguments) throws IOException {
+        PrintStream out = new PrintStream(printed, true, UTF_8);
+        return Explain.run(out, out, arguments);
+    }
+
+    private String zone(String text) throws IOException {
+        return Files.writeString(folder.resolve("example.com.zone"), text).toString();
+    }
+
+    @Test
+    void theExampleHasAnEndpointAndNoPassword() throws IOException {
+        assertThat(run()).isZero();
+        assertThat(printed.toString(UTF_8))
+                .contains("SRV _mongodb._tcp.cluster.example.com: NOERROR", "127.0.0.1 takes a connection")
+                .doesNotContain("secret");
+    }
+
+    @Test
+    void aNameWithoutEndpointsExitsWithOneAndSaysWhy() throws IOException {
+        assertThat(run("dns://db.example.com:1", "--json", "--zone", zone("\ufeffdb CNAME gone\r\n")))
+                .isOne();
+        var report = JsonMapper.shared().readTree(printed.toString(UTF_8));
+        assertThat(report.path("error").asString()).contains("gone.example.com");
+        assertThat(report.at("/queries/0/outcome").asString()).isEqualTo("NXDOMAIN");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "--nope",
+                "--server",
+                "--zone missing.zone dns://a.example.com:1",
+                "a b",
+                "nope://app:hunter2@example.com",
+                "--server srv://app:hunter2@example.com"
+            })
+    void badUsageExitsWithTwo(String line) throws IOException {
+        assertThat(run(line.split(" ", -1))).isEqualTo(2);
+        assertThat(printed.toString(UTF_8)).contains("--help").doesNotContain("hunter2");
+    }
+}

@@ -1,0 +1,3 @@
+logging.level.root: warn
+spring.main.banner-mode: off
+discovery.services.chat.uri: ${xmpp.uri:xmpp://example.com}
