@@ -311,6 +311,9 @@
             <!-- So that no client under test can ask the machine's resolver. -->
             <jdk.net.hosts.file>${project.basedir}/src/test/resources/hosts</jdk.net.hosts.file>
             <h2.bindAddress>127.0.0.1</h2.bindAddress>
+            <!-- Gateway would start in every test of a whole application. -->
+            <spring.cloud.gateway.server.webflux.enabled>false</spring.cloud.gateway.server.webflux.enabled>
+            <spring.cloud.gateway.server.webflux.redis.enabled>false</spring.cloud.gateway.server.webflux.redis.enabled>
           </systemPropertyVariables>
           <classpathDependencyExcludes>
             <exclude>org.springframework.boot:spring-boot-health</exclude>
@@ -319,7 +322,6 @@
             <exclude>org.springframework.boot:spring-boot-webclient</exclude>
             <!-- These would run in every test that starts a whole application. -->
             <exclude>org.flywaydb:flyway-core</exclude>
-            <exclude>org.springframework.cloud:spring-cloud-gateway-server</exclude>
             <exclude>org.liquibase:liquibase-core</exclude>
           </classpathDependencyExcludes>
         </configuration>

@@ -40,11 +40,14 @@ import org.springframework.boot.web.client.RestTemplateBuilder;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.discovery.DiscoveryClient;
 import org.springframework.cloud.client.discovery.ReactiveDiscoveryClient;
+import org.springframework.cloud.client.loadbalancer.DefaultResponse;
 import org.springframework.cloud.client.loadbalancer.LoadBalanced;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
 import org.springframework.cloud.client.loadbalancer.reactive.LoadBalancerClientRequestTransformer;
 import org.springframework.cloud.context.config.annotation.RefreshScope;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
+import org.springframework.cloud.gateway.filter.GlobalFilter;
+import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
 import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
 import org.springframework.cloud.openfeign.loadbalancer.LoadBalancerFeignRequestTransformer;
@@ -53,8 +56,12 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.event.EventListener;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.client.JdkClientHttpRequestFactory;
+import org.springframework.mock.http.server.reactive.MockServerHttpRequest;
+import org.springframework.mock.web.server.MockServerWebExchange;
 import org.springframework.web.client.ResourceAccessException;
 import org.springframework.web.client.RestTemplate;
+import reactor.core.publisher.Mono;
 
 class SpringCloudTest {
 
@@ -80,7 +87,7 @@ class SpringCloudTest {
         @Bean
         @LoadBalanced
         RestTemplate balanced() {
-            return new RestTemplate();
+            return new RestTemplate(new JdkClientHttpRequestFactory());
         }
 
         @Bean
@@ -289,5 +296,57 @@ class SpringCloudTest {
         start("spring.cloud.loadbalancer.enabled=false");
         assertThat(context.getBean(RestTemplateBuilder.class).build().getForObject("http://orders/", String.class))
                 .isEqualTo("a /");
+    }
+
+    @Test
+    void aBalancedClientDialsTheAddressOfATargetThatTheJvmDoesNotKnowAndLeavesASickOne() {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        start("discovery.services.orders.resolve-addresses=false", "discovery.services.orders.eject-after=1");
+        RestTemplate balanced = context.getBean(RestTemplate.class);
+        assertThat(balanced.getForObject("http://orders/x", String.class)).startsWith("a ");
+        assertThat(a.headers.get("Host")).containsExactly("backend.example.com:" + a.port());
+        a.status = 503;
+        assertThatThrownBy(() -> balanced.getForObject("http://orders/x", String.class))
+                .hasMessageContaining("503");
+        assertThat(balanced.getForObject("http://orders/x", String.class)).startsWith("b ");
+    }
+
+    @Test
+    void aServiceOfAnotherProtocolIsNotListedAndCanStillBeAskedFor() {
+        zone.publish(a.records(1, 1), "_kafka._tcp SRV 0 0 1 backend");
+        start(
+                "discovery.services.brokers.uri=srv://_kafka._tcp.example.com",
+                "discovery.services.cache.uri=srv://orders.example.com",
+                "spring.data.redis.host=cache.discovered",
+                "discovery.services.stock.uri=srv://orders.example.com",
+                "app.target=discovered:///stock");
+        DiscoveryClient client = context.getBean("dnsDiscoveryClient", DiscoveryClient.class);
+        assertThat(client.getServices()).containsExactly("orders");
+        assertThat(client.getInstances("brokers")).hasSize(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aGatewayRouteGetsTheServicesPath(boolean balanced) {
+        zone.publish(a.records(1, 1));
+        start("discovery.services.orders.uri=http+srv://orders.example.com/v1");
+        var exchange = MockServerWebExchange.from(MockServerHttpRequest.get("/x"));
+        String server = "http://127.0.0.1:" + a.port();
+        exchange.getAttributes()
+                .put(
+                        ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR,
+                        URI.create((balanced ? server : "http://orders.discovered") + "/x"));
+        if (balanced) {
+            exchange.getAttributes()
+                    .put(
+                            ServerWebExchangeUtils.GATEWAY_LOADBALANCER_RESPONSE_ATTR,
+                            new DefaultResponse(
+                                    context.getBean(LoadBalancerClient.class).choose("orders")));
+        }
+        context.getBean("dnsDiscoveryGatewayRouting", GlobalFilter.class)
+                .filter(exchange, routed -> Mono.empty())
+                .block();
+        assertThat(exchange.getAttributes())
+                .containsEntry(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(server + "/v1/x"));
     }
 }
