@@ -50,7 +50,8 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                 return new FailureAnalysis(
                         "A client took " + host.group()
                                 + " for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
-                        "Set discovery.services." + host.group(1) + ".uri. " + UnservedClientException.EAGER_POOL_CURE
+                        "Set discovery.services." + host.group(1) + ".uri. For a pool: "
+                                + UnservedClientException.EAGER_POOL_CURE
                                 + " For other clients, bind the hosts once with ${discovered." + host.group(1)
                                 + ".hosts}.",
                         cause);

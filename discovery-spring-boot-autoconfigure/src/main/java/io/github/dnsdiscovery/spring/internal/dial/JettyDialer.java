@@ -39,7 +39,8 @@ public final class JettyDialer {
     static void dial(Request request, Attempt attempt) {
         InetSocketAddress address = attempt.route.address();
         attempt.reached(Progress.UNSENT);
-        request.transport(new To(address)).onRequestBegin(begun -> attempt.reached(Progress.SENT));
+        request.transport(new To(address)).onRequestCommit(sent -> attempt.reached(Progress.SENT));
+
         // Jetty repeats nothing, so only a redirect needs a second connection.
         attempt.watch(
                 failure -> attempt.progress() == Progress.SENT && ConnectFailures.isConnectFailure(failure), () -> {
@@ -56,7 +57,7 @@ public final class JettyDialer {
      * Alone of the clients, Jetty is given a body before it has a connection, and a stream that is used up cannot fail over.
      *
      * @param request not yet executed
-     * @return completes when there is a connection, and at once for another client's request
+     * @return completes when the headers are sent, and at once for another client's request
      */
     public static CompletableFuture<Boolean> connectionOf(ClientHttpRequest request) {
         Request jetty = PrivateFields.get(request, "request", Request.class);
@@ -64,7 +65,7 @@ public final class JettyDialer {
             return CompletableFuture.completedFuture(true);
         }
         CompletableFuture<Boolean> made = new CompletableFuture<>();
-        jetty.onRequestBegin(begun -> made.complete(true))
+        jetty.onRequestCommit(sent -> made.complete(true))
                 .onRequestFailure((failed, cause) -> made.completeExceptionally(cause));
         return made;
     }

@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLHandshakeException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 
 /** Tells a connection that was never made from one that broke, which each client words in its own way. */
@@ -61,8 +62,15 @@ public final class ConnectFailures {
     }
 
     /** The server does not speak TLS. A certificate that is refused shows that it does. */
-    public static boolean isNoTls(Throwable failure) {
-        return causes(failure).anyMatch(SSLException.class::isInstance)
+    public static boolean isNoTls(Throwable failure, boolean unsent) {
+        return causes(failure)
+                        .anyMatch(cause -> cause instanceof SSLHandshakeException
+                                ||
+                                // Jetty may see the close before it has read the refusal.
+                                (unsent && cause instanceof IOException)
+                                || (cause instanceof SSLException
+                                        && String.valueOf(cause.getMessage())
+                                                .matches("(?s).*(nrecognized SSL message|not an SSL/TLS record).*")))
                 && causes(failure)
                         .noneMatch(cause -> cause instanceof GeneralSecurityException
                                 || cause instanceof SSLPeerUnverifiedException);

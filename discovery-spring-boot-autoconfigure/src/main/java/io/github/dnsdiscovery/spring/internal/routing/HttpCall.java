@@ -111,7 +111,9 @@ public final class HttpCall {
             // What was sent is here only because the library itself went to repeat it.
             return progress != Progress.SENT || (safe && !attempt.isBodySpent()) ? next(route, failure) : NO_FURTHER;
         }
-        if (progress != Progress.SENT && hasPlainTwin(attempt) && ConnectFailures.isNoTls(failure)) {
+        if (progress != Progress.SENT
+                && hasPlainTwin(attempt)
+                && ConnectFailures.isNoTls(failure, progress == Progress.UNSENT)) {
             return next(route, failure);
         }
         if (!attempt.wasAborted() && !ConnectFailures.isOfTheNetwork(failure)) {

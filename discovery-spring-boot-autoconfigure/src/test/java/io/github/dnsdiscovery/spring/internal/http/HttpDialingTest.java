@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.springframework.test.web.client.match.MockRestRequestMatchers.requestTo;
 import static org.springframework.test.web.client.response.MockRestResponseCreators.withSuccess;
@@ -9,11 +11,15 @@ import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguratio
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.io.IOException;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
 import java.net.CookieManager;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ProxySelector;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.util.List;
@@ -220,5 +226,41 @@ class HttpDialingTest {
                 .run(context -> assertThat(context)
                         .getFailure()
                         .hasMessageContainingAll("config.shop.url", "@FeignClient(\"orders\")"));
+    }
+
+    @OnEachLibrary
+    void openStackFallsBackToHttpOnlyIfAllowed(String library) throws IOException {
+        try (ServerSocket plain = new ServerSocket(0, 5, InetAddress.getLoopbackAddress())) {
+            new Thread(() -> refuseTls(plain)).start();
+            zone.publish(
+                    "identity._openstack._tcp SRV 0 0 " + plain.getLocalPort() + " backend", "backend A 127.0.0.1");
+            String uri = "discovery.services.orders.uri=openstack://example.com/identity";
+            run(
+                    library,
+                    client -> assertThat(client.call(HttpMethod.GET, "/v3")).isEqualTo("plain"),
+                    uri + "?allowInsecure=true");
+            run(
+                    library,
+                    client -> assertThatThrownBy(() -> client.call(HttpMethod.GET, "/v3"))
+                            .hasRootCauseInstanceOf(IOException.class),
+                    uri);
+        }
+    }
+
+    /** The JDK's server would wait for a handshake to end in a line break. */
+    private static void refuseTls(ServerSocket server) {
+        while (!server.isClosed()) {
+            try (Socket client = server.accept()) {
+                byte[] request = new byte[16_384];
+                String status =
+                        client.getInputStream().read(request) > 0 && request[0] == 'G' ? "200 OK" : "400 Bad Request";
+                client.getOutputStream()
+                        .write(("HTTP/1.1 " + status
+                                        + "\r\nContent-Type: text/plain\r\nContent-Length: 5\r\nConnection: close\r\n\r\nplain")
+                                .getBytes(UTF_8));
+            } catch (IOException gone) {
+                // The client has hung up, or the test is over.
+            }
+        }
     }
 }
