@@ -40,6 +40,7 @@ public final class Benchmarks {
             "seed",
             "boot",
             "failover",
+            "restart",
             "call",
             "move");
 
@@ -110,6 +111,7 @@ public final class Benchmarks {
             case "footprint" -> footprint();
             case "boot" -> StartupRows.measure(servers.good);
             case "failover" -> ClientRows.failover();
+            case "restart" -> ClientRows.rollingRestart();
             case "call" -> ClientRows.healthyCall();
             case "move" -> ClientRows.poolMove();
             default -> SeedLoad.measure();

@@ -3,7 +3,9 @@ package io.github.dnsdiscovery.benchmarks;
 import io.github.dnsdiscovery.benchmarks.clients.HealthyCall;
 import io.github.dnsdiscovery.benchmarks.clients.PoolMove;
 import io.github.dnsdiscovery.benchmarks.clients.Postgres;
+import io.github.dnsdiscovery.benchmarks.clients.RollingRestart;
 import io.github.dnsdiscovery.benchmarks.clients.SilentBackend;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
@@ -64,5 +66,20 @@ final class ClientRows {
             }
             System.out.println(line);
         }
+    }
+
+    static void rollingRestart() throws Exception {
+        StringJoiner line = new StringJoiner(" | ", "| ", " |").add("Failed GETs in a rolling restart of nginx");
+        for (String library : Files.exists(RollingRestart.NGINX)
+                ? List.of("jdk", "http-components", "jetty", "reactor")
+                : List.<String>of()) {
+            List<Double> result = Fork.run(
+                    StartupRows.WITH_STARTER
+                            + "|spring-boot-(restclient|http)|spring-web-|httpclient5|httpcore5|jetty|reactor|reactive-streams|netty",
+                    RollingRestart.class,
+                    List.of(library));
+            line.add(library + String.format(Locale.ROOT, ": %.0f of %,.0f", result.toArray()));
+        }
+        System.out.println(Files.exists(RollingRestart.NGINX) ? line : "nginx is not installed");
     }
 }

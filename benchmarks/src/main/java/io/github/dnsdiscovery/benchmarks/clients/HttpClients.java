@@ -54,11 +54,12 @@ final class HttpClients {
                 "spring.cloud.compatibility-verifier.enabled=false",
                 "discovery.cloud.enabled=false",
                 "discovery.services.orders.uri=srv://orders.bench.test.",
+                "discovery.services.orders.retry=safe",
                 "spring.cloud.loadbalancer.configurations=" + (healthChecks ? "health-check" : "default"),
                 "spring.cloud.loadbalancer.health-check.interval=" + SilentBackend.CHECK_INTERVAL));
-        StringBuilder zone = new StringBuilder();
+        StringBuilder zone = new StringBuilder("backend 300 A 127.0.0.1\n");
         for (int i = 0; i < backends.size(); i++) {
-            zone.append("orders 300 SRV 0 1 " + backends.get(i).port() + " 127.0.0.1.\n");
+            zone.append("orders 300 SRV 0 1 " + backends.get(i).port() + " backend\n");
             settings.add("spring.cloud.discovery.client.simple.instances.stock[" + i + "].uri=http://127.0.0.1:"
                     + backends.get(i).port());
         }
