@@ -89,8 +89,16 @@ class ProsodyTest {
             connection.disconnect();
 
             application.publish(records("127.0.7.2"));
-            FailoverContract.eventually().until(() -> chat.router().first().join().address().getAddress().getHostAddress().equals("127.0.7.2"));
-assertThat(first.accepted).hasPositiveValue(); assertThat(second.accepted).hasValue(0);
+            FailoverContract.eventually()
+                    .until(() -> chat.router()
+                            .first()
+                            .join()
+                            .address()
+                            .getAddress()
+                            .getHostAddress()
+                            .equals("127.0.7.2"));
+            assertThat(first.accepted).hasPositiveValue();
+            assertThat(second.accepted).hasValue(0);
             connection.connect().login();
             assertThat(connection.getUser().asBareJid().toString()).isEqualTo("user@" + DOMAIN);
             connection.disconnect();
