@@ -39,8 +39,8 @@ class Checks {
 
     void run(World world) throws Exception {
         require(
-                mongoUri.equals(
-                        "mongodb://node.example.com:" + world.mongoPort() + "/shop?tls=false&authSource=from-txt"),
+                mongoUri.equals("mongodb://node.example.com:" + world.mongoPort()
+                        + "/shop?tls=false&authSource=from-txt&directConnection=false"),
                 "the property is " + mongoUri);
         var orders = context.getBean(MongoClient.class).getDatabase("shop").getCollection("orders");
         orders.insertOne(new Document("item", "tea"));
