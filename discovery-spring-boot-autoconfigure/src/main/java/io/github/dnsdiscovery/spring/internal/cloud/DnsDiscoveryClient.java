@@ -23,10 +23,10 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     private final DiscoveredServices services;
     private final BalancerCaches caches;
 
-    private final OtherProtocols others;
+    private final Environment environment;
 
     DnsDiscoveryClient(DiscoveredServices services, BalancerCaches caches, Environment environment) {
-        this.others = new OtherProtocols(environment);
+        this.environment = environment;
         this.services = services;
         this.caches = caches;
     }
@@ -75,6 +75,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
 
     @Override
     public List<String> getServices() {
+        OtherProtocols others = new OtherProtocols(environment);
         return services.all().entrySet().stream()
                 .filter(service -> ServiceHosts.speaksHttp(service.getValue())
                         && !others.include(service.getKey(), service.getValue()))

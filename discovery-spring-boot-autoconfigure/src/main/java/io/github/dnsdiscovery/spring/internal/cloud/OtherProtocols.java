@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.routing.Claims;
 import io.github.dnsdiscovery.spring.internal.routing.Settings;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -12,11 +13,15 @@ import org.springframework.boot.context.properties.source.ConfigurationPropertyN
 import org.springframework.core.env.Environment;
 
 /** Knows the services that are not for HTTP. A gateway would publish a route to each that is listed. */
-record OtherProtocols(Environment environment) {
+record OtherProtocols(Environment environment, Map<String, String> namingSettings) {
     private static final Pattern LABEL = Pattern.compile("_([a-z0-9-]+)\\._(tcp|udp)\\b");
     private static final Pattern WELL_KNOWN = Pattern.compile(
             "(redis|sentinel|valkey|memcache|postgres|pgsql|mysql|mariadb|mssql|ms-sql|oracle|mongo|cassandra|cql|kafka|amqp|mqtt|nats|stomp|zookeeper|etcd"
                     + "|grpc|ldap|kerberos|kpasswd|smtp|submission|imap|pop3|xmpp|jabber|ssh|sftp|ftp|nfs|smb|syslog|minecraft).*|(sip|stun|turn)s?|ntp|dns|domain|gc");
+
+    OtherProtocols(Environment environment) {
+        this(environment, Settings.namingServices(environment));
+    }
 
     boolean include(String name, DiscoveredService service) {
         return Claims.isClaimed(service)
@@ -43,7 +48,7 @@ record OtherProtocols(Environment environment) {
     private boolean isNamedForOtherClient(String name) {
         Pattern naming =
                 Pattern.compile("(?i)(^|[/@,])%1$s\\.discovered\\b|^discovered:/+%1$s$".formatted(Pattern.quote(name)));
-        return Settings.namingServices(environment).entrySet().stream()
+        return namingSettings.entrySet().stream()
                 .anyMatch(setting -> naming.matcher(setting.getValue()).find()
                         && (setting.getValue().matches("(?i)(jdbc|rediss?|discovered):.*")
                                 || setting.getKey().startsWith("spring.data.redis.")));
