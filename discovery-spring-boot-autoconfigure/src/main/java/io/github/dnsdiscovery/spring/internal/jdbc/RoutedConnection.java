@@ -55,6 +55,7 @@ final class RoutedConnection {
 
     static Connection open(Route route, Driver driver, DriverSettings settings, JdbcApplication application)
             throws SQLException {
+        boolean wasSelected = route.isSelected();
         String pin = PinnedSockets.pin(route);
         try {
             if (!settings.isPinned(route) && !settings.hasOwnSockets() && route.hasAlternative()) {
@@ -66,9 +67,13 @@ final class RoutedConnection {
                 }
             }
             Connection real = driver.connect(settings.urlOf(route), settings.propertiesOf(route, pin));
-            return new RoutedConnection(
-                            route, requireNonNull(real, "The driver does not take the URL"), pin, settings, application)
-                    .proxy;
+            RoutedConnection opened = new RoutedConnection(
+                    route, requireNonNull(real, "The driver does not take the URL"), pin, settings, application);
+            if (wasSelected && !route.isSelected()) {
+                // The lease says so too, but maybe after the pool has lent it out.
+                opened.leaving = true;
+            }
+            return opened.proxy;
         } catch (SQLException | RuntimeException e) {
             PinnedSockets.unpin(pin);
             throw e;
@@ -108,6 +113,7 @@ final class RoutedConnection {
                     }
                 }
                 case "clearWarnings" -> leaveOnReturn();
+                case "setNetworkTimeout" -> stayOutOfPool();
                 default -> {}
             }
         }
@@ -159,16 +165,27 @@ final class RoutedConnection {
 
     /** This is HikariCP's last call on a connection that comes back. A pool that no bean leads to can only be told by an error. */
     private void leaveOnReturn() throws SQLException {
-        if (leaving
-                && !leave()
-                && StackWalker.getInstance()
-                        .walk(frames -> frames.limit(8)
-                                .anyMatch(frame -> frame.getClassName().equals("com.zaxxer.hikari.pool.ProxyConnection")
-                                        && frame.getMethodName().equals("close")))) {
+        if (leaving && !leave() && isCalledByHikari("ProxyConnection", "close")) {
             throw new SQLException(
                     "The work on this connection is done, and it is closed because its address has left the service. Make the pool a bean to avoid this error.",
                     "08003");
         }
+    }
+
+    /** This is HikariCP's last call on a new connection, which cannot be evicted until it is in the pool. The pool makes another. */
+    private void stayOutOfPool() throws SQLException {
+        if (leaving
+                && isCalledByHikari("PoolBase", "setNetworkTimeout")
+                && isCalledByHikari("HikariPool$PoolEntryCreator", "call")) {
+            throw new SQLException("Its address left the service while this connection was being made.", "08003");
+        }
+    }
+
+    private static boolean isCalledByHikari(String type, String method) {
+        return StackWalker.getInstance()
+                .walk(frames -> frames.limit(16)
+                        .anyMatch(frame -> frame.getClassName().equals("com.zaxxer.hikari.pool." + type)
+                                && frame.getMethodName().equals(method)));
     }
 
     private void abort() {

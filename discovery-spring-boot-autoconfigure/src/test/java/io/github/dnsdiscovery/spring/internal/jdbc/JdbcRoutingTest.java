@@ -20,12 +20,16 @@ import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.ConcurrentHashMap;
 import javax.sql.DataSource;
 import org.h2.tools.Server;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.jdbc.DataSourceAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -114,6 +118,38 @@ class JdbcRoutingTest {
             }
             assertConnectsTo(pool, second);
         });
+    }
+
+    /** Lets a test act while a connection is being made: within the driver, or within the pool's first statement. */
+    public static class Meanwhile extends org.h2.Driver {
+        static final Map<String, Runnable> ONCE = new ConcurrentHashMap<>();
+
+        public static void at(String moment) {
+            Optional.ofNullable(ONCE.remove(moment)).ifPresent(Runnable::run);
+        }
+
+        @Override
+        public Connection connect(String url, Properties properties) throws SQLException {
+            at("connect");
+            return super.connect(url, properties);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"connect", "set-up"})
+    void aConnectionThatIsBeingMadeDuringAMoveIsNeverLentOut(String moment) {
+        runner.withPropertyValues(
+                        "spring.datasource.driver-class-name=" + Meanwhile.class.getName(),
+                        "spring.datasource.hikari.connection-init-sql=create alias if not exists meanwhile for '"
+                                + Meanwhile.class.getName() + ".at'; call meanwhile('set-up')")
+                .run(context -> {
+                    DataSource pool = context.getBean(DataSource.class);
+                    try (Connection taken = pool.getConnection()) {
+                        Meanwhile.ONCE.put(moment, () -> zone.move(db(context), srv(0, 1, second.getPort())));
+                        assertConnectsTo(pool, second);
+                        assertThat(taken.isClosed()).isFalse();
+                    }
+                });
     }
 
     @Test
