@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.net.UnknownHostException;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -20,6 +21,7 @@ import org.springframework.boot.diagnostics.FailureAnalyzer;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 
 /** Reports a failed start-up without a stack trace, and with what to do. It goes before Boot's more general ones. */
@@ -36,6 +38,14 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
 
     @Override
     public @Nullable FailureAnalysis analyze(Throwable failure) {
+        // An early reader may have swallowed it, and then failed for want of the value.
+        DiscoveryRuntime runtime = environment instanceof ConfigurableEnvironment configurable
+                ? DiscoveryRuntime.find(configurable)
+                : null;
+        StartupFailure undiscovered = runtime == null ? null : runtime.failure();
+        if (undiscovered != null) {
+            return new FailureAnalysis(undiscovered.getMessage(), undiscovered.action(), undiscovered);
+        }
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             StartupFailure ours = cause instanceof StartupFailure startup ? startup : undeclaredInjection(cause);
             if (ours != null) {

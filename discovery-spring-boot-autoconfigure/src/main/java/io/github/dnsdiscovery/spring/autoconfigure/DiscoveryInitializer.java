@@ -64,14 +64,18 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
             return;
         }
         EarlyReads.check(environment, names);
-        // Eagerly, since Boot swallows what a lazy property source throws.
+
         DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, declarations, context);
         DashedQualifiers.install(context.getBeanFactory(), runtime.registry());
         addBeansToTestSlice(context);
         DiscoveredProperties discovered = new DiscoveredProperties(runtime);
         sources.addLast(discovered);
-        // Default properties and @PropertySource files are put last after this point, and must win too.
-        context.addBeanFactoryPostProcessor(beans -> sources.addLast(discovered));
+        // This runs when the configuration classes have been parsed, and before the post-processors that are beans.
+        context.addBeanFactoryPostProcessor(beans -> {
+            // Default properties and @PropertySource files have been put last since, and must win too.
+            sources.addLast(discovered);
+            runtime.awaitFirstLookups();
+        });
         DisposableBean shutdown = runtime::close;
         context.getBeanFactory().registerSingleton(OWNER, shutdown);
         ((DefaultSingletonBeanRegistry) context.getBeanFactory()).registerDisposableBean(OWNER, shutdown);

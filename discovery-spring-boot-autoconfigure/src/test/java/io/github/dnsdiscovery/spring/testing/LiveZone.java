@@ -17,6 +17,7 @@ import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryInitializer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -29,7 +30,9 @@ public final class LiveZone implements AutoCloseable {
     public final AtomicInteger queries = new AtomicInteger();
     private final EventLoop loop = new EventLoop(TimeSource.SYSTEM);
     private final DnsServer server;
+    private final List<Runnable> held = new ArrayList<>();
     private volatile List<Zone> zones = List.of();
+    private volatile boolean holding;
 
     public LiveZone(String... lines) {
         publish(lines);
@@ -37,7 +40,11 @@ public final class LiveZone implements AutoCloseable {
         try {
             server = DnsServer.bind(loop, new InetSocketAddress("127.0.0.1", 0), request -> {
                 queries.incrementAndGet();
-                responder.respond(request);
+                if (holding) {
+                    held.add(() -> responder.respond(request));
+                } else {
+                    responder.respond(request);
+                }
             });
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -48,6 +55,19 @@ public final class LiveZone implements AutoCloseable {
     public void publish(String... lines) {
         zones = List.of(
                 ZoneFile.parse("example.com.zone", ("@ TXT zone\n" + String.join("\n", lines)).getBytes(UTF_8)));
+    }
+
+    /** Answers nothing until {@link #release}. */
+    public void hold() {
+        holding = true;
+    }
+
+    public void release() {
+        loop.execute(() -> {
+            holding = false;
+            held.forEach(Runnable::run);
+            held.clear();
+        });
     }
 
     /** The settings that send every query here. */

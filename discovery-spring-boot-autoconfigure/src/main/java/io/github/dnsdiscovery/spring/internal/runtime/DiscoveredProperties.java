@@ -10,10 +10,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.env.EnumerablePropertySource;
 
-/** The live property source. Reading it never asks DNS. */
+/** The live property source. Its first reader waits for the first lookups, and no later one waits for DNS. */
 public final class DiscoveredProperties extends EnumerablePropertySource<DiscoveryRuntime> {
 
     public static final String NAME = "discoveredEndpoints";
+
+    private static final String ROOT = "discovered";
+    private static final String BOOTS_ADAPTERS = "org.springframework.boot.context.properties.source.";
+    private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
     private final Map<String, Spelling> spellings = new ConcurrentHashMap<>();
 
@@ -23,7 +27,11 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
 
     @Override
     public @Nullable Object getProperty(String key) {
-        int dot = key.startsWith(PropertyValues.PREFIX) ? key.indexOf('.', PropertyValues.PREFIX.length()) : -1;
+        if (!key.startsWith(PropertyValues.PREFIX) && !key.equals(ROOT)) {
+            return null;
+        }
+        source.awaitFirstLookups();
+        int dot = key.indexOf('.', PropertyValues.PREFIX.length());
         ManagedService service =
                 dot < 0 ? null : source.registry().find(key.substring(PropertyValues.PREFIX.length(), dot));
         return service == null || source.registry().isMissing(service)
@@ -38,6 +46,12 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
 
     @Override
     public String[] getPropertyNames() {
+        // Boot lists the names on every lookup of any key. For one of ours, it has asked for the key itself before.
+        if (!source.firstLookups.wereAwaited()
+                && STACK.getCallerClass().getName().startsWith(BOOTS_ADAPTERS)) {
+            return new String[0];
+        }
+        source.firstLookups.await();
         List<String> names = new ArrayList<>();
         for (ManagedService service : source.registry().services()) {
             names.addAll(source.registry().isMissing(service) ? List.of() : spelling(service).names);
@@ -45,7 +59,7 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
         return names.toArray(new String[0]);
     }
 
-    /** Boot lists the names on every lookup of any key, so they are worked out once per change. */
+    /** The names are listed so often that they are worked out once per change. */
     private Spelling spelling(ManagedService service) {
         ServiceStatus status = service.service().status();
         Spelling known = spellings.get(service.name());

@@ -1,11 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedDiscovery;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.server.NameServer;
@@ -18,12 +15,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationEventPublisher;
@@ -38,14 +31,20 @@ public final class DiscoveryRuntime implements AutoCloseable {
     private final ManagedDiscovery discovery;
     private final ManagedServices registry;
     private final List<EventRelay> relays = new ArrayList<>();
+    final FirstLookups firstLookups;
 
-    private DiscoveryRuntime(@Nullable NameServer embedded, ManagedDiscovery discovery, ManagedServices registry) {
+    private DiscoveryRuntime(
+            @Nullable NameServer embedded,
+            ManagedDiscovery discovery,
+            ManagedServices registry,
+            ApplicationEventPublisher publisher) {
         this.embedded = embedded;
         this.discovery = discovery;
         this.registry = registry;
+        this.firstLookups = new FirstLookups(registry, () -> relayChanges(publisher));
     }
 
-    /** Returns when every service's first lookup has ended. */
+    /** Checks the settings and starts the first lookups, without waiting for them. */
     public static DiscoveryRuntime start(
             DiscoveryProperties properties, ServiceDeclarations declarations, ApplicationContext context) {
         List<String> names = declarations.names();
@@ -68,9 +67,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         try {
             ManagedServices registry =
                     prepare(discovery, properties, declarations, ServiceSpecs.sharedDns(properties, embedded));
-            DiscoveryRuntime runtime = new DiscoveryRuntime(embedded, discovery, registry);
-            runtime.awaitFirstLookups(context);
-            return runtime;
+            return new DiscoveryRuntime(embedded, discovery, registry, context);
         } catch (RuntimeException e) {
             close(discovery, embedded);
             throw e;
@@ -136,42 +133,26 @@ public final class DiscoveryRuntime implements AutoCloseable {
                 names.stream().filter(declarations::isFromVariables).toList());
     }
 
-    private void awaitFirstLookups(ApplicationEventPublisher publisher) {
-        registry.services().forEach(ManagedService::start);
-        Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
-        registry.services()
-                .forEach(service -> lookups.put(service, service.service().ready()));
-        Map<String, String> problems = new LinkedHashMap<>();
-        lookups.forEach((service, lookup) -> {
-            try {
-                lookup.join();
-            } catch (CompletionException e) {
-                if (!registry.isOptional(service)) {
-                    problems.put(
-                            service.name(),
-                            String.valueOf(requireNonNullElse(e.getCause(), e).getMessage()));
-                }
-            }
+    private void relayChanges(ApplicationEventPublisher publisher) {
+        for (ManagedService service : registry.services()) {
             EventRelay relay = new EventRelay(publisher);
             relays.add(relay);
             service.service().addListener(relay);
-        });
-        if (!problems.isEmpty() && isStartedByATest()) {
-            registry.failOnUse(problems);
-        } else if (!problems.isEmpty()) {
-            throw StartupFailure.ofLookups(
-                    List.copyOf(problems.values()), problems.keySet().iterator().next());
         }
     }
 
-    /** A test may bring its own database, on a machine that cannot see production's records. */
-    private static boolean isStartedByATest() {
-        return StackWalker.getInstance()
-                .walk(frames ->
-                        frames.anyMatch(frame -> frame.getClassName().startsWith("org.springframework.test.context.")));
+    /** Throws if a required service was not found. */
+    public void awaitFirstLookups() {
+        firstLookups.requireSuccess();
+    }
+
+    /** What {@link #awaitFirstLookups} or an earlier read has thrown. */
+    public @Nullable StartupFailure failure() {
+        return firstLookups.failure();
     }
 
     public DiscoveredServices services() {
+        awaitFirstLookups();
         return new ServiceRegistry(registry);
     }
 
