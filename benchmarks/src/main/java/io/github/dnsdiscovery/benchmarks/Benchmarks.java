@@ -39,7 +39,9 @@ public final class Benchmarks {
             "footprint",
             "seed",
             "boot",
+            "cds",
             "failover",
+            "backend",
             "restart",
             "call",
             "move");
@@ -109,8 +111,9 @@ public final class Benchmarks {
                         servers.good);
             case "reads" -> reads();
             case "footprint" -> footprint();
-            case "boot" -> StartupRows.measure(servers.good);
+            case "boot", "cds" -> StartupRows.measure(servers.good, row.equals("cds"));
             case "failover" -> ClientRows.failover();
+            case "backend" -> ClientRows.silentBackend();
             case "restart" -> ClientRows.rollingRestart();
             case "call" -> ClientRows.healthyCall();
             case "move" -> ClientRows.poolMove();

@@ -5,7 +5,11 @@ import io.github.dnsdiscovery.benchmarks.clients.PoolMove;
 import io.github.dnsdiscovery.benchmarks.clients.Postgres;
 import io.github.dnsdiscovery.benchmarks.clients.RollingRestart;
 import io.github.dnsdiscovery.benchmarks.clients.SilentBackend;
+import io.github.dnsdiscovery.benchmarks.failover.Failovers;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
@@ -19,7 +23,31 @@ final class ClientRows {
 
     private ClientRows() {}
 
+    /** Each setting gets a network of its own, where the JVM's resolver is the benchmark's and packets can really be dropped. */
     static void failover() throws Exception {
+        String jars = JDBC
+                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson";
+        for (String resolver : List.of("direct", "unbound")) {
+            for (String ttl : List.of("5", "60")) {
+                List<String> command = new ArrayList<>(
+                        List.of("unshare", "--net", "--mount", "--ipc", "--pid", "--mount-proc", "--kill-child"));
+                command.addAll(Fork.command(
+                        jars,
+                        List.of(
+                                "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
+                                "-Dslf4j.internal.verbosity=ERROR"),
+                        Failovers.class,
+                        List.of(resolver, ttl)));
+                if (new ProcessBuilder(command).inheritIO().start().waitFor() != 0) {
+                    System.out.println(
+                            "The failover rows need root, and Debian's postgresql, redis-server, nginx, unbound, nftables and iproute2.");
+                    return;
+                }
+            }
+        }
+    }
+
+    static void silentBackend() throws Exception {
         System.out.printf(
                 "%n| One of three backends is silent | ours | balancer with retries | and health checks | Armeria |%n");
         for (String silence : List.of("connect", "hang")) {
@@ -49,7 +77,11 @@ final class ClientRows {
     }
 
     static void poolMove() throws Exception {
-        try (Postgres postgres = Postgres.start()) {
+        int port;
+        try (ServerSocket placeholder = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            port = placeholder.getLocalPort();
+        }
+        try (Postgres postgres = Postgres.start(PoolMove.ADDRESSES, port)) {
             StringJoiner line = new StringJoiner(" | ", "| ", " |")
                     .add("From a DNS move to the first write, refreshing each second");
             for (String peer : List.of("ours", "plain")) {

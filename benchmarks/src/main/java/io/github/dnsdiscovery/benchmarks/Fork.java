@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -40,21 +39,38 @@ public final class Fork {
     }
 
     /** Returns the numbers that the program prints after "result". */
-    static List<Double> run(String jars, Class<?> program, List<String> arguments) throws Exception {
-        Pattern wanted = Pattern.compile("^classes$|" + jars);
+    static List<Double> run(String jars, Class<?> program, List<String> arguments, String... options) throws Exception {
+        // With a hosts file, no library can reach the machine's resolver, even to find its own name.
+        Path hosts = Files.writeString(Files.createTempFile("hosts", ".txt"), "127.0.0.1 localhost\n");
+        try {
+            return run(command(
+                    jars,
+                    Stream.concat(Stream.of("-Djdk.net.hosts.file=" + hosts), Stream.of(options))
+                            .toList(),
+                    program,
+                    arguments));
+        } finally {
+            Files.delete(hosts);
+        }
+    }
+
+    public static List<String> command(String jars, List<String> options, Class<?> program, List<String> arguments) {
+        Pattern wanted = Pattern.compile("^benchmarks-|" + jars);
         String classPath = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator, -1))
                 .filter(entry -> wanted.matcher(new File(entry).getName()).find())
                 .collect(Collectors.joining(File.pathSeparator));
+        return Stream.of(
+                        List.of(Path.of(System.getProperty("java.home"), "bin", "java")
+                                .toString()),
+                        options,
+                        List.of("-cp", classPath, program.getName()),
+                        arguments)
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    public static List<Double> run(List<String> command) throws Exception {
         Path output = Files.createTempFile("benchmark", ".txt");
-        // With a hosts file, no library can reach the machine's resolver, even to find its own name.
-        Path hosts = Files.writeString(Files.createTempFile("hosts", ".txt"), "127.0.0.1 localhost\n");
-        List<String> command = new ArrayList<>(List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Djdk.net.hosts.file=" + hosts,
-                "-cp",
-                classPath,
-                program.getName()));
-        command.addAll(arguments);
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)
                 .redirectOutput(output.toFile())
@@ -65,8 +81,9 @@ public final class Fork {
             String result = printed.lines()
                     .filter(line -> line.startsWith("result "))
                     .findFirst()
-                    .orElseThrow(() -> new IllegalStateException(
-                            arguments + " gave no result:\n" + printed.substring(0, Math.min(printed.length(), 4000))));
+                    .orElseThrow(() ->
+                            new IllegalStateException(command.subList(command.indexOf("-cp") + 2, command.size())
+                                    + " gave no result:\n" + printed.substring(0, Math.min(printed.length(), 4000))));
             return Arrays.stream(result.split(" ", -1))
                     .skip(1)
                     .map(Double::valueOf)
@@ -74,7 +91,6 @@ public final class Fork {
         } finally {
             process.destroyForcibly();
             Files.delete(output);
-            Files.delete(hosts);
         }
     }
 

@@ -1,9 +1,13 @@
 package io.github.dnsdiscovery.benchmarks;
 
-import java.util.ArrayList;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.springframework.util.FileSystemUtils;
 
 /** The start-up of the smallest Boot application: without the starter, with no service, and with five. They take turns. */
 final class StartupRows {
@@ -17,32 +21,58 @@ final class StartupRows {
 
     private StartupRows() {}
 
-    static void measure(String nameServer) throws Exception {
-        List<String> services = new ArrayList<>(List.of("--discovery.dns.servers=" + nameServer));
-        IntStream.range(0, 5)
-                .forEach(i -> services.add("--discovery.services.s" + i + ".uri=" + (i < 2 ? "mongodb+srv" : "srv")
-                        + "://near" + i + ".bench.test."));
-        List<Double> without = new ArrayList<>();
-        List<Double> idle = new ArrayList<>();
-        List<Double> five = new ArrayList<>();
-        for (int round = 0; round < ROUNDS; round++) {
-            without.add(start(BOOT, List.of(), 0));
-            idle.add(start(WITH_STARTER, List.of(), 0));
-            five.add(start(WITH_STARTER, services, Servers.HOSTS));
+    private record Variant(String title, String jars, List<String> settings) {}
+
+    static void measure(String nameServer, boolean cds) throws Exception {
+        List<Variant> variants = List.of(
+                new Variant("without the starter", BOOT, List.of()),
+                new Variant("with it, and no service", WITH_STARTER, List.of()),
+                new Variant("with five services", WITH_STARTER, services(nameServer, "near")),
+                new Variant("...whose name server is 20 ms away", WITH_STARTER, services(nameServer, "far")));
+        Path archives = Files.createTempDirectory("cds");
+        double[][] millis = new double[variants.size()][ROUNDS];
+        for (int i = 0; cds && i < variants.size(); i++) {
+            start(variants.get(i), "-XX:ArchiveClassesAtExit=" + archives.resolve(i + ".jsa"));
         }
-        double base = Fork.median(without);
-        System.out.printf(
-                Locale.ROOT,
-                "| Boot start-up | %,.0f ms without the starter | %,.0f ms with no service (%+.1f%%) | %,.0f ms with five (%+.1f%%) |%n",
-                base,
-                Fork.median(idle),
-                100 * (Fork.median(idle) / base - 1),
-                Fork.median(five),
-                100 * (Fork.median(five) / base - 1));
+        for (int round = 0; round < ROUNDS; round++) {
+            for (int i = 0; i < variants.size(); i++) {
+                millis[i][round] = cds
+                        ? start(variants.get(i), "-Xshare:on", "-XX:SharedArchiveFile=" + archives.resolve(i + ".jsa"))
+                        : start(variants.get(i));
+            }
+        }
+        FileSystemUtils.deleteRecursively(archives);
+        double base = median(round -> millis[0][round]);
+        for (int i = 0; i < variants.size(); i++) {
+            double[] own = millis[i];
+            double added = median(round -> own[round] - millis[0][round]);
+            System.out.printf(
+                    Locale.ROOT,
+                    "| Boot start-up%s, %s | %,.0f ms | %+.0f ms, %+.1f%% |%n",
+                    cds ? " with CDS" : "",
+                    variants.get(i).title(),
+                    median(round -> own[round]),
+                    added,
+                    100 * added / base);
+        }
     }
 
-    private static double start(String jars, List<String> settings, int hosts) throws Exception {
-        List<Double> result = Fork.run(jars, BootApplication.class, settings);
+    private static double median(IntFunction<Double> ofRound) {
+        return Fork.median(IntStream.range(0, ROUNDS).mapToObj(ofRound).toList());
+    }
+
+    private static List<String> services(String nameServer, String distance) {
+        return Stream.concat(
+                        Stream.of("--discovery.dns.servers=" + nameServer),
+                        IntStream.range(0, 5)
+                                .mapToObj(i -> "--discovery.services.s" + i + ".uri=" + (i < 2 ? "mongodb+srv" : "srv")
+                                        + "://" + distance + i + ".bench.test."))
+                .toList();
+    }
+
+    private static double start(Variant variant, String... options) throws Exception {
+        List<Double> result = Fork.run(variant.jars(), BootApplication.class, variant.settings(), options);
+        int hosts = variant.settings().isEmpty() ? 0 : Servers.HOSTS;
         if (result.get(1).intValue() != hosts) {
             throw new IllegalStateException("The application found " + result.get(1) + " hosts, and not " + hosts);
         }

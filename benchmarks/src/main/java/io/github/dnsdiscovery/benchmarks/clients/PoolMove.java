@@ -29,6 +29,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
  */
 @EnableAutoConfiguration
 public final class PoolMove {
+    public static final List<String> ADDRESSES = List.of("127.0.1.1", "127.0.1.2");
     private static final int MOVES = 15;
 
     /** Twice as long as the JVM caches an address. */
@@ -44,7 +45,7 @@ public final class PoolMove {
         DnsServer dns = DnsServer.bind(
                 loop, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), new ZoneResponder(() -> zones));
         loop.start("server");
-        publish(Postgres.ADDRESSES.get(0));
+        publish(ADDRESSES.get(0));
         JdbcTemplate jdbc = new SpringApplicationBuilder(PoolMove.class)
                 .properties(
                         "logging.level.root=off",
@@ -56,14 +57,14 @@ public final class PoolMove {
                         "discovery.services.db.uri=dns://writer.bench.test.:" + args[1])
                 .run()
                 .getBean(JdbcTemplate.class);
-        secondsUntilWriteReaches(Postgres.ADDRESSES.get(0), jdbc);
+        secondsUntilWriteReaches(ADDRESSES.get(0), jdbc);
 
         List<Double> seconds = new ArrayList<>();
         boolean followed = true;
         for (int move = 1; move <= MOVES && followed; move++) {
             // The moves fall evenly over the refresh interval.
             Thread.sleep(2000L + 1000L * move / MOVES);
-            String address = Postgres.ADDRESSES.get(move % 2);
+            String address = ADDRESSES.get(move % 2);
             publish(address);
             seconds.add(secondsUntilWriteReaches(address, jdbc));
             followed = Collections.max(seconds) < GIVE_UP.toSeconds();
