@@ -59,6 +59,9 @@ public final class RefreshLoop implements LookupMemory {
     private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
     private @Nullable CompletableFuture<LookupResult> lookup;
     private @Nullable CompletableFuture<Boolean> refreshed;
+    /** Made when a client first fails, unless the scheme has its own timing. */
+    private @Nullable CacheExpiry cacheExpiry;
+
     private long lookupStart;
     private long due;
     private int failures;
@@ -125,11 +128,26 @@ public final class RefreshLoop implements LookupMemory {
     public void askAgain(long pause) {
         if (isRunning() && owner.isWorthRetrying()) {
             definition.client().announcements().askAgain();
-            lookUpBy(lookupStart + Math.max(pause, definition.rule().floor()));
+            if (pause > 0
+                    && definition.rule().floor() == 0
+                    && !definition.source().isMulticast()) {
+                cacheExpiry = cacheExpiry != null ? cacheExpiry : new CacheExpiry();
+                cacheExpiry.clientFailed(pause, scheduler.nanoTime());
+            }
+            long planned = lookupStart + Math.max(pause, definition.rule().floor());
+            lookUpBy(pause > 0 && lookup == null ? aligned(planned) : planned);
             if (lookup == null && due <= scheduler.nanoTime()) {
                 start();
             }
         }
+    }
+
+    private long aligned(long planned) {
+        return cacheExpiry == null
+                ? planned
+                : Math.min(
+                        cacheExpiry.align(planned, lookupStart),
+                        Math.max(planned, lookupStart + definition.rule().max()));
     }
 
     /** The address records that came along with the last good answer. */
@@ -267,6 +285,10 @@ public final class RefreshLoop implements LookupMemory {
         }
         long now = scheduler.nanoTime();
         due = Math.min(wantedBy, delay >= RefreshRule.FOREVER ? NEVER : now + delay);
+        if (cacheExpiry != null && ended instanceof LookupResult.Success good && failures == 0) {
+            cacheExpiry.answered(good.ttl(), now);
+            due = aligned(due);
+        }
         stats.record(ended, now - lookupStart);
         wantedBy = NEVER;
         result = Result.UNPUBLISHED;
