@@ -51,7 +51,7 @@ public interface Route {
     /** Reports a reply that shows the server at work, which ends its run of failed calls. */
     void served();
 
-    /** Reports a 502, 503 or 504, or a call that got no reply. {@link ServiceSpec#ejectAfter()} in a row eject the address. */
+    /** Reports a 502, 503 or 504, or a call that got no reply. DNS is asked again, and {@link ServiceSpec#ejectAfter()} in a row eject the address. */
     void unavailable();
 
     /**

@@ -104,6 +104,8 @@ final class CallRoute implements Route {
     @Override
     public void unavailable() {
         router.outliers.failed(this);
+        // A proxy whose application has gone may have left DNS by now.
+        router.askAgain(candidate.endpoint().host());
     }
 
     @Override

@@ -75,12 +75,7 @@ public final class HttpCall {
     public Optional<Attempt> replied(Attempt attempt, int status) {
         attempt.end(true);
         reportStatus(attempt.route, status);
-        if (!isUnavailable(status)) {
-            return Optional.empty();
-        }
-        // A proxy whose application has gone may have left DNS by now.
-        attempt.route.wrongRole();
-        return retry(attempt);
+        return isUnavailable(status) ? retry(attempt) : Optional.empty();
     }
 
     public void cancelled(Attempt attempt) {
