@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -32,7 +33,7 @@ import org.xbill.DNS.Name;
 
 /**
  * The addresses of one service's targets, and of the further hosts that its servers name to a client. All but {@link
- * #known} runs on the scheduler.
+ * #known} and {@link #lastAsked} runs on the scheduler.
  */
 public final class AddressBook {
 
@@ -71,6 +72,11 @@ public final class AddressBook {
     public @Nullable List<InetAddress> known(String host) {
         InetAddress literal = Addresses.parseScoped(host);
         return literal != null ? List.of(literal) : Names.parse(host) == null ? List.of() : known.get(host);
+    }
+
+    /** The latest exchanges for addresses. */
+    public List<Exchanged> lastAsked() {
+        return servers.lastAsked();
     }
 
     /** {@code along} has the additional records of the service's answer. */

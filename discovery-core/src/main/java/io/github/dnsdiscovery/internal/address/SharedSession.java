@@ -3,10 +3,13 @@ package io.github.dnsdiscovery.internal.address;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
+import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +23,7 @@ final class SharedSession {
     private final Scheduler.Timer idle;
     private @Nullable DnsSession session;
     private int open;
+    private volatile List<Exchanged> lastAsked = List.of();
 
     SharedSession(DnsClient client, Scheduler scheduler) {
         this.client = client;
@@ -29,14 +33,33 @@ final class SharedSession {
     CompletableFuture<Answer> ask(Question question, long deadline) {
         if (session == null) {
             session = client.open();
+            lastAsked = List.of();
         }
+        List<Exchanged> trace = session.trace();
         CompletableFuture<Answer> answer = session.ask(question, deadline);
         open++;
         Futures.then(answer, ended -> {
             open--;
+            keep(trace);
             idle.set(LINGER);
         });
         return answer;
+    }
+
+    /** On any thread. Each question of the latest session shows once. */
+    List<Exchanged> lastAsked() {
+        return lastAsked;
+    }
+
+    /** A busy session never ends, so its trace is emptied to make room. */
+    private void keep(List<Exchanged> trace) {
+        if (!trace.isEmpty()) {
+            List<Exchanged> latest = new ArrayList<>(lastAsked);
+            trace.forEach(newer -> latest.removeIf(older -> older.question().equals(newer.question())));
+            latest.addAll(trace);
+            trace.clear();
+            lastAsked = latest.subList(Math.max(0, latest.size() - Exchanged.MOST_PER_LOOKUP), latest.size());
+        }
     }
 
     private void close() {

@@ -22,7 +22,7 @@ public record Exchanged(
     private static final Logger LOG = LoggerFactory.getLogger(Exchanged.class);
     private static final int MOST_RECORDS = 30;
     private static final int LONGEST_RECORD = 1024;
-    private static final int MOST_PER_LOOKUP = 64;
+    public static final int MOST_PER_LOOKUP = 64;
 
     /** Logs it, and adds it to a lookup's list while that has room. */
     public static void note(

@@ -35,6 +35,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
 import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -170,8 +171,14 @@ public final class WatchedService implements DiscoveredService {
         return known == null ? Map.of() : known.ejected();
     }
 
+    /** Its own, and then those for its targets' addresses. */
     public List<Exchanged> lastAsked() {
-        return loop.lastAsked();
+        ServiceRouter known = router;
+        return Stream.concat(
+                        loop.lastAsked().stream(),
+                        known == null ? Stream.empty() : known.addresses().lastAsked().stream())
+                .limit(Exchanged.MOST_PER_LOOKUP)
+                .toList();
     }
 
     public List<History.Entry> history() {

@@ -38,6 +38,17 @@ class ExplanationTest {
     }
 
     @Test
+    void theyIncludeTheTargetsAddressesOnceAClientUsesThem() {
+        rig.server.publish("_db._tcp SRV 0 0 1 gone");
+        WatchedService service = watch("srv://_db._tcp.example.com.");
+        assertThat(service.lastAsked()).hasSize(1);
+        rig.await(service.router().routes());
+        assertThat(service.lastAsked())
+                .map(Exchanged::toString)
+                .anyMatch(line -> line.matches("A gone.example.com .*NXDOMAIN.*"));
+    }
+
+    @Test
     void theHistoryHasTheLastTwentyChangesEjectionsAndCauses() {
         rig.server.publish("db A 192.0.2.0");
         WatchedService service = watch("dns://db.example.com.:1");

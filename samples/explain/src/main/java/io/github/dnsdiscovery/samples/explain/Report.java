@@ -42,7 +42,7 @@ record Report(
         DiscoveredService service = managed.service();
         ServiceStatus status =
                 service.ready().exceptionally(none -> service.status()).join();
-        List<Query> queries = managed.queries();
+
         ExecutorService threads = Executors.newCachedThreadPool();
         Map<DiscoveredEndpoint, List<CompletableFuture<Address>>> tries = new HashMap<>();
         List<Route> routes = status.endpoints().isEmpty() ? List.of() : allRoutes(service);
@@ -62,8 +62,8 @@ record Report(
                 .toList();
         return new Report(
                 SafeText.printable(SafeText.masked(managed.spec().uri())),
-                queries,
-                status.rejected(),
+                managed.queries(),
+                service.status().rejected(),
                 endpoints,
                 status.lastError().orElse(null));
     }
