@@ -213,6 +213,12 @@ class HostMetaTest {
     }
 
     @Test
+    void aConnectionThatFailsIsNamed() throws IOException {
+        rig.server.publish("@ A 127.0.0.2", "_xmpp-client._tcp SRV 0 0 5222 a");
+        assertOnlyRejected("127.0.0.2");
+    }
+
+    @Test
     void aDocumentWithoutAnXmppLinkSaysSo() throws IOException {
         serve(PATH, XRD.replace("urn:xmpp", "urn:other"), false);
         assertOnlyRejected("no XMPP link");

@@ -37,6 +37,7 @@ import org.springframework.boot.autoconfigure.web.reactive.function.client.WebCl
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.web.client.MockServerRestClientCustomizer;
 import org.springframework.boot.web.client.RestTemplateBuilder;
+import org.springframework.cloud.openfeign.FeignClient;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.test.web.client.MockRestServiceServer;
@@ -226,6 +227,26 @@ class HttpDialingTest {
                 .run(context -> assertThat(context)
                         .getFailure()
                         .hasMessageContainingAll("config.shop.url", "@FeignClient(\"orders\")"));
+    }
+
+    @FeignClient(name = "shop", url = "${shop.url}")
+    static class Shop {}
+
+    @Test
+    void soIsOneInTheAnnotation() {
+        runner.withBean(Shop.class)
+                .withPropertyValues("shop.url=http://orders.discovered/v1")
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasMessageContainingAll("The url of the Feign client", "@FeignClient(\"orders\")"));
+    }
+
+    @Test
+    void soIsOAuthsTokenUri() {
+        runner.withPropertyValues("spring.security.oauth2.client.provider.sso.token-uri=http://orders.discovered/token")
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasMessageContainingAll("sso.token-uri", "OAuth2AccessTokenResponseClient"));
     }
 
     @OnEachLibrary
