@@ -3,11 +3,22 @@ package io.github.dnsdiscovery.spring.internal.dial;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Field;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 
 /** Spring's requests and connectors keep their native client without a getter. Where a field has gone, a client gets the plain URI. */
 public final class PrivateFields {
+    /** They are needed for each request. */
+    private static final ClassValue<Map<String, Optional<Field>>> FOUND = new ClassValue<>() {
+        @Override
+        protected Map<String, Optional<Field>> computeValue(Class<?> type) {
+            return new ConcurrentHashMap<>();
+        }
+    };
+
     private PrivateFields() {}
 
     public static <T> @Nullable T get(Object owner, String name, Class<T> type) {
@@ -22,7 +33,11 @@ public final class PrivateFields {
     }
 
     private static @Nullable Field find(Object owner, String name) {
-        Field field = ReflectionUtils.findField(owner.getClass(), name);
-        return field != null && field.trySetAccessible() ? field : null;
+        return FOUND.get(owner.getClass())
+                .computeIfAbsent(
+                        name,
+                        absent -> Optional.ofNullable(ReflectionUtils.findField(owner.getClass(), name))
+                                .filter(Field::trySetAccessible))
+                .orElse(null);
     }
 }

@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import static java.util.Objects.requireNonNull;
 
-import feign.Body;
 import io.github.dnsdiscovery.spring.internal.dial.Dialers;
 import io.github.dnsdiscovery.spring.internal.dial.JettyDialer;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt;
