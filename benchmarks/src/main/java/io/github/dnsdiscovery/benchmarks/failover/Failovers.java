@@ -20,7 +20,7 @@ public final class Failovers {
             List.of("plain", "tuned"));
     private static final Duration WARM_UP = Duration.ofSeconds(10);
     /** The old server is fenced first, so a client that asks DNS at once still gets the old address. */
-    private static final Duration DNS_FOLLOWS_AFTER = Duration.ofMillis(250);
+    private static final Duration DNS_FOLLOWS_AFTER = Duration.ofMillis(500);
     /** So that one row's burst of new connections does not slow the next. */
     private static final Duration BETWEEN_FAULTS = Duration.ofMillis(2500);
 
