@@ -74,11 +74,7 @@ public final class KnownKeys {
     private static List<String> keysOf(Class<?> group, String prefix) {
         List<String> keys = new ArrayList<>();
         for (RecordComponent component : group.getRecordComponents()) {
-            // A record cannot have a component called wait.
-            String key = prefix
-                    + (component.getName().equals("maxWait")
-                            ? "wait"
-                            : DataObjectPropertyName.toDashedForm(component.getName()));
+            String key = prefix + keyOf(component);
             if (component.getType().isRecord()) {
                 keys.addAll(keysOf(component.getType(), key + "."));
             } else if (component.getType() != Map.class) {
@@ -86,5 +82,12 @@ public final class KnownKeys {
             }
         }
         return List.copyOf(keys);
+    }
+
+    static String keyOf(RecordComponent component) {
+        // A record cannot have a component called wait.
+        return component.getName().equals("maxWait")
+                ? "wait"
+                : DataObjectPropertyName.toDashedForm(component.getName());
     }
 }

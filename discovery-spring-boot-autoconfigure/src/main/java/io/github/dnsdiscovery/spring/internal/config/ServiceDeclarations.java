@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.springframework.boot.context.properties.bind.BindException;
-import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
@@ -145,11 +144,12 @@ public final class ServiceDeclarations {
             throw StartupFailure.ofSettings(List.copyOf(problems), names());
         }
         try {
-            return binder(sources, environment)
-                    .bindOrCreate(
-                            ROOT,
-                            Bindable.of(DiscoveryProperties.class),
-                            new HandWrittenValues(environment, this::spell));
+            return new WrittenValues(
+                            sources,
+                            namesByUniform.keySet(),
+                            binder(sources, environment),
+                            new HandWrittenValues(environment, this::spell))
+                    .bind(ROOT, DiscoveryProperties.class);
         } catch (BindException e) {
             // Not chained: a cause would quote the value, which may be a misplaced URI.
             String problem = e.getCause() instanceof DiscoveryException ours
