@@ -101,8 +101,7 @@ public final class MulticastQuerier {
                         .keySet()
                         .forEach(question ->
                                 requireNonNull(queries.get(question)).restart());
-                subscription.changed();
-                subscription.askAgain();
+                subscription.linkCame();
             }
         }
     }

@@ -96,6 +96,14 @@ public final class Subscription implements Announcements {
         }
     }
 
+    /** Also where the port cannot be shared, since a one-shot query works there. */
+    void linkCame() {
+        askAgain();
+        if (listener != null) {
+            listener.run();
+        }
+    }
+
     @Override
     public void listen(Runnable changed) {
         listener = changed;

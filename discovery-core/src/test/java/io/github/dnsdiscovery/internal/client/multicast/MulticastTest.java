@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.client.multicast;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.server.Request;
 import io.github.dnsdiscovery.testing.Rig;
@@ -96,6 +97,19 @@ class MulticastTest {
         announceTheGuidelinesExample();
         assertThat(rig.uris("openstack://LOCAL./baremetal")).containsExactly("http://192.168.42.17/baremetal");
         assertThat(rig.elapsed()).isZero();
+    }
+
+    /** A link is an interface and a group, and on loopback only the group can come and go. */
+    @Test
+    void aLinkThatComesLaterIsUsedWithinFiveSeconds() throws IOException {
+        announceTheGuidelinesExample();
+        rig.groups = List.of();
+        DiscoveredService service = rig.watch("openstack://local/baremetal");
+        rig.advanceSeconds(70);
+        assertThat(service.endpoints()).isEmpty();
+        rig.groups = List.of(rig.server.address());
+        rig.advanceSeconds(5);
+        assertThat(Rig.hosts(service)).containsExactly("192.168.42.17:80");
     }
 
     @Test
