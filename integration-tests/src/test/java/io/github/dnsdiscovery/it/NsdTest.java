@@ -13,6 +13,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.builder.SpringApplicationBuilder;
@@ -27,8 +28,20 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @Testcontainers(disabledWithoutDocker = true)
 class NsdTest {
 
+    private static final String NODE = "ln1q28w39c3xvxpenee5tn945fth47lff9za6zh75a5sglsplkt00f9yf7lnfc.seed";
+
     @Container
-    final NsdContainer nsd = new NsdContainer("_api._tcp SRV 0 0 8081 a");
+    final NsdContainer nsd = new NsdContainer(
+            "_api._tcp SRV 0 0 8081 a",
+            "a A 192.0.2.1",
+            "_ipp._tcp PTR Second\\032Floor._ipp._tcp",
+            "Second\\032Floor._ipp._tcp SRV 0 0 631 printer",
+            "Second\\032Floor._ipp._tcp TXT rp=ipp/print",
+            "identity._openstack._tcp SRV 0 0 443 os",
+            "identity._openstack._tcp TXT txtvers=1 path=/v3",
+            "*.seed SRV 10 10 9735 " + NODE,
+            "seed SRV 10 10 9735 " + NODE,
+            NODE + " A 192.0.2.2");
 
     @TempDir
     Path snapshots;
@@ -43,7 +56,7 @@ class NsdTest {
         }
     }
 
-    private ConfigurableApplicationContext start() {
+    private ConfigurableApplicationContext start(String... arguments) {
         return new SpringApplicationBuilder(App.class, Application.WithoutDatabase.class)
                 .properties(
                         "discovery.dns.servers=" + nsd.hostAndPort(),
@@ -51,7 +64,7 @@ class NsdTest {
                         "discovery.snapshot.directory=" + snapshots,
                         "discovery.services.api.uri=srv://_api._tcp.example.com.",
                         "discovery.services.api.min-refresh=200ms")
-                .run();
+                .run(arguments);
     }
 
     private static EndpointChange nextChange(ApplicationContext context) throws InterruptedException {
@@ -71,6 +84,26 @@ class NsdTest {
                     .mapToObj(i -> "_api._tcp SRV 0 0 80 host-" + i)
                     .toArray(String[]::new));
             assertThat(nextChange(context).current()).hasSize(150);
+        }
+    }
+
+    /** MongoDB and XMPP have tests with their own servers. */
+    @Test
+    void eachSchemeBecomesProperties() {
+        try (ConfigurableApplicationContext context = start(
+                "--discovery.services.host.uri=dns://a.example.com.:1",
+                "--discovery.services.printers.uri=dnssd://example.com/_ipp._tcp",
+                "--discovery.services.identity.uri=openstack://example.com/identity",
+                "--discovery.services.peers.uri=lightning://seed.example.com?addressTypes=ipv4")) {
+            assertThat(Stream.of(
+                            "host.hosts",
+                            "printers.attributes.instance",
+                            "printers.attributes.rp",
+                            "identity.uri",
+                            "peers.hosts"))
+                    .map(key -> context.getEnvironment().getProperty("discovered." + key))
+                    .containsExactly(
+                            "192.0.2.1:1", "Second Floor", "ipp/print", "https://os.example.com/v3", "192.0.2.2:9735");
         }
     }
 
