@@ -34,9 +34,9 @@ class NsdTest {
     final NsdContainer nsd = new NsdContainer(
             "_api._tcp SRV 0 0 8081 a",
             "a A 192.0.2.1",
-            "_ipp._tcp PTR Second\\032Floor._ipp._tcp",
-            "Second\\032Floor._ipp._tcp SRV 0 0 631 printer",
-            "Second\\032Floor._ipp._tcp TXT rp=ipp/print",
+            "_ipp._tcp PTR second\\032floor._ipp._tcp",
+            "second\\032floor._ipp._tcp SRV 0 0 631 printer",
+            "second\\032floor._ipp._tcp TXT rp=ipp/print",
             "identity._openstack._tcp SRV 0 0 443 os",
             "identity._openstack._tcp TXT txtvers=1 path=/v3",
             "*.seed SRV 10 10 9735 " + NODE,
@@ -103,7 +103,7 @@ class NsdTest {
                             "peers.hosts"))
                     .map(key -> context.getEnvironment().getProperty("discovered." + key))
                     .containsExactly(
-                            "192.0.2.1:1", "Second Floor", "ipp/print", "https://os.example.com/v3", "192.0.2.2:9735");
+                            "192.0.2.1:1", "second floor", "ipp/print", "https://os.example.com/v3", "192.0.2.2:9735");
         }
     }
 
