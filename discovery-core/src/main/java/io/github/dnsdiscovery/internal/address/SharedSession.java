@@ -40,8 +40,8 @@ final class SharedSession {
         open++;
         Futures.then(answer, ended -> {
             open--;
-            keep(trace);
             idle.set(LINGER);
+            keep(trace);
         });
         return answer;
     }

@@ -11,6 +11,7 @@ final class CacheExpiry {
     private static final long FAILURES_OVER_AFTER = 70 * SECOND;
 
     private long highestTtl;
+    private long lastTtl;
     private long expiry = UNKNOWN;
     private long pause;
     private long lastFailure;
@@ -23,11 +24,12 @@ final class CacheExpiry {
 
     void answered(long ttl, long now) {
         // Only a cache counts down. It does so in whole seconds, and may serve the last one too.
-        boolean cached = ttl < highestTtl;
+        boolean cached = ttl < highestTtl && ttl != lastTtl;
         long latest = now + (Math.min(ttl, Integer.MAX_VALUE) + 1) * SECOND;
         boolean sameEntry = expiry > now && Math.abs(latest - expiry) < SECOND;
         expiry = !cached ? UNKNOWN : sameEntry ? Math.min(expiry, latest) : latest;
         highestTtl = Math.max(highestTtl, ttl);
+        lastTtl = ttl;
     }
 
     /** When to make the lookup that was planned for then. None comes sooner than the pause allows. */

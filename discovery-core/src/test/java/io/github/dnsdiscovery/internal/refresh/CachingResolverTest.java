@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.testing.Rig;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Message;
@@ -72,6 +73,30 @@ class CachingResolverTest {
         assertFollowsAtTheExpiry(service, ttl, () -> {});
     }
 
+    @Test
+    void aTtlThatWasLoweredIsNotTakenForACache() {
+        rig.server.publish("db 300 A 192.0.2.1");
+        rig.dns = rig.dns.withAddressTypes(List.of("ipv4"));
+        Route route = rig.await(rig.watch("dns://db.example.com.:1").router().first());
+        for (int tick = 0; tick < 400; tick++) {
+            rig.server.publish("db " + (tick < 10 ? 300 : 10) + " A 192.0.2.1");
+            route.wrongRole();
+            rig.advanceSeconds(0.25);
+        }
+        assertThat(gapsAfterHalfAMinute())
+                .hasSizeGreaterThan(10)
+                .allSatisfy(gap -> assertThat(gap).isLessThanOrEqualTo(6000L));
+    }
+
+    private List<Long> gapsAfterHalfAMinute() {
+        List<Long> late = rig.server.millisOfQueries().stream()
+                .filter(millis -> millis > 30_000)
+                .toList();
+        return IntStream.range(1, late.size())
+                .mapToObj(i -> late.get(i) - late.get(i - 1))
+                .toList();
+    }
+
     @ParameterizedTest
     @ValueSource(ints = {1, 5, 7, 60})
     void lastingFailuresAskTheCacheNoMoreOften(int ttl) {
@@ -80,10 +105,7 @@ class CachingResolverTest {
             route.wrongRole();
             rig.advanceSeconds(0.25);
         }
-        List<Long> late = rig.server.millisOfQueries().stream()
-                .filter(millis -> millis > 30_000)
-                .toList();
-        assertThat(IntStream.range(1, late.size()).mapToObj(i -> late.get(i) - late.get(i - 1)))
+        assertThat(gapsAfterHalfAMinute())
                 .hasSizeGreaterThan(10)
                 .allSatisfy(gap -> assertThat(gap).isBetween(5000L, 15_000L));
     }
