@@ -21,6 +21,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** All that is known of one lookup. */
@@ -43,6 +45,7 @@ record Report(
         ServiceStatus status =
                 service.ready().exceptionally(none -> service.status()).join();
 
+        List<Query> own = managed.queries();
         ExecutorService threads = Executors.newCachedThreadPool();
         Map<DiscoveredEndpoint, List<CompletableFuture<Address>>> tries = new HashMap<>();
         List<Route> routes = status.endpoints().isEmpty() ? List.of() : allRoutes(service);
@@ -62,10 +65,17 @@ record Report(
                 .toList();
         return new Report(
                 SafeText.printable(SafeText.masked(managed.spec().uri())),
-                managed.queries(),
+                withAddresses(own, managed.queries()),
                 service.status().rejected(),
                 endpoints,
                 status.lastError().orElse(null));
+    }
+
+    /** Waiting for the addresses may have repeated the service's own lookup, and only in part. */
+    private static List<Query> withAddresses(List<Query> own, List<Query> later) {
+        Set<String> asked = own.stream().map(Query::question).collect(Collectors.toSet());
+        return Stream.concat(own.stream(), later.stream().filter(query -> !asked.contains(query.question())))
+                .toList();
     }
 
     /** The router answers as soon as one target has an address, and a refresh waits for all. */

@@ -38,6 +38,14 @@ class ExplainTest {
     }
 
     @Test
+    void theQueriesForAMissingMemberStandBeneathItsRecord() throws IOException {
+        String zone = zone("_mongodb._tcp.cluster SRV 0 0 1 gone\ncluster TXT replicaSet=rs0");
+        assertThat(run("mongodb+srv://cluster.example.com", "--zone", zone)).isZero();
+        assertThat(printed.toString(UTF_8))
+                .contains("      A gone.example.com: NXDOMAIN", "TXT replicaSet=rs0", "has no address");
+    }
+
+    @Test
     void aNameWithoutEndpointsExitsWithOneAndSaysWhy() throws IOException {
         assertThat(run("dns://db.example.com:1", "--json", "--zone", zone("\ufeffdb CNAME gone\r\n")))
                 .isOne();
