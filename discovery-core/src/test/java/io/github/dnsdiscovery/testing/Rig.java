@@ -31,6 +31,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -207,7 +208,7 @@ public final class Rig implements AutoCloseable {
             probed.add(key);
             loop.schedule(
                     dead.test(key) ? Connector.TIMEOUT : 1_000_000,
-                    () -> result.accept(dead.test(key) ? Optional.of("timed out") : Optional.empty()));
+                    () -> result.accept(dead.test(key) ? Optional.of(new SocketTimeoutException()) : Optional.empty()));
         };
         return probed;
     }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.routing;
 
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import java.io.IOException;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -151,7 +152,7 @@ final class HealthChecks {
         });
     }
 
-    private void ended(String key, Probe probe, Optional<String> failure) {
+    private void ended(String key, Probe probe, Optional<IOException> failure) {
         long now = context.scheduler().nanoTime();
         boolean judges = probe.doubted || probe.interval > 0 || probe.isEjected();
         probe.end(failure.isEmpty(), now);
@@ -161,7 +162,7 @@ final class HealthChecks {
         if (probe.isEjected() && (failure.isEmpty() ? probe.started >= probe.ejectedAt : isBlind(probe, now))) {
             ejections.restore(key);
         } else if (failure.isPresent() && judges) {
-            failed.put(key, "a check took no connection (" + failure.get() + ")");
+            failed.put(key, "a check took no connection (" + Causes.name(failure.get()) + ")");
         }
     }
 

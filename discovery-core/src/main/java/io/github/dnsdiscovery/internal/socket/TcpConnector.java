@@ -4,6 +4,8 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.NoRouteToHostException;
+import java.net.SocketTimeoutException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
@@ -21,7 +23,7 @@ public final class TcpConnector implements Connector {
     }
 
     @Override
-    public void tryConnection(InetSocketAddress address, Consumer<Optional<String>> result) {
+    public void tryConnection(InetSocketAddress address, Consumer<Optional<IOException>> result) {
         try {
             new Attempt(SocketChannel.open(), result).connect(address);
         } catch (IOException noSocket) {
@@ -32,10 +34,11 @@ public final class TcpConnector implements Connector {
 
     private final class Attempt {
         private final SocketChannel channel;
-        private final Consumer<Optional<String>> result;
-        private final Scheduler.Timer timeout = loop.newTimer(() -> end("connect timed out"));
+        private final Consumer<Optional<IOException>> result;
+        private final Scheduler.Timer timeout =
+                loop.newTimer(() -> end(new SocketTimeoutException("Connect timed out")));
 
-        Attempt(SocketChannel channel, Consumer<Optional<String>> result) {
+        Attempt(SocketChannel channel, Consumer<Optional<IOException>> result) {
             this.channel = channel;
             this.result = result;
         }
@@ -47,8 +50,10 @@ public final class TcpConnector implements Connector {
                 if (channel.connect(address)) {
                     end(null);
                 }
-            } catch (IOException | UnsupportedAddressTypeException e) {
-                end(String.valueOf(e.getMessage()));
+            } catch (IOException e) {
+                end(e);
+            } catch (UnsupportedAddressTypeException e) {
+                end(new NoRouteToHostException("This JVM has no IPv6"));
             }
         }
 
@@ -58,11 +63,11 @@ public final class TcpConnector implements Connector {
                     end(null);
                 }
             } catch (IOException e) {
-                end(String.valueOf(e.getMessage()));
+                end(e);
             }
         }
 
-        private void end(@Nullable String failure) {
+        private void end(@Nullable IOException failure) {
             timeout.cancel();
             EventLoop.closeQuietly(channel);
             result.accept(Optional.ofNullable(failure));

@@ -43,7 +43,8 @@ class EjectionTest {
             int port = address.getPort();
             tried.add(port);
             rig.loop.schedule(
-                    1_000_000, () -> result.accept(dead.contains(port) ? Optional.of("refused") : Optional.empty()));
+                    1_000_000,
+                    () -> result.accept(dead.contains(port) ? Optional.of(new ConnectException()) : Optional.empty()));
         };
         return rig.watch(spec);
     }
