@@ -99,6 +99,19 @@ public final class ServiceSpec {
         return with(copy -> copy.ejectAfter = calls);
     }
 
+    /**
+     * Sets how long a priority must be out of reach before a later one opens, or its listed addresses count as dead; no
+     * time by default. For a standby that takes writes.
+     */
+    public ServiceSpec withFailoverAfter(Duration patience) {
+        return with(copy -> copy.failoverAfter = requireNonNull(patience, "patience"));
+    }
+
+    /** Sets how long a busy connection may stay on an address that has departed; by default, until that is dead. */
+    public ServiceSpec withDrainTimeout(Duration timeout) {
+        return with(copy -> copy.drainTimeout = timeout);
+    }
+
     /** Sets which HTTP calls are repeated; none by default. */
     public ServiceSpec withRetry(Retry retry) {
         return with(copy -> copy.retry = requireNonNull(retry, "retry"));
@@ -179,6 +192,16 @@ public final class ServiceSpec {
         return settings.ejectAfter;
     }
 
+    /** {@return how long a priority must be out of reach before a later one opens} */
+    public Duration failoverAfter() {
+        return settings.failoverAfter;
+    }
+
+    /** {@return how long a busy connection may stay on an address that has departed, if set} */
+    public Optional<Duration> drainTimeout() {
+        return Optional.ofNullable(settings.drainTimeout);
+    }
+
     /** {@return which HTTP calls are repeated} */
     public Retry retry() {
         return settings.retry;
@@ -231,6 +254,10 @@ public final class ServiceSpec {
         List<String> allowedDomains = List.of();
         int ejectAfter = 5;
         Retry retry = Retry.NONE;
+        Duration failoverAfter = Duration.ZERO;
+
+        @Nullable
+        Duration drainTimeout;
 
         @Nullable
         DnsSettings dns;
@@ -250,6 +277,8 @@ public final class ServiceSpec {
             copy.allowedDomains = allowedDomains;
             copy.ejectAfter = ejectAfter;
             copy.retry = retry;
+            copy.failoverAfter = failoverAfter;
+            copy.drainTimeout = drainTimeout;
             copy.dns = dns;
             return copy;
         }

@@ -46,6 +46,13 @@ final class SpecChecker {
                 throw new DiscoveryException("check-interval is "
                         + spec.checkInterval().get() + ": give at least 100ms, with its unit, or leave it out");
             }
+            if (spec.failoverAfter().isNegative()) {
+                throw new DiscoveryException("failover-after is " + spec.failoverAfter() + ": give 0s or more");
+            }
+            if (spec.drainTimeout().filter(Duration::isNegative).isPresent()) {
+                throw new DiscoveryException(
+                        "drain-timeout is " + spec.drainTimeout().get() + ": give 0s or more, or leave it out");
+            }
             if (spec.ejectAfter() < 0) {
                 throw new DiscoveryException(
                         "eject-after is " + spec.ejectAfter() + ": give a number of calls, or 0 for never");

@@ -52,6 +52,8 @@ public record DiscoveryProperties(
             @DefaultValue List<String> allowedDomains,
             @Nullable Integer ejectAfter,
             @Nullable Retry retry,
+            @Nullable Duration failoverAfter,
+            @Nullable Duration drainTimeout,
             @DefaultValue Dns dns) {
 
         @Override

@@ -47,6 +47,8 @@ public final class ServiceSpecs {
         spec = service.removeAfter() == null ? spec : spec.withRemoveAfter(service.removeAfter());
         spec = service.ejectAfter() == null ? spec : spec.withEjectAfter(service.ejectAfter());
         spec = service.retry() == null ? spec : spec.withRetry(service.retry());
+        spec = service.failoverAfter() == null ? spec : spec.withFailoverAfter(service.failoverAfter());
+        spec = service.drainTimeout() == null ? spec : spec.withDrainTimeout(service.drainTimeout());
         String serverName = service.serverName();
         spec = serverName == null || serverName.isBlank() ? spec : spec.withServerName(serverName);
         return service.port() == null ? spec : spec.withPort(service.port());
