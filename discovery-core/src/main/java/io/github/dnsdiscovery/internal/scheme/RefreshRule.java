@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Backoff;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 
@@ -44,6 +45,10 @@ public record RefreshRule(
             throw new DiscoveryException(setting + " is " + value + ": give at least " + least.toMillis()
                     + "ms, with its unit, such as 30s");
         }
+        return nanos(value);
+    }
+
+    public static long nanos(Duration value) {
         return value.compareTo(Duration.ofNanos(FOREVER)) > 0 ? FOREVER : value.toNanos();
     }
 
@@ -63,7 +68,7 @@ public record RefreshRule(
     }
 
     public long afterFailure(int failures, RandomGenerator random) {
-        long delay = Math.min(lastRetry, firstRetry << Math.min(failures - 1, 10));
+        long delay = new Backoff(firstRetry, lastRetry).after(failures - 1);
         long spread = spread(delay, random);
         return delay + spread <= lastRetry ? delay + spread : delay - spread;
     }
