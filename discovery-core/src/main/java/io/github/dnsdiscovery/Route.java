@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery;
 
+import io.github.dnsdiscovery.internal.causes.Causes;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -8,6 +9,11 @@ import java.util.concurrent.CompletableFuture;
 
 /** An address to dial and the name to speak to there, for one call. A client reports what it saw; nothing here blocks. */
 public interface Route {
+
+    /** {@return whether a client's exception says that no connection was made, as opposed to one that broke} */
+    static boolean isConnectFailure(Throwable failure) {
+        return Causes.isConnectFailure(failure);
+    }
 
     /** {@return the endpoint that it leads to} */
     DiscoveredEndpoint endpoint();
@@ -21,7 +27,7 @@ public interface Route {
     /** {@return whether new connections go to this address now} */
     boolean isSelected();
 
-    /** {@return whether the call has another route to try, should this one be silent} If so, do not wait long for it. */
+    /** {@return whether the call has another route that is not known to be out of reach} If so, do not wait long for this one. */
     boolean hasAlternative();
 
     /**
@@ -38,6 +44,21 @@ public interface Route {
      */
     Socket newSocket() throws IOException;
 
+    /** Like {@link #newSocket()}, for a client that is to hear the drain of the socket's {@linkplain #lease lease}. */
+    default Socket newSocket(Runnable drain) throws IOException {
+        return newSocket();
+    }
+
+    /**
+     * Finds out whether the address takes a connection, for a client that cannot time its connect out or has only one try.
+     * It counts in the budget of probes; once that is spent, the last result stands.
+     *
+     * @return a future of this route, which fails as a connect would
+     */
+    default CompletableFuture<Route> probe() {
+        return CompletableFuture.completedFuture(this);
+    }
+
     /**
      * Reports that the address took no connection. It is ejected, and DNS is asked again.
      *
@@ -45,13 +66,13 @@ public interface Route {
      */
     void connectFailed(Throwable cause);
 
-    /** Reports a timeout, a cancelled call or a broken connection. The address is probed, and DNS is asked again. */
+    /** Reports a timeout, a cancelled call or a broken connection. DNS is asked again, and the address may be probed. */
     void callFailed();
 
     /** Reports a reply that shows the server at work, which ends its run of failed calls. */
     void served();
 
-    /** Reports a 502, 503 or 504, or a call that got no reply. DNS is asked again, and {@link ServiceSpec#ejectAfter()} in a row eject the address. */
+    /** Reports a 502, 503 or 504, a call that got no reply, or a server that is starting or stopping. DNS is asked again, and {@link ServiceSpec#ejectAfter()} in a row eject the address. */
     void unavailable();
 
     /**
@@ -68,8 +89,8 @@ public interface Route {
      * Registers a connection to this address, best before it is made. Each task runs at most once, on a thread of the
      * {@link Discovery}'s.
      *
-     * @param drain runs when the address leaves the selection: finish what is under way, start nothing new, and close
-     * @param abort runs when it has also failed two probes in a row: close the socket, so that no caller stays blocked.
+     * @param drain runs when the address has departed, or refuses while there is another: finish what is under way, start nothing new, and close
+     * @param abort runs when it is dead, or after {@code drain-timeout}: close the socket, so that no caller stays blocked.
      *     Probes go straight to the address, so for a connection through a proxy this should do nothing
      */
     Lease lease(Runnable drain, Runnable abort);

@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery;
 
+import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -21,6 +23,18 @@ public interface Router {
 
     /** {@return one route for each address of each endpoint, for a client that holds a list} The selected ones lead. */
     CompletableFuture<List<Route>> routes();
+
+    /** {@return the connect loop, for a client that keeps its connections} */
+    default Dialer dialer() {
+        throw new DiscoveryException("Only the router of a Discovery's service has a dialer.");
+    }
+
+    /** {@return the route to an address that the service lists, for a client that has dialled it by itself} */
+    default Optional<Route> routeOf(InetSocketAddress address) {
+        return routes().getNow(List.of()).stream()
+                .filter(route -> route.address().equals(address))
+                .findFirst();
+    }
 
     /** Calls the listener after each later change of the routes or their selection. Calls may overlap. */
     void addListener(Runnable listener);

@@ -1,4 +1,4 @@
-/** The addresses of a service's targets. */
+/** The addresses of a service's targets, when they are asked for again, and warnings about them. */
 @NullMarked
 package io.github.dnsdiscovery.internal.address;
 

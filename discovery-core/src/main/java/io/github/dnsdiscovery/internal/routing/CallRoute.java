@@ -1,46 +1,69 @@
 package io.github.dnsdiscovery.internal.routing;
 
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.internal.socket.ServiceSockets;
-import java.io.IOException;
+import io.github.dnsdiscovery.internal.causes.Causes;
+import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
+import io.github.dnsdiscovery.internal.socket.CoreRoute;
+import io.github.dnsdiscovery.internal.socket.LeasedSocket;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
-import java.util.Objects;
+import java.time.Duration;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One call's current route, and through {@code previous} those that it has tried. */
-final class CallRoute implements Route {
+/** One try of one call. It turns what the client reports into evidence. */
+final class CallRoute implements CoreRoute {
 
-    private static final int MOST_SILENT = 3;
-    private static final int MOST_LISTED = 10;
+    /** How long a silent address is waited for while there is another. */
+    private static final Duration SHORT_TIMEOUT = Duration.ofSeconds(2);
+
+    enum Outcome {
+        UNKNOWN,
+        /** Or any other failure to connect that cost no wait. */
+        REFUSED,
+        SILENT,
+        WRONG_ROLE,
+        UNAVAILABLE,
+        /** Its lease was told to drain. */
+        LEFT
+    }
 
     final Candidate candidate;
+    final boolean sessions;
+    volatile Outcome outcome = Outcome.UNKNOWN;
+    volatile boolean hurried;
+
+    /** Whether it was hurried earlier in the same call. */
+    volatile boolean resumed;
+
     private final ServiceRouter router;
     private final RouteTable drawnFrom;
-    private final @Nullable CallRoute previous;
-    private final long drawnAt;
-    private volatile boolean unconnected;
-    private volatile boolean silent;
+    private final @Nullable Failover earlier;
+    private volatile long began;
     private volatile boolean broken;
     private volatile boolean repeated;
 
-    CallRoute(Candidate candidate, RouteTable drawnFrom, @Nullable CallRoute previous, ServiceRouter router) {
+    CallRoute(
+            Candidate candidate,
+            RouteTable drawnFrom,
+            boolean sessions,
+            @Nullable Failover earlier,
+            ServiceRouter router) {
         this.candidate = candidate;
         this.drawnFrom = drawnFrom;
-        this.previous = previous;
+        this.sessions = sessions;
+        this.earlier = earlier;
         this.router = router;
-        this.drawnAt = router.now();
+        this.began = router.book.now();
     }
 
     @Override
@@ -60,103 +83,141 @@ final class CallRoute implements Route {
 
     @Override
     public boolean isSelected() {
-        return router.table().isSelected(candidate.key());
+        return router.book.table(sessions).isSelected(candidate.key());
+    }
+
+    /** A first route may be kept, and begin many calls. */
+    private Failover failover() {
+        return earlier != null ? earlier : router.newFailover(sessions);
     }
 
     @Override
     public boolean hasAlternative() {
-        Predicate<Candidate> untried = untried();
-        return silentOnes() + 1 < MOST_SILENT
-                && router.table().all.stream()
-                        .anyMatch(other -> !other.key().equals(candidate.key())
-                                && (other.awaited() || !other.address().isUnresolved())
-                                && untried.test(other));
+        return !resumed && failover().hasAlternativeTo(candidate);
+    }
+
+    @Override
+    public Duration connectTimeout(Duration allowed) {
+        boolean isLong = allowed.isZero() || allowed.compareTo(SHORT_TIMEOUT) > 0;
+        hurried = isLong && hasAlternative();
+        return hurried
+                ? SHORT_TIMEOUT
+                : resumed && isLong && !allowed.isZero() ? allowed.minus(SHORT_TIMEOUT) : allowed;
+    }
+
+    @Override
+    public boolean givesWay(Throwable failure) {
+        if (outcome == Outcome.UNKNOWN && Causes.isConnectFailure(failure)) {
+            connectFailed(failure);
+        }
+        return outcome != Outcome.UNKNOWN;
     }
 
     @Override
     public CompletableFuture<Route> next() {
-        return router.after(this, true);
+        Failover call = failover();
+        call.leave(this);
+        return router.after(this, call, true);
     }
 
     @Override
-    public Socket newSocket() throws IOException {
-        return ServiceSockets.pinnedTo(this);
+    public Optional<Route> retry() {
+        Failover call = failover();
+        if (repeated || call.repeated) {
+            return Optional.empty();
+        }
+        repeated = true;
+        call.repeated = true;
+        call.leave(this);
+        return router.retry(this, call, !broken);
+    }
+
+    @Override
+    public Socket newSocket() {
+        return newSocket(() -> {});
+    }
+
+    @Override
+    public Socket newSocket(Runnable drain) {
+        return new LeasedSocket(this, drain);
+    }
+
+    @Override
+    public CompletableFuture<Route> probe() {
+        began = router.book.now();
+        return router.probe(candidate)
+                .thenCompose(failure -> failure.isPresent() ? failedFuture(failure.get()) : completedFuture(this));
     }
 
     @Override
     public void connectFailed(Throwable cause) {
-        unconnected = true;
-        silent = router.now() - drawnAt >= Probe.SECOND || Causes.isTimeout(cause);
-        router.connectFailed(List.of(candidate), cause);
+        boolean prompt = router.book.now() - began < SECOND;
+        boolean refused = Causes.isRefusal(cause, prompt);
+        outcome = refused || (prompt && !Causes.isTimeout(cause)) ? Outcome.REFUSED : Outcome.SILENT;
+        ifKnown(address -> router.book.report(
+                address,
+                refused ? Evidence.REFUSED : Evidence.CONNECT_UNANSWERED,
+                began,
+                "a client got no connection (" + Causes.name(cause) + ")"));
+        router.askAgain(candidate.endpoint().host());
     }
 
     @Override
     public void callFailed() {
         broken = true;
-        router.callFailed(candidate);
+        ifKnown(router.watch::suspect);
+        router.askAgain(candidate.endpoint().host());
     }
 
     @Override
     public void served() {
-        router.outliers.served(this);
+        AddressHealth address = router.book.addresses.get(candidate.key());
+        if (address != null) {
+            address.probes.refill();
+            // A call that was drawn while the address was well says nothing of what has happened since.
+            if (address.state == Health.WELL
+                    ? address.troubledSince != NEVER || address.failedCalls > 0
+                    : drawnFrom.stateOf(candidate.key()) != Health.WELL) {
+                router.book.report(address, Evidence.CALL_SERVED, began);
+            }
+        }
     }
 
     @Override
     public void unavailable() {
-        router.outliers.failed(this);
+        endsAs(Outcome.UNAVAILABLE);
+        ifKnown(router.book::callFailed);
         // A proxy whose application has gone may have left DNS by now.
         router.askAgain(candidate.endpoint().host());
     }
 
     @Override
-    public Optional<Route> retry() {
-        if (tried().anyMatch(route -> route.repeated)) {
-            return Optional.empty();
-        }
-        repeated = true;
-        return router.retry(this, !broken);
+    public void wrongRole() {
+        endsAs(Outcome.WRONG_ROLE);
+        router.askAgain(candidate.endpoint().host());
     }
 
-    @Override
-    public void wrongRole() {
-        router.askAgain(candidate.endpoint().host());
+    void endsAs(Outcome first) {
+        outcome = outcome == Outcome.UNKNOWN ? first : outcome;
+    }
+
+    private void ifKnown(Consumer<AddressHealth> report) {
+        Optional.ofNullable(router.book.addresses.get(candidate.key())).ifPresent(report);
     }
 
     @Override
     public Lease lease(Runnable drain, Runnable abort) {
-        return router.connections.add(candidate, drawnFrom, drain, abort);
+        return lease(drain, abort, null);
     }
 
-    private Stream<CallRoute> tried() {
-        return Stream.iterate(this, Objects::nonNull, route -> route.previous);
-    }
-
-    private long silentOnes() {
-        return tried().filter(route -> route.silent).count();
-    }
-
-    boolean hasWaitedEnough() {
-        return silentOnes() >= MOST_SILENT;
-    }
-
-    /** An address that took the connection may still serve under another scheme, as OpenStack's http beside https. */
-    Predicate<Candidate> untried() {
-        Set<String> spent = tried().map(
-                        route -> route.unconnected ? route.candidate.key() : withScheme(route.candidate))
-                .collect(Collectors.toSet());
-        return other -> !spent.contains(other.key()) && !spent.contains(withScheme(other));
-    }
-
-    private static String withScheme(Candidate candidate) {
-        return candidate.endpoint().uri().getScheme() + " " + candidate.key();
-    }
-
-    String describeTried() {
-        List<String> labels = new ArrayList<>(tried().map(CallRoute::toString).toList());
-        Collections.reverse(labels);
-        return labels.size() <= MOST_LISTED
-                ? labels.toString()
-                : labels.subList(0, MOST_LISTED) + " and " + (labels.size() - MOST_LISTED) + " more";
+    @Override
+    public Lease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket) {
+        began = router.book.now();
+        boolean passedOver = earlier != null ? earlier.choosy : !drawnFrom.isSelected(candidate.key());
+        OpenConnection connection =
+                new OpenConnection(this, passedOver ? drawnFrom.selectedKeys : null, drain, abort, socket, router.book);
+        router.watch.opened(connection);
+        return connection;
     }
 
     @Override

@@ -35,6 +35,10 @@ record Candidate(
                 .toList();
     }
 
+    int priority() {
+        return endpoint.priority();
+    }
+
     boolean isOfPreferredFamily() {
         return address.isUnresolved() || Addresses.isPreferred(address.getAddress());
     }

@@ -1,62 +1,107 @@
 package io.github.dnsdiscovery.internal.routing;
 
-import io.github.dnsdiscovery.Lease;
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
 
-/** A client's connection, as the {@link ConnectionWatch} sees it. */
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
+import io.github.dnsdiscovery.internal.socket.CoreRoute;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A client's connection, as its address's record has it. */
 final class OpenConnection implements Lease {
 
-    static final long NOT_WAITING = Long.MAX_VALUE;
-
-    final Candidate candidate;
     final Runnable drain;
     final Runnable abort;
-    volatile long waitingSince = NOT_WAITING;
-    volatile long lastHeard = -1;
+    final CoreRoute.@Nullable OwnSocket socket;
+    final AddressHealth address;
+    volatile long waitingSince = NEVER;
 
-    /** Whether it has been told to drain. Only the scheduler uses it. */
-    boolean draining;
+    /** Since when its address has departed, and the start of the last wait that its socket was told of. For the scheduler. */
+    long departedSince = NEVER;
 
-    private final ConnectionWatch watch;
-    private final long generation;
-    private final boolean toEjected;
+    long stallTold = NEVER;
 
-    /** {@code drawnFrom} is the table that its route came from. */
-    OpenConnection(Candidate candidate, RouteTable drawnFrom, Runnable drain, Runnable abort, ConnectionWatch watch) {
-        this.candidate = candidate;
+    private final CallRoute route;
+    private final @Nullable Set<String> passedOver;
+    private final HealthBook book;
+    private final long openedAt;
+    private volatile boolean draining;
+    private boolean greeted;
+
+    /** {@code passedOver} is the selection that the client did not want, if any. It then stays until that changes. */
+    OpenConnection(
+            CallRoute route,
+            @Nullable Set<String> passedOver,
+            Runnable drain,
+            Runnable abort,
+            CoreRoute.@Nullable OwnSocket socket,
+            HealthBook book) {
+        this.route = route;
+        this.passedOver = passedOver;
         this.drain = drain;
         this.abort = abort;
-        this.watch = watch;
-        this.generation = drawnFrom.generation;
-        this.toEjected = drawnFrom.isEjected(candidate.key());
+        this.socket = socket;
+        this.book = book;
+        this.openedAt = book.now();
+        this.address = book.join(route.candidate, this);
     }
 
-    /** A client may have passed over the selected addresses, for their role say. It then stays until something changes. */
-    boolean mustLeave(RouteTable table) {
-        String key = candidate.key();
-        return !table.isSelected(key)
-                && (table.generation != generation || !table.isListed(key) || (table.isEjected(key) && !toEjected));
+    boolean hasDeparted() {
+        RouteTable table = book.table(route.sessions);
+        String key = route.candidate.key();
+        return table.hasDeparted(key) && !(table.isListed(key) && table.selectedKeys.equals(passedOver));
+    }
+
+    boolean mustDrain() {
+        RouteTable table = book.table(route.sessions);
+        return !draining
+                && (hasDeparted() || (table.stateOf(route.candidate.key()) == Health.REFUSING && table.hasUsable()));
+    }
+
+    /** Says whether this is news. */
+    boolean beginDrain() {
+        boolean news = !draining;
+        draining = true;
+        route.endsAs(CallRoute.Outcome.LEFT);
+        return news;
     }
 
     @Override
     public void setWaiting(boolean waiting) {
         if (!waiting) {
-            waitingSince = NOT_WAITING;
-        } else if (waitingSince == NOT_WAITING) {
-            waitingSince = watch.now();
+            waitingSince = NEVER;
+        } else if (waitingSince == NEVER) {
+            waitingSince = book.now();
         }
     }
 
     @Override
     public void heard() {
-        boolean first = lastHeard < 0;
-        lastHeard = watch.now();
-        if (first && toEjected) {
-            watch.reached(candidate);
+        address.lastHeard = book.now();
+        boolean first = !greeted;
+        if (first) {
+            greeted = true;
+            address.probes.refill();
         }
+        if (first && address.state.isOutOfReach() && openedAt > address.ejectedAt) {
+            book.report(address, Evidence.CONNECTED, openedAt);
+        } else if (address.state.isSilent()) {
+            book.report(address, Evidence.HEARD, openedAt);
+        }
+    }
+
+    /** Says whether it was still open. */
+    boolean end(boolean cut) {
+        boolean open = address.connections.remove(this);
+        if (open && draining) {
+            book.stats.ended(cut);
+        }
+        return open;
     }
 
     @Override
     public void close() {
-        watch.remove(this);
+        end(false);
     }
 }

@@ -7,12 +7,11 @@ import io.github.dnsdiscovery.internal.selection.Selection;
 import io.github.dnsdiscovery.internal.selection.Weights;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -20,67 +19,63 @@ import org.jspecify.annotations.Nullable;
 /** A service's addresses at one instant, and which of them new connections go to. It is immutable. */
 final class RouteTable {
 
-    static final RouteTable BEFORE_FIRST_LOOKUP = new RouteTable();
+    static final RouteTable BEFORE_FIRST_LOOKUP = new RouteTable(List.of(), Map.of(), List.of(), 0, null);
 
     /** From the best to the last resort. */
     private enum Standing {
-        USABLE,
-        EJECTED,
+        WELL,
+        SICK,
+        OUT_OF_REACH,
         WITHOUT_ADDRESS,
         EJECTED_WITHOUT_ADDRESS
     }
 
     final List<Candidate> all;
     final List<Candidate> selected;
+    final Set<String> selectedKeys;
+
+    /** The sick whose pause is over, and that would be selected were they well. */
+    final List<Candidate> dueForTrial;
 
     /** Whether nothing is selected only because an answer has yet to come. */
     final boolean awaited;
 
-    /** Grows with each change of the selected addresses. */
-    final long generation;
-
-    private final Set<String> ejected;
-    private final Set<String> selectedKeys;
-    private final Map<String, List<Candidate>> byKey;
+    private final Map<String, Health> ejected;
+    private final int lastOpenPriority;
+    private final Map<String, Candidate> byKey = new HashMap<>();
     private final IdentityHashMap<DiscoveredEndpoint, List<Candidate>> selectedByEndpoint = new IdentityHashMap<>();
     private final Selection draw;
 
-    private RouteTable() {
-        all = List.of();
-        selected = List.of();
-        awaited = true;
-        generation = 0;
-        ejected = Set.of();
-        selectedKeys = Set.of();
-        byKey = Map.of();
-        draw = Selection.NONE;
-    }
-
     /** {@code all} is in order of priority. */
-    RouteTable(List<Candidate> all, Set<String> ejected, RouteTable previous) {
+    RouteTable(
+            List<Candidate> all,
+            Map<String, Health> ejected,
+            List<Candidate> rested,
+            int lastOpenPriority,
+            @Nullable RouteTable previous) {
         this.all = all;
         this.ejected = ejected;
-        this.byKey = all.stream().collect(Collectors.groupingBy(Candidate::key));
+        this.lastOpenPriority = lastOpenPriority;
+        all.forEach(candidate -> byKey.putIfAbsent(candidate.key(), candidate));
         Comparator<Candidate> order = byStandingAndPriority();
-        List<Candidate> best = all.stream()
-                .min(order)
-                .map(first -> all.stream()
-                        .filter(other -> order.compare(first, other) == 0)
-                        .toList())
-                .orElse(List.of());
-        List<Candidate> ready =
-                best.stream().filter(candidate -> !candidate.awaited()).toList();
+        Candidate first = all.stream().filter(this::isOpen).min(order).orElse(null);
+        List<Candidate> ready = all.stream()
+                .filter(other -> order.compare(first, other) == 0 && !other.awaited())
+                .toList();
         // Until a new target has its address, what was selected stays so; the next priority must not get its turn.
-        this.selected = !ready.isEmpty()
+        this.selected = !ready.isEmpty() || previous == null
                 ? preferredFamilies(ready)
                 : all.stream()
                         .filter(candidate -> previous.isSelected(candidate.key())
                                 && !candidate.awaited()
-                                && standing(candidate) == Standing.USABLE)
+                                && standing(candidate) == Standing.WELL)
                         .toList();
-        this.awaited = selected.isEmpty() && !best.isEmpty();
+        this.awaited = previous == null || (selected.isEmpty() && first != null);
         this.selectedKeys = selected.stream().map(Candidate::key).collect(Collectors.toSet());
-        this.generation = previous.generation + (selectedKeys.equals(previous.selectedKeys) ? 0 : 1);
+        this.dueForTrial = rested.stream()
+                .filter(sick -> !selected.isEmpty()
+                        && sick.priority() <= selected.get(0).priority())
+                .toList();
         selected.forEach(candidate -> selectedByEndpoint
                 .computeIfAbsent(candidate.endpoint(), absent -> new ArrayList<>(1))
                 .add(candidate));
@@ -99,40 +94,78 @@ final class RouteTable {
     }
 
     private Standing standing(Candidate candidate) {
-        boolean out = ejected.contains(candidate.key());
+        Health health = stateOf(candidate.key());
         if (candidate.address().isUnresolved() && !candidate.awaited()) {
-            return out ? Standing.EJECTED_WITHOUT_ADDRESS : Standing.WITHOUT_ADDRESS;
+            return health == Health.WELL ? Standing.WITHOUT_ADDRESS : Standing.EJECTED_WITHOUT_ADDRESS;
         }
-        return out ? Standing.EJECTED : Standing.USABLE;
+        return health == Health.WELL ? Standing.WELL : health == Health.SICK ? Standing.SICK : Standing.OUT_OF_REACH;
     }
 
     private Comparator<Candidate> byStandingAndPriority() {
-        return Comparator.comparing(this::standing)
-                .thenComparingInt(candidate -> candidate.endpoint().priority());
+        return Comparator.comparing(this::standing).thenComparingInt(Candidate::priority);
+    }
+
+    Health stateOf(String key) {
+        return ejected.getOrDefault(key, Health.WELL);
+    }
+
+    boolean isOpen(Candidate candidate) {
+        return candidate.priority() <= lastOpenPriority;
     }
 
     boolean isSelected(String key) {
         return selectedKeys.contains(key);
     }
 
-    boolean isEjected(String key) {
-        return ejected.contains(key);
-    }
-
     boolean isListed(String key) {
         return byKey.containsKey(key);
     }
 
-    Set<String> keys() {
-        return byKey.keySet();
+    int size() {
+        return byKey.size();
     }
 
-    List<Candidate> at(String key) {
-        return byKey.getOrDefault(key, List.of());
+    boolean isInReach(Candidate candidate) {
+        return standing(candidate).compareTo(Standing.SICK) <= 0;
     }
 
+    /** Whether new connections go to an address that is not known to be out of reach. */
     boolean hasUsable() {
-        return !selected.isEmpty() && standing(selected.get(0)) == Standing.USABLE;
+        return !selected.isEmpty() && isInReach(selected.get(0));
+    }
+
+    boolean hasOtherInReach(String key) {
+        return all.stream().anyMatch(other -> !other.key().equals(key) && isInReach(other));
+    }
+
+    /** Whether DNS has dropped an address, or the selection has gone to better ones that answer. */
+    boolean hasDeparted(String key) {
+        Candidate listed = byKey.get(key);
+        if (listed == null || selected.isEmpty() || isSelected(key)) {
+            return listed == null;
+        }
+        Candidate best = selected.get(0);
+        return (stateOf(best.key()) == Health.WELL || stateOf(best.key()) == Health.CROWDED)
+                && (best.priority() < listed.priority() || stateOf(key) == Health.WELL);
+    }
+
+    /** An address of each endpoint whose addresses are all ejected, by its {@code host:port}. */
+    Map<String, String> ejectedEndpoints() {
+        Map<String, String> out = new HashMap<>();
+        if (!ejected.isEmpty()) {
+            all.forEach(candidate -> out.putIfAbsent(candidate.endpoint().hostAndPort(), candidate.key()));
+            all.stream()
+                    .filter(candidate -> !ejected.containsKey(candidate.key()))
+                    .forEach(well -> out.remove(well.endpoint().hostAndPort()));
+        }
+        return out;
+    }
+
+    /** Those of them that are not selected for want of better. */
+    Set<String> passedOverEndpoints() {
+        Set<String> out = ejectedEndpoints().keySet();
+        selected.forEach(candidate -> out.remove(candidate.endpoint().hostAndPort()));
+        return out;
     }
 
     /** An endpoint's weight is shared among its addresses. */
@@ -142,22 +175,23 @@ final class RouteTable {
         return addresses == null ? null : addresses.get(addresses.size() == 1 ? 0 : random.nextInt(addresses.size()));
     }
 
-    /** The best of those that a call may still try, by a new draw. */
-    @Nullable
-    Candidate pickAmong(Predicate<Candidate> untried, RandomGenerator random) {
-        Comparator<Candidate> order = byStandingAndPriority()
-                .thenComparing(Candidate::awaited)
-                .thenComparing(candidate -> !candidate.isOfPreferredFamily());
-        List<Candidate> left = all.stream().filter(untried).toList();
-        Candidate first = left.stream().min(order).orElse(null);
-        if (first == null) {
-            return null;
+    /** Those of the open priorities in the order to try, by a new draw. */
+    List<Candidate> failoverOrder(RandomGenerator random) {
+        IdentityHashMap<DiscoveredEndpoint, List<Candidate>> byEndpoint = new IdentityHashMap<>();
+        List<DiscoveredEndpoint> endpoints = new ArrayList<>();
+        for (Candidate candidate : all) {
+            List<Candidate> siblings = byEndpoint.computeIfAbsent(candidate.endpoint(), absent -> {
+                endpoints.add(absent);
+                return new ArrayList<>(1);
+            });
+            siblings.add(random.nextInt(siblings.size() + 1), candidate);
         }
-        Map<DiscoveredEndpoint, List<Candidate>> equals = left.stream()
-                .filter(other -> order.compare(first, other) == 0)
-                .collect(Collectors.groupingBy(Candidate::endpoint, LinkedHashMap::new, Collectors.toList()));
-        List<Candidate> addresses =
-                requireNonNull(equals.get(Weights.order(equals.keySet(), random).get(0)));
-        return addresses.get(random.nextInt(addresses.size()));
+        return Weights.order(endpoints, random).stream()
+                .flatMap(endpoint -> requireNonNull(byEndpoint.get(endpoint)).stream())
+                .filter(this::isOpen)
+                .sorted(byStandingAndPriority()
+                        .thenComparing(Candidate::awaited)
+                        .thenComparing(candidate -> !candidate.isOfPreferredFamily()))
+                .toList();
     }
 }

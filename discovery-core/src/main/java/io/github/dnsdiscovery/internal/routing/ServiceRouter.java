@@ -1,15 +1,19 @@
 package io.github.dnsdiscovery.internal.routing;
 
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Retry;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.address.AddressBook;
+import io.github.dnsdiscovery.internal.address.Advice;
+import io.github.dnsdiscovery.internal.address.Reasking;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
@@ -18,22 +22,20 @@ import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
-import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.selection.RetryBudget;
+import io.github.dnsdiscovery.internal.socket.ConnectLoop;
 import io.github.dnsdiscovery.internal.text.Printable;
+import java.io.IOException;
 import java.net.ConnectException;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,27 +43,27 @@ import org.jspecify.annotations.Nullable;
 public final class ServiceRouter implements Router {
 
     /** How long a call that has tried everything waits for the lookup that its failure has started. */
-    private static final long LAST_CHANCE = Probe.SECOND / 4;
+    private static final long LAST_CHANCE = SECOND / 4;
 
     /** A failure that names no route asks for the addresses of so many targets. */
     private static final int MOST_SUSPECTS = 8;
 
-    final ConnectionWatch connections;
-    final Outliers outliers;
+    final HealthBook book;
+    final HealthWatch watch;
     private final ServiceDefinition service;
     private final RefreshContext context;
     private final RefreshLoop lookups;
     private final RouterOwner owner;
     private final AddressBook addresses;
-    private final Ejections ejections;
-    private final HealthChecks checks;
+
     private final Reasking reasking;
     private final Advice advice;
     private final @Nullable RetryBudget retries;
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
-    private final Set<String> doubtsQueued = ConcurrentHashMap.newKeySet();
+
     private volatile boolean tls;
     private @Nullable List<DiscoveredEndpoint> endpoints;
+    private final AtomicBoolean reselected = new AtomicBoolean();
     private RouteTable told = RouteTable.BEFORE_FIRST_LOOKUP;
     private CompletableFuture<Boolean> nextTable = new CompletableFuture<>();
 
@@ -76,25 +78,22 @@ public final class ServiceRouter implements Router {
         this.lookups = lookups;
         this.owner = owner;
         this.addresses = new AddressBook(service, context, stats, this::addressesChanged);
-        this.ejections = new Ejections(
-                service.spec().name(), owner, () -> context.scheduler().execute(this::tableChanged));
+        this.book = new HealthBook(service.spec(), context.scheduler(), owner, this::published);
         this.reasking = new Reasking(lookups, addresses, context);
         this.advice = new Advice(service);
-        this.outliers = new Outliers(service.spec().ejectAfter(), ejections, context.scheduler());
+        this.watch = new HealthWatch(service.spec(), book, reasking, context);
         this.retries = service.spec().retry() == Retry.SAFE ? new RetryBudget() : null;
-        this.connections = new ConnectionWatch(ejections, context, this::newWatch);
-        Duration interval = service.spec().checkInterval().orElse(Duration.ZERO);
-        this.checks = new HealthChecks(
-                ejections,
-                context,
-                interval.toDays() < 365 ? interval.toNanos() : RefreshRule.FOREVER,
-                this::probeFailed,
-                connections::hasConnections);
     }
 
     /** Gives a new router its first table, on any thread. */
     public void begin(List<DiscoveredEndpoint> inOrder) {
-        ejections.setCandidates(inOrder, candidates(inOrder));
+        book.list(
+                inOrder,
+                inOrder.stream()
+                        .flatMap(endpoint ->
+                                Candidate.of(endpoint, addresses.known(endpoint.host()), service.serverName(endpoint))
+                                        .stream())
+                        .toList());
     }
 
     /** On the scheduler. */
@@ -102,20 +101,20 @@ public final class ServiceRouter implements Router {
         addresses.setTargets(status, lookups.additional());
         endpoints = status.endpoints();
         rebuild();
-
         advice.checkNames(status.endpoints(), tls);
     }
 
     /** On the scheduler. */
     public void setRunning(boolean run) {
         addresses.setRunning(run);
-        checks.setRunning(run);
+        watch.prober.running = run;
+        watch.wake();
     }
 
-    /** On the scheduler. Runs a listener's task once the connections have been told, so that it finds them moving. */
+    /** On the scheduler. Queues a listener's task behind the drains, so that it finds the connections moving. */
     public void afterDrains(Runnable task) {
-        connections.drainDeparted();
-        connections.afterDrains(task);
+        watch.drain();
+        context.workers().execute(task);
     }
 
     public AddressBook addresses() {
@@ -124,19 +123,29 @@ public final class ServiceRouter implements Router {
 
     /** The reasons by {@code host:port}. */
     public Map<String, String> ejected() {
-        return ejections.byEndpoint();
+        return book.ejectedEndpoints();
+    }
+
+    public RoutingStats stats() {
+        return book.stats;
+    }
+
+    /** Also of the addresses that have left and still have any. */
+    public Map<String, Integer> connectionsByAddress() {
+        Map<String, Integer> open = new HashMap<>();
+        book.addresses.forEach((key, address) -> open.put(key, address.connections.size()));
+        return open;
     }
 
     public Map<String, Map<String, Long>> connectionsByEndpoint() {
-        Map<String, Long> open = connections.countByAddress();
+        Map<String, Integer> open = connectionsByAddress();
         Map<String, Map<String, Long>> byEndpoint = new HashMap<>();
-        for (Candidate candidate : table().all) {
+        for (Candidate candidate : book.table().all) {
             if (!candidate.address().isUnresolved()) {
                 byEndpoint
                         .computeIfAbsent(candidate.endpoint().hostAndPort(), absent -> new LinkedHashMap<>())
-                        .put(
-                                Addresses.format(candidate.address().getAddress()),
-                                open.getOrDefault(candidate.key(), 0L));
+                        .put(Addresses.format(candidate.address().getAddress()), (long)
+                                open.getOrDefault(candidate.key(), 0));
             }
         }
         return byEndpoint;
@@ -144,72 +153,93 @@ public final class ServiceRouter implements Router {
 
     /** Ejects every address of an endpoint. */
     public void eject(DiscoveredEndpoint endpoint, Throwable cause) {
-        List<Candidate> failed = table().all.stream()
+        RouteTable table = book.table();
+        table.all.stream()
                 .filter(candidate -> candidate.endpoint().port() == endpoint.port()
                         && candidate.endpoint().host().equals(endpoint.host()))
-                .toList();
-        if (!failed.isEmpty()) {
-            connectFailed(failed, cause);
-        }
+                .forEach(candidate -> new CallRoute(candidate, table, false, null, this).connectFailed(cause));
+        book.catchUp();
     }
 
     @Override
     public CompletableFuture<Route> first() {
-        RouteTable table = table();
+        return first(false);
+    }
+
+    @Override
+    public Dialer dialer() {
+        return new ConnectLoop(() -> first(true));
+    }
+
+    private CompletableFuture<Route> first(boolean sessions) {
+        RouteTable table = book.table(sessions);
         Candidate picked = table.pick(context.random());
         if (picked != null) {
             if (retries != null) {
-                retries.countCall(now());
+                retries.countCall(book.now());
             }
-            CallRoute trial = outliers.trial(table, outlier -> new CallRoute(outlier, table, null, this));
-            return completedFuture(trial != null ? trial : new CallRoute(picked, table, null, this));
+            Candidate trial = table.dueForTrial.isEmpty() ? null : book.takeTrial(table);
+            return completedFuture(new CallRoute(requireNonNullElse(trial, picked), table, sessions, null, this));
         }
         if (table.awaited) {
-            return changeOf(table).thenCompose(changed -> first());
+            return changeOf(table, sessions).thenCompose(changed -> first(sessions));
         }
         askAgain();
         return failure("Service " + service.spec().name() + " has no endpoint: "
                 + owner.status().lastError().orElse("it was cancelled."));
     }
 
-    CompletableFuture<Route> after(CallRoute tried, boolean mayWaitForDns) {
-        RouteTable table = table();
-        Candidate picked = tried.hasWaitedEnough() ? null : table.pickAmong(tried.untried(), context.random());
-        if (picked != null) {
-            return picked.awaited()
-                    ? changeOf(table).thenCompose(changed -> after(tried, mayWaitForDns))
-                    : completedFuture(new CallRoute(picked, table, tried, this));
+    Failover newFailover(boolean sessions) {
+        return new Failover(book, context.random(), sessions);
+    }
+
+    CompletableFuture<Route> after(CallRoute tried, Failover call, boolean mayWaitForDns) {
+        RouteTable table = book.table(tried.sessions);
+        if (!call.hasWaitedEnough()) {
+            Candidate picked = call.best(table, any -> true).orElse(null);
+            if (picked != null) {
+                return picked.awaited()
+                        ? changeOf(table, tried.sessions).thenCompose(changed -> after(tried, call, mayWaitForDns))
+                        : completedFuture(new CallRoute(picked, table, tried.sessions, call, this));
+            }
+            if (mayWaitForDns && owner.status().state() == ServiceState.FRESH) {
+                return context.futures()
+                        .submit(() -> lookupsUnderWay(tried.endpoint().host()), Function.identity())
+                        .thenCompose(ended -> after(tried, call, false));
+            }
         }
-        if (mayWaitForDns && !tried.hasWaitedEnough() && owner.status().state() == ServiceState.FRESH) {
-            return context.futures()
-                    .submit(() -> lookupsUnderWay(tried.endpoint().host()), Function.identity())
-                    .thenCompose(ended -> after(tried, false));
+        Candidate cutShort = call.takeCutShort(table);
+        if (cutShort == null) {
+            return failure("No endpoint of service " + service.spec().name() + " takes a connection; tried " + call);
         }
-        return failure("No endpoint of service " + service.spec().name() + " takes a connection; tried "
-                + tried.describeTried());
+        CallRoute again = new CallRoute(cutShort, table, tried.sessions, call, this);
+        again.resumed = true;
+        return completedFuture(again);
     }
 
     /** A reply, even a 503, is not given up for an address that is ejected. */
-    Optional<Route> retry(CallRoute tried, boolean replied) {
-        if (retries == null) {
-            return Optional.empty();
-        }
-        RouteTable table = table();
-        Candidate picked = table.pickAmong(
-                tried.untried()
-                        .and(other -> !other.key().equals(tried.candidate.key())
-                                && !other.address().isUnresolved()
-                                && !(replied && table.isEjected(other.key()))),
-                context.random());
-        return picked != null && retries.tryRetry(now())
-                ? Optional.of(new CallRoute(picked, table, tried, this))
-                : Optional.empty();
+    Optional<Route> retry(CallRoute tried, Failover call, boolean replied) {
+        RouteTable table = book.table(tried.sessions);
+        return retries == null
+                ? Optional.empty()
+                : call.best(
+                                table,
+                                other -> !other.key().equals(tried.candidate.key())
+                                        && !other.address().isUnresolved()
+                                        && (!replied || table.stateOf(other.key()) == Health.WELL))
+                        .filter(picked -> retries.tryRetry(book.now()))
+                        .map(picked -> new CallRoute(picked, table, tried.sessions, call, this));
+    }
+
+    CompletableFuture<Optional<IOException>> probe(Candidate candidate) {
+        return context.futures().submit(() -> watch.prober.probeNow(candidate), Function.identity());
     }
 
     private CompletableFuture<Boolean> lookupsUnderWay(String host) {
         CompletableFuture<Boolean> ended = new CompletableFuture<>();
         Scheduler.Timer patience = context.scheduler().schedule(LAST_CHANCE, () -> ended.complete(false));
-        Futures.then(Futures.all(List.of(lookups.lookupUnderWay(), addresses.lookupUnderWay(host))), done -> {
+        // In this order, since the service's answer may bring an address along.
+        Futures.then(lookups.lookupUnderWay().thenCompose(done -> addresses.lookupUnderWay(host)), done -> {
             patience.cancel();
             addresses.flush();
             ended.complete(true);
@@ -223,21 +253,23 @@ public final class ServiceRouter implements Router {
 
     @Override
     public CompletableFuture<List<Route>> routes() {
-        RouteTable table = table();
+        RouteTable table = book.table();
         if (table.awaited) {
-            return changeOf(table).thenCompose(changed -> routes());
+            return changeOf(table, false).thenCompose(changed -> routes());
         }
         return completedFuture(Stream.concat(
                         table.selected.stream(),
                         table.all.stream()
                                 .filter(candidate -> !candidate.awaited() && !table.isSelected(candidate.key())))
-                .<Route>map(candidate -> new CallRoute(candidate, table, null, this))
+                .<Route>map(candidate -> new CallRoute(candidate, table, false, null, this))
                 .toList());
     }
 
-    private CompletableFuture<Boolean> changeOf(RouteTable table) {
+    private CompletableFuture<Boolean> changeOf(RouteTable table, boolean sessions) {
         return context.futures()
-                .submit(() -> table.equals(table()) ? nextTable : completedFuture(true), Function.identity());
+                .submit(
+                        () -> table.equals(book.table(sessions)) ? nextTable : completedFuture(true),
+                        Function.identity());
     }
 
     @Override
@@ -252,7 +284,7 @@ public final class ServiceRouter implements Router {
 
     @Override
     public void askAgain() {
-        reasking.failed(table().selected.stream()
+        reasking.failed(book.table().selected.stream()
                 .map(candidate -> candidate.endpoint().host())
                 .distinct()
                 .limit(MOST_SUSPECTS)
@@ -277,46 +309,6 @@ public final class ServiceRouter implements Router {
         }
     }
 
-    RouteTable table() {
-        return ejections.table();
-    }
-
-    long now() {
-        return context.scheduler().nanoTime();
-    }
-
-    void connectFailed(List<Candidate> failed, Throwable cause) {
-        String reason = "a client got no connection (" + Causes.name(cause) + ")";
-        ejections.eject(
-                failed.stream().collect(Collectors.toMap(Candidate::key, candidate -> reason, (one, same) -> one)));
-        askAgain(failed.get(0).endpoint().host());
-    }
-
-    void callFailed(Candidate candidate) {
-        askAgain(candidate.endpoint().host());
-        if (doubtsQueued.add(candidate.key())) {
-            context.scheduler().execute(() -> {
-                doubtsQueued.remove(candidate.key());
-                if (table().isListed(candidate.key())) {
-                    checks.doubtSoon(candidate);
-                }
-            });
-        }
-    }
-
-    private AddressWatch newWatch(Candidate candidate) {
-        return new AddressWatch(
-                candidate, checks, silent -> reasking.stalled(silent.endpoint().host()));
-    }
-
-    /** While another address serves, a dead one is no reason to keep asking. */
-    private void probeFailed(String key) {
-        connections.wake();
-        if (!table().hasUsable()) {
-            table().at(key).forEach(candidate -> askAgain(candidate.endpoint().host()));
-        }
-    }
-
     private void addressesChanged() {
         rebuild();
         owner.addressesChanged();
@@ -328,28 +320,29 @@ public final class ServiceRouter implements Router {
         }
     }
 
-    private List<Candidate> candidates(List<DiscoveredEndpoint> inOrder) {
-        return inOrder.stream()
-                .flatMap(endpoint ->
-                        Candidate.of(endpoint, addresses.known(endpoint.host()), service.serverName(endpoint)).stream())
-                .toList();
+    private void published(boolean newSelection) {
+        reselected.compareAndSet(false, newSelection);
+        context.scheduler().execute(this::tableChanged);
     }
 
     private void tableChanged() {
-        RouteTable table = table();
+        RouteTable table = book.table();
         if (table.equals(told)) {
             return;
         }
-        boolean visible = table.generation != told.generation || !table.all.equals(told.all);
+        boolean relisted = !table.all.equals(told.all);
+        boolean visible = reselected.getAndSet(false) || relisted;
         told = table;
         CompletableFuture<Boolean> awaited = nextTable;
         nextTable = new CompletableFuture<>();
         awaited.complete(true);
-        checks.wake();
-        connections.drainDeparted();
+        watch.wake();
+        watch.drain();
         if (visible) {
             listeners.forEach(context.workers()::execute);
         }
-        advice.noteAddresses(table, now());
+        if (relisted) {
+            advice.noteAddresses(table.all.stream().map(Candidate::address), book.now());
+        }
     }
 }

@@ -1,4 +1,4 @@
-/** The connection layer: routes, what clients report of them, probes, and open connections. */
+/** The connection layer: routes, the health of each address, probes, and open connections. */
 @NullMarked
 package io.github.dnsdiscovery.internal.routing;
 

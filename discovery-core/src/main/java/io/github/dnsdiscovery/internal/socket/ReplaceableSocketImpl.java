@@ -10,6 +10,7 @@ import java.net.SocketOption;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 
 /** Hands everything to a plain socket. That is spent by a failed connect, so it can be replaced by one with the same options. */
 abstract class ReplaceableSocketImpl extends SocketImpl {
@@ -20,25 +21,27 @@ abstract class ReplaceableSocketImpl extends SocketImpl {
 
     private final Map<Object, Setting> settings = new LinkedHashMap<>();
     private volatile Socket socket = new Socket();
-    private boolean closed;
+    final CompletableFuture<Boolean> closed = new CompletableFuture<>();
 
     final Socket socket() {
         return socket;
     }
 
-    final synchronized boolean isClosed() {
-        return closed;
-    }
-
-    final synchronized void replaceSocket() throws IOException {
-        if (closed) {
-            throw new SocketException("Socket closed");
-        }
+    /** The new one gets the options and the local address that were set so far. */
+    final synchronized void replaceSocket(Socket unconnected) throws IOException {
         socket.close();
-        socket = new Socket();
+        layer(unconnected);
         for (Setting setting : settings.values()) {
             setting.applyTo(socket);
         }
+    }
+
+    /** Goes on with a socket that wraps the present one. */
+    final synchronized void layer(Socket over) throws IOException {
+        if (closed.isDone()) {
+            throw new SocketException("Socket closed");
+        }
+        socket = over;
     }
 
     private synchronized void apply(Object key, Setting setting) throws IOException {
@@ -48,7 +51,7 @@ abstract class ReplaceableSocketImpl extends SocketImpl {
 
     @Override
     protected synchronized void close() throws IOException {
-        closed = true;
+        closed.complete(true);
         socket.close();
     }
 
@@ -56,9 +59,11 @@ abstract class ReplaceableSocketImpl extends SocketImpl {
     protected void create(boolean stream) {}
 
     @Override
-    protected void bind(InetAddress host, int localPort) throws IOException {
-        apply(SO_BINDADDR, plain -> plain.bind(new InetSocketAddress(host, localPort)));
+    protected synchronized void bind(InetAddress host, int localPort) throws IOException {
+        socket.bind(new InetSocketAddress(host, localPort));
         localport = socket.getLocalPort();
+        InetSocketAddress bound = new InetSocketAddress(host, localport);
+        settings.put(SO_BINDADDR, plain -> plain.bind(bound));
     }
 
     @Override

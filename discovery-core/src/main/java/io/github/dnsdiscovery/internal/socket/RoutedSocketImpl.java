@@ -2,33 +2,33 @@ package io.github.dnsdiscovery.internal.socket;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.loop.Futures;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.io.OutputStream;
-import java.net.ConnectException;
 import java.net.InetAddress;
+import java.net.Socket;
 import java.net.SocketAddress;
-import java.net.SocketTimeoutException;
-import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Goes through a service's routes until one takes the connection. */
+/** A socket that fails over: each attempt is a socket on one route, and the one that connects stays. */
 final class RoutedSocketImpl extends ReplaceableSocketImpl {
 
-    private final Supplier<CompletableFuture<Route>> first;
-    private final boolean failsOver;
-    private volatile @Nullable LeasedConnection connection;
+    private final ConnectLoop loop;
+    private final Dialer.SocketHooks hooks;
+    private volatile @Nullable LeasedSocket connected;
 
-    RoutedSocketImpl(Supplier<CompletableFuture<Route>> first, boolean failsOver) {
-        this.first = first;
-        this.failsOver = failsOver;
+    /** What the application holds. */
+    @Nullable
+    Socket owner;
+
+    RoutedSocketImpl(ConnectLoop loop, Dialer.SocketHooks hooks) {
+        this.loop = loop;
+        this.hooks = hooks;
     }
 
     @Override
@@ -47,65 +47,41 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     }
 
     private void connect(int timeout) throws IOException {
-        Route route = await(first.get(), timeout, null);
-        while (true) {
-            LeasedConnection attempt = new LeasedConnection(route, socket());
-            connection = attempt;
-            try {
-                attempt.connect(timeout);
-                address = route.address().getAddress();
-                port = route.address().getPort();
-                localport = socket().getLocalPort();
-                return;
-            } catch (IOException failure) {
-                attempt.close();
-                if (!failsOver || isClosed() || Thread.currentThread().isInterrupted()) {
-                    throw failure;
-                }
-                route = await(route.next(), timeout, failure);
-                replaceSocket();
-            }
-        }
+        connected = loop.connect(Duration.ofMillis(timeout), (route, shortened) -> open(route, timeout), closed);
     }
 
-    private static Route await(CompletableFuture<Route> route, int timeout, @Nullable IOException last)
-            throws IOException {
+    private LeasedSocket open(Route route, int timeout) throws IOException {
+        CompletableFuture<Boolean> kept = new CompletableFuture<>();
+        LeasedSocket attempt = new LeasedSocket(
+                (CoreRoute) route, () -> Futures.then(kept, yes -> hooks.drain(requireNonNull(owner))));
         try {
-            return timeout == 0 ? route.get() : route.get(timeout, TimeUnit.MILLISECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("Interrupted while waiting for an address");
-        } catch (TimeoutException e) {
-            throw last != null ? last : new SocketTimeoutException("Connect timed out while waiting for an address");
-        } catch (ExecutionException e) {
-            // Clients tell these three apart, as they do for a plain host.
-            String message = requireNonNull(e.getCause()).getMessage();
-            IOException failure = last instanceof SocketTimeoutException
-                    ? new SocketTimeoutException("Connect timed out. " + message)
-                    : last instanceof UnknownHostException
-                            ? new UnknownHostException(message)
-                            : new ConnectException(message);
-            failure.initCause(last);
-            throw failure;
+            replaceSocket(attempt);
+            attempt.connect(route.address(), timeout);
+            layer(hooks.layer(attempt, route));
+        } catch (IOException | RuntimeException e) {
+            attempt.close();
+            throw e;
         }
+        address = route.address().getAddress();
+        port = route.address().getPort();
+        localport = attempt.getLocalPort();
+        kept.complete(true);
+        return attempt;
+    }
+
+    /** As an interrupt of a virtual thread closes a plain socket. One that was cut still has its error to give. */
+    boolean hasClosedItself() {
+        LeasedSocket socket = connected;
+        return socket != null && socket.isClosed() && !socket.wasAborted();
     }
 
     @Override
     protected InputStream getInputStream() throws IOException {
-        return requireNonNull(connection).input();
+        return socket().getInputStream();
     }
 
     @Override
     protected OutputStream getOutputStream() throws IOException {
-        return requireNonNull(connection).output();
-    }
-
-    @Override
-    protected synchronized void close() throws IOException {
-        LeasedConnection open = connection;
-        if (open != null) {
-            open.close();
-        }
-        super.close();
+        return socket().getOutputStream();
     }
 }

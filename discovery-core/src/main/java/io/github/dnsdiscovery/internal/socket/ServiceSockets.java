@@ -1,9 +1,6 @@
 package io.github.dnsdiscovery.internal.socket;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.Dialer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -14,21 +11,22 @@ import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Sockets that go to a service, whatever address they are given. */
-public final class ServiceSockets extends SocketFactory {
+final class ServiceSockets extends SocketFactory {
 
-    private final Router router;
+    private final ConnectLoop loop;
+    private final Dialer.SocketHooks hooks;
 
-    public ServiceSockets(Router router) {
-        this.router = router;
-    }
-
-    public static Socket pinnedTo(Route route) throws IOException {
-        return new RoutedSocket(new RoutedSocketImpl(() -> completedFuture(route), false));
+    ServiceSockets(ConnectLoop loop, Dialer.SocketHooks hooks) {
+        this.loop = loop;
+        this.hooks = hooks;
     }
 
     @Override
     public Socket createSocket() throws IOException {
-        return new RoutedSocket(new RoutedSocketImpl(router::first, true));
+        RoutedSocketImpl impl = new RoutedSocketImpl(loop, hooks);
+        Socket socket = new RoutedSocket(impl);
+        impl.owner = socket;
+        return socket;
     }
 
     @Override
@@ -70,8 +68,16 @@ public final class ServiceSockets extends SocketFactory {
     private static final class RoutedSocket extends Socket {
         static final SocketAddress ANYWHERE = new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
 
+        private final RoutedSocketImpl routed;
+
         RoutedSocket(RoutedSocketImpl impl) throws SocketException {
             super(impl);
+            this.routed = impl;
+        }
+
+        @Override
+        public boolean isClosed() {
+            return super.isClosed() || routed.hasClosedItself();
         }
 
         /** Newer JDKs would refuse an unresolved address before it is ignored. */

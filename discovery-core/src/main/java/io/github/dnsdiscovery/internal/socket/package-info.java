@@ -1,4 +1,4 @@
-/** TCP connections to endpoints: the probes, and the sockets of a client's socket factory. */
+/** TCP connections to endpoints: the connect loop, the probes, and the sockets of a client's socket factory. */
 @NullMarked
 package io.github.dnsdiscovery.internal.socket;
 

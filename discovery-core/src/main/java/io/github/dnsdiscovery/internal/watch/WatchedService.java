@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.watch;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
@@ -24,7 +25,6 @@ import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
 import io.github.dnsdiscovery.internal.routing.RouterOwner;
 import io.github.dnsdiscovery.internal.routing.ServiceRouter;
 import io.github.dnsdiscovery.internal.selection.Selection;
-import io.github.dnsdiscovery.internal.socket.ServiceSockets;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.net.InetAddress;
 import java.net.URI;
@@ -132,7 +132,7 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public SocketFactory socketFactory() {
-        return new ServiceSockets(router());
+        return router().dialer().socketFactory(new Dialer.SocketHooks() {});
     }
 
     /** The addresses of a host that one of its servers has named, which are then kept like a target's. */

@@ -127,7 +127,7 @@ class ConnectionWatchTest {
     }
 
     @Test
-    void aSelectedAddressKeepsItsConnectionsEvenIfItTakesNoNewOne() {
+    void theOnlyAddressKeepsItsConnectionsEvenIfItTakesNoNewOne() {
         Route route = watch("dns://db.example.com:1");
         lease(route).setWaiting(true);
         silent.add(PRIMARY);
@@ -135,20 +135,20 @@ class ConnectionWatchTest {
         route.callFailed();
         rig.advanceSeconds(120);
 
-        assertThat(service.ejected()).containsOnlyKeys(PRIMARY);
+        assertThat(probed).as("probes, which could change nothing").isEmpty();
         assertThat(told).isEmpty();
     }
 
     @Test
-    void aLongQueryIsProbedWithPausesThatDouble() {
+    void aLongQueryIsProbedEverySixSeconds() {
         lease(watch("srv://_db._tcp.example.com")).setWaiting(true);
 
         rig.advanceSeconds(2.9);
         assertThat(probed).isEmpty();
         rig.advanceSeconds(50);
 
-        // After 3, 6, 12, 24 and 48 seconds.
-        assertThat(probed).hasSize(5);
+        // After 3 and 6 seconds, and so on to 48.
+        assertThat(probed).hasSize(9);
         assertThat(told).isEmpty();
     }
 

@@ -1,23 +1,26 @@
-package io.github.dnsdiscovery.internal.routing;
+package io.github.dnsdiscovery.internal.address;
 
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.text.Printable;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.xbill.DNS.Name;
 
 /** The two warnings about a service's set-up, each of which is given once. It runs on the scheduler. */
-final class Advice {
+public final class Advice {
 
     private static final Logger LOG = LoggerFactory.getLogger(Advice.class);
     private static final Set<String> TLS_SCHEMES =
@@ -35,7 +38,7 @@ final class Advice {
     private long lastReturn;
     private boolean tlsIsCovered;
 
-    Advice(ServiceDefinition service) {
+    public Advice(ServiceDefinition service) {
         this.service = service;
         // Each of Lightning's answers is a new sample, and MongoDB may not keep a host.
         this.returns = service.removeAfter() > 0 || service.rule().floor() > 0 ? RETURNS : 0;
@@ -44,13 +47,13 @@ final class Advice {
                 || !service.client().settings().trustAnchors().isEmpty();
     }
 
-    void noteAddresses(RouteTable table, long now) {
+    public void noteAddresses(Stream<InetSocketAddress> addresses, long now) {
         if (returns >= RETURNS) {
             return;
         }
-        Set<String> current = table.all.stream()
-                .filter(candidate -> !candidate.address().isUnresolved())
-                .map(Candidate::key)
+        Set<String> current = addresses
+                .filter(address -> !address.isUnresolved())
+                .map(Addresses::format)
                 .collect(Collectors.toSet());
         departures.values().removeIf(time -> now - time > REMEMBERED_FOR);
         if (departures.keySet().removeAll(current)) {
@@ -70,7 +73,7 @@ final class Advice {
         }
     }
 
-    void checkNames(List<DiscoveredEndpoint> endpoints, boolean clientUsesTls) {
+    public void checkNames(List<DiscoveredEndpoint> endpoints, boolean clientUsesTls) {
         Name home = tlsIsCovered || service.source().isMulticast()
                 ? null
                 : service.source().homeDomain();

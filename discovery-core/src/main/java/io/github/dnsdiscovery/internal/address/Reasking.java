@@ -1,6 +1,6 @@
-package io.github.dnsdiscovery.internal.routing;
+package io.github.dnsdiscovery.internal.address;
 
-import io.github.dnsdiscovery.internal.address.AddressBook;
+import io.github.dnsdiscovery.internal.dns.Backoff;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import java.util.Collection;
@@ -10,12 +10,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Asks DNS again when clients fail: at once, then at most every second, and every five while the failures last. */
-final class Reasking {
+public final class Reasking {
 
-    private static final long LAST_PAUSE = 5 * Probe.SECOND;
+    private static final long SECOND = 1_000_000_000L;
+    private static final Backoff PAUSES = Backoff.ofSeconds(1, 5);
+
+    /** The pause doubles this often, and so is at its longest after 20 s. */
+    private static final long STEP = 20 * SECOND / 3;
 
     /** Longer than the pause between two probes of an ejected address. */
-    private static final long FAILURES_OVER_AFTER = 10 * Probe.SECOND;
+    private static final long FAILURES_OVER_AFTER = 10 * SECOND;
 
     private final RefreshLoop service;
     private final AddressBook addresses;
@@ -26,14 +30,14 @@ final class Reasking {
     private long lastFailure = -2 * FAILURES_OVER_AFTER;
     private double jitter;
 
-    Reasking(RefreshLoop service, AddressBook addresses, RefreshContext context) {
+    public Reasking(RefreshLoop service, AddressBook addresses, RefreshContext context) {
         this.service = service;
         this.addresses = addresses;
         this.context = context;
     }
 
     /** For any thread. Asks for the service, and for the addresses of these hosts. */
-    void failed(Collection<String> hosts) {
+    public void failed(Collection<String> hosts) {
         suspects.addAll(hosts);
         if (!queued.getAndSet(true)) {
             try {
@@ -46,9 +50,9 @@ final class Reasking {
     }
 
     /** On the scheduler, for a call that is only slow so far. */
-    void stalled(String host) {
-        service.askAgain(Probe.SECOND);
-        addresses.askAgain(host, Probe.SECOND);
+    public void stalled(String host) {
+        service.askAgain(SECOND);
+        addresses.askAgain(host, SECOND);
     }
 
     private void askForSuspects() {
@@ -71,6 +75,6 @@ final class Reasking {
             jitter = 1 + context.random().nextDouble() / 5;
             return 0;
         }
-        return (long) (jitter * Math.min(LAST_PAUSE, Math.max(Probe.SECOND, (now - firstFailure) / 4)));
+        return (long) (jitter * PAUSES.after((now - firstFailure) / STEP));
     }
 }

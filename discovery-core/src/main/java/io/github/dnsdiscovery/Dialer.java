@@ -1,0 +1,63 @@
+package io.github.dnsdiscovery;
+
+import java.io.IOException;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import javax.net.SocketFactory;
+
+/**
+ * The connect loop, for a client that keeps its connections, as one of a database, cache or broker does. It draws a route,
+ * reports a failure to connect, and goes on to the next. It opens no later priority while a better one still answers on
+ * its open connections.
+ *
+ * <p>An attempt gives way to the next route if its failure {@linkplain Route#isConnectFailure is one to connect}, if it has
+ * reported {@link Route#wrongRole()} or {@link Route#unavailable()}, or if its lease was told to drain. Any other failure,
+ * such as a wrong password, is the caller's.
+ */
+public interface Dialer {
+
+    /**
+     * One try on one route.
+     *
+     * @param <C> the connection
+     * @param <X> the client's own exception
+     */
+    @FunctionalInterface
+    interface Attempt<C, X extends Exception> {
+
+        /**
+         * Opens a connection to the route's address.
+         *
+         * @param timeout for the TCP connect; zero for none. It is short while there is another address
+         */
+        C open(Route route, Duration timeout) throws X;
+    }
+
+    /** What an adapter adds to the sockets of a factory. */
+    interface SocketHooks {
+
+        /** {@return the socket that is to carry the traffic, such as TLS for the route's server name over this one} */
+        default Socket layer(Socket connected, Route route) throws IOException {
+            return connected;
+        }
+
+        /** Hears once that a socket is to finish what is under way and be closed. It may block. */
+        default void drain(Socket socket) {}
+    }
+
+    /**
+     * Connects on the caller's thread.
+     *
+     * @param timeout the client's connect timeout, which counts for each address; zero for none
+     * @throws IOException if no route is left, with the last failure as its cause
+     */
+    <C, X extends Exception> C connect(Duration timeout, Attempt<C, X> attempt) throws X, IOException;
+
+    /** Like {@link #connect}, and blocks nowhere. Cancelling the future prevents further attempts. */
+    <C> CompletableFuture<C> connectAsync(Duration timeout, BiFunction<Route, Duration, CompletableFuture<C>> attempt);
+
+    /** {@return sockets like those of {@link DiscoveredService#socketFactory()}, with these hooks} */
+    SocketFactory socketFactory(SocketHooks hooks);
+}

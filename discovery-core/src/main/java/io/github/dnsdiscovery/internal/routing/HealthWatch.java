@@ -1,0 +1,200 @@
+package io.github.dnsdiscovery.internal.routing;
+
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
+
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.address.Reasking;
+import io.github.dnsdiscovery.internal.loop.Failures;
+import io.github.dnsdiscovery.internal.loop.Scheduler;
+import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.socket.CoreRoute;
+
+/** Acts on the health of a service's addresses as time passes: it drains, casts doubt, and cuts. It runs on the scheduler. */
+final class HealthWatch {
+
+    static final long TICK = SECOND / 10;
+
+    /** So that a client with a lease per call does not wake the loop for each. */
+    private static final long LINGER = 10 * SECOND;
+
+    /** A client that draws from a list never takes a sick address's trial call, and gets the address back on probation. */
+    private static final long TRIAL_OFFER = SECOND;
+
+    final Prober prober;
+    private final HealthBook book;
+    private final RefreshContext context;
+    private final Reasking reasking;
+    private final long drainTimeout;
+    private final Scheduler.Timer timer;
+    private volatile boolean ticking;
+    private long lastBusy;
+
+    HealthWatch(ServiceSpec spec, HealthBook book, Reasking reasking, RefreshContext context) {
+        this.book = book;
+        this.context = context;
+        this.reasking = reasking;
+        this.drainTimeout = spec.drainTimeout().map(RefreshRule::nanos).orElse(NEVER);
+        this.prober = new Prober(spec, book, reasking, context, this::wake);
+        this.timer = context.scheduler().newTimer(this::tick);
+    }
+
+    /** On any thread. */
+    void opened(OpenConnection connection) {
+        if (!ticking || connection.mustDrain()) {
+            context.scheduler().execute(this::wake);
+        }
+    }
+
+    /** On any thread. A probe is made only if there is somewhere else to go. */
+    void suspect(AddressHealth address) {
+        if (!address.probes.suspected
+                && address.state != Health.SICK
+                && book.table().hasOtherInReach(address.candidate.key())) {
+            address.probes.suspected = true;
+            context.scheduler().execute(this::wake);
+        }
+    }
+
+    /** In a large service, one tick serves all that has happened in a few milliseconds. */
+    void wake() {
+        lastBusy = book.now();
+        long soon = book.addresses.size() / 64 * (SECOND / 1000);
+        if (!ticking || soon == 0) {
+            ticking = true;
+            timer.set(soon);
+        }
+    }
+
+    /** Tells the connections that must leave, without waiting for the next tick. */
+    void drain() {
+        book.addresses
+                .values()
+                .forEach(address -> address.connections.stream()
+                        .filter(OpenConnection::mustDrain)
+                        .forEach(this::drain));
+    }
+
+    private void drain(OpenConnection connection) {
+        if (connection.beginDrain()) {
+            tell(connection.drain);
+        }
+    }
+
+    private void tell(Runnable callback) {
+        context.workers().execute(() -> {
+            try {
+                callback.run();
+            } catch (RuntimeException failure) {
+                Failures.log(HealthWatch.class, "Ending a connection failed", failure);
+            }
+        });
+    }
+
+    private void tick() {
+        timer.set(TICK);
+        long now = book.now();
+        book.catchUp();
+        RouteTable table = book.table();
+        long lastReached = -1;
+        for (AddressHealth address : book.addresses.values()) {
+            if (!address.state.isOutOfReach() && table.isListed(address.candidate.key())) {
+                lastReached = Math.max(lastReached, Math.max(address.lastHeard, address.probes.lastTaken));
+            }
+        }
+        for (AddressHealth address : book.addresses.values()) {
+            boolean listed = table.isListed(address.candidate.key());
+            watchConnections(address, listed, now);
+            cutIfDead(
+                    address,
+                    !listed || (lastReached > address.silentSince && !address.isInGrace(book.failoverAfter, now)),
+                    now);
+            if (address.state == Health.SICK && (!listed || now - address.pauseEnds >= TRIAL_OFFER)) {
+                book.report(address, Evidence.PARDONED, now);
+            }
+            if (!listed) {
+                book.dropIfGone(address.candidate.key());
+            }
+            lastBusy =
+                    !address.connections.isEmpty() || (prober.running && address.state != Health.WELL) ? now : lastBusy;
+        }
+        lastBusy = prober.step(now) ? now : lastBusy;
+        if (now - lastBusy > LINGER) {
+            ticking = false;
+            timer.cancel();
+            // One may have come just now, and seen that there was a tick.
+            if (book.addresses.values().stream().anyMatch(address -> !address.connections.isEmpty())) {
+                wake();
+            }
+        }
+    }
+
+    private void watchConnections(AddressHealth address, boolean listed, long now) {
+        long waitingSince = NEVER;
+        long departedSince = NEVER;
+        for (OpenConnection connection : address.connections) {
+            watch(connection, now);
+            waitingSince = Math.min(waitingSince, connection.waitingSince);
+            departedSince = Math.min(departedSince, connection.departedSince);
+        }
+        ProbeSchedule probes = address.probes;
+        // Callers that give up and are replaced by others are one stall.
+        long stalledSince = waitingSince == NEVER
+                ? NEVER
+                : Math.max(address.lastHeard, Math.min(waitingSince, probes.stall.since()));
+        if (probes.stall.advance(stalledSince, now)) {
+            if (listed) {
+                reasking.stalled(address.candidate.endpoint().host());
+            }
+            probes.suspected |= !listed
+                    || (probes.isAffordableForASlowCall(now) && book.table().hasOtherInReach(address.candidate.key()));
+        }
+        probes.suspected |= probes.departure.advance(departedSince, now)
+                && now - address.lastHeard >= Math.min(SECOND, now - departedSince);
+    }
+
+    private void watch(OpenConnection connection, long now) {
+        CoreRoute.OwnSocket socket = connection.socket;
+        long waitingSince = connection.waitingSince;
+        if (socket != null && socket.isDropped()) {
+            connection.close();
+        } else if (socket != null && waitingSince != connection.stallTold && now - waitingSince >= 3 * SECOND) {
+            connection.stallTold = waitingSince;
+            tell(socket::stalled);
+        }
+        if (connection.mustDrain()) {
+            drain(connection);
+        }
+        connection.departedSince = connection.hasDeparted() ? Math.min(connection.departedSince, now) : NEVER;
+        if (now - connection.departedSince >= drainTimeout) {
+            cut(connection);
+        }
+    }
+
+    /**
+     * The verdict must be newer than the way out. When the fault was in our own network, another address that answers only
+     * shows that this one is about to.
+     */
+    private void cutIfDead(AddressHealth address, boolean mayEscape, long now) {
+        ProbeSchedule probes = address.probes;
+        probes.escapeSince = mayEscape ? Math.min(probes.escapeSince, now) : NEVER;
+        if (address.state == Health.DEAD
+                && probes.ended - probes.escapeSince >= Connector.TIMEOUT / 2
+                && address.lastHeard <= address.silentSince) {
+            address.connections.forEach(this::cut);
+        }
+    }
+
+    private void cut(OpenConnection connection) {
+        boolean news = connection.beginDrain();
+        if (connection.end(true)) {
+            if (news) {
+                tell(connection.drain);
+            }
+            tell(connection.abort);
+        }
+    }
+}

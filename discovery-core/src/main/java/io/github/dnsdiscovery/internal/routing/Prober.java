@@ -1,0 +1,165 @@
+package io.github.dnsdiscovery.internal.routing;
+
+import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.address.Reasking;
+import io.github.dnsdiscovery.internal.causes.Causes;
+import io.github.dnsdiscovery.internal.refresh.RefreshContext;
+import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
+import io.github.dnsdiscovery.internal.scheme.RefreshRule;
+import io.github.dnsdiscovery.internal.socket.Connector;
+import java.io.IOException;
+import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Makes the probes of a service that are due, and reports what they find. It runs on the scheduler. */
+final class Prober {
+
+    /** They cost a socket each, and no thread. */
+    private static final int MOST_AT_ONCE = 256;
+
+    boolean running;
+    private final HealthBook book;
+    private final Reasking reasking;
+    private final Connector connector;
+    private final Runnable wake;
+    private final long interval;
+    private long lastTaken = -1;
+    private long lastWitnessFailure = -1;
+    private boolean witnessWanted;
+
+    Prober(ServiceSpec spec, HealthBook book, Reasking reasking, RefreshContext context, Runnable wake) {
+        this.book = book;
+        this.reasking = reasking;
+        this.connector = context.connector();
+        this.wake = wake;
+        this.interval = spec.checkInterval().map(RefreshRule::nanos).orElse(NEVER);
+    }
+
+    /** Says whether there will be more to do. */
+    boolean step(long now) {
+        if (!running) {
+            return false;
+        }
+        RouteTable table = book.table();
+        List<AddressHealth> due = new ArrayList<>(0);
+        AddressHealth witness = null;
+        int free = MOST_AT_ONCE;
+        boolean pending = interval != NEVER;
+        for (AddressHealth address : book.addresses.values()) {
+            ProbeSchedule probes = address.probes;
+            if (address.candidate.address().isUnresolved()) {
+                continue;
+            }
+            pending |= probes.suspected;
+            if (probes.isDue(address, intervalOf(address, table), now)) {
+                due.add(address);
+            } else if (probes.underWay != null) {
+                free--;
+            } else if (witnessWanted
+                    && !address.state.isOutOfReach()
+                    && table.isListed(address.candidate.key())
+                    && probes.isAffordable(now)
+                    && (witness == null || probes.started < witness.probes.started)) {
+                witness = address;
+            }
+        }
+        witnessWanted = false;
+        due.sort(Comparator.comparing((AddressHealth address) -> !address.probes.isUrgent(address, now))
+                .thenComparingLong(address -> address.probes.ended));
+        due.stream().limit(Math.max(0, free)).forEach(address -> start(address, false));
+        if (witness != null) {
+            start(witness, true);
+        }
+        return pending;
+    }
+
+    private long intervalOf(AddressHealth address, RouteTable table) {
+        return interval == NEVER
+                        || !table.isListed(address.candidate.key())
+                        || "udp".equals(address.candidate.endpoint().uri().getScheme())
+                ? NEVER
+                : interval;
+    }
+
+    /** For a client that waits for the result. */
+    CompletableFuture<Optional<IOException>> probeNow(Candidate candidate) {
+        AddressHealth address = book.addresses.get(candidate.key());
+        if (address == null || candidate.address().isUnresolved()) {
+            return completedFuture(
+                    Optional.of(new UnknownHostException(candidate.label() + " is no address of the service")));
+        }
+        if (address.probes.underWay == null && address.probes.isAffordable(book.now())) {
+            start(address, false);
+        }
+        return requireNonNullElse(address.probes.underWay, completedFuture(Optional.empty()));
+    }
+
+    /** A witness only shows whether anything gets through, and is not judged by its own failure. */
+    private void start(AddressHealth address, boolean witness) {
+        CompletableFuture<Optional<IOException>> result = new CompletableFuture<>();
+        ProbeSchedule probes = address.probes;
+        probes.underWay = result;
+        long started = book.now();
+        probes.started = started;
+        connector.tryConnection(address.candidate.address(), failure -> {
+            try {
+                if (probes.started == started) {
+                    ended(address, witness && !probes.suspected, failure.orElse(null));
+                }
+            } finally {
+                result.complete(failure);
+            }
+        });
+    }
+
+    private void ended(AddressHealth address, boolean witness, @Nullable IOException failure) {
+        long now = book.now();
+        ProbeSchedule probes = address.probes;
+        probes.end(failure == null, address.state.isOutOfReach(), now);
+        wake.run();
+        if (failure == null) {
+            lastTaken = now;
+            if (!book.table().hasUsable()) {
+                // The fault may have been in our own network, and a standby must not be back before its primary.
+                book.addresses.values().stream()
+                        .filter(other -> other.candidate.priority() < address.candidate.priority())
+                        .forEach(better -> better.probes.suspected = true);
+            }
+            book.report(address, Evidence.CONNECTED, probes.started);
+        } else if (witness) {
+            lastWitnessFailure = now;
+        } else {
+            failed(address, failure, now);
+        }
+    }
+
+    private void failed(AddressHealth address, IOException failure, long now) {
+        book.report(
+                address,
+                Causes.isRefusal(failure, true) ? Evidence.REFUSED : Evidence.PROBE_UNANSWERED,
+                address.probes.started,
+                address.state == Health.WELL ? "a check took no connection (" + Causes.name(failure) + ")" : "");
+        if (!book.table().isListed(address.candidate.key())) {
+            return;
+        }
+        boolean blind = interval == NEVER && lastTaken < address.ejectedAt;
+        if (blind && lastWitnessFailure >= address.ejectedAt && now >= address.pauseEnds) {
+            book.report(address, Evidence.PARDONED, now);
+        }
+        witnessWanted |= blind
+                || (address.state.isSilent() && !address.connections.isEmpty() && lastTaken <= address.silentSince);
+        // While another address serves, a dead one is no reason to keep asking.
+        if (!book.table().hasUsable()) {
+            reasking.failed(List.of(address.candidate.endpoint().host()));
+        }
+    }
+}

@@ -1,0 +1,28 @@
+package io.github.dnsdiscovery.internal.socket;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Route;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/** A route of the core's own, with what the connect loop and the sockets need of it. */
+public interface CoreRoute extends Route {
+
+    /** A socket that the core owns. */
+    interface OwnSocket {
+
+        /** A call has waited on it for seconds. */
+        void stalled();
+
+        /** Whether the application has let go of it without closing it. */
+        boolean isDropped();
+    }
+
+    /** How long to wait for this address, of the time that the client allows; zero for no limit. */
+    Duration connectTimeout(Duration allowed);
+
+    /** Reports how an attempt failed, and says whether the next route is to be tried. */
+    boolean givesWay(Throwable failure);
+
+    Lease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket);
+}

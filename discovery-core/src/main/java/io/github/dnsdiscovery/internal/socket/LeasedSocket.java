@@ -1,0 +1,268 @@
+package io.github.dnsdiscovery.internal.socket;
+
+import static java.util.Objects.requireNonNull;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.text.HostPort;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.lang.ref.WeakReference;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.ProxySelector;
+import java.net.Socket;
+import java.net.SocketAddress;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A plain socket on one route. It reports what becomes of its connect, reads and writes, and is closed when its server is dead. */
+public final class LeasedSocket extends Socket {
+
+    /** Drivers poll for messages with shorter timeouts, which say nothing about the server. */
+    private static final int SHORTEST_TELLING_TIMEOUT_MILLIS = 100;
+
+    /** A runtime image may lack the options of keep-alive. */
+    private static final boolean HAS_KEEP_ALIVE_TIMES =
+            ModuleLayer.boot().findModule("jdk.net").isPresent();
+
+    private final CoreRoute route;
+    private final Runnable onDrain;
+    private final AtomicReference<@Nullable KeepAlive> keepAlive = new AtomicReference<>();
+    private volatile @Nullable Lease lease;
+    private volatile @Nullable Thread connecting;
+    private volatile boolean direct;
+    private volatile boolean closedByCaller;
+    private volatile boolean aborted;
+
+    /** Whether something was written that the server has not answered. A reader waits for the server only then. */
+    private volatile boolean unanswered;
+
+    private volatile boolean reading;
+    private volatile boolean timeoutReported;
+
+    public LeasedSocket(CoreRoute route, Runnable onDrain) {
+        this.route = route;
+        this.onDrain = onDrain;
+    }
+
+    /** The lease must not keep a socket that the application has dropped. */
+    private static final class Handle extends WeakReference<LeasedSocket> implements CoreRoute.OwnSocket {
+
+        Handle(LeasedSocket socket) {
+            super(socket);
+        }
+
+        void with(Consumer<LeasedSocket> action) {
+            Optional.ofNullable(get()).ifPresent(action);
+        }
+
+        @Override
+        public void stalled() {
+            with(LeasedSocket::watchForReboot);
+        }
+
+        @Override
+        public boolean isDropped() {
+            return refersTo(null);
+        }
+    }
+
+    /** A plain socket goes through the JVM's SOCKS proxy, where our probes prove nothing. */
+    private static boolean isDirect(InetSocketAddress address) {
+        ProxySelector proxies = ProxySelector.getDefault();
+        URI target = URI.create("socket://" + new HostPort(address.getHostString(), address.getPort()));
+        return proxies == null
+                || target.getHost() == null
+                || proxies.select(target).stream().noneMatch(proxy -> proxy.type() == Proxy.Type.SOCKS);
+    }
+
+    @Override
+    public void connect(SocketAddress ignored, int timeout) throws IOException {
+        if (isClosed() || isConnected() || timeout < 0) {
+            // It throws what a plain socket does.
+            super.connect(route.address(), timeout);
+        }
+        direct = isDirect(route.address());
+        // A driver may dial a server that has left on purpose, to cancel a query there.
+        boolean wanted = route.isSelected();
+        Handle handle = new Handle(this);
+        Lease taken = route.lease(
+                () -> handle.with(socket -> socket.drain(wanted)),
+                direct ? () -> handle.with(LeasedSocket::abort) : () -> {},
+                handle);
+        lease = taken;
+        taken.setWaiting(direct);
+        connecting = Thread.currentThread();
+        try {
+            long millis = route.connectTimeout(Duration.ofMillis(timeout)).toMillis();
+            super.connect(route.address(), (int) millis);
+            taken.heard();
+            taken.setWaiting(false);
+        } catch (IOException e) {
+            if (!closedByCaller && !aborted && !Thread.currentThread().isInterrupted()) {
+                route.connectFailed(e);
+            }
+            close();
+            throw explained(e);
+        } finally {
+            connecting = null;
+        }
+    }
+
+    /** An open socket has no moment at which it is known to be idle, so only a connect is given up. */
+    private void drain(boolean wanted) {
+        if (isConnected()) {
+            watchForReboot();
+        } else if (wanted) {
+            abort();
+        }
+        onDrain.run();
+    }
+
+    private synchronized void watchForReboot() {
+        if (HAS_KEEP_ALIVE_TIMES && isConnected() && keepAlive.get() == null) {
+            keepAlive.set(KeepAlive.turnOn(this));
+        }
+    }
+
+    private void abort() {
+        aborted = true;
+        EventLoop.closeQuietly(this);
+    }
+
+    boolean wasAborted() {
+        return aborted;
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        // Newer JDKs close a socket whose connect has failed.
+        if (!Thread.currentThread().equals(connecting)) {
+            closedByCaller = true;
+        }
+        Lease open = lease;
+        if (open != null) {
+            open.close();
+        }
+        super.close();
+    }
+
+    private IOException explained(IOException failure) {
+        return !aborted
+                ? failure
+                : (IOException)
+                        new SocketException("The server at " + route + " takes no connection, or has left its service")
+                                .initCause(failure);
+    }
+
+    private IOException failed(IOException failure) throws IOException {
+        boolean telling = !(failure instanceof SocketTimeoutException)
+                || (unanswered
+                        && !timeoutReported
+                        && !closedByCaller
+                        && getSoTimeout() >= SHORTEST_TELLING_TIMEOUT_MILLIS);
+        if (telling && !closedByCaller && !isOutputShutdown()) {
+            timeoutReported = true;
+            route.callFailed();
+        }
+        return explained(failure);
+    }
+
+    private void heard(Lease open) {
+        unanswered = false;
+        timeoutReported = false;
+        open.heard();
+        open.setWaiting(false);
+        if (keepAlive.get() != null) {
+            Optional.ofNullable(keepAlive.getAndSet(null)).ifPresent(KeepAlive::undo);
+        }
+    }
+
+    @Override
+    public InputStream getInputStream() throws IOException {
+        InputStream plain = super.getInputStream();
+        Lease open = requireNonNull(lease);
+        return new InputStream() {
+            @Override
+            public int read() throws IOException {
+                byte[] one = new byte[1];
+                return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
+            }
+
+            /** After a timeout the call still waits, until the server is heard or the socket is closed. */
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                reading = true;
+                if (unanswered) {
+                    open.setWaiting(direct);
+                }
+                try {
+                    int count = plain.read(into, offset, length);
+                    if (count > 0) {
+                        heard(open);
+                    } else if (count < 0) {
+                        open.setWaiting(false);
+                    }
+                    return count;
+                } catch (IOException e) {
+                    throw failed(e);
+                } finally {
+                    reading = false;
+                }
+            }
+
+            @Override
+            public int available() throws IOException {
+                return plain.available();
+            }
+
+            @Override
+            public void close() throws IOException {
+                LeasedSocket.this.close();
+            }
+        };
+    }
+
+    @Override
+    public OutputStream getOutputStream() throws IOException {
+        OutputStream plain = super.getOutputStream();
+        Lease open = requireNonNull(lease);
+        return new OutputStream() {
+            @Override
+            public void write(int value) throws IOException {
+                write(new byte[] {(byte) value}, 0, 1);
+            }
+
+            @Override
+            public void write(byte[] from, int offset, int length) throws IOException {
+                unanswered = true;
+                open.setWaiting(direct);
+                try {
+                    plain.write(from, offset, length);
+                } catch (IOException e) {
+                    throw failed(e);
+                }
+                if (!reading) {
+                    open.setWaiting(false);
+                    // A reader may have begun meanwhile.
+                    if (reading && unanswered) {
+                        open.setWaiting(direct);
+                    }
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                LeasedSocket.this.close();
+            }
+        };
+    }
+}
