@@ -3,12 +3,12 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
-import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -79,33 +79,29 @@ final class JdbcConnector {
         DriverSettings strict = settings.requiringPreferredRole();
         if (strict != null) {
             try {
-                return firstThatServes(strict, false);
+                return firstThatServes(strict);
             } catch (SQLTransientConnectionException noneInThatRole) {
                 // Any will do then.
             }
         }
-        return firstThatServes(settings, true);
+        return firstThatServes(settings);
     }
 
-    private Connection firstThatServes(DriverSettings chosen, boolean lastResort) throws SQLException {
+    private Connection firstThatServes(DriverSettings chosen) throws SQLException {
         List<SQLException> failures = new ArrayList<>();
         try {
-            for (Route route = Routes.await(router.first()); ; route = Routes.await(route.next())) {
+            // The driver gives its own connect timeout to the socket.
+            return router.dialer().connect(Duration.ZERO, (route, timeout) -> {
                 try {
-                    return RoutedConnection.open(route, driver, chosen, application);
+                    Connection connection = RoutedConnection.open(route, driver, chosen, application);
+                    route.served();
+                    return connection;
                 } catch (SQLException failure) {
-                    boolean unconnected = ConnectFailures.isConnectFailure(failure);
-                    if (!unconnected && !anotherMayServe(failure)) {
-                        throw failure;
-                    }
-                    if (unconnected && !chosen.isPinned(route)) {
-                        route.connectFailed(failure);
-                    } else if (lastResort && !route.hasAlternative()) {
-                        route.wrongRole();
-                    }
                     failures.add(failure);
+                    report(failure, route);
+                    throw failure;
                 }
-            }
+            });
         } catch (IOException noRoute) {
             SQLException all = new SQLTransientConnectionException(
                     noRoute.getMessage(), UNABLE_TO_CONNECT, failures.isEmpty() ? noRoute : failures.get(0));
@@ -114,8 +110,16 @@ final class JdbcConnector {
         }
     }
 
-    private static boolean anotherMayServe(SQLException failure) {
-        return TRY_ANOTHER.contains(String.valueOf(failure.getSQLState()))
-                && ConnectFailures.causes(failure).noneMatch(SSLException.class::isInstance);
+    private static void report(SQLException failure, Route route) {
+        if (Route.isConnectFailure(failure)
+                || !TRY_ANOTHER.contains(String.valueOf(failure.getSQLState()))
+                || ConnectFailures.causes(failure).anyMatch(SSLException.class::isInstance)) {
+            return;
+        }
+        if (UNABLE_TO_CONNECT.equals(failure.getSQLState()) && failure.getCause() == null) {
+            route.wrongRole();
+        } else {
+            route.unavailable();
+        }
     }
 }

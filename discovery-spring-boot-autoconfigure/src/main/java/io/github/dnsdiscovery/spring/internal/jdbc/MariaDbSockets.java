@@ -22,7 +22,7 @@ public final class MariaDbSockets extends ConfigurableSocketFactory {
     public Socket createSocket() throws IOException {
         Configuration known = requireNonNull(configuration);
         return PinnedSockets.socket(
-                PinnedSockets.routeOf(known.nonMappedOptions().getProperty(PinnedSockets.PIN)),
+                PinnedSockets.find(known.nonMappedOptions().getProperty(PinnedSockets.PIN)),
                 known.localSocketAddress() != null,
                 known.connectTimeout());
     }

@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import com.mysql.cj.conf.PropertyKey;
 import com.mysql.cj.conf.PropertySet;
 import com.mysql.cj.protocol.StandardSocketFactory;
-import io.github.dnsdiscovery.Route;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -16,20 +15,20 @@ public final class MySqlSockets extends StandardSocketFactory {
     @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // The driver's signature.
     public <T extends Closeable> T connect(String name, int serverPort, PropertySet options, int loginTimeout)
             throws IOException {
-        Route route = PinnedSockets.routeOf(
-                options.getStringProperty(PinnedSockets.PIN).getValue());
+        PinnedSockets.Pin pinned =
+                PinnedSockets.find(options.getStringProperty(PinnedSockets.PIN).getValue());
         String local = options.getStringProperty(PropertyKey.localSocketAddress).getValue();
         host = name;
         port = serverPort;
         loginTimeoutCountdown = loginTimeout;
-        rawSocket = route.newSocket();
+        rawSocket = pinned.newSocket();
         sslSocket = rawSocket;
         configureSocket(rawSocket, options);
         if (StringUtils.hasLength(local)) {
             rawSocket.bind(new InetSocketAddress(local, 0));
         }
         rawSocket.connect(
-                route.address(),
+                pinned.route().address(),
                 getRealTimeout(
                         options.getIntegerProperty(PropertyKey.connectTimeout).getValue()));
         resetLoginTimeCountdown();

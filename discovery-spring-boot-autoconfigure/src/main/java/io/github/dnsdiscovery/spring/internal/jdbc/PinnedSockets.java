@@ -20,22 +20,29 @@ public class PinnedSockets extends SocketFactory {
     /** The driver property that leads to the route, since a driver makes its socket factory itself. */
     static final String PIN = "dnsdiscoveryroute";
 
-    private static final Map<String, Route> ROUTES = new ConcurrentHashMap<>();
+    private static final Map<String, Pin> ROUTES = new ConcurrentHashMap<>();
     private static final AtomicLong PINS = new AtomicLong();
 
-    private final Route route;
+    /** A route, and who hears that its sockets are to drain. */
+    record Pin(Route route, Runnable drain) {
+        Socket newSocket() throws IOException {
+            return route.newSocket(drain);
+        }
+    }
+
+    private final Pin pinned;
     private final Properties properties;
 
     /** The PostgreSQL driver calls this with the connection's properties. */
     public PinnedSockets(Properties properties) throws IOException {
-        this.route = routeOf(properties.getProperty(PIN));
+        this.pinned = find(properties.getProperty(PIN));
         this.properties = properties;
     }
 
     /** It lasts as long as the connection, since a driver opens another to cancel a query. */
-    static String pin(Route route) {
+    static String pin(Route route, Runnable drain) {
         String pin = String.valueOf(PINS.incrementAndGet());
-        ROUTES.put(pin, route);
+        ROUTES.put(pin, new Pin(route, drain));
         return pin;
     }
 
@@ -43,20 +50,20 @@ public class PinnedSockets extends SocketFactory {
         ROUTES.remove(pin);
     }
 
-    static Route routeOf(@Nullable String pin) throws IOException {
-        Route route = pin == null ? null : ROUTES.get(pin);
-        if (route == null) {
+    static Pin find(@Nullable String pin) throws IOException {
+        Pin found = pin == null ? null : ROUTES.get(pin);
+        if (found == null) {
             throw new SocketException("The connection is closed");
         }
-        return route;
+        return found;
     }
 
     /** Already connected, or the driver would ask the JVM's resolver for the name; unless it wants to bind the socket first. */
-    static Socket socket(Route route, boolean driverBinds, int timeoutMillis) throws IOException {
-        Socket socket = route.newSocket();
+    static Socket socket(Pin pinned, boolean driverBinds, int timeoutMillis) throws IOException {
+        Socket socket = pinned.newSocket();
         try {
             if (!driverBinds) {
-                socket.connect(route.address(), timeoutMillis);
+                socket.connect(pinned.route().address(), timeoutMillis);
             }
         } catch (SocketTimeoutException e) {
             // After a timeout, PostgreSQL's driver would wait once more without TLS.
@@ -68,7 +75,7 @@ public class PinnedSockets extends SocketFactory {
     @Override
     public Socket createSocket() throws IOException {
         return socket(
-                route,
+                pinned,
                 properties.getProperty("localSocketAddress") != null,
                 1000 * Integer.parseInt(properties.getProperty("connectTimeout", "10")));
     }

@@ -4,18 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
-import java.net.Socket;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.SQLException;
-import java.sql.SQLTimeoutException;
 import java.sql.Statement;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -34,7 +34,9 @@ final class RoutedConnection {
     private final Connection real;
     private final Connection proxy;
     private final String pin;
-    private final Lease lease;
+
+    /** Null where a socket of ours holds it. */
+    private final @Nullable Lease lease;
 
     /** Where we have no socket to watch, and no factory of the application's takes it elsewhere. */
     private final boolean watchesCalls;
@@ -50,18 +52,24 @@ final class RoutedConnection {
         this.application = application;
         this.watchesCalls = !settings.isPinned(route) && !settings.hasOwnSockets();
         this.proxy = (Connection) proxy(real, Connection.class);
-        this.lease = route.lease(this::leave, this::abort);
+        this.lease = settings.isPinned(route) ? null : route.lease(this::leave, this::abort);
+        if (lease != null) {
+            lease.heard();
+        }
     }
 
     static Connection open(Route route, Driver driver, DriverSettings settings, JdbcApplication application)
             throws SQLException {
         boolean wasSelected = route.isSelected();
-        String pin = PinnedSockets.pin(route);
+        CompletableFuture<RoutedConnection> made = new CompletableFuture<>();
+        String pin = PinnedSockets.pin(route, () -> {
+            var unused = made.thenAccept(RoutedConnection::leave);
+        });
         try {
             if (!settings.isPinned(route) && !settings.hasOwnSockets() && route.hasAlternative()) {
                 // Such a driver cannot be stopped while it waits for a silent address.
-                try (Socket trial = route.newSocket()) {
-                    trial.connect(route.address());
+                try {
+                    Routes.await(route.probe());
                 } catch (IOException e) {
                     throw new SQLException(e.getMessage(), "08001", e);
                 }
@@ -73,6 +81,7 @@ final class RoutedConnection {
                 // The lease says so too, but maybe after the pool has lent it out.
                 opened.leaving = true;
             }
+            made.complete(opened);
             return opened.proxy;
         } catch (SQLException | RuntimeException e) {
             PinnedSockets.unpin(pin);
@@ -103,10 +112,6 @@ final class RoutedConnection {
         }
         if (target instanceof Connection) {
             switch (name) {
-                case "close", "abort" -> {
-                    lease.close();
-                    PinnedSockets.unpin(pin);
-                }
                 case "isValid" -> {
                     if (leaving) {
                         return false;
@@ -117,15 +122,16 @@ final class RoutedConnection {
                 default -> {}
             }
         }
-        boolean watched =
-                watchesCalls && (name.startsWith("execute") || name.equals("commit") || name.equals("isValid"));
+        Lease watched = watchesCalls && (name.startsWith("execute") || name.equals("commit") || name.equals("isValid"))
+                ? lease
+                : null;
         try {
-            if (watched) {
-                lease.setWaiting(true);
+            if (watched != null) {
+                watched.setWaiting(true);
             }
             Object result = method.invoke(target, arguments);
-            if (watched && !Boolean.FALSE.equals(result)) {
-                lease.heard();
+            if (watched != null && !Boolean.FALSE.equals(result)) {
+                watched.heard();
             }
             return result instanceof Statement
                             && Statement.class.isAssignableFrom(method.getReturnType())
@@ -138,8 +144,15 @@ final class RoutedConnection {
             }
             throw e.getTargetException();
         } finally {
-            if (watched) {
-                lease.setWaiting(false);
+            if (watched != null) {
+                watched.setWaiting(false);
+            }
+            if (target instanceof Connection && (name.equals("close") || name.equals("abort"))) {
+                // Afterwards, since a driver may dial once more to kill its statement.
+                PinnedSockets.unpin(pin);
+                if (lease != null) {
+                    lease.close();
+                }
             }
         }
     }
@@ -153,7 +166,7 @@ final class RoutedConnection {
                 // DNS may list both servers as before, and a new connection finds the one that now takes writes.
                 leave();
             }
-        } else if (state.startsWith("08") || state.startsWith("57P") || failure instanceof SQLTimeoutException) {
+        } else if (state.startsWith("08") || state.startsWith("57P")) {
             route.callFailed();
         }
     }

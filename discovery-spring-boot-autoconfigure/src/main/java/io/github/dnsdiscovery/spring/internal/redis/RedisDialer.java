@@ -13,13 +13,10 @@ import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.resource.SocketAddressResolver;
-import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOption;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -37,8 +34,6 @@ import reactor.core.scheduler.Schedulers;
  */
 final class RedisDialer extends SocketAddressResolver {
 
-    static final int SHORT_CONNECT_MILLIS = 2000;
-
     private static final Pattern REPLICA = Pattern.compile("(?m)^slave\\d+:ip=([^,]+),port=(\\d+),state=online");
 
     /** How an address relates to the route whose departure ends its connections. */
@@ -48,7 +43,20 @@ final class RedisDialer extends SocketAddressResolver {
         REPLICA
     }
 
-    record Target(SocketAddress address, @Nullable Route route, Kind kind) {}
+    /** {@code timeout} is for the connect, in place of the channel's own. */
+    record Target(
+            SocketAddress address,
+            @Nullable Route route,
+            Kind kind,
+            @Nullable Duration timeout) {
+        Target(SocketAddress address, @Nullable Route route, Kind kind) {
+            this(address, route, kind, null);
+        }
+
+        Target within(Duration allowed) {
+            return new Target(address, route, kind, allowed);
+        }
+    }
 
     private static final class StandIn extends SocketAddress {
         private static final long serialVersionUID = 1L;
@@ -107,13 +115,17 @@ final class RedisDialer extends SocketAddressResolver {
         if (factory.isUseSsl()) {
             router.usingTls();
         }
-        CompletableFuture<Route> first = !factory.isRedisSentinelAware()
-                ? router.first()
+        Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
+        Supplier<CompletableFuture<Target>> any = () -> router.dialer()
+                .connectAsync(
+                        timeout,
+                        (route, allowed) -> target(route, onlyTry).thenApply(target -> target.within(allowed)));
+        return !factory.isRedisSentinelAware()
+                ? any.get()
                 : router.routes()
                         .thenCompose(routes -> sentinel(routes, standIn.port)
-                                .map(CompletableFuture::completedFuture)
-                                .orElseGet(router::first));
-        return first.thenCompose(route -> target(route, channel, onlyTry));
+                                .map(route -> target(route, onlyTry).exceptionallyCompose(failure -> any.get()))
+                                .orElseGet(any));
     }
 
     /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel. */
@@ -125,39 +137,11 @@ final class RedisDialer extends SocketAddressResolver {
         return selected.isEmpty() ? Optional.empty() : Optional.of(selected.get(port % selected.size()));
     }
 
-    private CompletableFuture<Target> target(Route route, Channel channel, boolean onlyTry) {
+    private CompletableFuture<Target> target(Route route, boolean onlyTry) {
         return mapped(route)
-                .thenCompose(target -> !onlyTry || !route.hasAlternative()
-                        ? completedFuture(target)
-                        : tryConnection(target, channel).exceptionallyCompose(failure -> {
-                            route.connectFailed(failure);
-                            return route.next().thenCompose(next -> target(next, channel, true));
-                        }));
-    }
-
-    private static CompletableFuture<Target> tryConnection(Target target, Channel like) {
-        CompletableFuture<Target> connected = new CompletableFuture<>();
-        ChannelFuture trial = new Bootstrap()
-                .group(like.eventLoop())
-                .channel(like.getClass())
-                .disableResolver()
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, shortTimeout(like))
-                .handler(new ChannelInboundHandlerAdapter())
-                .connect(target.address());
-        trial.addListener(done -> {
-            var unused = trial.channel().close();
-            if (done.isSuccess()) {
-                connected.complete(target);
-            } else {
-                connected.completeExceptionally(done.cause());
-            }
-        });
-        return connected;
-    }
-
-    static int shortTimeout(Channel channel) {
-        int configured = channel.config().getConnectTimeoutMillis();
-        return configured == 0 ? SHORT_CONNECT_MILLIS : Math.min(configured, SHORT_CONNECT_MILLIS);
+                .thenCompose(target -> onlyTry && target.kind() == Kind.OWN && route.hasAlternative()
+                        ? route.probe().thenApply(reachable -> target)
+                        : completedFuture(target));
     }
 
     /** A resolver of the application's own may map the endpoint elsewhere, as behind NAT. */

@@ -86,8 +86,8 @@ final class RoutedChannel {
 
     void connect(@Nullable SocketAddress local, ChannelPromise promise) {
         Route route = target.route();
-        if (route != null && route.hasAlternative()) {
-            channel.config().setConnectTimeoutMillis(RedisDialer.shortTimeout(channel));
+        if (target.timeout() != null) {
+            channel.config().setConnectTimeoutMillis((int) target.timeout().toMillis());
         }
         promise.addListener(done -> {
             if (route != null
@@ -181,7 +181,7 @@ final class RoutedChannel {
         held.clear();
         Transaction cutShort = transaction;
         next.onLoop(() -> next.inherit(unsent, cutShort));
-        finish();
+        closeIfDone();
     }
 
     private void inherit(List<Held> unsent, Transaction cutShort) {
@@ -202,13 +202,8 @@ final class RoutedChannel {
     void breakOff() {
         if (phase == Phase.HOLDING) {
             phase = Phase.BREAKING_OFF;
-            finish();
+            closeIfDone();
         }
-    }
-
-    private void finish() {
-        after(connection.shared.patience().toMillis(), channel::close);
-        closeIfDone();
     }
 
     private void closeIfDone() {

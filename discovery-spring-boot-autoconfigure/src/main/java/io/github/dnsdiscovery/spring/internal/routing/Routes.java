@@ -26,7 +26,7 @@ public final class Routes {
         } catch (ExecutionException e) {
             Throwable cause = requireNonNull(e.getCause());
             IOException failure = new ConnectException(cause.getMessage());
-            failure.initCause(cause.getCause());
+            failure.initCause(cause instanceof ConnectException ? cause.getCause() : cause);
             throw failure;
         }
     }
