@@ -15,7 +15,7 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The calls on one route. It reports what becomes of them, and ends them when their server is dead and has left. */
+/** The calls on one route. It reports what becomes of them, and ends them when their server is dead. */
 final class RouteCalls extends ClientStreamTracer.Factory {
 
     private static final Set<Status.Code> NO_REPLY =
@@ -26,21 +26,27 @@ final class RouteCalls extends ClientStreamTracer.Factory {
     private final Lease lease;
     private final boolean direct;
     private final Set<Tracer> open = new HashSet<>();
+
+    /** Those that have sent something since their last reply. A stream that only listens says nothing of the server. */
+    private final Set<Tracer> waiting = new HashSet<>();
+
     private boolean retired;
 
     /** {@code direct} is false through a proxy, where probes of the route mean nothing. */
-    RouteCalls(Router router, Route route, boolean direct) {
+    RouteCalls(Router router, Route route, boolean direct, Runnable drain) {
         this.router = router;
         this.route = route;
         this.direct = direct;
-        // The resolver drains it, by leaving it out.
-        this.lease = route.lease(() -> {}, direct ? this::abort : () -> {});
+        this.lease = route.lease(drain, direct ? this::abort : () -> {});
     }
 
     @Override
     public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
         Tracer tracer = new Tracer(stream.getCallOptions().getOption(Cancellation.OF_CALL));
-        update(() -> open.add(tracer));
+        update(() -> {
+            open.add(tracer);
+            waiting.add(tracer);
+        });
         return tracer;
     }
 
@@ -55,7 +61,7 @@ final class RouteCalls extends ClientStreamTracer.Factory {
 
     private synchronized void update(Runnable change) {
         change.run();
-        lease.setWaiting(direct && !open.isEmpty());
+        lease.setWaiting(direct && !waiting.isEmpty());
         if (retired && open.isEmpty()) {
             lease.close();
         }
@@ -70,13 +76,14 @@ final class RouteCalls extends ClientStreamTracer.Factory {
                 .map(tracer -> tracer.call)
                 .filter(Objects::nonNull)
                 .forEach(call -> call.cancel(Status.UNAVAILABLE
-                        .withDescription("The server " + route + " has left its service and takes no connection")
+                        .withDescription("The server " + route + " takes no connection, or has left its service")
                         .asException()));
     }
 
     private final class Tracer extends ClientStreamTracer {
         final Context.@Nullable CancellableContext call;
         private volatile boolean answered;
+        private volatile boolean endedByServer;
 
         Tracer(Context.@Nullable CancellableContext call) {
             this.call = call;
@@ -101,14 +108,38 @@ final class RouteCalls extends ClientStreamTracer.Factory {
         }
 
         @Override
+        public void outboundMessage(int number) {
+            if (number > 0) {
+                update(() -> {
+                    if (open.contains(this)) {
+                        waiting.add(this);
+                    }
+                });
+            }
+        }
+
+        @Override
+        public void inboundMessage(int number) {
+            update(() -> waiting.remove(this));
+        }
+
+        @Override
         public void inboundTrailers(Metadata trailers) {
+            endedByServer = true;
             inboundHeaders();
         }
 
         @Override
         public void streamClosed(Status status) {
-            update(() -> open.remove(this));
-            if (direct
+            update(() -> {
+                open.remove(this);
+                waiting.remove(this);
+            });
+            if (endedByServer) {
+                if (status.getCode() == Status.Code.UNAVAILABLE) {
+                    route.wrongRole();
+                }
+            } else if (direct
                     && NO_REPLY.contains(status.getCode())
                     && !(answered && status.getCode() == Status.Code.CANCELLED)) {
                 route.callFailed();

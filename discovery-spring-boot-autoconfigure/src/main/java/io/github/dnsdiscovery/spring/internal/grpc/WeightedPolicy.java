@@ -6,7 +6,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
 import io.grpc.ConnectivityState;
 import io.grpc.EquivalentAddressGroup;
 import io.grpc.LoadBalancer;
@@ -16,11 +15,9 @@ import io.grpc.LoadBalancerProvider;
 import io.grpc.LoadBalancerRegistry;
 import io.grpc.Status;
 import io.grpc.util.ForwardingLoadBalancerHelper;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +31,8 @@ final class WeightedPolicy extends LoadBalancer {
 
     private final Helper channel;
     private final Map<String, Child> children = new LinkedHashMap<>();
+    private @Nullable ResolvedAddresses latest;
+    private Status noEndpoint = Status.OK;
     private boolean updating;
 
     WeightedPolicy(Helper channel) {
@@ -44,18 +43,19 @@ final class WeightedPolicy extends LoadBalancer {
     public Status acceptResolvedAddresses(ResolvedAddresses resolved) {
         DiscoveredService service = requireNonNull(
                 resolved.getAttributes().get(ServiceResolver.SERVICE), NAME + " is for discovered:///NAME");
-        Map<String, Child> former = new HashMap<>(children);
-        children.clear();
+        latest = resolved;
+        noEndpoint = resolved.getAddresses().isEmpty()
+                ? Status.UNAVAILABLE.withDescription("Service " + service.name() + " has no endpoint with an address")
+                : Status.OK;
+        children.values().forEach(child -> child.selected = false);
         updating = true;
         for (EquivalentAddressGroup group : resolved.getAddresses()) {
             Route route = requireNonNull(group.getAttributes().get(ServiceResolver.ROUTE));
-            String key = route.address().toString();
-            if (!children.containsKey(key)) {
-                Child child = Objects.requireNonNullElseGet(
-                        former.remove(key),
-                        () -> new Child(
-                                service.router(), route, group.getAddresses().contains(route.address())));
-                children.put(key, child);
+            Child child = children.computeIfAbsent(
+                    route.address().toString(),
+                    absent -> new Child(
+                            service.router(), route, group.getAddresses().contains(route.address())));
+            if (!child.selected) {
                 child.update(
                         route,
                         resolved.toBuilder()
@@ -65,17 +65,8 @@ final class WeightedPolicy extends LoadBalancer {
             }
         }
         updating = false;
-        Status status = children.isEmpty()
-                ? Status.UNAVAILABLE.withDescription("Service " + service.name() + " has no endpoint with an address")
-                : Status.OK;
-        if (status.isOk()) {
-            publish();
-        } else {
-            handleNameResolutionError(status);
-        }
-        // Their calls run to the end.
-        former.values().forEach(Child::shutdown);
-        return status;
+        publish();
+        return noEndpoint;
     }
 
     @Override
@@ -90,8 +81,18 @@ final class WeightedPolicy extends LoadBalancer {
         if (updating) {
             return;
         }
+        // A connection that is open takes new calls until it is told to drain, even if no other could be made.
+        List<Child> gone = children.values().stream()
+                .filter(child -> child.draining || !(child.selected || child.isReady()))
+                .toList();
+        gone.forEach(child -> children.remove(child.route.address().toString()));
+        int best = children.values().stream()
+                .filter(Child::isReady)
+                .mapToInt(child -> child.route.endpoint().priority())
+                .min()
+                .orElse(0);
         List<Child> ready = children.values().stream()
-                .filter(child -> child.state == ConnectivityState.READY)
+                .filter(child -> child.isReady() && child.route.endpoint().priority() == best)
                 .toList();
         if (!ready.isEmpty()) {
             channel.updateBalancingState(
@@ -100,7 +101,9 @@ final class WeightedPolicy extends LoadBalancer {
                             ready.stream().map(child -> child.picker).toList(),
                             ready.stream().map(child -> child.calls).toList(),
                             ready.stream().map(child -> child.route.endpoint()).toList()));
-        } else if (children.values().stream().allMatch(Child::hasFailed)) {
+        } else if (!noEndpoint.isOk()) {
+            handleNameResolutionError(noEndpoint);
+        } else if (!children.isEmpty() && children.values().stream().allMatch(Child::hasFailed)) {
             channel.updateBalancingState(
                     ConnectivityState.TRANSIENT_FAILURE,
                     children.values().iterator().next().picker);
@@ -108,6 +111,8 @@ final class WeightedPolicy extends LoadBalancer {
             channel.updateBalancingState(
                     ConnectivityState.CONNECTING, new FixedResultPicker(PickResult.withNoResult()));
         }
+        // Their calls run to the end.
+        gone.forEach(Child::shutdown);
     }
 
     @Override
@@ -118,6 +123,8 @@ final class WeightedPolicy extends LoadBalancer {
     private final class Child extends ForwardingLoadBalancerHelper {
         private final RouteCalls calls;
         private Route route;
+        private boolean selected;
+        private boolean draining;
         private @Nullable LoadBalancer balancer;
 
         private ConnectivityState state = ConnectivityState.IDLE;
@@ -125,11 +132,31 @@ final class WeightedPolicy extends LoadBalancer {
 
         Child(Router router, Route route, boolean direct) {
             this.route = route;
-            this.calls = new RouteCalls(router, route, direct);
+            this.calls = new RouteCalls(
+                    router,
+                    route,
+                    direct,
+                    () -> channel.getSynchronizationContext().execute(this::drain));
         }
 
-        void update(Route latest, ResolvedAddresses own) {
-            route = latest;
+        private void drain() {
+            if (balancer != null) {
+                draining = true;
+                publish();
+                if (route.isSelected()) {
+                    // It is back already, and gets a new connection.
+                    acceptResolvedAddresses(requireNonNull(latest));
+                }
+            }
+        }
+
+        boolean isReady() {
+            return state == ConnectivityState.READY;
+        }
+
+        void update(Route current, ResolvedAddresses own) {
+            route = current;
+            selected = true;
             if (balancer == null) {
                 balancer = requireNonNull(
                                 LoadBalancerRegistry.getDefaultRegistry().getProvider("round_robin"))
@@ -155,7 +182,7 @@ final class WeightedPolicy extends LoadBalancer {
             }
             if (next == ConnectivityState.TRANSIENT_FAILURE) {
                 Throwable cause = WeightedPicker.failureOf(nextPicker).getCause();
-                if (cause != null && ConnectFailures.isConnectFailure(cause)) {
+                if (cause != null && Route.isConnectFailure(cause)) {
                     route.connectFailed(cause);
                 }
             } else if (next == ConnectivityState.CONNECTING && state != next) {
