@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
+import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
 import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import org.springframework.cloud.client.ServiceInstance;
@@ -30,7 +31,7 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
         if (chosen == null || !(chosen.getServer() instanceof DiscoveredInstance ours)) {
             return;
         }
-        if (failure != null && ConnectFailures.isConnectFailure(failure)) {
+        if (failure != null && Route.isConnectFailure(failure)) {
             ours.route.connectFailed(failure);
         } else if (failure != null && ConnectFailures.isOfTheNetwork(failure)) {
             HttpCall.reportNoReply(ours.route);

@@ -4,8 +4,8 @@ import static org.springframework.cloud.gateway.support.ServerWebExchangeUtils.G
 import static org.springframework.cloud.gateway.support.ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
 import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
 import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
 import java.net.URI;
@@ -59,7 +59,7 @@ record GatewayRouting(HttpRouter router) implements GlobalFilter, Ordered {
                 .doOnSuccess(done -> Optional.ofNullable(exchange.getResponse().getStatusCode())
                         .ifPresent(status -> HttpCall.reportStatus(attempt.route, status.value())))
                 .onErrorResume(failure -> {
-                    if (ConnectFailures.isConnectFailure(failure)) {
+                    if (Route.isConnectFailure(failure)) {
                         attempt.reached(Attempt.Progress.UNSENT);
                         ServerWebExchangeUtils.reset(exchange);
                     } else {

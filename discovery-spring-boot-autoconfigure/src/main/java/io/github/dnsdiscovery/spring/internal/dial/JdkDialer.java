@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.dial;
 
+import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
 import java.io.IOException;
 import java.net.Authenticator;
 import java.net.CookieHandler;
@@ -125,7 +125,7 @@ final class JdkDialer extends HttpClient {
             } else if (ours && keepsConnecting(failure)) {
                 dial(request, handler, result);
             } else {
-                if (ConnectFailures.isConnectFailure(failure)) {
+                if (Route.isConnectFailure(failure)) {
                     attempt.reached(Progress.UNSENT);
                 }
                 result.completeExceptionally(failure);

@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.dial;
 
+import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -42,15 +42,14 @@ public final class JettyDialer {
         request.transport(new To(address)).onRequestCommit(sent -> attempt.reached(Progress.SENT));
 
         // Jetty repeats nothing, so only a redirect needs a second connection.
-        attempt.watch(
-                failure -> attempt.progress() == Progress.SENT && ConnectFailures.isConnectFailure(failure), () -> {
-                    Connection connection = request.getConnection();
-                    boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
-                    if (direct) {
-                        var unused = request.abort(new IOException("The server " + attempt.route + " has gone silent"));
-                    }
-                    return direct;
-                });
+        attempt.watch(failure -> attempt.progress() == Progress.SENT && Route.isConnectFailure(failure), () -> {
+            Connection connection = request.getConnection();
+            boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
+            if (direct) {
+                var unused = request.abort(new IOException("The server " + attempt.route + " has gone silent"));
+            }
+            return direct;
+        });
     }
 
     /**

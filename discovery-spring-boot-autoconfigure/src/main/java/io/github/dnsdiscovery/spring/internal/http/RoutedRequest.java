@@ -130,10 +130,18 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
                 throw new IOException("Interrupted while connecting", e);
             }
             attempt.bodyTaken(repeatable());
-            if (body != null) {
-                body.writeTo(out);
-            } else {
+            if (body == null) {
                 requireNonNull(buffer).writeTo(out);
+                return;
+            }
+            WatchedOutput watched = new WatchedOutput(out);
+            try {
+                body.writeTo(watched);
+            } catch (IOException | RuntimeException e) {
+                if (!watched.hasFailed()) {
+                    attempt.bodyFailed();
+                }
+                throw e;
             }
         }
 

@@ -53,7 +53,7 @@ record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
                     if (!attempt.isWatched()) {
                         attempt.reached(Attempt.Progress.UNKNOWN);
                     }
-                    return request.body().insert(new WatchedMessage(message, () -> attempt.bodyTaken(false)), context);
+                    return request.body().insert(new WatchedMessage(message, attempt), context);
                 })
                 .build();
         AtomicBoolean ended = new AtomicBoolean();
@@ -83,24 +83,27 @@ record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
     }
 
     private static final class WatchedMessage extends ClientHttpRequestDecorator {
-        private final Runnable onData;
+        private final Attempt attempt;
 
-        WatchedMessage(ClientHttpRequest message, Runnable onData) {
+        WatchedMessage(ClientHttpRequest message, Attempt attempt) {
             super(message);
-            this.onData = onData;
+            this.attempt = attempt;
+        }
+
+        private <T> Flux<T> watched(Publisher<T> body) {
+            return Flux.from(body)
+                    .doOnNext(data -> attempt.bodyTaken(false))
+                    .doOnError(failure -> attempt.bodyFailed());
         }
 
         @Override
         public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
-            return super.writeWith(
-                    body instanceof Mono
-                            ? Mono.from(body).doOnNext(data -> onData.run())
-                            : Flux.from(body).doOnNext(data -> onData.run()));
+            return super.writeWith(body instanceof Mono ? Mono.fromDirect(watched(body)) : watched(body));
         }
 
         @Override
         public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> body) {
-            return super.writeAndFlushWith(Flux.from(body).doOnNext(part -> onData.run()));
+            return super.writeAndFlushWith(watched(body));
         }
     }
 }

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.routing;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import java.net.URI;
+import java.time.Duration;
 import java.util.Locale;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
@@ -19,11 +20,13 @@ public final class Attempt {
 
     public final Route route;
     public final boolean tls;
+    private final long began = System.nanoTime();
     private final String scheme;
     private final String pathAndQuery;
 
     private volatile Progress progress = Progress.UNKNOWN;
     private volatile boolean bodySpent;
+    private volatile boolean bodyFailed;
     private volatile boolean aborted;
     private volatile @Nullable Predicate<Throwable> afterRedirect;
     private volatile @Nullable Lease lease;
@@ -89,6 +92,19 @@ public final class Attempt {
     public void bodyTaken(boolean repeatable) {
         reached(Progress.SENT);
         bodySpent = !repeatable;
+    }
+
+    /** Says that the application could not give the body, which is no fault of the server's. */
+    public void bodyFailed() {
+        bodyFailed = true;
+    }
+
+    boolean hasBodyFailed() {
+        return bodyFailed;
+    }
+
+    Duration age() {
+        return Duration.ofNanos(System.nanoTime() - began);
     }
 
     public Progress progress() {

@@ -1,43 +1,20 @@
 package io.github.dnsdiscovery.spring.internal.routing;
 
+import java.io.FileNotFoundException;
 import java.io.IOException;
-import java.net.ConnectException;
-import java.net.SocketException;
-import java.net.SocketTimeoutException;
-import java.net.UnknownHostException;
-import java.nio.channels.UnresolvedAddressException;
-import java.nio.channels.UnsupportedAddressTypeException;
+import java.nio.file.FileSystemException;
 import java.security.GeneralSecurityException;
-import java.util.Arrays;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLHandshakeException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 
-/** Tells a connection that was never made from one that broke, which each client words in its own way. */
+/** Tells the network's failures from the application's own, which each client words in its own way. */
 public final class ConnectFailures {
     private static final int DEEPEST_CAUSE = 20;
 
     private ConnectFailures() {}
-
-    public static boolean isConnectFailure(Throwable failure) {
-        return causes(failure)
-                .anyMatch(cause -> cause instanceof ConnectException
-                        || cause instanceof UnknownHostException
-                        || cause instanceof UnresolvedAddressException
-                        || cause instanceof UnsupportedAddressTypeException
-                        // The JDK's and Apache's, by name since neither need be there.
-                        || cause.getClass().getName().endsWith("ConnectTimeoutException")
-                        || (cause instanceof SocketTimeoutException
-                                && String.valueOf(cause.getMessage())
-                                        .toLowerCase(Locale.ROOT)
-                                        .startsWith("connect time"))
-                        // "No route to host" and "Network is unreachable" can also end a connection that has carried a
-                        // request.
-                        || (cause instanceof SocketException && wasThrownByConnect(cause)));
-    }
 
     public static boolean isTimeout(Throwable failure) {
         return causes(failure)
@@ -57,8 +34,11 @@ public final class ConnectFailures {
         return isTimeout(failure)
                 ? isNetworkTimeout(failure)
                 : causes(failure)
-                        .anyMatch(cause -> cause instanceof IOException
-                                || cause.getClass().getSimpleName().equals("AbortedException"));
+                                .anyMatch(cause -> cause instanceof IOException
+                                        || cause.getClass().getSimpleName().equals("AbortedException"))
+                        && causes(failure)
+                                .noneMatch(cause ->
+                                        cause instanceof FileSystemException || cause instanceof FileNotFoundException);
     }
 
     /** The server does not speak TLS. A certificate that is refused shows that it does. */
@@ -74,15 +54,6 @@ public final class ConnectFailures {
                 && causes(failure)
                         .noneMatch(cause -> cause instanceof GeneralSecurityException
                                 || cause instanceof SSLPeerUnverifiedException);
-    }
-
-    private static boolean wasThrownByConnect(Throwable failure) {
-        // Netty's native transport has no such frame, and names the call.
-        return String.valueOf(failure.getMessage()).contains("onnect(..) failed")
-                || Arrays.stream(failure.getStackTrace())
-                        .limit(3)
-                        .map(StackTraceElement::getMethodName)
-                        .anyMatch(method -> method.matches("connect0?|(poll|finish)Connect(Now)?"));
     }
 
     public static Stream<Throwable> causes(Throwable failure) {

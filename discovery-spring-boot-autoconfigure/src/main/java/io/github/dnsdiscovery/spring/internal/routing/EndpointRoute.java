@@ -18,6 +18,8 @@ import java.util.stream.Stream;
 /** Serves a service that has no router, such as a test's mock. The JVM resolves its hosts. */
 public record EndpointRoute(DiscoveredService service, DiscoveredEndpoint endpoint, List<String> tried)
         implements Route {
+    private static final int PROBE_MILLIS = 1000;
+
     static CompletableFuture<Route> first(DiscoveredService service) {
         try {
             return CompletableFuture.completedFuture(new EndpointRoute(service, service.select(), List.of()));
@@ -56,6 +58,17 @@ public record EndpointRoute(DiscoveredService service, DiscoveredEndpoint endpoi
                 super.connect(new InetSocketAddress(endpoint.host(), endpoint.port()), timeout);
             }
         };
+    }
+
+    /** There is no core to make the probe. */
+    @Override
+    public CompletableFuture<Route> probe() {
+        try (Socket socket = newSocket()) {
+            socket.connect(address(), PROBE_MILLIS);
+            return CompletableFuture.completedFuture(this);
+        } catch (IOException e) {
+            return CompletableFuture.failedFuture(e);
+        }
     }
 
     @Override

@@ -7,8 +7,8 @@ import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
 import java.io.IOException;
 import java.net.ConnectException;
-import java.net.Socket;
 import java.net.URI;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -18,7 +18,10 @@ import org.springframework.http.HttpMethod;
 /** One request on its way through a service's routes: what is reported, and what may go on to another. */
 public final class HttpCall {
     private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
-    private static final int CHECK_MILLIS = 1000;
+
+    /** A caller that gives up sooner has its own reasons. */
+    private static final Duration TELLING_WAIT = Duration.ofSeconds(1);
+
     private static final CompletableFuture<Optional<Attempt>> NO_FURTHER =
             CompletableFuture.completedFuture(Optional.empty());
 
@@ -80,31 +83,37 @@ public final class HttpCall {
 
     public void cancelled(Attempt attempt) {
         attempt.end(false);
-        reportNoReply(attempt.route);
+        attempt.route.callFailed();
+        if (attempt.progress() != Progress.UNSENT && attempt.age().compareTo(TELLING_WAIT) >= 0) {
+            attempt.route.unavailable();
+        }
     }
 
     /**
-     * Gives the next try, or none if the failure is the caller's to handle. It fails when no route is left. Unless the
-     * attempt is watched, it may block for a second.
+     * Gives the next try, or none if the failure is the caller's to handle. It fails when no route is left. For a
+     * service without a router, it may block for a second.
      */
     public CompletableFuture<Optional<Attempt>> failed(Attempt attempt, Throwable failure) {
         attempt.end(false);
         Route route = attempt.route;
         Progress progress = attempt.progress();
-        if (attempt.isAfterRedirect(failure)) {
+        if (Thread.currentThread().isInterrupted()) {
+            cancelled(attempt);
             return NO_FURTHER;
         }
-        if (ConnectFailures.isConnectFailure(failure)
+        if (attempt.hasBodyFailed() || attempt.isAfterRedirect(failure)) {
+            return NO_FURTHER;
+        }
+        if (Route.isConnectFailure(failure)
                 || (progress == Progress.UNSENT
                         && attempt.isWatched()
                         && (attempt.wasAborted() || ConnectFailures.isNetworkTimeout(failure)))) {
             // A client that follows a redirect fails alike for the host that it was sent on to.
-            if (progress != Progress.UNSENT && !attempt.isWatched() && takesConnection(route)) {
-                return NO_FURTHER;
-            }
-            route.connectFailed(failure);
-            // What was sent is here only because the library itself went to repeat it.
-            return progress != Progress.SENT || (safe && !attempt.isBodySpent()) ? next(route, failure) : NO_FURTHER;
+            return progress == Progress.UNSENT || attempt.isWatched()
+                    ? unconnected(attempt, failure)
+                    : route.probe()
+                            .handle((reachable, unreachable) -> unreachable == null)
+                            .thenCompose(reachable -> reachable ? NO_FURTHER : unconnected(attempt, failure));
         }
         if (progress != Progress.SENT
                 && hasPlainTwin(attempt)
@@ -115,7 +124,15 @@ public final class HttpCall {
             return NO_FURTHER;
         }
         reportNoReply(route);
-        return Thread.currentThread().isInterrupted() ? NO_FURTHER : CompletableFuture.completedFuture(retry(attempt));
+        return CompletableFuture.completedFuture(retry(attempt));
+    }
+
+    private CompletableFuture<Optional<Attempt>> unconnected(Attempt attempt, Throwable failure) {
+        attempt.route.connectFailed(failure);
+        // What was sent is here only because the library itself went to repeat it.
+        return attempt.progress() != Progress.SENT || (safe && !attempt.isBodySpent())
+                ? next(attempt.route, failure)
+                : NO_FURTHER;
     }
 
     private CompletableFuture<Optional<Attempt>> next(Route route, Throwable failure) {
@@ -140,14 +157,5 @@ public final class HttpCall {
                 && service.endpoints().stream()
                         .anyMatch(other -> other.uri().getScheme().equals("http")
                                 && other.hostAndPort().equals(tried.hostAndPort()));
-    }
-
-    private static boolean takesConnection(Route route) {
-        try (Socket socket = route.newSocket()) {
-            socket.connect(route.address(), CHECK_MILLIS);
-            return true;
-        } catch (IOException e) {
-            return false;
-        }
     }
 }
