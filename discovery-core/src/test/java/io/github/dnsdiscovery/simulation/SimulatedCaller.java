@@ -5,7 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
-import java.net.SocketTimeoutException;
+import java.net.SocketException;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -56,7 +56,7 @@ final class SimulatedCaller {
             if (!closed) {
                 world.invariants.cut(this);
                 close();
-                opened.completeExceptionally(new SocketTimeoutException("Connect timed out"));
+                opened.completeExceptionally(new SocketException("Socket closed"));
             }
         }
 

@@ -34,7 +34,9 @@ public final class Causes {
                                 && message(cause).startsWith("connect time"))
                         // "No route to host" and "Network is unreachable" can also end a connection that has carried a
                         // request.
-                        || (cause instanceof SocketException && wasThrownByConnect(cause)));
+                        || (cause instanceof SocketException
+                                && !message(cause).contains("closed")
+                                && wasThrownByConnect(cause)));
     }
 
     private static boolean wasThrownByConnect(Throwable failure) {

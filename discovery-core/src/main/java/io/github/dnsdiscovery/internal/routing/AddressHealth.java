@@ -105,7 +105,7 @@ final class AddressHealth {
         boolean served = evidence == Evidence.CALL_SERVED;
         if (next == Health.WELL && (served || (evidence == Evidence.CONNECTED && state != next))) {
             failedCalls = served ? 0 : failedCalls;
-            pauses = served || failedCalls == 0 ? 0 : pauses;
+            pauses = 0;
             troubledSince = NEVER;
         } else if (next != Health.WELL || evidence == Evidence.CALL_FAILED) {
             troubledSince = Math.min(troubledSince, now);

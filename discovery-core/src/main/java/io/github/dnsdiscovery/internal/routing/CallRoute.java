@@ -107,7 +107,7 @@ final class CallRoute implements CoreRoute {
 
     @Override
     public boolean givesWay(Throwable failure) {
-        if (outcome == Outcome.UNKNOWN && Causes.isConnectFailure(failure)) {
+        if ((outcome == Outcome.UNKNOWN || outcome == Outcome.LEFT) && Causes.isConnectFailure(failure)) {
             connectFailed(failure);
         }
         return outcome != Outcome.UNKNOWN;

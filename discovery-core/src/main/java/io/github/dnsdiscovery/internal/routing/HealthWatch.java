@@ -53,7 +53,7 @@ final class HealthWatch {
     void suspect(AddressHealth address) {
         if (!address.probes.suspected
                 && address.state != Health.SICK
-                && book.table().hasOtherInReach(address.candidate.key())) {
+                && book.table().hasWayOut(address.candidate.key())) {
             address.probes.suspected = true;
             context.scheduler().execute(this::wake);
         }
@@ -145,13 +145,10 @@ final class HealthWatch {
         long stalledSince = waitingSince == NEVER
                 ? NEVER
                 : Math.max(address.lastHeard, Math.min(waitingSince, probes.stall.since()));
-        if (probes.stall.advance(stalledSince, now)) {
-            if (listed) {
-                reasking.stalled(address.candidate.endpoint().host());
-            }
-            probes.suspected |= !listed
-                    || (probes.isAffordableForASlowCall(now) && book.table().hasOtherInReach(address.candidate.key()));
+        if (probes.stall.advance(stalledSince, now) && listed) {
+            reasking.stalled(address.candidate.endpoint().host());
         }
+        probes.suspected |= probes.isDueForStall(listed, now) && book.table().hasWayOut(address.candidate.key());
         probes.suspected |= probes.departure.advance(departedSince, now)
                 && now - address.lastHeard >= Math.min(SECOND, now - departedSince);
     }
@@ -161,7 +158,9 @@ final class HealthWatch {
         long waitingSince = connection.waitingSince;
         if (socket != null && socket.isDropped()) {
             connection.close();
-        } else if (socket != null && waitingSince != connection.stallTold && now - waitingSince >= 3 * SECOND) {
+        } else if (socket != null
+                && waitingSince != connection.stallTold
+                && now - waitingSince >= ProbeSchedule.STALL.first()) {
             connection.stallTold = waitingSince;
             tell(socket::stalled);
         }

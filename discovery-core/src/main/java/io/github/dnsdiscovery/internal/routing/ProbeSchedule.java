@@ -22,7 +22,10 @@ final class ProbeSchedule {
     private static final long MINUTE = 60 * SECOND;
     private static final Backoff RECOVERY = Backoff.ofSeconds(0.5, 5);
 
-    final Reminder stall = new Reminder(Backoff.ofSeconds(3, 6));
+    /** From the last word while a call waits. */
+    static final Backoff STALL = Backoff.ofSeconds(3, 6);
+
+    final Reminder stall = new Reminder(STALL);
     final Reminder departure = new Reminder(Backoff.ofSeconds(0.25, 60));
 
     /** Completes with the failure, if any. */
@@ -58,8 +61,10 @@ final class ProbeSchedule {
         return taken.get() < BUDGET || now - lastTaken >= MINUTE;
     }
 
-    boolean isAffordableForASlowCall(long now) {
-        return taken.get() < BUDGET - RESERVE || now - lastTaken >= MINUTE;
+    boolean isDueForStall(boolean listed, long now) {
+        return now - stall.since() >= STALL.first()
+                && (started < stall.since() || now - started >= STALL.longest())
+                && (!listed || taken.get() < BUDGET - RESERVE || now - lastTaken >= MINUTE);
     }
 
     /** {@code interval} is {@code check-interval}, or NEVER. */

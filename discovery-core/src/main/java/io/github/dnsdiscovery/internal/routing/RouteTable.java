@@ -44,6 +44,7 @@ final class RouteTable {
     private final int lastOpenPriority;
     private final Map<String, Candidate> byKey = new HashMap<>();
     private final IdentityHashMap<DiscoveredEndpoint, List<Candidate>> selectedByEndpoint = new IdentityHashMap<>();
+    private final List<String> twoInReach;
     private final Selection draw;
 
     /** {@code all} is in order of priority. */
@@ -57,6 +58,12 @@ final class RouteTable {
         this.ejected = ejected;
         this.lastOpenPriority = lastOpenPriority;
         all.forEach(candidate -> byKey.putIfAbsent(candidate.key(), candidate));
+        this.twoInReach = all.stream()
+                .filter(this::isInReach)
+                .map(Candidate::key)
+                .distinct()
+                .limit(2)
+                .toList();
         Comparator<Candidate> order = byStandingAndPriority();
         Candidate first = all.stream().filter(this::isOpen).min(order).orElse(null);
         List<Candidate> ready = all.stream()
@@ -134,8 +141,9 @@ final class RouteTable {
         return !selected.isEmpty() && isInReach(selected.get(0));
     }
 
-    boolean hasOtherInReach(String key) {
-        return all.stream().anyMatch(other -> !other.key().equals(key) && isInReach(other));
+    /** Whether a probe of this address could change where its callers go. */
+    boolean hasWayOut(String key) {
+        return !isListed(key) || twoInReach.stream().anyMatch(other -> !other.equals(key));
     }
 
     /** Whether DNS has dropped an address, or the selection has gone to better ones that answer. */

@@ -178,7 +178,7 @@ public final class ServiceRouter implements Router {
             if (retries != null) {
                 retries.countCall(book.now());
             }
-            Candidate trial = table.dueForTrial.isEmpty() ? null : book.takeTrial(table);
+            Candidate trial = sessions || table.dueForTrial.isEmpty() ? null : book.takeTrial(table);
             return completedFuture(new CallRoute(requireNonNullElse(trial, picked), table, sessions, null, this));
         }
         if (table.awaited) {

@@ -158,9 +158,9 @@ public final class LeasedSocket extends Socket {
     private IOException explained(IOException failure) {
         return !aborted
                 ? failure
-                : (IOException)
-                        new SocketException("The server at " + route + " takes no connection, or has left its service")
-                                .initCause(failure);
+                : (IOException) new SocketException("Socket closed, since the server at " + route
+                                + " takes no connection, or has left its service")
+                        .initCause(failure);
     }
 
     private IOException failed(IOException failure) throws IOException {

@@ -147,7 +147,7 @@ class ConnectionWatchTest {
         assertThat(probed).isEmpty();
         rig.advanceSeconds(50);
 
-        // After 3 and 6 seconds, and so on to 48.
+        // After 3 and 9 seconds, and so on to 51.
         assertThat(probed).hasSize(9);
         assertThat(told).isEmpty();
     }
