@@ -11,7 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -21,17 +20,26 @@ import org.xbill.DNS.Type;
 /** The address records that came along with a service's SRV answer. */
 final class AdditionalRecords {
 
-    static final AdditionalRecords NONE = new AdditionalRecords(KeptAnswers.NONE, 0);
+    static final AdditionalRecords NONE = new AdditionalRecords(KeptAnswers.NONE, 0, Long.MAX_VALUE);
+
+    private static final long SECOND = 1_000_000_000L;
 
     private final KeptAnswers packed;
     private final long shortestLife;
+    private final long replacedBy;
     private final Map<Question, List<Record>> records = new HashMap<>();
     private long time;
 
-    /** {@code shortestLife} is the floor on their TTL, in nanoseconds. */
-    AdditionalRecords(KeptAnswers packed, long shortestLife) {
+    /**
+     * All times are in nanoseconds.
+     *
+     * @param shortestLife the floor on their TTL
+     * @param replacedBy when the service's next lookup is due
+     */
+    AdditionalRecords(KeptAnswers packed, long shortestLife, long replacedBy) {
         this.packed = packed;
         this.shortestLife = shortestLife;
+        this.replacedBy = replacedBy;
         for (PreviousLookup.CachedAnswer cached : packed.unpack().values()) {
             time = cached.time();
             for (Record record : cached.answer().records()) {
@@ -50,14 +58,20 @@ final class AdditionalRecords {
         return time;
     }
 
-    /** Returns null if there is none, or its TTL is over. */
+    /** With what is left of its TTL. Returns null if there is none, or that is over. */
     @Nullable
     Answer fresh(Question question, long now) {
         Answer answer = answer(question);
-        // With a fifth to spare, since the next SRV lookup has jitter.
-        return answer != null && now - time <= Math.max(shortestLife, TimeUnit.SECONDS.toNanos(answer.ttl())) / 5 * 6
-                ? answer
-                : null;
+        if (answer == null) {
+            return null;
+        }
+        long life = Math.max(shortestLife, answer.ttl() * SECOND);
+        // One that the next SRV lookup is about to renew lasts through that lookup's jitter and lost packets.
+        long end = time + (replacedBy - time <= life / 5 * 6 ? 2 * life : life);
+        long ttl = Math.min(answer.ttl(), (end - now + SECOND - 1) / SECOND);
+        return now >= end
+                ? null
+                : new Answer(question, answer.status(), answer.records(), List.of(), ttl, false, "", "");
     }
 
     List<InetAddress> freshAddresses(Name host, List<Integer> types, long now) {

@@ -25,15 +25,18 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /**
- * The addresses of one service's targets, and of the further hosts that its servers name to a client. All but {@link
- * #known} and {@link #lastAsked} runs on the scheduler.
+ * The addresses of one service's targets, and of the further hosts that its servers name to a client. It runs on the scheduler,
+ * but where a method says otherwise.
  */
 public final class AddressBook {
 
@@ -46,7 +49,8 @@ public final class AddressBook {
     private final AddressSnapshots snapshots;
     private final Scheduler.Timer publication;
     private final Runnable onChange;
-    private final Map<String, Host> hosts = new HashMap<>();
+    private final Map<String, Host> hosts = new ConcurrentHashMap<>();
+    private final AtomicLong moves = new AtomicLong();
 
     /** How many clients hold each. */
     private final Map<String, Integer> further = new LinkedHashMap<>();
@@ -68,13 +72,29 @@ public final class AddressBook {
         this.publication = context.scheduler().newTimer(this::publish);
     }
 
-    /** The addresses of a host, with the preferred family first; null while they are awaited. */
+    /** On any thread. The addresses of a host, with the preferred family first; null while they are awaited. */
     public @Nullable List<InetAddress> known(String host) {
         InetAddress literal = Addresses.parseScoped(host);
         return literal != null ? List.of(literal) : Names.parse(host) == null ? List.of() : known.get(host);
     }
 
-    /** The latest exchanges for addresses. */
+    /** On any thread. For a client that dials the first: in DNS's order, the failed ones last. */
+    public List<InetAddress> inDialOrder(String host, List<InetAddress> addresses) {
+        Host entry = hosts.get(host);
+        return entry == null ? addresses : entry.dialOrder.of(addresses);
+    }
+
+    /** On any thread. */
+    public void dialFailed(String host) {
+        Optional.ofNullable(hosts.get(host)).ifPresent(entry -> entry.dialOrder.failed());
+    }
+
+    /** On any thread. How often a host's addresses have changed. */
+    public long moves() {
+        return moves.get();
+    }
+
+    /** On any thread. The latest exchanges for addresses. */
     public List<Exchanged> lastAsked() {
         return servers.lastAsked();
     }
@@ -84,8 +104,13 @@ public final class AddressBook {
         serviceState = status.state();
         boolean newAdditional = !additional.areFrom(along);
         if (newAdditional) {
+            Scheduler clock = context.scheduler();
+            long due = status.nextRefresh()
+                    .map(time -> clock.nanoTime()
+                            + Duration.between(clock.now(), time).toNanos())
+                    .orElse(Long.MAX_VALUE);
             additional =
-                    new AdditionalRecords(along, RefreshRule.of(service.spec()).min());
+                    new AdditionalRecords(along, RefreshRule.of(service.spec()).min(), due);
         }
         Set<String> former = targets;
         targets = status.endpoints().stream().map(DiscoveredEndpoint::host).collect(Collectors.toSet());
@@ -106,7 +131,7 @@ public final class AddressBook {
     public void release(String host) {
         further.computeIfPresent(host, (same, holds) -> holds > 1 ? holds - 1 : null);
         dropIfUnused(host);
-        changed();
+        changed(false);
     }
 
     private void keep(String host) {
@@ -166,6 +191,9 @@ public final class AddressBook {
     public void setRunning(boolean run) {
         running = run;
         hosts.values().forEach(host -> host.loop.setRunning(run));
+        if (!run) {
+            servers.closeIfIdle();
+        }
     }
 
     public void askAgain(String host, long pause) {
@@ -178,6 +206,12 @@ public final class AddressBook {
     public CompletableFuture<Boolean> lookupUnderWay(String host) {
         Host entry = hosts.get(host);
         return entry == null ? completedFuture(true) : entry.loop.lookupUnderWay();
+    }
+
+    /** Completes when the lookups that are due have ended. */
+    public CompletableFuture<List<Boolean>> catchUp() {
+        return Futures.all(
+                hosts.values().stream().map(host -> host.loop.catchUp()).toList());
     }
 
     /** Asks for every host now. */
@@ -218,10 +252,11 @@ public final class AddressBook {
         return additional;
     }
 
-    /** Many hosts answer in one turn, and are published together. */
-    void changed() {
+    /** Many hosts answer at about the same time, and are published together. */
+    void changed(boolean moved) {
+        moves.addAndGet(moved ? 1 : 0);
         if (!publication.isSet()) {
-            publication.set(0);
+            publication.set(Duration.ofMillis(hosts.size() / 256 * 10L).toNanos());
         }
     }
 

@@ -11,6 +11,8 @@ import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.snapshot.Snapshot;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import io.github.dnsdiscovery.internal.snapshot.Snapshots;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -20,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -35,7 +38,7 @@ final class AddressSnapshots {
     private final @Nullable Snapshots disk;
     private final Scheduler.Timer write;
     private final Map<Name, List<Answer>> answers = new LinkedHashMap<>();
-    private @Nullable CompletableFuture<Optional<Snapshot>> file;
+    private @Nullable CompletableFuture<Optional<Stored>> file;
 
     AddressSnapshots(ServiceDefinition service, RefreshContext context) {
         this.service = service;
@@ -51,7 +54,7 @@ final class AddressSnapshots {
             public void save(SnapshotStore.Key key, Snapshot snapshot) {
                 if (disk != null) {
                     // Read first: the hosts that have no answer yet may need the file that this replaces.
-                    Futures.then(file(disk), read -> scheduler.execute(() -> write.set(0)));
+                    Futures.then(file(disk), read -> scheduler.execute(AddressSnapshots.this::writeSoon));
                     answers.put(host, snapshot.answers());
                 }
             }
@@ -76,24 +79,50 @@ final class AddressSnapshots {
         };
     }
 
+    /** Each host renews its share by itself, and a large file must not be written for each. */
+    private void writeSoon() {
+        if (!write.isSet()) {
+            write.set(Duration.ofMillis(answers.size() / 256 * 250L).toNanos());
+        }
+    }
+
     /** Earlier releases wrote a file per host, under the host's own key. */
     private CompletableFuture<Optional<Snapshot>> stored(Name host, SnapshotStore.Key key, Snapshots from) {
-        CompletableFuture<Optional<Snapshot>> own = from.load(key);
         return file(from)
                 .thenCombine(
-                        own,
-                        (shared, earlier) -> shared.map(all -> new Snapshot(all.saved(), about(host, all)))
+                        from.load(key),
+                        (shared, earlier) -> shared.map(all -> all.about(host))
                                 .filter(share -> !share.answers().isEmpty())
                                 .or(() -> earlier));
     }
 
-    /** With or without a search domain. */
-    private static List<Answer> about(Name host, Snapshot all) {
-        String prefix = host.toString();
-        return all.answers().stream()
-                .filter(answer ->
-                        answer.question().name().toString().regionMatches(true, 0, prefix, 0, prefix.length()))
-                .toList();
+    /** The file, by the first label of each answer's name. */
+    private record Stored(Instant saved, Map<String, List<Answer>> byLabel) {
+
+        Stored(Snapshot all) {
+            this(
+                    all.saved(),
+                    all.answers().stream()
+                            .collect(Collectors.groupingBy(
+                                    answer -> firstLabel(answer.question().name()))));
+        }
+
+        private static String firstLabel(Name name) {
+            return name.getLabelString(0).toLowerCase(Locale.ROOT);
+        }
+
+        /** With or without a search domain. */
+        Snapshot about(Name host) {
+            String prefix = host.toString();
+            return new Snapshot(
+                    saved,
+                    byLabel.getOrDefault(firstLabel(host), List.of()).stream()
+                            .filter(answer -> answer.question()
+                                    .name()
+                                    .toString()
+                                    .regionMatches(true, 0, prefix, 0, prefix.length()))
+                            .toList());
+        }
     }
 
     /** Keeps what the file has of a host that has no answer of its own yet. */
@@ -105,19 +134,21 @@ final class AddressSnapshots {
         answers.remove(host);
     }
 
-    private CompletableFuture<Optional<Snapshot>> file(Snapshots from) {
+    private CompletableFuture<Optional<Stored>> file(Snapshots from) {
         if (file == null) {
-            file = from.load(key());
+            file = from.load(key()).thenApply(read -> read.map(Stored::new));
         }
         return file;
     }
 
     private void write() {
         Snapshots to = requireNonNull(disk);
-        Optional<Snapshot> earlier = file(to).getNow(Optional.empty());
+        Optional<Stored> earlier = file(to).getNow(Optional.empty());
         List<Answer> all = new ArrayList<>();
         answers.forEach((host, own) -> all.addAll(
-                own.isEmpty() ? earlier.map(stored -> about(host, stored)).orElse(own) : own));
+                own.isEmpty()
+                        ? earlier.map(stored -> stored.about(host).answers()).orElse(own)
+                        : own));
         to.save(key(), new Snapshot(scheduler.now(), all));
     }
 

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.address;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
@@ -23,8 +24,12 @@ import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
@@ -37,14 +42,18 @@ final class Host implements RefreshOwner {
 
     final Name name;
     final RefreshLoop loop;
+    final DialOrder dialOrder = new DialOrder();
     private final AddressBook book;
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final boolean multicast;
+    private final boolean member;
     private final long since;
     private @Nullable CurrentStatus status;
     private @Nullable List<InetAddress> addresses;
+    private List<InetAddress> inDnsOrder = List.of();
     private boolean denied;
+    private boolean stale;
 
     /** Whether the additional records are newer than any query of its own would be. */
     private boolean additionalIsNews = true;
@@ -61,6 +70,7 @@ final class Host implements RefreshOwner {
         this.book = book;
         this.context = context;
         this.multicast = service.source().isMulticast();
+        this.member = service.source().hasMembers();
         this.since = context.scheduler().nanoTime();
         this.definition = define(name, absolute, service);
         this.loop = new RefreshLoop(definition, context, stats, this);
@@ -74,8 +84,12 @@ final class Host implements RefreshOwner {
     private static ServiceDefinition define(Name name, boolean absolute, ServiceDefinition service) {
         ServiceSpec spec = ServiceSpec.of(
                 service.spec().name() + "@" + name.toString(true), "dns://" + name.toString(!absolute) + ":1");
+        // Another cluster may take the address of a member that has gone.
+        Optional<Duration> maxStaleEmpty = service.source().hasMembers()
+                ? Optional.of(Duration.ZERO)
+                : service.spec().maxStaleEmpty();
         return new ServiceDefinition(
-                service.spec().maxStaleEmpty().map(spec::withMaxStaleEmpty).orElse(spec),
+                maxStaleEmpty.map(spec::withMaxStaleEmpty).orElse(spec),
                 new AddressSource(name, absolute, 1),
                 service.client(),
                 RefreshRule.of(service.spec()).withMaxStale(service.rule().maxStale()),
@@ -115,6 +129,7 @@ final class Host implements RefreshOwner {
     void additionalChanged() {
         if (addresses != null && !addresses.containsAll(freshAdditional())) {
             additionalIsNews = true;
+            loop.abandon();
             loop.askAgain(0);
         }
     }
@@ -129,17 +144,27 @@ final class Host implements RefreshOwner {
 
     @Override
     public CompletableFuture<LookupResult> lookUp(LookupMemory memory) {
-        boolean additionalFirst = additionalIsNews;
+        // They may differ from the target's own, as in older Consul, and only they are about this service.
+        boolean additionalFirst = additionalIsNews || !member;
         additionalIsNews = false;
         DnsSession servers = multicast || !definition.client().isEnabled()
                 ? null
                 : (question, deadline) -> ask(question, deadline, additionalFirst);
         CompletableFuture<LookupResult> lookup = HostLookup.start(definition, name, servers, memory, context);
-        Futures.then(
-                lookup,
-                ended -> denied = ended instanceof LookupResult.Failure failure
-                        && !failure.denials().isEmpty());
+        Futures.then(lookup, this::note);
         return lookup;
+    }
+
+    private void note(LookupResult ended) {
+        denied = ended instanceof LookupResult.Failure failure
+                && !failure.denials().isEmpty();
+        if (ended instanceof LookupResult.Success good) {
+            inDnsOrder = addressesIn(good.found().endpoints()).toList();
+        }
+    }
+
+    private static Stream<InetAddress> addressesIn(List<DiscoveredEndpoint> endpoints) {
+        return endpoints.stream().map(endpoint -> requireNonNull(Addresses.parse(endpoint.host())));
     }
 
     private CompletableFuture<Answer> ask(Question question, long deadline, boolean additionalFirst) {
@@ -164,10 +189,20 @@ final class Host implements RefreshOwner {
 
     @Override
     public void publish(CurrentStatus next) {
+        boolean news = status == null || next.lastError().isPresent() != (error() != null);
         status = next;
-        addresses = preferredFirst(
-                next.endpoints().stream().map(endpoint -> requireNonNull(Addresses.parse(endpoint.host()))));
-        book.changed();
+        Set<InetAddress> found = addressesIn(next.endpoints()).collect(Collectors.toCollection(LinkedHashSet::new));
+        // An order that merely rotates is no change.
+        boolean different = addresses == null || !found.equals(Set.copyOf(addresses));
+        boolean moved = different && addresses != null;
+        if (different) {
+            addresses = preferredFirst(Stream.concat(inDnsOrder.stream().filter(found::contains), found.stream())
+                    .distinct());
+        }
+        if (different || news || stale != isStale()) {
+            stale = isStale();
+            book.changed(moved);
+        }
     }
 
     private static List<InetAddress> preferredFirst(Stream<InetAddress> found) {

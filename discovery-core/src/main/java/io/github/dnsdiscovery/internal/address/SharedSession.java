@@ -27,7 +27,7 @@ final class SharedSession {
 
     SharedSession(DnsClient client, Scheduler scheduler) {
         this.client = client;
-        this.idle = scheduler.newTimer(this::close);
+        this.idle = scheduler.newTimer(this::closeIfIdle);
     }
 
     CompletableFuture<Answer> ask(Question question, long deadline) {
@@ -62,7 +62,7 @@ final class SharedSession {
         }
     }
 
-    private void close() {
+    void closeIfIdle() {
         DnsSession ended = session;
         if (open == 0 && ended != null) {
             session = null;

@@ -100,8 +100,26 @@ public final class RefreshLoop implements LookupMemory {
                 definition.client().announcements().listen(this::announced);
             } else {
                 definition.client().announcements().stopListening();
+                if (refreshed == null && ready.isDone()) {
+                    abandon();
+                }
             }
         }
+    }
+
+    /** Drops the lookup under way, if any, and leaves it due. Whoever waits for it gets the next. */
+    public void abandon() {
+        CompletableFuture<LookupResult> dropped = lookup;
+        if (dropped != null && !dropped.isDone()) {
+            lookup = null;
+            due = scheduler.nanoTime();
+            dropped.complete(LookupResult.Failure.of("abandoned"));
+        }
+    }
+
+    /** Completes when the lookup that is due or under way has been published. */
+    public CompletableFuture<Boolean> catchUp() {
+        return isRunning() && scheduler.nanoTime() >= due ? refresh() : lookupUnderWay();
     }
 
     /** Starts a lookup, or joins the one under way. */

@@ -57,6 +57,14 @@ public interface EndpointSource {
         return null;
     }
 
+    /**
+     * Whether the protocol's own clients look up the hosts that its servers name. A host's own records then decide, and one
+     * that DNS denies has no address.
+     */
+    default boolean hasMembers() {
+        return false;
+    }
+
     /** Whether the scheme's own rules would let DNS list this host. */
     default boolean couldList(Name target) {
         return true;

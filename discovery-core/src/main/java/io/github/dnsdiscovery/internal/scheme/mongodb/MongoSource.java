@@ -85,6 +85,11 @@ final class MongoSource implements EndpointSource {
     }
 
     @Override
+    public boolean hasMembers() {
+        return true;
+    }
+
+    @Override
     public boolean couldList(Name target) {
         return Names.isStrictlyBelow(target, parent);
     }
