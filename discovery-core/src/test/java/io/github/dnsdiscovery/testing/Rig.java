@@ -125,6 +125,7 @@ public final class Rig implements AutoCloseable {
                             snapshotWait.toNanos()),
                     clients,
                     dns,
+                    loop,
                     () -> {});
         }
         return engine;

@@ -12,6 +12,7 @@ import io.github.dnsdiscovery.internal.lookup.LookupMemory;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.selection.Weights;
@@ -28,11 +29,13 @@ public final class Engine implements Discovery {
 
     private final RefreshContext context;
     private final SpecChecker checker;
+    private final EventLoop loop;
     private final Runnable release;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     /** {@code release} ends the threads and sockets behind the other arguments. */
-    public Engine(RefreshContext context, DnsClientFactory clients, DnsSettings dns, Runnable release) {
+    public Engine(RefreshContext context, DnsClientFactory clients, DnsSettings dns, EventLoop loop, Runnable release) {
+        this.loop = loop;
         this.context = context;
         this.checker = new SpecChecker(clients, dns);
         this.release = release;
@@ -89,6 +92,11 @@ public final class Engine implements Discovery {
             throw closedFailure();
         }
         return new WatchedService(checker.check(service), context);
+    }
+
+    /** Completes when no query or probe holds a socket. */
+    public CompletableFuture<Boolean> withoutSockets() {
+        return loop.withoutSockets();
     }
 
     @Override

@@ -104,6 +104,7 @@ public final class EngineBuilder implements Discovery.Builder {
                         snapshotWait.toNanos()),
                 clients,
                 dns,
+                loop,
                 () -> {
                     loop.close();
                     workers.close();

@@ -99,6 +99,7 @@ public final class Preloader implements Runnable {
                             loop,
                             HttpsClient.standard())),
                     DnsSettings.defaults().withServers(List.of("127.0.0.1")),
+                    loop,
                     () -> {});
             CompletableFuture<Resolution> lookup = engine.resolve("srv://rehearsal.invalid.");
             for (int turn = 0; turn < MOST_TURNS && !lookup.isDone(); turn++) {

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -84,6 +85,21 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     @Override
     public Instant now() {
         return time.now();
+    }
+
+    /** For any thread. Completes when the system has got every socket back, which takes a turn after its close. */
+    public CompletableFuture<Boolean> withoutSockets() {
+        CompletableFuture<Boolean> none = new CompletableFuture<>();
+        execute(() -> awaitNoSockets(none));
+        return none;
+    }
+
+    private void awaitNoSockets(CompletableFuture<Boolean> none) {
+        if (selector.keys().isEmpty()) {
+            none.complete(true);
+        } else if (!none.isDone()) {
+            schedule(2_000_000, () -> awaitNoSockets(none));
+        }
     }
 
     /** Nanoseconds until the next timer is due. */

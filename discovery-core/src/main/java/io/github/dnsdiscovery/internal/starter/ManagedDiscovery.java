@@ -5,12 +5,23 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.engine.Engine;
 import io.github.dnsdiscovery.internal.engine.EngineBuilder;
 import io.github.dnsdiscovery.internal.engine.Preloader;
+import io.github.dnsdiscovery.internal.loop.Futures;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Discovery} whose services are checked first, and then started and stopped by an application context. */
 public final class ManagedDiscovery implements AutoCloseable {
+    /** As long as a lookup takes by default, and a little more. */
+    private static final Duration LONGEST_STOP = Duration.ofSeconds(6);
+
+    private static final Duration LONGEST_START = Duration.ofSeconds(1);
+
     private final Engine engine;
 
     public ManagedDiscovery(@Nullable Path snapshotDirectory, Duration snapshotWait) {
@@ -26,6 +37,28 @@ public final class ManagedDiscovery implements AutoCloseable {
     /** Checks a service and sends nothing. */
     public ManagedService prepare(ServiceSpec spec) {
         return new ManagedService(engine.prepare(spec));
+    }
+
+    /** For after the services' stop, as a checkpoint needs. It waits for the probes and awaited lookups that are under way. */
+    public void awaitClosedSockets() {
+        await(engine.withoutSockets(), LONGEST_STOP);
+    }
+
+    /** For after the services' start: waits briefly for the lookups that fell due while they were stopped. */
+    public void awaitOverdueLookups(Collection<ManagedService> services) {
+        await(Futures.all(services.stream().map(ManagedService::catchUp).toList()), LONGEST_START);
+    }
+
+    private static void await(CompletableFuture<?> work, Duration patience) {
+        try {
+            work.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } catch (ExecutionException | TimeoutException notInTime) {
+            // The application goes on with what there is.
+        } finally {
+            work.cancel(false);
+        }
     }
 
     @Override

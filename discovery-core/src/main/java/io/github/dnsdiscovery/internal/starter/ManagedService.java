@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
+import io.github.dnsdiscovery.internal.routing.RoutingStats;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
@@ -27,6 +28,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One service's lifecycle, and the detail that the actuator and the MongoDB driver ask for. */
@@ -66,6 +68,10 @@ public final class ManagedService {
     /** Suspends the scheduled lookups. */
     public void stop() {
         service.stop();
+    }
+
+    CompletableFuture<Boolean> catchUp() {
+        return service.catchUp();
     }
 
     /** Why the scheme schedules no further lookup. */
@@ -108,6 +114,38 @@ public final class ManagedService {
         return service.connections();
     }
 
+    /** Also those to addresses that have left. */
+    public int openConnections() {
+        return service.hasRouter()
+                ? service.router().connectionsByAddress().values().stream()
+                        .mapToInt(open -> open)
+                        .sum()
+                : 0;
+    }
+
+    /** How often the endpoints or their addresses have changed. */
+    public long changes() {
+        return service.changes();
+    }
+
+    /** Running totals by cause. */
+    public Map<String, LongSupplier> ejections() {
+        return totals(RoutingStats.CAUSES);
+    }
+
+    /** Running totals of the connections that were drained and cut. */
+    public Map<String, LongSupplier> endedConnections() {
+        return totals(RoutingStats.ENDINGS);
+    }
+
+    private Map<String, LongSupplier> totals(List<String> kinds) {
+        return kinds.stream()
+                .collect(Collectors.toMap(
+                        kind -> kind,
+                        kind -> () ->
+                                service.hasRouter() ? service.router().stats().total(kind) : 0));
+    }
+
     public List<LookupTotal> lookupTotals() {
         LookupStats stats = service.stats();
         return Arrays.stream(LookupStats.Result.values())
@@ -143,7 +181,11 @@ public final class ManagedService {
             service.router().rescanSoon();
         }
         try {
-            return service.addressesOf(name).get().stream()
+            return service
+                    .router()
+                    .addresses()
+                    .inDialOrder(name, service.addressesOf(name).get())
+                    .stream()
                     .map(address -> Addresses.labelled(address, host))
                     .toList();
         } catch (InterruptedException e) {
@@ -157,6 +199,11 @@ public final class ManagedService {
     /** Reports that a host took no connection or broke one, so that DNS is asked again. */
     public void hostFailed(String host) {
         service.router().askAgain(canonical(host));
+    }
+
+    /** Reports that the first of a host's addresses took no connection, so that the others go first. */
+    public void dialFailed(String host) {
+        service.router().addresses().dialFailed(canonical(host));
     }
 
     /** Says that a client uses a host, whose addresses are kept until it is released. */

@@ -33,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
@@ -56,6 +57,7 @@ public final class WatchedService implements DiscoveredService {
     private volatile List<DiscoveredEndpoint> endpoints = List.of();
 
     private volatile boolean cancelled;
+    private final AtomicInteger changes = new AtomicInteger();
 
     /** The status that the service's own lookups give, without its targets' addresses. */
     private volatile CurrentStatus looked = CurrentStatus.BEFORE_FIRST_LOOKUP;
@@ -81,6 +83,28 @@ public final class WatchedService implements DiscoveredService {
     /** Suspends the scheduled lookups. */
     public void stop() {
         context.scheduler().execute(() -> setRunning(false));
+    }
+
+    /** Completes when the lookups that are due have ended, the service's and then its targets'. */
+    public CompletableFuture<Boolean> catchUp() {
+        return context.futures()
+                .submit(
+                        () -> loop.catchUp().thenCompose(own -> {
+                            ServiceRouter known = router;
+                            return known == null
+                                    ? completedFuture(own)
+                                    : known.addresses().catchUp().thenApply(hosts -> {
+                                        known.addresses().flush();
+                                        return own;
+                                    });
+                        }),
+                        done -> done);
+    }
+
+    /** How often the endpoints or their addresses have changed. */
+    public long changes() {
+        ServiceRouter known = router;
+        return changes.get() + (known == null ? 0 : known.addresses().moves());
     }
 
     private void setRunning(boolean run) {
@@ -328,21 +352,26 @@ public final class WatchedService implements DiscoveredService {
         } else if (!next.endpoints().equals(endpoints)) {
             selector.set(Selection.of(next.endpoints(), Set.of()));
         }
+        changes.addAndGet(hasResult() && !next.endpoints().equals(endpoints) ? 1 : 0);
         endpoints = next.endpoints();
         looked = next;
     }
 
     private void publishStatus() {
-        CurrentStatus previous = status;
         ServiceRouter known = router;
-        status = known == null ? looked : known.addresses().countIn(looked);
-        listeners.tell(name(), endpoints, context.workers());
-        selector.tell();
-        ServiceLog.changes(
-                name(),
-                previous,
-                status,
-                event -> history.add(context.scheduler().now(), event));
+        CurrentStatus next = known == null ? looked : known.addresses().countIn(looked);
+        try {
+            // First, so that whoever sees a state finds it in the history.
+            ServiceLog.changes(
+                    name(),
+                    status,
+                    next,
+                    event -> history.add(context.scheduler().now(), event));
+        } finally {
+            status = next;
+            listeners.tell(name(), endpoints, context.workers());
+            selector.tell();
+        }
     }
 
     private DiscoveryException unavailable(CurrentStatus current) {

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.actuator;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -11,8 +12,9 @@ import io.micrometer.core.instrument.binder.MeterBinder;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 
-/** Each service's endpoint count, lookup times and age of its answer. */
+/** Each service's endpoints, lookups, ejections and connections. */
 public final class DiscoveryMeters implements MeterBinder {
 
     private final ManagedServices registry;
@@ -40,6 +42,23 @@ public final class DiscoveryMeters implements MeterBinder {
                     .description("Time since DNS last gave a good answer")
                     .tag("service", service.name())
                     .register(meters);
+            Gauge.builder("discovery.connections", managed::openConnections)
+                    .description("Connections that are open")
+                    .tag("service", service.name())
+                    .register(meters);
+            counter("discovery.changes", service, managed::changes)
+                    .description("Changes of the endpoints or their addresses")
+                    .register(meters);
+            managed.ejections()
+                    .forEach((cause, total) -> counter("discovery.ejections", service, total)
+                            .description("Ejections of an address")
+                            .tag("cause", cause)
+                            .register(meters));
+            managed.endedConnections()
+                    .forEach((how, total) -> counter("discovery.connections.ended", service, total)
+                            .description("Connections that were drained or cut")
+                            .tag("how", how)
+                            .register(meters));
             for (ManagedService.LookupTotal total : managed.lookupTotals()) {
                 FunctionTimer.builder(
                                 "discovery.lookups",
@@ -52,6 +71,12 @@ public final class DiscoveryMeters implements MeterBinder {
                         .register(meters);
             }
         }
+    }
+
+    private static FunctionCounter.Builder<DiscoveredService> counter(
+            String name, DiscoveredService service, LongSupplier total) {
+        return FunctionCounter.builder(name, service, watched -> (double) total.getAsLong())
+                .tag("service", service.name());
     }
 
     private static double ageInMillis(DiscoveredService service) {

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.mongodb;
 
+import com.mongodb.MongoSocketOpenException;
 import com.mongodb.connection.ServerId;
 import com.mongodb.event.ServerClosedEvent;
 import com.mongodb.event.ServerDescriptionChangedEvent;
@@ -45,20 +46,23 @@ final class ServerReports implements ServerListener, ServerMonitorListener {
 
     @Override
     public void serverHeartbeatFailed(ServerHeartbeatFailedEvent event) {
-        failed(event.getConnectionId().getServerId());
+        failed(event.getConnectionId().getServerId(), event.getThrowable());
     }
 
     /** A broken connection or a "not primary" shows here, ahead of the next heartbeat. */
     @Override
     public void serverDescriptionChanged(ServerDescriptionChangedEvent event) {
         if (event.getNewDescription().getException() != null) {
-            failed(event.getServerId());
+            failed(event.getServerId(), event.getNewDescription().getException());
         }
     }
 
-    private void failed(ServerId server) {
+    private void failed(ServerId server, Throwable cause) {
         ManagedService service = open.get(server);
         if (service != null) {
+            if (cause instanceof MongoSocketOpenException) {
+                service.dialFailed(host(server));
+            }
             service.hostFailed(host(server));
         }
     }

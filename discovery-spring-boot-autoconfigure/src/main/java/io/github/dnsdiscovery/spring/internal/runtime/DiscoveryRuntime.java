@@ -20,6 +20,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ApplicationEventPublisher;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.PropertySource;
@@ -30,6 +31,8 @@ public final class DiscoveryRuntime implements AutoCloseable {
     private final @Nullable NameServer embedded;
     private final ManagedDiscovery discovery;
     private final ManagedServices registry;
+    private final ApplicationContext context;
+    private volatile boolean stopped;
     private final List<EventRelay> relays = new ArrayList<>();
     final FirstLookups firstLookups;
 
@@ -37,11 +40,12 @@ public final class DiscoveryRuntime implements AutoCloseable {
             @Nullable NameServer embedded,
             ManagedDiscovery discovery,
             ManagedServices registry,
-            ApplicationEventPublisher publisher) {
+            ApplicationContext context) {
+        this.context = context;
         this.embedded = embedded;
         this.discovery = discovery;
         this.registry = registry;
-        this.firstLookups = new FirstLookups(registry, () -> relayChanges(publisher));
+        this.firstLookups = new FirstLookups(registry, () -> relayChanges(context));
     }
 
     /** Checks the settings and starts the first lookups, without waiting for them. */
@@ -163,6 +167,13 @@ public final class DiscoveryRuntime implements AutoCloseable {
     void setRunning(boolean running) {
         registry.services().forEach(running ? ManagedService::start : ManagedService::stop);
         relays.forEach(relay -> relay.setOpen(running));
+        if (running && stopped) {
+            discovery.awaitOverdueLookups(registry.services());
+        } else if (!running && !(context instanceof ConfigurableApplicationContext owner && owner.isClosed())) {
+            // A checkpoint may follow at once. A close needs no wait, since it ends the sockets itself.
+            discovery.awaitClosedSockets();
+        }
+        stopped = !running;
     }
 
     @Override
