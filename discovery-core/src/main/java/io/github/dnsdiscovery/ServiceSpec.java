@@ -94,7 +94,7 @@ public final class ServiceSpec {
         return with(copy -> copy.allowedDomains = List.copyOf(domains));
     }
 
-    /** Sets how many failed HTTP calls in a row eject an address; 5 by default, and 0 is never. */
+    /** Sets how many failed calls in a row eject an address; 5 by default, and 0 is never. */
     public ServiceSpec withEjectAfter(int calls) {
         return with(copy -> copy.ejectAfter = calls);
     }
@@ -187,7 +187,7 @@ public final class ServiceSpec {
         return settings.allowedDomains;
     }
 
-    /** {@return how many failed HTTP calls in a row eject an address; 0 for never} */
+    /** {@return how many failed calls in a row eject an address; 0 for never} */
     public int ejectAfter() {
         return settings.ejectAfter;
     }
