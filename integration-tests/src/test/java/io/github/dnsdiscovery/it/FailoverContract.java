@@ -8,8 +8,17 @@ import static org.awaitility.Awaitility.await;
 import io.github.dnsdiscovery.ServiceState;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
@@ -51,6 +60,21 @@ abstract class FailoverContract {
 
     /** The first server refuses writes from now on, and the second takes them. */
     abstract void demoteFirst() throws Exception;
+
+    /** What lets a call wait for a slow reply. */
+    String[] patientSettings() {
+        return new String[0];
+    }
+
+    /** Whether new calls go to the connections that it has, whatever a new one would meet. */
+    boolean keepsSessions() {
+        return true;
+    }
+
+    /** Ends the call that this thread waits for, as an impatient caller does. It must not block. */
+    void giveUp(Thread caller) throws Exception {
+        caller.interrupt();
+    }
 
     /** The owner of the SRV records, under example.com. */
     String owner() {
@@ -112,6 +136,84 @@ abstract class FailoverContract {
                 assertThat(write()).isEqualTo(name);
             }
         });
+    }
+
+    private String[] patientAnd(String setting) {
+        return Stream.concat(Stream.of(patientSettings()), Stream.of("discovery.services.db." + setting))
+                .toArray(String[]::new);
+    }
+
+    /** Returns when the server's reply is being held. */
+    private Thread beginSlowly(FutureTask<String> call) throws Exception {
+        CompletableFuture<Boolean> held = first.holdReplies();
+        Thread caller = new Thread(call);
+        caller.start();
+        held.get(30, TimeUnit.SECONDS);
+        return caller;
+    }
+
+    @Test
+    void aSlowCallOutlivesItsServersGracefulStop() throws Exception {
+        startOnFirst(primaryAndStandby(), patientSettings());
+        awaitWritesOn("first");
+        FutureTask<String> slow = new FutureTask<>(this::write);
+        beginSlowly(slow);
+        first.stopListening();
+        eventually().until(() -> application.service().select().host().startsWith("second"));
+        application.publish(records(0, 0, "second", SECOND));
+        // Longer than a dead server is given.
+        assertThatThrownBy(() -> slow.get(4, TimeUnit.SECONDS)).isInstanceOf(TimeoutException.class);
+        first.releaseReplies();
+        assertThat(slow.get(30, TimeUnit.SECONDS)).isEqualTo("first");
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aRestartOfTwoSecondsSendsNothingToTheStandbyUnderFailoverAfter() throws Exception {
+        startOnFirst(primaryAndStandby(), "discovery.services.db.failover-after=60s");
+        first.close();
+        Set<String> takers = ConcurrentHashMap.newKeySet();
+        FutureTask<Void> caller = new FutureTask<>(() -> eventually().until(() -> takers.add(write())), null);
+        new Thread(caller).start();
+        assertThatThrownBy(() -> caller.get(2, TimeUnit.SECONDS)).isInstanceOf(TimeoutException.class);
+        first = new Relay(FIRST, port, server("first"));
+        caller.get(40, TimeUnit.SECONDS);
+        assertThat(takers).containsExactly("first");
+    }
+
+    @Test
+    void whileSynsAreDroppedNoCallFailsAndSessionsKeepTheirWork() throws Exception {
+        startOnFirst(primaryAndStandby(), patientSettings());
+        awaitWritesOn("first");
+        first.dropSyns();
+        Set<String> takers = new HashSet<>();
+        try (Socket another = application.service().socketFactory().createSocket()) {
+            CompletableFuture<Throwable> connect = CompletableFuture.supplyAsync(
+                    () -> catchThrowable(
+                            () -> another.connect(InetSocketAddress.createUnresolved("db.discovered", 1), 6000)),
+                    task -> new Thread(task).start());
+            while (!connect.isDone()) {
+                takers.add(write());
+            }
+            if (keepsSessions()) {
+                assertThat(connect.join()).isInstanceOf(SocketTimeoutException.class);
+                assertThat(takers).containsExactly("first");
+            }
+        }
+    }
+
+    @Test
+    void aCallerThatGivesUpEjectsNothing() throws Exception {
+        startOnFirst(primaryAndStandby(), patientAnd("eject-after=1"));
+        awaitWritesOn("first");
+        Thread caller = beginSlowly(new FutureTask<>(this::write));
+        giveUp(caller);
+        caller.join(300);
+        first.releaseReplies();
+        caller.join();
+        for (int i = 0; i < 30; i++) {
+            assertThat(write()).isEqualTo("first");
+        }
     }
 
     @Test

@@ -89,6 +89,11 @@ class HttpFailoverTest extends FailoverContract {
     }
 
     @Override
+    boolean keepsSessions() {
+        return false;
+    }
+
+    @Override
     String write() {
         return post.get();
     }

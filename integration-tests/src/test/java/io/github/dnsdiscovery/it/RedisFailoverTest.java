@@ -17,6 +17,8 @@ class RedisFailoverTest extends FailoverContract {
     private static final int PORT = Images.freePort();
     private static final int TLS_PORT = Images.freePort();
 
+    private String timeout = "2s";
+
     @Container
     static final Databases DATABASES = new Databases();
 
@@ -47,7 +49,7 @@ class RedisFailoverTest extends FailoverContract {
                 Stream.concat(
                                 Stream.of(
                                         "spring.data.redis.host=db.discovered",
-                                        "spring.data.redis.timeout=2s",
+                                        "spring.data.redis.timeout=" + timeout,
                                         "spring.data.redis.ssl.bundle=db",
                                         "spring.ssl.bundle.pem.db.truststore.certificate="
                                                 + Certificate.SERVERS
@@ -55,6 +57,12 @@ class RedisFailoverTest extends FailoverContract {
                                                         .toUri()),
                                 Stream.of(settings))
                         .toArray(String[]::new));
+    }
+
+    @Override
+    String[] patientSettings() {
+        timeout = "60s";
+        return super.patientSettings();
     }
 
     @Override

@@ -139,7 +139,7 @@ class RedisTest {
 
     @Test
     void aCommandThatCannotBeDrainedFailsAndIsNotSentAgain() throws Exception {
-        var values = startOnFirst("spring.data.redis.timeout=4s").opsForValue();
+        var values = startOnFirst("discovery.services.db.drain-timeout=2s").opsForValue();
         assertThat(values.get("name")).isEqualTo(Databases.FIRST);
         cli(Databases.FIRST, "client pause 60000 write");
         CompletableFuture<Long> stuck = application

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.it;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -10,6 +12,7 @@ import java.net.Socket;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.awaitility.Awaitility;
@@ -23,7 +26,10 @@ final class Relay implements AutoCloseable {
     private final InetSocketAddress server;
     private final Set<Closeable> open = ConcurrentHashMap.newKeySet();
     private final Thread acceptor = new Thread(this::accept);
+    private volatile boolean accepting = true;
     private volatile boolean silent;
+    private volatile CompletableFuture<Boolean> repliesPass = completedFuture(true);
+    private volatile CompletableFuture<Boolean> replyHeld = new CompletableFuture<>();
 
     Relay(String address, int port, InetSocketAddress server) throws IOException {
         this.server = server;
@@ -34,10 +40,10 @@ final class Relay implements AutoCloseable {
 
     private void accept() {
         try {
-            while (!silent) {
+            while (accepting) {
                 Socket client = listener.accept();
                 open.add(client);
-                if (!silent) {
+                if (accepting) {
                     accepted.incrementAndGet();
                     lastClient = client.getInetAddress().getHostAddress();
                     connect(client);
@@ -59,16 +65,20 @@ final class Relay implements AutoCloseable {
         }
         client.setTcpNoDelay(true);
         upstream.setTcpNoDelay(true);
-        new Thread(() -> copy(client, upstream)).start();
-        new Thread(() -> copy(upstream, client)).start();
+        new Thread(() -> copy(client, upstream, false)).start();
+        new Thread(() -> copy(upstream, client, true)).start();
     }
 
-    private void copy(Socket from, Socket to) {
+    private void copy(Socket from, Socket to, boolean replies) {
         byte[] buffer = new byte[8192];
         try {
             for (int count = from.getInputStream().read(buffer);
                     count >= 0 && !silent;
                     count = from.getInputStream().read(buffer)) {
+                if (replies && !repliesPass.isDone()) {
+                    replyHeld.complete(true);
+                    repliesPass.join();
+                }
                 to.getOutputStream().write(buffer, 0, count);
             }
         } catch (IOException broken) {
@@ -80,9 +90,26 @@ final class Relay implements AutoCloseable {
         }
     }
 
-    /** Nothing passes and nothing closes. New connections get no reply, since the backlog is full. */
+    /** Makes the server look slow, and completes when a reply is being held. */
+    CompletableFuture<Boolean> holdReplies() {
+        replyHeld = new CompletableFuture<>();
+        repliesPass = new CompletableFuture<>();
+        return replyHeld;
+    }
+
+    void releaseReplies() {
+        repliesPass.complete(true);
+    }
+
+    /** Nothing passes and nothing closes. */
     void goSilent() throws IOException {
         silent = true;
+        dropSyns();
+    }
+
+    /** Open connections go on. New ones get no reply, since the backlog is full. */
+    void dropSyns() throws IOException {
+        accepting = false;
         for (int i = 0; i < 24; i++) {
             SocketChannel filler = SocketChannel.open();
             open.add(filler);
@@ -104,11 +131,16 @@ final class Relay implements AutoCloseable {
         }
     }
 
-    /** From now on it refuses. */
-    @Override
-    public void close() throws IOException {
+    /** From now on it refuses, and open connections go on. */
+    void stopListening() throws IOException {
         listener.close();
         Awaitility.await().pollDelay(Duration.ZERO).until(() -> !acceptor.isAlive());
+    }
+
+    @Override
+    public void close() throws IOException {
+        stopListening();
+        releaseReplies();
         dropConnections();
     }
 }

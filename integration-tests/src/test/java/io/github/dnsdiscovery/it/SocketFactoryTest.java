@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 /** A blocking client with a protocol of lines over TLS, which keeps a socket for some calls and has no timeout. */
 class SocketFactoryTest extends FailoverContract {
 
-    private static final int CALLS_PER_SOCKET = 10;
+    private int callsPerSocket = 10;
 
     @AutoClose
     final LineServer firstServer = new LineServer("first");
@@ -34,7 +34,8 @@ class SocketFactoryTest extends FailoverContract {
     @AutoClose
     final LineServer secondServer = new LineServer("second");
 
-    private Socket socket;
+    private volatile Socket socket;
+    private volatile Socket plain;
     private BufferedReader replies;
     private int calls;
 
@@ -86,6 +87,17 @@ class SocketFactoryTest extends FailoverContract {
     }
 
     @Override
+    String[] patientSettings() {
+        callsPerSocket = Integer.MAX_VALUE;
+        return super.patientSettings();
+    }
+
+    @Override
+    void giveUp(Thread caller) throws IOException {
+        plain.close();
+    }
+
+    @Override
     void demoteFirst() {
         firstServer.reply = "READONLY";
     }
@@ -93,7 +105,7 @@ class SocketFactoryTest extends FailoverContract {
     @Override
     String write() throws IOException {
         try {
-            if (socket == null || ++calls % CALLS_PER_SOCKET == 0) {
+            if (socket == null || ++calls % callsPerSocket == 0) {
                 connect();
             }
             socket.getOutputStream().write('\n');
@@ -113,7 +125,7 @@ class SocketFactoryTest extends FailoverContract {
 
     private void connect() throws IOException {
         hangUp();
-        Socket plain = application.service().socketFactory().createSocket("db.discovered", 1);
+        plain = application.service().socketFactory().createSocket("db.discovered", 1);
         SSLSocket secure = (SSLSocket) Certificate.SERVERS
                 .context()
                 .getSocketFactory()
