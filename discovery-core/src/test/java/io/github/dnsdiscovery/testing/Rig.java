@@ -29,6 +29,7 @@ import io.github.dnsdiscovery.internal.socket.TcpConnector;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
@@ -210,6 +211,21 @@ public final class Rig implements AutoCloseable {
             loop.schedule(
                     dead.test(key) ? Connector.TIMEOUT : 1_000_000,
                     () -> result.accept(dead.test(key) ? Optional.of(new SocketTimeoutException()) : Optional.empty()));
+        };
+        return probed;
+    }
+
+    /** Like {@link #fakeProbes}, and those that refuse do so at once. */
+    public List<String> fakeProbes(Predicate<String> dead, Predicate<String> refusing) {
+        List<String> probed = fakeProbes(dead);
+        Connector others = connector;
+        connector = (address, result) -> {
+            if (refusing.test(Addresses.format(address))) {
+                probed.add(Addresses.format(address));
+                loop.schedule(1_000_000, () -> result.accept(Optional.of(new ConnectException())));
+            } else {
+                others.tryConnection(address, result);
+            }
         };
         return probed;
     }

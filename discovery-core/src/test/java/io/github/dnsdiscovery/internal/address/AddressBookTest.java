@@ -309,4 +309,82 @@ class AddressBookTest {
         assertThat(rig.await(orders.addressesOf("seed.example.com"))).containsExactly(Addresses.parse("192.0.2.1"));
         assertThat(rig.await(orders.addressesOf("member.example.com"))).containsExactly(Addresses.parse("192.0.2.2"));
     }
+
+    @Test
+    void theRecordThatCameWithSrvWinsOverTheTargetsOwn() {
+        server.publish("_api._tcp 0 SRV 0 0 80 a", "a 0 A 192.0.2.1").tamper(reply -> {
+            if (reply.getQuestion().getType() == Type.A) {
+                reply.removeAllRecords(Section.ANSWER);
+                reply.addRecord(
+                        Addresses.record(reply.getQuestion().getName(), 0, Addresses.parse("192.0.2.9")),
+                        Section.ANSWER);
+            }
+        });
+        WatchedService service = inUse(API);
+        for (int i = 0; i < 120; i++) {
+            assertThat(addresses(service)).containsExactly("192.0.2.1");
+            service.router().askAgain();
+            rig.advanceSeconds(0.5);
+        }
+    }
+
+    @Test
+    void aMembersAddressOutlivesAnOutageAndNotADenial() {
+        server.publish("_mongodb._tcp.db SRV 0 0 1 m", "m 5 A 192.0.2.1");
+        WatchedService service = inUse(Rig.spec("mongodb+srv://db.example.com/?replicaSet=rs"));
+        server.beSilent();
+        rig.advanceSeconds(100);
+        assertThat(addresses(service)).containsExactly("192.0.2.1");
+        server.heal().publish("_mongodb._tcp.db SRV 0 0 1 m");
+        rig.advanceSeconds(31);
+        assertThat(addresses(service)).containsExactly("none");
+    }
+
+    @Test
+    void aMembersAddressesComeInDnsOrderWithTheFailedOnesLast() {
+        server.publish(
+                        "_mongodb._tcp.db SRV 0 0 1 m",
+                        "m A 192.0.2.3",
+                        "m A 192.0.2.1",
+                        "m A 192.0.2.4",
+                        "m A 192.0.2.2")
+                .omitAdditional();
+        AddressBook book =
+                inUse(Rig.spec("mongodb+srv://db.example.com")).router().addresses();
+        String host = "m.example.com";
+        assertThat(book.inDialOrder(host, book.known(host)))
+                .map(address -> address.getAddress()[3] + 0)
+                .containsExactly(3, 1, 4, 2);
+        book.dialFailed(host);
+        book.dialFailed(host);
+        assertThat(book.inDialOrder(host, book.known(host)))
+                .map(address -> address.getAddress()[3] + 0)
+                .containsExactly(1, 4, 2, 3);
+    }
+
+    @Test
+    void renewalsThatChangeNothingAreNotCountedAndAMoveIs() {
+        WatchedService service = inUse(API);
+        rig.advanceSeconds(100);
+        assertThat(service.changes()).isZero();
+        server.publish("_api._tcp 300 SRV 0 0 80 a", "a 10 A 192.0.2.2");
+        rig.advanceSeconds(12);
+        assertThat(service.changes()).isOne();
+    }
+
+    @Test
+    void aStopClosesTheSocketsOfLookupsUnderWayAndAStartMakesUpForThem() {
+        WatchedService service = inUse(API.withMaxRefresh(Duration.ofSeconds(5)));
+        server.beSilent();
+        rig.advanceSeconds(6);
+        assertThat(rig.transport.open).isPositive();
+        service.stop();
+        rig.settle();
+        assertThat(rig.transport.open).isZero();
+        rig.advanceSeconds(20);
+        server.publish("_api._tcp 300 SRV 0 0 80 a", "a 10 A 192.0.2.2").delay(Duration.ofMillis(200));
+        service.start();
+        rig.await(service.catchUp());
+        assertThat(addresses(service)).containsExactly("192.0.2.2");
+    }
 }

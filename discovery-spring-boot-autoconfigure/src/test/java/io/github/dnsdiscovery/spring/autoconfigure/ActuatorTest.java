@@ -128,6 +128,24 @@ class ActuatorTest {
                         .functionTimer()
                         .count())
                 .isEqualTo(1);
+        assertThat(meters.get("discovery.connections")
+                        .tag("service", "db")
+                        .gauge()
+                        .value())
+                .isZero();
+        assertThat(meters.get("discovery.changes")
+                        .tag("service", "db")
+                        .functionCounter()
+                        .count())
+                .isZero();
+        assertThat(meters.get("discovery.ejections").tag("service", "db").functionCounters())
+                .map(counter -> counter.getId().getTag("cause"))
+                .containsExactlyInAnyOrder("refusing", "crowded", "in-doubt", "sick");
+        assertThat(meters.get("discovery.connections.ended")
+                        .tag("service", "db")
+                        .functionCounters())
+                .map(counter -> counter.getId().getTag("how"))
+                .containsExactlyInAnyOrder("drained", "cut");
         assertThat(meters.get("discovery.answer.age")
                         .tag("service", "extra")
                         .timeGauge()

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.springframework.test.web.client.match.MockRestRequestMatchers.requestTo;
 import static org.springframework.test.web.client.response.MockRestResponseCreators.withSuccess;
 
+import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
 import io.github.dnsdiscovery.spring.testing.Backend;
@@ -161,6 +162,29 @@ class HttpDialingTest {
                                 .limit(4))
                         .containsExactly("first", "first", "second", "second"),
                 "discovery.services.orders.eject-after=2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor"})
+    void aBodyThatCannotBeReadEjectsNothing(String library) {
+        runner.withPropertyValues("spring.http.client.factory=" + library, "discovery.services.orders.eject-after=1")
+                .run(context -> {
+                    RestClient client =
+                            context.getBean(RestClient.Builder.class).build();
+                    assertThatThrownBy(() -> client.post()
+                                    .uri("http://orders/x")
+                                    .body(out -> {
+                                        throw new IOException("The upload's source is gone");
+                                    })
+                                    .retrieve()
+                                    .toBodilessEntity())
+                            .isInstanceOf(RuntimeException.class);
+                    assertThat(context.getBean(DiscoveredServices.class)
+                                    .get("orders")
+                                    .select()
+                                    .port())
+                            .isEqualTo(first.port());
+                });
     }
 
     @Test

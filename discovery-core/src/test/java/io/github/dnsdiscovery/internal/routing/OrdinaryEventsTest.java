@@ -1,0 +1,257 @@
+package io.github.dnsdiscovery.internal.routing;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
+import io.github.dnsdiscovery.testing.Logs;
+import io.github.dnsdiscovery.testing.Rig;
+import io.github.dnsdiscovery.testing.TestServer;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** Deploys, restarts and lost packets, in which a plain host name loses nothing. */
+class OrdinaryEventsTest {
+
+    private static final String PRIMARY = "192.0.2.1:1";
+    private static final String STANDBY = "192.0.2.2:1";
+    private static final ServiceSpec DB = Rig.spec("srv://_db._tcp.example.com.");
+
+    @AutoClose
+    final Rig rig = new Rig();
+
+    @AutoClose
+    final Logs logs = new Logs(ch.qos.logback.classic.Level.ERROR);
+
+    final TestServer server = rig.server.publish(
+            "db A 192.0.2.1", "standby A 192.0.2.2", "_db._tcp SRV 0 0 1 db", "_db._tcp SRV 1 0 1 standby");
+    final Set<String> silent = new HashSet<>();
+    final Set<String> refusing = new HashSet<>();
+    final List<String> probed = rig.fakeProbes(silent::contains, refusing::contains);
+    final List<String> told = new ArrayList<>();
+    final List<String> dialled = new ArrayList<>();
+    WatchedService service;
+
+    private Lease session(ServiceSpec spec) {
+        service = rig.watch(spec);
+        rig.await(service.router().first());
+        rig.advanceSeconds(1);
+        Lease lease = connect().join().lease(() -> told.add("drain"), () -> told.add("cut"));
+        lease.heard();
+        dialled.clear();
+        return lease;
+    }
+
+    /** Lets the time of a prompt connect pass. */
+    private CompletableFuture<Route> connect() {
+        CompletableFuture<Route> connected = service.router()
+                .dialer()
+                .connectAsync(Duration.ofSeconds(10), (route, timeout) -> {
+                    String address = Addresses.format(route.address());
+                    dialled.add(address + " for " + timeout.toSeconds());
+                    CompletableFuture<Route> attempt = new CompletableFuture<>();
+                    if (silent.contains(address)) {
+                        rig.loop.schedule(
+                                timeout.toNanos(),
+                                () -> attempt.completeExceptionally(new SocketTimeoutException("Connect timed out")));
+                        return attempt;
+                    }
+                    return refusing.contains(address) ? failedFuture(new ConnectException()) : completedFuture(route);
+                });
+        rig.advanceSeconds(0.3);
+        return connected;
+    }
+
+    private void dropPrimaryFromDns() {
+        server.publish("standby A 192.0.2.2", "_db._tcp SRV 0 0 1 standby");
+        rig.refresh(service);
+    }
+
+    @Test
+    void aServerThatRefusesIsDrainedAndNeverCut() {
+        Lease lease = session(DB);
+        lease.setWaiting(true);
+        refusing.add(PRIMARY);
+        rig.advanceSeconds(30);
+        dropPrimaryFromDns();
+        rig.advanceSeconds(600);
+        lease.close();
+        assertThat(told).containsExactly("drain");
+        assertThat(Stream.of("refusing", "drained", "cut").map(service.router().stats()::total))
+                .containsExactly(1L, 1L, 0L);
+    }
+
+    @Test
+    void aCrowdedPrimaryKeepsItsSessionsAndGetsTheRestOfTheTimeoutWhileCallsGoElsewhere() {
+        Lease lease = session(DB);
+        silent.add(PRIMARY);
+        CompletableFuture<Route> another = connect();
+        for (int i = 0; i < 40; i++) {
+            lease.heard();
+            rig.advanceSeconds(0.5);
+        }
+        assertThat(dialled).containsExactly(PRIMARY + " for 2", PRIMARY + " for 8");
+        assertThat(another).isCompletedExceptionally();
+        assertThat(told).isEmpty();
+        assertThat(service.select().host()).isEqualTo("standby.example.com");
+    }
+
+    @Test
+    void aWordFromAPrimaryInDoubtDrainsTheSessionThatWentToTheStandby() {
+        Lease lease = session(DB);
+        silent.add(PRIMARY);
+        rig.await(connect()).lease(() -> told.add("drain the standby"), () -> {});
+        lease.heard();
+        rig.settle();
+        assertThat(told).containsExactly("drain the standby");
+    }
+
+    @Test
+    void anOutageOfOurOwnNetworkCutsNothing() {
+        session(DB).setWaiting(true);
+        silent.addAll(List.of(PRIMARY, STANDBY));
+        rig.advanceSeconds(8);
+        silent.clear();
+        rig.advanceSeconds(20);
+        assertThat(told).isEmpty();
+        assertThat(service.ejected()).isEmpty();
+    }
+
+    @Test
+    void failoverAfterKeepsCallsOnThePrimaryAndCutsNoneUntilItIsOver() {
+        session(DB.withFailoverAfter(Duration.ofSeconds(30))).setWaiting(true);
+        silent.add(PRIMARY);
+        var unused = connect();
+        rig.advanceSeconds(29);
+        assertThat(dialled).containsExactly(PRIMARY + " for 10");
+        assertThat(service.select().host()).isEqualTo("db.example.com");
+        assertThat(told).isEmpty();
+        rig.advanceSeconds(10);
+        assertThat(told).containsExactly("drain", "cut");
+        assertThat(Addresses.format(connect().join().address())).isEqualTo(STANDBY);
+    }
+
+    @Test
+    void failoverAfterAlsoWaitsForAServerThatIsStarting() {
+        session(DB.withFailoverAfter(Duration.ofSeconds(3)));
+        Route starting = connect().join();
+        starting.unavailable();
+        assertThatThrownBy(() -> rig.await(starting.next().exceptionally(none -> {
+                    throw new IllegalStateException(none);
+                })))
+                .hasMessageContaining("takes a connection");
+        rig.advanceSeconds(3);
+        assertThat(Addresses.format(rig.await(starting.next()).address())).isEqualTo(STANDBY);
+    }
+
+    @Test
+    void drainTimeoutCutsACallOnAServerThatHangs() {
+        session(DB.withDrainTimeout(Duration.ofSeconds(5))).setWaiting(true);
+        rig.advanceSeconds(60);
+        dropPrimaryFromDns();
+        rig.advanceSeconds(4.8);
+        assertThat(told).containsExactly("drain");
+        rig.advanceSeconds(0.4);
+        assertThat(told).containsExactly("drain", "cut");
+    }
+
+    @Test
+    void negativeTimesAreRefused() {
+        assertThat(rig.failure(DB.withFailoverAfter(Duration.ofSeconds(-1)))).contains("failover-after", "0s or more");
+        assertThat(rig.failure(DB.withDrainTimeout(Duration.ofSeconds(-1)))).contains("drain-timeout", "0s or more");
+    }
+
+    @Test
+    void failedCallsGetThirtyProbesBetweenTwoConnectionsAndThenOneAMinute() {
+        session(DB);
+        Route route = connect().join();
+        for (int second = 0; second < 200; second++) {
+            route.callFailed();
+            rig.advanceSeconds(1);
+        }
+        assertThat(probed).hasSize(32);
+        route.lease(() -> {}, () -> {}).heard();
+        rig.advanceSeconds(1);
+        assertThat(probed).hasSize(33);
+    }
+
+    @Test
+    void anEjectedAddressIsNoAlternativeAndAnIdleConnectionCausesNothing() {
+        session(DB);
+        server.seen.clear();
+        rig.advanceSeconds(50);
+        assertThat(probed).isEmpty();
+        assertThat(server.seen).isEmpty();
+        refusing.add(STANDBY);
+        service.eject(service.endpoints().get(1), new ConnectException());
+        var unused = connect();
+        assertThat(dialled).containsExactly(PRIMARY + " for 10");
+    }
+
+    @Test
+    void aSickStandbyComesBeforeADeadPrimaryAndGetsNoProbes() {
+        session(DB).close();
+        silent.add(PRIMARY);
+        Route standby = rig.await(connect());
+        rig.advanceSeconds(3);
+        probed.clear();
+        for (int call = 0; call < 5; call++) {
+            standby.unavailable();
+        }
+        standby.callFailed();
+        rig.advanceSeconds(4);
+        assertThat(service.ejected()).hasSize(2);
+        assertThat(service.router().first().join().address()).isEqualTo(standby.address());
+        assertThat(service.select()).isEqualTo(standby.endpoint());
+        assertThat(probed).doesNotContain(STANDBY);
+    }
+
+    @Test
+    void oneConnectPassesAThousandRefusalsWithAFewNewTables() {
+        server.publish(IntStream.range(0, 1000)
+                .mapToObj(i -> "a A 10.0." + i / 250 + "." + i % 250)
+                .toArray(String[]::new));
+        IntStream.range(0, 1000).forEach(i -> refusing.add("10.0." + i / 250 + "." + i % 250 + ":1"));
+        service = rig.watch("dns://a.example.com.:1");
+        Set<RouteTable> tables = new HashSet<>();
+
+        CompletableFuture<Route> none = service.router().dialer().connectAsync(Duration.ZERO, (route, timeout) -> {
+            dialled.add(route.toString());
+            tables.add(service.router().book.table());
+            return failedFuture(new ConnectException());
+        });
+        rig.advanceSeconds(0.4);
+        assertThatThrownBy(none::join).hasMessageContaining("and 990 more");
+        assertThat(dialled).hasSize(1000).doesNotHaveDuplicates();
+        assertThat(tables).hasSizeLessThan(20);
+        assertThat(service.ejected()).hasSize(1000);
+    }
+
+    @Test
+    void anAddressLeadsBackToItsRoute() {
+        session(DB);
+        assertThat(service.router()
+                        .routeOf(new InetSocketAddress("192.0.2.2", 1))
+                        .map(Route::serverName))
+                .contains("standby.example.com");
+        assertThat(service.router().routeOf(new InetSocketAddress("192.0.2.2", 2)))
+                .isEmpty();
+    }
+}

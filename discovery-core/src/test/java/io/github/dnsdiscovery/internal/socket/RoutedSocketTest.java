@@ -1,0 +1,147 @@
+package io.github.dnsdiscovery.internal.socket;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.github.dnsdiscovery.Dialer;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.watch.WatchedService;
+import io.github.dnsdiscovery.testing.Rig;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketAddress;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import javax.net.SocketFactory;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** Real sockets on loopback, beside a router on the fake clock. */
+class RoutedSocketTest {
+
+    private static final SocketAddress ANYWHERE = InetSocketAddress.createUnresolved("db.discovered", 1);
+
+    @AutoClose
+    final Rig rig = new Rig();
+
+    @AutoClose
+    final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getByName("127.0.0.1"));
+
+    final List<String> probed = rig.fakeProbes(silent -> false);
+    final WatchedService service;
+
+    RoutedSocketTest() throws IOException {
+        rig.server.publish(
+                "_db._tcp 300 SRV 0 0 " + listener.getLocalPort() + " a",
+                "_db._tcp 300 SRV 1 0 1 a",
+                "a 300 A 127.0.0.1");
+        service = rig.watch("srv://_db._tcp.example.com.");
+        rig.await(service.router().first());
+        rig.advanceSeconds(1);
+        rig.server.seen.clear();
+    }
+
+    private int connections() {
+        return service.router().connectionsByAddress().values().stream()
+                .mapToInt(open -> open)
+                .sum();
+    }
+
+    @Test
+    void aCloseEndsTheWaitForAnAddress() throws Exception {
+        rig.server.beSilent();
+        Socket socket =
+                rig.engine().watch("dns://b.example.com.:1").socketFactory().createSocket();
+        FutureTask<Throwable> connect = new FutureTask<>(() -> catchThrowable(() -> socket.connect(ANYWHERE)));
+        Thread caller = new Thread(connect);
+        caller.start();
+        while (caller.getState() != Thread.State.TIMED_WAITING) {
+            Thread.onSpinWait();
+        }
+        socket.close();
+        assertThat(connect.get()).isInstanceOf(SocketException.class).hasMessage("Socket closed");
+    }
+
+    @Test
+    void aReaderThatHasWrittenNothingIsNoEvidenceAndOneThatHasGetsKeepAliveUntilItHears() throws IOException {
+        try (Socket socket = service.socketFactory().createSocket("db.discovered", 1);
+                Socket server = listener.accept()) {
+            socket.setSoTimeout(1);
+            assertThatThrownBy(socket.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
+            rig.advanceSeconds(30);
+            assertThat(probed).isEmpty();
+            assertThat(rig.server.seen).isEmpty();
+
+            socket.getOutputStream().write(1);
+            assertThatThrownBy(socket.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
+            rig.advanceSeconds(4);
+            assertThat(probed).hasSize(1);
+            assertThat(socket.getKeepAlive()).isTrue();
+            server.getOutputStream().write(2);
+            socket.setSoTimeout(0);
+            assertThat(socket.getInputStream().read()).isEqualTo(2);
+            assertThat(socket.getKeepAlive()).isFalse();
+        }
+    }
+
+    @Test
+    void aSocketThatWasDroppedIsCollectedWithItsLease() throws IOException {
+        service.socketFactory()
+                .createSocket("db.discovered", 1)
+                .getOutputStream()
+                .write(1);
+        assertThat(connections()).isOne();
+        for (int i = 0; i < 20 && connections() > 0; i++) {
+            System.gc();
+            rig.advanceSeconds(1);
+        }
+        assertThat(connections()).isZero();
+        try (Socket server = listener.accept()) {
+            assertThat(server.getInputStream().readAllBytes()).containsExactly(1);
+        }
+    }
+
+    @Test
+    void hooksLayerTheConnectionAndHearOfItsDrain() throws IOException {
+        List<Object> seen = new ArrayList<>();
+        SocketFactory sockets = service.router().dialer().socketFactory(new Dialer.SocketHooks() {
+            @Override
+            public Socket layer(Socket connected, Route route) {
+                seen.add(route.serverName());
+                return new Socket() {
+                    @Override
+                    public InputStream getInputStream() {
+                        return new ByteArrayInputStream(new byte[] {7});
+                    }
+
+                    @Override
+                    public synchronized void close() throws IOException {
+                        connected.close();
+                    }
+                };
+            }
+
+            @Override
+            public void drain(Socket socket) {
+                seen.add(socket);
+            }
+        });
+        try (Socket socket = sockets.createSocket("db.discovered", 1)) {
+            assertThat(socket.getInputStream().read()).isEqualTo(7);
+            rig.server.publish("_db._tcp SRV 0 0 1 a", "a A 127.0.0.1");
+            rig.refresh(service);
+            assertThat(seen).containsExactly("a.example.com", socket);
+            assertThat(socket.isClosed()).isFalse();
+        }
+        assertThat(connections()).isZero();
+    }
+}
