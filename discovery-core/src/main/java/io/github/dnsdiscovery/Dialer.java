@@ -14,7 +14,8 @@ import javax.net.SocketFactory;
  *
  * <p>An attempt gives way to the next route if its failure {@linkplain Route#isConnectFailure is one to connect}, if it has
  * reported {@link Route#wrongRole()} or {@link Route#unavailable()}, or if its lease was told to drain. Any other failure,
- * such as a wrong password, is the caller's.
+ * such as a wrong password, is the caller's. A client that reports {@code unavailable()} also reports {@link Route#served()}
+ * when a server lets it in.
  */
 public interface Dialer {
 
@@ -55,7 +56,7 @@ public interface Dialer {
      */
     <C, X extends Exception> C connect(Duration timeout, Attempt<C, X> attempt) throws X, IOException;
 
-    /** Like {@link #connect}, and blocks nowhere. Cancelling the future prevents further attempts. */
+    /** Like {@link #connect}, and blocks nowhere. Cancelling the future prevents further attempts, and an {@link AutoCloseable} that comes too late is closed. */
     <C> CompletableFuture<C> connectAsync(Duration timeout, BiFunction<Route, Duration, CompletableFuture<C>> attempt);
 
     /** {@return sockets like those of {@link DiscoveredService#socketFactory()}, with these hooks} */

@@ -6,6 +6,7 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 
 /** An address to dial and the name to speak to there, for one call. A client reports what it saw; nothing here blocks. */
 public interface Route {
@@ -44,8 +45,13 @@ public interface Route {
      */
     Socket newSocket() throws IOException;
 
-    /** Like {@link #newSocket()}, for a client that is to hear the drain of the socket's {@linkplain #lease lease}. */
-    default Socket newSocket(Runnable drain) throws IOException {
+    /**
+     * Like {@link #newSocket()}, for a client that knows more than its socket.
+     *
+     * @param drain runs as that of a {@linkplain #lease lease} does
+     * @param inCall whether a read waits for the rest of a reply. By itself a socket waits only from a write to the next byte
+     */
+    default Socket newSocket(Runnable drain, BooleanSupplier inCall) throws IOException {
         return newSocket();
     }
 
@@ -90,7 +96,7 @@ public interface Route {
      * {@link Discovery}'s.
      *
      * @param drain runs when the address has departed, or refuses while there is another: finish what is under way, start nothing new, and close
-     * @param abort runs when it is dead, or after {@code drain-timeout}: close the socket, so that no caller stays blocked.
+     * @param abort runs when it is dead, or has been out of DNS for {@code drain-timeout}: close the socket, so that no caller stays blocked.
      *     Probes go straight to the address, so for a connection through a proxy this should do nothing
      */
     Lease lease(Runnable drain, Runnable abort);

@@ -29,6 +29,11 @@ public interface Router {
         throw new DiscoveryException("Only the router of a Discovery's service has a dialer.");
     }
 
+    /** {@return a new connect loop whose connections keep to one address while that stays selected, as those to a cache or broker must} */
+    default Dialer stickyDialer() {
+        return dialer();
+    }
+
     /** {@return the route to an address that the service lists, for a client that has dialled it by itself} */
     default Optional<Route> routeOf(InetSocketAddress address) {
         return routes().getNow(List.of()).stream()

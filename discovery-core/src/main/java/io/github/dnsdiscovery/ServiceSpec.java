@@ -107,7 +107,7 @@ public final class ServiceSpec {
         return with(copy -> copy.failoverAfter = requireNonNull(patience, "patience"));
     }
 
-    /** Sets how long a busy connection may stay on an address that has departed; by default, until that is dead. */
+    /** Sets how long a busy connection may stay on an address that DNS has dropped; by default, until that is dead. */
     public ServiceSpec withDrainTimeout(Duration timeout) {
         return with(copy -> copy.drainTimeout = timeout);
     }
@@ -197,7 +197,7 @@ public final class ServiceSpec {
         return settings.failoverAfter;
     }
 
-    /** {@return how long a busy connection may stay on an address that has departed, if set} */
+    /** {@return how long a busy connection may stay on an address that DNS has dropped, if set} */
     public Optional<Duration> drainTimeout() {
         return Optional.ofNullable(settings.drainTimeout);
     }

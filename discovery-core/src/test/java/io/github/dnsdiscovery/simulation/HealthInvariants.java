@@ -80,7 +80,7 @@ final class HealthInvariants {
     void cut(SimulatedCaller.Connection connection) {
         SimulatedServer server = connection.server;
         long now = world.now();
-        if (hasDeparted(server)
+        if (!listed().containsKey(server)
                 && connection.drainedAt >= 0
                 && world.spec
                         .drainTimeout()

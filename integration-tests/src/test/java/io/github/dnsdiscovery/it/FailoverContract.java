@@ -165,6 +165,7 @@ abstract class FailoverContract {
         assertThatThrownBy(() -> slow.get(4, TimeUnit.SECONDS)).isInstanceOf(TimeoutException.class);
         first.releaseReplies();
         assertThat(slow.get(30, TimeUnit.SECONDS)).isEqualTo("first");
+        first.close();
         awaitWritesOn("second");
     }
 

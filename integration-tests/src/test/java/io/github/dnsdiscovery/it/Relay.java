@@ -110,6 +110,9 @@ final class Relay implements AutoCloseable {
     /** Open connections go on. New ones get no reply, since the backlog is full. */
     void dropSyns() throws IOException {
         accepting = false;
+        // The acceptor takes one more, and must not make room later.
+        open.add(new Socket(listener.getInetAddress(), listener.getLocalPort()));
+        Awaitility.await().pollDelay(Duration.ZERO).until(() -> !acceptor.isAlive());
         for (int i = 0; i < 24; i++) {
             SocketChannel filler = SocketChannel.open();
             open.add(filler);

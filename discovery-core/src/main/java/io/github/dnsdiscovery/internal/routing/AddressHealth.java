@@ -44,7 +44,7 @@ final class AddressHealth {
     final Set<OpenConnection> connections = ConcurrentHashMap.newKeySet();
     final ProbeSchedule probes = new ProbeSchedule();
     volatile Health state = Health.WELL;
-    volatile long changedAt = -FORGIVEN_AFTER;
+
     volatile long ejectedAt = -FORGIVEN_AFTER;
     volatile long lastHeard = -1;
 
@@ -60,6 +60,7 @@ final class AddressHealth {
     volatile long pauseEnds;
 
     private int pauses;
+    private long lastEvidence = -FORGIVEN_AFTER;
     String reason = "";
 
     AddressHealth(Candidate candidate) {
@@ -68,12 +69,13 @@ final class AddressHealth {
 
     /** The one place where the state changes. {@code began} is when the connect, probe or call began. */
     void observe(Evidence evidence, long began, long now) {
-        if (state == Health.WELL && now - changedAt >= FORGIVEN_AFTER && failedCalls == 0) {
+        if (state == Health.WELL && now - lastEvidence >= FORGIVEN_AFTER) {
             troubledSince = NEVER;
             pauses = 0;
             probes.forgive();
         }
         boolean heard = lastHeard > began;
+        boolean wasOut = state.isOutOfReach();
         boolean wasSilent = silentSince != NEVER && lastHeard <= silentSince;
         Health next = switch (evidence) {
             // What began before an ejection proves nothing.
@@ -94,11 +96,9 @@ final class AddressHealth {
                 ? NEVER
                 : wasSilent ? silentSince : evidence == Evidence.PROBE_UNANSWERED ? began : NEVER;
         keepCount(evidence, next, now);
-        if (next != state) {
-            ejectedAt = state == Health.WELL ? now : ejectedAt;
-            changedAt = now;
-            state = next;
-        }
+        ejectedAt = state == Health.WELL && next != state ? now : ejectedAt;
+        state = next;
+        lastEvidence = evidence == Evidence.CONNECTED && !wasOut ? lastEvidence : now;
     }
 
     private void keepCount(Evidence evidence, Health next, long now) {
@@ -119,9 +119,9 @@ final class AddressHealth {
         }
     }
 
-    /** Whether its trouble is too recent to give its calls to a later priority, or to cut them. */
-    boolean isInGrace(long failoverAfter, long now) {
-        long since = troubledSince;
-        return failoverAfter > 0 && (since == NEVER || now - since < failoverAfter);
+    /** Until when its trouble is too recent to give its calls to a later priority, or to cut them. */
+    long graceEnds(long failoverAfter) {
+        long since = state.isSilent() ? Math.max(troubledSince, lastHeard) : troubledSince;
+        return failoverAfter == 0 ? 0 : since == NEVER ? NEVER : since + failoverAfter;
     }
 }

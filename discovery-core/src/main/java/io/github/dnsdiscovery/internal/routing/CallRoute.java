@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.routing;
 
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
@@ -17,6 +18,7 @@ import java.net.Socket;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +40,7 @@ final class CallRoute implements CoreRoute {
     }
 
     final Candidate candidate;
-    final boolean sessions;
+    final Affinity affinity;
     volatile Outcome outcome = Outcome.UNKNOWN;
     volatile boolean hurried;
 
@@ -49,18 +51,19 @@ final class CallRoute implements CoreRoute {
     private final RouteTable drawnFrom;
     private final @Nullable Failover earlier;
     private volatile long began;
+    private volatile @Nullable Duration granted;
     private volatile boolean broken;
     private volatile boolean repeated;
 
     CallRoute(
             Candidate candidate,
             RouteTable drawnFrom,
-            boolean sessions,
+            Affinity affinity,
             @Nullable Failover earlier,
             ServiceRouter router) {
         this.candidate = candidate;
         this.drawnFrom = drawnFrom;
-        this.sessions = sessions;
+        this.affinity = affinity;
         this.earlier = earlier;
         this.router = router;
         this.began = router.book.now();
@@ -83,12 +86,12 @@ final class CallRoute implements CoreRoute {
 
     @Override
     public boolean isSelected() {
-        return router.book.table(sessions).isSelected(candidate.key());
+        return router.book.table(affinity).isSelected(candidate.key());
     }
 
     /** A first route may be kept, and begin many calls. */
     private Failover failover() {
-        return earlier != null ? earlier : router.newFailover(sessions);
+        return earlier != null ? earlier : router.newFailover(affinity);
     }
 
     @Override
@@ -98,11 +101,15 @@ final class CallRoute implements CoreRoute {
 
     @Override
     public Duration connectTimeout(Duration allowed) {
-        boolean isLong = allowed.isZero() || allowed.compareTo(SHORT_TIMEOUT) > 0;
-        hurried = isLong && hasAlternative();
-        return hurried
-                ? SHORT_TIMEOUT
-                : resumed && isLong && !allowed.isZero() ? allowed.minus(SHORT_TIMEOUT) : allowed;
+        // A socket inside the connect loop asks once more, with what the loop was given.
+        if (!allowed.equals(granted)) {
+            boolean isLong = allowed.isZero() || allowed.compareTo(SHORT_TIMEOUT) > 0;
+            hurried = isLong && hasAlternative();
+            granted = hurried
+                    ? SHORT_TIMEOUT
+                    : resumed && isLong && !allowed.isZero() ? allowed.minus(SHORT_TIMEOUT) : allowed;
+        }
+        return requireNonNull(granted);
     }
 
     @Override
@@ -134,12 +141,12 @@ final class CallRoute implements CoreRoute {
 
     @Override
     public Socket newSocket() {
-        return newSocket(() -> {});
+        return newSocket(() -> {}, () -> false);
     }
 
     @Override
-    public Socket newSocket(Runnable drain) {
-        return new LeasedSocket(this, drain);
+    public Socket newSocket(Runnable drain, BooleanSupplier inCall) {
+        return new LeasedSocket(this, drain, inCall);
     }
 
     @Override

@@ -19,13 +19,16 @@ final class Failover {
 
     private final HealthBook book;
     private final RandomGenerator random;
-    private final boolean sessions;
+    private final Affinity affinity;
     private final Set<CallRoute> tries = new LinkedHashSet<>();
     private final Set<Candidate> tried = new HashSet<>();
     private final Set<String> unconnected = new HashSet<>();
     private final Deque<Candidate> order = new ArrayDeque<>();
     private @Nullable RouteTable drawnFrom;
-    private int lastOpenPriority = Integer.MAX_VALUE;
+
+    /** The best that it has tried and that holds its priority, even if it has come back since. */
+    private @Nullable Candidate holder;
+
     private int silent;
     private boolean waitedInFull;
     private @Nullable Candidate cutShort;
@@ -34,10 +37,10 @@ final class Failover {
     /** Whether it has turned away from a server that took its connection, for that server's role say. */
     volatile boolean choosy;
 
-    Failover(HealthBook book, RandomGenerator random, boolean sessions) {
+    Failover(HealthBook book, RandomGenerator random, Affinity affinity) {
         this.book = book;
         this.random = random;
-        this.sessions = sessions;
+        this.affinity = affinity;
     }
 
     synchronized void leave(CallRoute route) {
@@ -54,8 +57,11 @@ final class Failover {
             silent++;
             waitedInFull |= !route.hurried;
             cutShort = cutShort == null ? candidate : cutShort;
-        } else if (outcome == CallRoute.Outcome.UNAVAILABLE && isInGrace(candidate)) {
-            lastOpenPriority = Math.min(lastOpenPriority, candidate.priority());
+        }
+        boolean failed = unconnected.contains(candidate.key()) || outcome == CallRoute.Outcome.UNAVAILABLE;
+        boolean holds = isInGrace(candidate) || (affinity.sessions && book.stateOf(candidate.key()) == Health.CROWDED);
+        if (failed && holds && (holder == null || candidate.priority() < holder.priority())) {
+            holder = candidate;
         }
         choosy |= outcome == CallRoute.Outcome.UNKNOWN
                 || outcome == CallRoute.Outcome.WRONG_ROLE
@@ -64,7 +70,7 @@ final class Failover {
 
     private boolean isInGrace(Candidate candidate) {
         AddressHealth address = book.addresses.get(candidate.key());
-        return address != null && address.isInGrace(book.failoverAfter, book.now());
+        return address != null && book.now() < address.graceEnds(book.failoverAfter);
     }
 
     synchronized boolean hasWaitedEnough() {
@@ -78,23 +84,22 @@ final class Failover {
             order.clear();
             order.addAll(table.failoverOrder(random));
         }
+        int lastOpen = holder != null && table.isListed(holder.key()) ? holder.priority() : Integer.MAX_VALUE;
         while (!order.isEmpty() && isSpent(order.element())) {
             order.remove();
         }
         return order.stream()
-                .filter(other -> !isSpent(other) && test.test(other))
+                .filter(other -> !isSpent(other) && other.priority() <= lastOpen && test.test(other))
                 .findFirst();
     }
 
     private boolean isSpent(Candidate candidate) {
-        return tried.contains(candidate)
-                || unconnected.contains(candidate.key())
-                || candidate.priority() > lastOpenPriority;
+        return tried.contains(candidate) || unconnected.contains(candidate.key());
     }
 
     /** Whether the call could go elsewhere, should this address turn out silent. */
     synchronized boolean hasAlternativeTo(Candidate current) {
-        RouteTable table = book.table(sessions);
+        RouteTable table = book.table(affinity);
         return silent + 1 < MOST_SILENT
                 && best(table, other -> !other.key().equals(current.key()))
                         .filter(other -> table.isInReach(other)

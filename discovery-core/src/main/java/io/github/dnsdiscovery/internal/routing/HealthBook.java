@@ -34,6 +34,10 @@ final class HealthBook {
     final long failoverAfter;
     final Map<String, AddressHealth> addresses = new ConcurrentHashMap<>();
     final RoutingStats stats = new RoutingStats();
+
+    /** Whether a connection of ours has got through without a proxy, so that probes can too. */
+    volatile boolean direct;
+
     private final ServiceSpec spec;
     private final TimeSource time;
     private final RouterOwner owner;
@@ -64,8 +68,8 @@ final class HealthBook {
     }
 
     /** For a client that keeps sessions, a crowded address holds its priority. */
-    RouteTable table(boolean sessions) {
-        return sessions ? forSessions : forCalls;
+    RouteTable table(Affinity affinity) {
+        return affinity.sessions ? forSessions : forCalls;
     }
 
     synchronized void list(List<DiscoveredEndpoint> inOrder, List<Candidate> listed) {
@@ -207,9 +211,9 @@ final class HealthBook {
                 continue;
             }
             ejected.put(candidate.key(), address.state);
-            if (address.isInGrace(failoverAfter, now)) {
+            if (now < address.graceEnds(failoverAfter)) {
                 lastOpen = Math.min(lastOpen, candidate.priority());
-                stale = Math.min(stale, address.troubledSince + failoverAfter);
+                stale = Math.min(stale, address.graceEnds(failoverAfter));
             }
             if (address.state == Health.CROWDED) {
                 lastOpenToSessions = Math.min(lastOpenToSessions, candidate.priority());

@@ -110,7 +110,7 @@ final class HealthWatch {
             watchConnections(address, listed, now);
             cutIfDead(
                     address,
-                    !listed || (lastReached > address.silentSince && !address.isInGrace(book.failoverAfter, now)),
+                    !listed || (lastReached > address.silentSince && now >= address.graceEnds(book.failoverAfter)),
                     now);
             if (address.state == Health.SICK && (!listed || now - address.pauseEnds >= TRIAL_OFFER)) {
                 book.report(address, Evidence.PARDONED, now);
@@ -136,7 +136,7 @@ final class HealthWatch {
         long waitingSince = NEVER;
         long departedSince = NEVER;
         for (OpenConnection connection : address.connections) {
-            watch(connection, now);
+            watch(connection, listed, now);
             waitingSince = Math.min(waitingSince, connection.waitingSince);
             departedSince = Math.min(departedSince, connection.departedSince);
         }
@@ -153,7 +153,7 @@ final class HealthWatch {
                 && now - address.lastHeard >= Math.min(SECOND, now - departedSince);
     }
 
-    private void watch(OpenConnection connection, long now) {
+    private void watch(OpenConnection connection, boolean listed, long now) {
         CoreRoute.OwnSocket socket = connection.socket;
         long waitingSince = connection.waitingSince;
         if (socket != null && socket.isDropped()) {
@@ -168,7 +168,7 @@ final class HealthWatch {
             drain(connection);
         }
         connection.departedSince = connection.hasDeparted() ? Math.min(connection.departedSince, now) : NEVER;
-        if (now - connection.departedSince >= drainTimeout) {
+        if (!listed && now - connection.departedSince >= drainTimeout) {
             cut(connection);
         }
     }
@@ -183,7 +183,10 @@ final class HealthWatch {
         if (address.state == Health.DEAD
                 && probes.ended - probes.escapeSince >= Connector.TIMEOUT / 2
                 && address.lastHeard <= address.silentSince) {
-            address.connections.forEach(this::cut);
+            // A caller that has yet to read what came is not blocked.
+            address.connections.stream()
+                    .filter(open -> open.socket == null || !open.socket.hasUnread())
+                    .forEach(this::cut);
         }
     }
 

@@ -48,13 +48,14 @@ final class OpenConnection implements Lease {
     }
 
     boolean hasDeparted() {
-        RouteTable table = book.table(route.sessions);
+        RouteTable table = book.table(route.affinity);
         String key = route.candidate.key();
-        return table.hasDeparted(key) && !(table.isListed(key) && table.selectedKeys.equals(passedOver));
+        return (table.hasDeparted(key) || route.affinity.isAstray(key, table))
+                && !(table.isListed(key) && table.selectedKeys.equals(passedOver));
     }
 
     boolean mustDrain() {
-        RouteTable table = book.table(route.sessions);
+        RouteTable table = book.table(route.affinity);
         return !draining
                 && (hasDeparted() || (table.stateOf(route.candidate.key()) == Health.REFUSING && table.hasUsable()));
     }
@@ -82,6 +83,9 @@ final class OpenConnection implements Lease {
         boolean first = !greeted;
         if (first) {
             greeted = true;
+            if (route.affinity.sessions && waitingSince != NEVER) {
+                book.direct = true;
+            }
             address.probes.refill();
         }
         if (first && address.state.isOutOfReach() && openedAt > address.ejectedAt) {

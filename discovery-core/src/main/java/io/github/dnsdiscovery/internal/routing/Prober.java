@@ -103,7 +103,7 @@ final class Prober {
         return requireNonNullElse(address.probes.underWay, completedFuture(Optional.empty()));
     }
 
-    /** A witness only shows whether anything gets through, and is not judged by its own failure. */
+    /** A witness only shows whether anything gets through, and is judged by its own failure only where that is known to be possible. */
     private void start(AddressHealth address, boolean witness) {
         CompletableFuture<Optional<IOException>> result = new CompletableFuture<>();
         ProbeSchedule probes = address.probes;
@@ -113,7 +113,7 @@ final class Prober {
         connector.tryConnection(address.candidate.address(), failure -> {
             try {
                 if (probes.started == started) {
-                    ended(address, witness && !probes.suspected, failure.orElse(null));
+                    ended(address, witness && !probes.suspected && !book.direct, failure.orElse(null));
                 }
             } finally {
                 result.complete(failure);
@@ -127,18 +127,28 @@ final class Prober {
         probes.end(failure == null, address.state.isOutOfReach(), now);
         wake.run();
         if (failure == null) {
-            lastTaken = now;
-            if (!book.table().hasUsable()) {
-                // The fault may have been in our own network, and a standby must not be back before its primary.
-                book.addresses.values().stream()
-                        .filter(other -> other.candidate.priority() < address.candidate.priority())
-                        .forEach(better -> better.probes.suspected = true);
-            }
-            book.report(address, Evidence.CONNECTED, probes.started);
+            connected(address, now);
         } else if (witness) {
             lastWitnessFailure = now;
         } else {
             failed(address, failure, now);
+        }
+    }
+
+    /** After a fault in our own network, a standby must not be back before its primary. So the first to answer waits for one more probe. */
+    private void connected(AddressHealth address, long now) {
+        List<AddressHealth> better = book.table().hasUsable() || lastTaken >= address.ejectedAt
+                ? List.of()
+                : book.addresses.values().stream()
+                        .filter(other ->
+                                other.state.isSilent() && other.candidate.priority() < address.candidate.priority())
+                        .toList();
+        lastTaken = now;
+        book.direct = true;
+        better.forEach(other -> other.probes.suspected = true);
+        address.probes.suspected = !better.isEmpty();
+        if (better.isEmpty()) {
+            book.report(address, Evidence.CONNECTED, address.probes.started);
         }
     }
 
@@ -151,7 +161,7 @@ final class Prober {
         if (!book.table().isListed(address.candidate.key())) {
             return;
         }
-        boolean blind = interval == NEVER && lastTaken < address.ejectedAt;
+        boolean blind = interval == NEVER && !book.direct;
         if (blind && lastWitnessFailure >= address.ejectedAt && now >= address.pauseEnds) {
             book.report(address, Evidence.PARDONED, now);
         }

@@ -157,50 +157,57 @@ public final class ServiceRouter implements Router {
         table.all.stream()
                 .filter(candidate -> candidate.endpoint().port() == endpoint.port()
                         && candidate.endpoint().host().equals(endpoint.host()))
-                .forEach(candidate -> new CallRoute(candidate, table, false, null, this).connectFailed(cause));
+                .forEach(candidate -> new CallRoute(candidate, table, Affinity.CALLS, null, this).connectFailed(cause));
         book.catchUp();
     }
 
     @Override
     public CompletableFuture<Route> first() {
-        return first(false);
+        return first(Affinity.CALLS);
     }
 
     @Override
     public Dialer dialer() {
-        return new ConnectLoop(() -> first(true));
+        return new ConnectLoop(() -> first(Affinity.SESSIONS));
     }
 
-    private CompletableFuture<Route> first(boolean sessions) {
-        RouteTable table = book.table(sessions);
+    @Override
+    public Dialer stickyDialer() {
+        Affinity own = Affinity.oneAddress();
+        return new ConnectLoop(() -> first(own));
+    }
+
+    private CompletableFuture<Route> first(Affinity affinity) {
+        RouteTable table = book.table(affinity);
         Candidate picked = table.pick(context.random());
         if (picked != null) {
             if (retries != null) {
                 retries.countCall(book.now());
             }
-            Candidate trial = sessions || table.dueForTrial.isEmpty() ? null : book.takeTrial(table);
-            return completedFuture(new CallRoute(requireNonNullElse(trial, picked), table, sessions, null, this));
+            Candidate trial = affinity.sessions || table.dueForTrial.isEmpty() ? null : book.takeTrial(table);
+            return completedFuture(new CallRoute(
+                    trial != null ? trial : affinity.choose(picked, table, book), table, affinity, null, this));
         }
         if (table.awaited) {
-            return changeOf(table, sessions).thenCompose(changed -> first(sessions));
+            return changeOf(table, affinity).thenCompose(changed -> first(affinity));
         }
         askAgain();
         return failure("Service " + service.spec().name() + " has no endpoint: "
                 + owner.status().lastError().orElse("it was cancelled."));
     }
 
-    Failover newFailover(boolean sessions) {
-        return new Failover(book, context.random(), sessions);
+    Failover newFailover(Affinity affinity) {
+        return new Failover(book, context.random(), affinity);
     }
 
     CompletableFuture<Route> after(CallRoute tried, Failover call, boolean mayWaitForDns) {
-        RouteTable table = book.table(tried.sessions);
+        RouteTable table = book.table(tried.affinity);
         if (!call.hasWaitedEnough()) {
             Candidate picked = call.best(table, any -> true).orElse(null);
             if (picked != null) {
                 return picked.awaited()
-                        ? changeOf(table, tried.sessions).thenCompose(changed -> after(tried, call, mayWaitForDns))
-                        : completedFuture(new CallRoute(picked, table, tried.sessions, call, this));
+                        ? changeOf(table, tried.affinity).thenCompose(changed -> after(tried, call, mayWaitForDns))
+                        : completedFuture(new CallRoute(picked, table, tried.affinity, call, this));
             }
             if (mayWaitForDns && owner.status().state() == ServiceState.FRESH) {
                 return context.futures()
@@ -212,14 +219,14 @@ public final class ServiceRouter implements Router {
         if (cutShort == null) {
             return failure("No endpoint of service " + service.spec().name() + " takes a connection; tried " + call);
         }
-        CallRoute again = new CallRoute(cutShort, table, tried.sessions, call, this);
+        CallRoute again = new CallRoute(cutShort, table, tried.affinity, call, this);
         again.resumed = true;
         return completedFuture(again);
     }
 
     /** A reply, even a 503, is not given up for an address that is ejected. */
     Optional<Route> retry(CallRoute tried, Failover call, boolean replied) {
-        RouteTable table = book.table(tried.sessions);
+        RouteTable table = book.table(tried.affinity);
         return retries == null
                 ? Optional.empty()
                 : call.best(
@@ -228,7 +235,7 @@ public final class ServiceRouter implements Router {
                                         && !other.address().isUnresolved()
                                         && (!replied || table.stateOf(other.key()) == Health.WELL))
                         .filter(picked -> retries.tryRetry(book.now()))
-                        .map(picked -> new CallRoute(picked, table, tried.sessions, call, this));
+                        .map(picked -> new CallRoute(picked, table, tried.affinity, call, this));
     }
 
     CompletableFuture<Optional<IOException>> probe(Candidate candidate) {
@@ -255,20 +262,20 @@ public final class ServiceRouter implements Router {
     public CompletableFuture<List<Route>> routes() {
         RouteTable table = book.table();
         if (table.awaited) {
-            return changeOf(table, false).thenCompose(changed -> routes());
+            return changeOf(table, Affinity.CALLS).thenCompose(changed -> routes());
         }
         return completedFuture(Stream.concat(
                         table.selected.stream(),
                         table.all.stream()
                                 .filter(candidate -> !candidate.awaited() && !table.isSelected(candidate.key())))
-                .<Route>map(candidate -> new CallRoute(candidate, table, false, null, this))
+                .<Route>map(candidate -> new CallRoute(candidate, table, Affinity.CALLS, null, this))
                 .toList());
     }
 
-    private CompletableFuture<Boolean> changeOf(RouteTable table, boolean sessions) {
+    private CompletableFuture<Boolean> changeOf(RouteTable table, Affinity affinity) {
         return context.futures()
                 .submit(
-                        () -> table.equals(book.table(sessions)) ? nextTable : completedFuture(true),
+                        () -> table.equals(book.table(affinity)) ? nextTable : completedFuture(true),
                         Function.identity());
     }
 

@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.loop.Failures;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -142,6 +143,16 @@ public final class ConnectLoop implements Dialer {
             }
         }
 
+        private void deliver(C connection) {
+            if (!result.complete(connection) && connection instanceof AutoCloseable late) {
+                try {
+                    late.close();
+                } catch (Exception e) {
+                    Failures.log(ConnectLoop.class, "Closing a connection that came too late failed", e);
+                }
+            }
+        }
+
         private void open(CoreRoute route) {
             if (result.isDone()) {
                 return;
@@ -149,7 +160,7 @@ public final class ConnectLoop implements Dialer {
             Futures.then(
                     completedFuture(route.connectTimeout(timeout))
                             .thenCompose(allowed -> attempt.apply(route, allowed)),
-                    result::complete,
+                    this::deliver,
                     failure -> {
                         if (!result.isDone()
                                 && !(failure instanceof CancellationException)

@@ -14,6 +14,8 @@ public interface CoreRoute extends Route {
         /** A call has waited on it for seconds. */
         void stalled();
 
+        boolean hasUnread();
+
         /** Whether the application has let go of it without closing it. */
         boolean isDropped();
     }

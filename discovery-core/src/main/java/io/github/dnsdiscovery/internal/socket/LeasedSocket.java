@@ -18,8 +18,10 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -29,12 +31,16 @@ public final class LeasedSocket extends Socket {
     /** Drivers poll for messages with shorter timeouts, which say nothing about the server. */
     private static final int SHORTEST_TELLING_TIMEOUT_MILLIS = 100;
 
+    /** An upload that keeps going is being acknowledged, so each such part of it counts as a word from the server. */
+    private static final int SIGN_OF_LIFE_BYTES = 64 * 1024;
+
     /** A runtime image may lack the options of keep-alive. */
     private static final boolean HAS_KEEP_ALIVE_TIMES =
             ModuleLayer.boot().findModule("jdk.net").isPresent();
 
     private final CoreRoute route;
     private final Runnable onDrain;
+    private final BooleanSupplier inCall;
     private final AtomicReference<@Nullable KeepAlive> keepAlive = new AtomicReference<>();
     private volatile @Nullable Lease lease;
     private volatile @Nullable Thread connecting;
@@ -47,9 +53,11 @@ public final class LeasedSocket extends Socket {
 
     private volatile boolean reading;
     private volatile boolean timeoutReported;
+    private int writtenSinceSignOfLife;
 
-    public LeasedSocket(CoreRoute route, Runnable onDrain) {
+    public LeasedSocket(CoreRoute route, Runnable onDrain, BooleanSupplier inCall) {
         this.route = route;
+        this.inCall = inCall;
         this.onDrain = onDrain;
     }
 
@@ -67,6 +75,18 @@ public final class LeasedSocket extends Socket {
         @Override
         public void stalled() {
             with(LeasedSocket::watchForReboot);
+        }
+
+        @Override
+        public boolean hasUnread() {
+            LeasedSocket socket = get();
+            try {
+                return socket != null
+                        && socket.isConnected()
+                        && socket.getInputStream().available() > 0;
+            } catch (IOException closed) {
+                return false;
+            }
         }
 
         @Override
@@ -159,7 +179,7 @@ public final class LeasedSocket extends Socket {
         return !aborted
                 ? failure
                 : (IOException) new SocketException("Socket closed, since the server at " + route
-                                + " takes no connection, or has left its service")
+                                + " is dead, or has been out of DNS for drain-timeout")
                         .initCause(failure);
     }
 
@@ -201,7 +221,7 @@ public final class LeasedSocket extends Socket {
             @Override
             public int read(byte[] into, int offset, int length) throws IOException {
                 reading = true;
-                if (unanswered) {
+                if (unanswered || inCall.getAsBoolean()) {
                     open.setWaiting(direct);
                 }
                 try {
@@ -213,6 +233,7 @@ public final class LeasedSocket extends Socket {
                     }
                     return count;
                 } catch (IOException e) {
+                    open.setWaiting(direct && unanswered);
                     throw failed(e);
                 } finally {
                     reading = false;
@@ -246,7 +267,17 @@ public final class LeasedSocket extends Socket {
                 unanswered = true;
                 open.setWaiting(direct);
                 try {
-                    plain.write(from, offset, length);
+                    Objects.checkFromIndexSize(offset, length, from.length);
+                    for (int done = 0; done < length; ) {
+                        int part = Math.min(length - done, SIGN_OF_LIFE_BYTES);
+                        plain.write(from, offset + done, part);
+                        done += part;
+                        writtenSinceSignOfLife += part;
+                        if (writtenSinceSignOfLife >= SIGN_OF_LIFE_BYTES) {
+                            writtenSinceSignOfLife = 0;
+                            open.heard();
+                        }
+                    }
                 } catch (IOException e) {
                     throw failed(e);
                 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,6 +13,7 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +55,7 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     private LeasedSocket open(Route route, int timeout) throws IOException {
         CompletableFuture<Boolean> kept = new CompletableFuture<>();
         LeasedSocket attempt = new LeasedSocket(
-                (CoreRoute) route, () -> Futures.then(kept, yes -> hooks.drain(requireNonNull(owner))));
+                (CoreRoute) route, () -> Futures.then(kept, yes -> hooks.drain(requireNonNull(owner))), () -> false);
         try {
             replaceSocket(attempt);
             attempt.connect(route.address(), timeout);
@@ -73,6 +75,16 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     boolean hasClosedItself() {
         LeasedSocket socket = connected;
         return socket != null && socket.isClosed() && !socket.wasAborted();
+    }
+
+    /** A layer need not close the socket beneath it. */
+    @Override
+    protected synchronized void close() throws IOException {
+        try {
+            super.close();
+        } finally {
+            Optional.ofNullable(connected).ifPresent(EventLoop::closeQuietly);
+        }
     }
 
     @Override

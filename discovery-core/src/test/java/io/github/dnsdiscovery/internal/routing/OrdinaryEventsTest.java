@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.ServiceSpec;
@@ -22,10 +23,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Deploys, restarts and lost packets, in which a plain host name loses nothing. */
 class OrdinaryEventsTest {
@@ -253,5 +257,70 @@ class OrdinaryEventsTest {
                 .contains("standby.example.com");
         assertThat(service.router().routeOf(new InetSocketAddress("192.0.2.2", 2)))
                 .isEmpty();
+    }
+
+    @Test
+    void aCallThatWasRefusedInTheGraceDoesNotTakeTheStandbyWhenThePrimaryIsBack() {
+        session(DB.withFailoverAfter(Duration.ofSeconds(60)));
+        server.delay(Duration.ofMillis(200));
+        Route refused = connect().join();
+        refused.connectFailed(new ConnectException());
+        CompletableFuture<Route> next = refused.next();
+        rig.advanceSeconds(0.1);
+        service.router().first().join().served();
+        rig.advanceSeconds(1);
+        assertThat(service.ejected()).isEmpty();
+        assertThat(next).isCompletedExceptionally();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {9, 10, 11, 12, 13, 14, 15, 16, 17, 18})
+    void afterAnOutageOfOurOwnNetworkTheStandbyIsNotBackFirst(int seconds) {
+        session(DB).close();
+        Lease direct = connect().join().lease(() -> {}, () -> {});
+        direct.setWaiting(true);
+        direct.heard();
+        silent.addAll(List.of(PRIMARY, STANDBY));
+        rig.advanceSeconds(seconds);
+        silent.clear();
+        for (int i = 0; i < 100; i++) {
+            assertThat(service.select().host()).isEqualTo("db.example.com");
+            rig.advanceSeconds(0.1);
+        }
+        assertThat(service.ejected()).isEmpty();
+    }
+
+    @Test
+    void timeSpentCrowdedDoesNotUseUpFailoverAfter() {
+        Lease lease = session(DB.withFailoverAfter(Duration.ofSeconds(8)));
+        silent.add(PRIMARY);
+        var unused = connect();
+        for (int i = 0; i < 60; i++) {
+            lease.heard();
+            rig.advanceSeconds(0.5);
+        }
+        lease.setWaiting(true);
+        rig.advanceSeconds(7);
+        assertThat(told).isEmpty();
+    }
+
+    @Test
+    void aStickyDialerKeepsToOneAddressAndGathersItsStrays() {
+        server.publish("db A 192.0.2.1", "db A 192.0.2.2", "db A 192.0.2.3");
+        service = rig.watch("dns://db.example.com.:1");
+        Dialer dialer = service.router().stickyDialer();
+        Supplier<Route> connect =
+                () -> rig.await(dialer.connectAsync(Duration.ZERO, (route, timeout) -> completedFuture(route)));
+        Route home = connect.get();
+        home.lease(() -> told.add("drain at home"), () -> {});
+        assertThat(Stream.generate(connect).limit(20).map(Route::address)).containsOnly(home.address());
+
+        connect.get().connectFailed(new SocketTimeoutException());
+        Route stray = connect.get();
+        stray.lease(() -> told.add("drain the stray"), () -> {});
+        assertThat(stray.address()).isNotEqualTo(home.address());
+        rig.advanceSeconds(1);
+        assertThat(told).containsExactly("drain the stray");
+        assertThat(connect.get().address()).isEqualTo(home.address());
     }
 }

@@ -20,6 +20,7 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import javax.net.SocketFactory;
 import org.junit.jupiter.api.AutoClose;
@@ -143,5 +144,24 @@ class RoutedSocketTest {
             assertThat(socket.isClosed()).isFalse();
         }
         assertThat(connections()).isZero();
+    }
+
+    @Test
+    void aClientThatKnowsItIsInACallIsWatchedInMidReply() throws Exception {
+        CompletableFuture<Boolean> reading = new CompletableFuture<>();
+        Socket socket = service.router().first().join().newSocket(() -> {}, () -> {
+            reading.complete(true);
+            return true;
+        });
+        socket.connect(ANYWHERE);
+        Thread caller = new Thread(new FutureTask<>(socket.getInputStream()::read));
+        caller.start();
+        reading.join();
+        while (probed.isEmpty() && rig.elapsed().toHours() < 1) {
+            rig.advanceSeconds(1);
+        }
+        socket.close();
+        caller.join();
+        assertThat(probed).isNotEmpty();
     }
 }

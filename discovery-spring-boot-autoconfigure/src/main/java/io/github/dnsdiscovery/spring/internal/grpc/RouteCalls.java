@@ -76,7 +76,7 @@ final class RouteCalls extends ClientStreamTracer.Factory {
                 .map(tracer -> tracer.call)
                 .filter(Objects::nonNull)
                 .forEach(call -> call.cancel(Status.UNAVAILABLE
-                        .withDescription("The server " + route + " takes no connection, or has left its service")
+                        .withDescription("The server " + route + " is dead, or has been out of DNS for drain-timeout")
                         .asException()));
     }
 

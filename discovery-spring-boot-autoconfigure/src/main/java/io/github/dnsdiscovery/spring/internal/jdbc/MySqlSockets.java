@@ -28,7 +28,7 @@ public final class MySqlSockets extends StandardSocketFactory {
             rawSocket.bind(new InetSocketAddress(local, 0));
         }
         rawSocket.connect(
-                pinned.route().address(),
+                pinned.route.address(),
                 getRealTimeout(
                         options.getIntegerProperty(PropertyKey.connectTimeout).getValue()));
         resetLoginTimeCountdown();

@@ -9,6 +9,7 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.util.Map;
 import java.util.Properties;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import javax.net.SocketFactory;
@@ -23,10 +24,22 @@ public class PinnedSockets extends SocketFactory {
     private static final Map<String, Pin> ROUTES = new ConcurrentHashMap<>();
     private static final AtomicLong PINS = new AtomicLong();
 
-    /** A route, and who hears that its sockets are to drain. */
-    record Pin(Route route, Runnable drain) {
+    /** One connection's route, and what its sockets need to know. */
+    static final class Pin {
+        final Route route;
+
+        /** Completes when a socket is told to drain. */
+        final CompletableFuture<Boolean> drained = new CompletableFuture<>();
+
+        /** A driver reads only for a reply, but for PostgreSQL's notifications. */
+        volatile boolean listening;
+
+        Pin(Route route) {
+            this.route = route;
+        }
+
         Socket newSocket() throws IOException {
-            return route.newSocket(drain);
+            return route.newSocket(() -> drained.complete(true), () -> !listening);
         }
     }
 
@@ -40,9 +53,9 @@ public class PinnedSockets extends SocketFactory {
     }
 
     /** It lasts as long as the connection, since a driver opens another to cancel a query. */
-    static String pin(Route route, Runnable drain) {
+    static String pin(Pin pinned) {
         String pin = String.valueOf(PINS.incrementAndGet());
-        ROUTES.put(pin, new Pin(route, drain));
+        ROUTES.put(pin, pinned);
         return pin;
     }
 
@@ -63,7 +76,7 @@ public class PinnedSockets extends SocketFactory {
         Socket socket = pinned.newSocket();
         try {
             if (!driverBinds) {
-                socket.connect(pinned.route().address(), timeoutMillis);
+                socket.connect(pinned.route.address(), timeoutMillis);
             }
         } catch (SocketTimeoutException e) {
             // After a timeout, PostgreSQL's driver would wait once more without TLS.

@@ -10,12 +10,13 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
+import java.sql.CallableStatement;
 import java.sql.Connection;
 import java.sql.Driver;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -28,12 +29,31 @@ final class RoutedConnection {
     private static final String READ_ONLY_TRANSACTION = "25006";
     private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
+    /** The driver's own too, since applications cast to them. Finding them for each statement would slow a cheap query. */
+    private static final ClassValue<Class<?>[]> INTERFACES = new ClassValue<>() {
+        @Override
+        protected Class<?>[] computeValue(Class<?> real) {
+            return Stream.concat(
+                            Stream.<Class<?>>of(
+                                            Connection.class,
+                                            Statement.class,
+                                            PreparedStatement.class,
+                                            CallableStatement.class)
+                                    .filter(standard -> standard.isAssignableFrom(real)),
+                            ClassUtils.getAllInterfacesForClassAsSet(real).stream()
+                                    .filter(each -> Modifier.isPublic(each.getModifiers())))
+                    .distinct()
+                    .toArray(Class<?>[]::new);
+        }
+    };
+
     private final Route route;
     private final DriverSettings settings;
     private final JdbcApplication application;
     private final Connection real;
     private final Connection proxy;
     private final String pin;
+    private final PinnedSockets.Pin pinned;
 
     /** Null where a socket of ours holds it. */
     private final @Nullable Lease lease;
@@ -44,8 +64,13 @@ final class RoutedConnection {
     private volatile boolean leaving;
 
     private RoutedConnection(
-            Route route, Connection real, String pin, DriverSettings settings, JdbcApplication application) {
-        this.route = route;
+            PinnedSockets.Pin pinned,
+            Connection real,
+            String pin,
+            DriverSettings settings,
+            JdbcApplication application) {
+        this.pinned = pinned;
+        this.route = pinned.route;
         this.real = real;
         this.pin = pin;
         this.settings = settings;
@@ -61,10 +86,8 @@ final class RoutedConnection {
     static Connection open(Route route, Driver driver, DriverSettings settings, JdbcApplication application)
             throws SQLException {
         boolean wasSelected = route.isSelected();
-        CompletableFuture<RoutedConnection> made = new CompletableFuture<>();
-        String pin = PinnedSockets.pin(route, () -> {
-            var unused = made.thenAccept(RoutedConnection::leave);
-        });
+        PinnedSockets.Pin pinned = new PinnedSockets.Pin(route);
+        String pin = PinnedSockets.pin(pinned);
         try {
             if (!settings.isPinned(route) && !settings.hasOwnSockets() && route.hasAlternative()) {
                 // Such a driver cannot be stopped while it waits for a silent address.
@@ -76,12 +99,12 @@ final class RoutedConnection {
             }
             Connection real = driver.connect(settings.urlOf(route), settings.propertiesOf(route, pin));
             RoutedConnection opened = new RoutedConnection(
-                    route, requireNonNull(real, "The driver does not take the URL"), pin, settings, application);
+                    pinned, requireNonNull(real, "The driver does not take the URL"), pin, settings, application);
             if (wasSelected && !route.isSelected()) {
                 // The lease says so too, but maybe after the pool has lent it out.
                 opened.leaving = true;
             }
-            made.complete(opened);
+            var unused = pinned.drained.thenRun(opened::leave);
             return opened.proxy;
         } catch (SQLException | RuntimeException e) {
             PinnedSockets.unpin(pin);
@@ -89,15 +112,10 @@ final class RoutedConnection {
         }
     }
 
-    /** With the driver's own interfaces, since applications cast to them. */
     private Object proxy(Object target, Class<?> type) {
-        Stream<Class<?>> own = ClassUtils.getAllInterfacesAsSet(target).stream()
-                .filter(each -> Modifier.isPublic(each.getModifiers()));
         return Proxy.newProxyInstance(
                 target.getClass().getClassLoader(),
-                (NativeDetector.inNativeImage() ? Stream.of(type) : Stream.concat(Stream.of(type), own))
-                        .distinct()
-                        .toArray(Class<?>[]::new),
+                NativeDetector.inNativeImage() ? new Class<?>[] {type} : INTERFACES.get(target.getClass()),
                 (self, method, arguments) -> invoke(target, self, method, arguments));
     }
 
@@ -117,6 +135,7 @@ final class RoutedConnection {
                         return false;
                     }
                 }
+                case "getNotifications" -> pinned.listening = true;
                 case "clearWarnings" -> leaveOnReturn();
                 case "setNetworkTimeout" -> stayOutOfPool();
                 default -> {}
@@ -146,6 +165,9 @@ final class RoutedConnection {
         } finally {
             if (watched != null) {
                 watched.setWaiting(false);
+            }
+            if (name.equals("getNotifications")) {
+                pinned.listening = false;
             }
             if (target instanceof Connection && (name.equals("close") || name.equals("abort"))) {
                 // Afterwards, since a driver may dial once more to kill its statement.
