@@ -12,8 +12,6 @@ import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -27,7 +25,6 @@ import org.springframework.data.redis.connection.lettuce.LettucePoolingClientCon
 /** Puts our resources beneath one connection factory. The application's own resolver and customizer still apply, and its other factories keep theirs. */
 final class LettuceFactories {
 
-    private static final Duration LONGEST_DRAIN = Duration.ofSeconds(5);
     private static final Duration LONGEST_RECONNECT_DELAY = Duration.ofSeconds(1);
 
     private LettuceFactories() {}
@@ -49,49 +46,29 @@ final class LettuceFactories {
             atShutdown.accept(() -> own.shutdown(0, 2, SECONDS));
             return own;
         });
-        Duration half = client.getCommandTimeout().dividedBy(2);
+        Outages outages =
+                new Outages(client.getClientOptions().orElseGet(ClientOptions::create), client.getCommandTimeout());
         RoutedConnection.Shared shared = new RoutedConnection.Shared(
                 new RedisDialer(factory, services, resources.socketAddressResolver(), replicated),
                 new ScanCursors(),
-                half.isZero() ? LONGEST_DRAIN : Collections.min(List.of(half, LONGEST_DRAIN)),
-                client.getClientOptions().map(ClientOptions::isAutoReconnect).orElse(true));
-        ClientResources routed = new Overrides(
-                        resources,
-                        Map.of(
-                                "socketAddressResolver",
-                                shared.dialer(),
-                                "nettyCustomizer",
-                                new Customizer(resources.nettyCustomizer(), shared),
-                                "reconnectDelay",
-                                prompt(resources.reconnectDelay())))
-                .as(ClientResources.class);
+                outages);
+        Map<String, Object> hooks = Map.of(
+                "socketAddressResolver",
+                shared.dialer(),
+                "nettyCustomizer",
+                new Customizer(resources.nettyCustomizer(), shared),
+                "reconnectDelay",
+                prompt(resources.reconnectDelay()));
+        Map<String, Object> settings = Map.of(
+                "getClientResources",
+                Optional.of(new Overrides(resources, hooks).as(ClientResources.class)),
+                "getClientOptions",
+                client.getClientOptions().map(given -> outages.forLettuce()));
+        Class<?> type = client instanceof LettucePoolingClientConfiguration
+                ? LettucePoolingClientConfiguration.class
+                : LettuceClientConfiguration.class;
         new DirectFieldAccessor(factory)
-                .setPropertyValue(
-                        RedisRouting.CLIENT_FIELD,
-                        new Overrides(
-                                        client,
-                                        Map.of(
-                                                "getClientResources",
-                                                Optional.of(routed),
-                                                "getClientOptions",
-                                                client.getClientOptions().map(LettuceFactories::movable)))
-                                .<LettuceClientConfiguration>as(
-                                        client instanceof LettucePoolingClientConfiguration
-                                                ? LettucePoolingClientConfiguration.class
-                                                : LettuceClientConfiguration.class));
-    }
-
-    /** A move needs Lettuce's way to reconnect. When a server hangs up, the channel sees to it that this stays unused. */
-    private static ClientOptions movable(ClientOptions given) {
-        return given.isAutoReconnect()
-                ? given
-                : given.mutate()
-                        .autoReconnect(true)
-                        .disconnectedBehavior(
-                                given.getDisconnectedBehavior() == ClientOptions.DisconnectedBehavior.DEFAULT
-                                        ? ClientOptions.DisconnectedBehavior.REJECT_COMMANDS
-                                        : given.getDisconnectedBehavior())
-                        .build();
+                .setPropertyValue(RedisRouting.CLIENT_FIELD, new Overrides(client, settings).as(type));
     }
 
     /** Lettuce's default backs off to 30 s while the old server is down, and would sleep through the move. */

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.redis;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
@@ -14,13 +15,16 @@ import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.resource.SocketAddressResolver;
 import io.netty.channel.Channel;
+import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -48,13 +52,10 @@ final class RedisDialer extends SocketAddressResolver {
             SocketAddress address,
             @Nullable Route route,
             Kind kind,
-            @Nullable Duration timeout) {
+            @Nullable Duration timeout,
+            @Nullable Roles roles) {
         Target(SocketAddress address, @Nullable Route route, Kind kind) {
-            this(address, route, kind, null);
-        }
-
-        Target within(Duration allowed) {
-            return new Target(address, route, kind, allowed);
+            this(address, route, kind, null, null);
         }
     }
 
@@ -77,6 +78,7 @@ final class RedisDialer extends SocketAddressResolver {
     private final LettuceConnectionFactory factory;
     private final DiscoveredServices services;
     private final SocketAddressResolver applications;
+    private final Map<Router, Roles> byService = new ConcurrentHashMap<>();
 
     /** The service whose replicas Lettuce finds by itself, under {@code read-from}. */
     private final @Nullable DiscoveredService replicated;
@@ -116,25 +118,40 @@ final class RedisDialer extends SocketAddressResolver {
             router.usingTls();
         }
         Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
-        Supplier<CompletableFuture<Target>> any = () -> router.dialer()
-                .connectAsync(
-                        timeout,
-                        (route, allowed) -> target(route, onlyTry).thenApply(target -> target.within(allowed)));
-        return !factory.isRedisSentinelAware()
-                ? any.get()
-                : router.routes()
-                        .thenCompose(routes -> sentinel(routes, standIn.port)
-                                .map(route -> target(route, onlyTry).exceptionallyCompose(failure -> any.get()))
-                                .orElseGet(any));
+        if (!factory.isRedisSentinelAware()) {
+            return dial(byService.computeIfAbsent(router, Roles::new), timeout, onlyTry);
+        }
+        return router.routes()
+                .thenCompose(routes -> target(sentinel(routes, standIn.port), onlyTry))
+                .exceptionallyCompose(
+                        failure -> router.dialer().connectAsync(timeout, (route, allowed) -> target(route, onlyTry)));
+    }
+
+    private CompletableFuture<Target> dial(Roles roles, Duration timeout, boolean onlyTry) {
+        Set<InetSocketAddress> replicas = roles.replicas;
+        return roles.dialer
+                .connectAsync(timeout, (route, allowed) -> {
+                    if (replicas.contains(route.address())) {
+                        route.wrongRole();
+                        return failedFuture(new ConnectException(route + " is a replica"));
+                    }
+                    // A master that is still down must give the replicas another turn.
+                    return (replicas.isEmpty() || route.isSelected()
+                                    ? target(route, onlyTry)
+                                    : route.probe().thenCompose(this::mapped))
+                            .thenApply(target -> new Target(target.address(), route, target.kind(), allowed, roles));
+                })
+                .exceptionallyCompose(
+                        none -> replicas.removeIf(any -> true) ? dial(roles, timeout, onlyTry) : failedFuture(none));
     }
 
     /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel. */
-    private static Optional<Route> sentinel(List<Route> routes, int port) {
+    private static Route sentinel(List<Route> routes, int port) {
         List<Route> selected = routes.stream()
                 .filter(Route::isSelected)
                 .sorted(Comparator.comparing(route -> route.address().toString()))
                 .toList();
-        return selected.isEmpty() ? Optional.empty() : Optional.of(selected.get(port % selected.size()));
+        return selected.get(port % Math.max(1, selected.size()));
     }
 
     private CompletableFuture<Target> target(Route route, boolean onlyTry) {
@@ -145,22 +162,18 @@ final class RedisDialer extends SocketAddressResolver {
     }
 
     /** A resolver of the application's own may map the endpoint elsewhere, as behind NAT. */
-    private boolean isMapping() {
-        return applications.getClass() != SocketAddressResolver.class;
-    }
-
     private CompletableFuture<Target> mapped(Route route) {
         Target own = new Target(route.address(), route, Kind.OWN);
-        String host = route.endpoint().host();
-        return !isMapping()
-                ? completedFuture(own)
-                : offLoop(() -> applications.resolve(RedisURI.create(
-                                                host, route.address().getPort()))
-                                        instanceof InetSocketAddress mapped
-                                && !(mapped.getHostString().equals(host)
-                                        && mapped.getPort() == route.address().getPort())
-                        ? new Target(resolved(mapped), route, Kind.MAPPED)
-                        : own);
+        if (applications.getClass() == SocketAddressResolver.class) {
+            return completedFuture(own);
+        }
+        InetSocketAddress listed = InetSocketAddress.createUnresolved(
+                route.endpoint().host(), route.endpoint().port());
+        return offLoop(() -> applications.resolve(RedisURI.create(listed.getHostString(), listed.getPort()))
+                                instanceof InetSocketAddress to
+                        && !listed.equals(InetSocketAddress.createUnresolved(to.getHostString(), to.getPort()))
+                ? new Target(resolved(to), route, Kind.MAPPED)
+                : own);
     }
 
     /** Lettuce never looks for replicas again. So one that is not the current primary's gives way to one that is, or to the primary. */

@@ -44,14 +44,12 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
         if (bean instanceof JedisConnectionFactory jedis) {
+            Stream<String> nodes =
+                    Stream.concat(hostsOf(jedis.getSentinelConfiguration()), hostsOf(jedis.getClusterConfiguration()));
             refuse(
                     "Jedis",
                     "Use Lettuce, which is Boot's default client.",
-                    Stream.of(
-                                    Stream.of(jedis.getHostName()),
-                                    hostsOf(jedis.getSentinelConfiguration()),
-                                    hostsOf(jedis.getClusterConfiguration()))
-                            .flatMap(hosts -> hosts));
+                    Stream.concat(Stream.of(jedis.getHostName()), nodes));
         } else if (bean instanceof LettuceConnectionFactory lettuce) {
             Object servers = new DirectFieldAccessor(lettuce).getPropertyValue(SERVERS_FIELD);
             refuse(
@@ -84,14 +82,11 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
     private Stream<RedisNode> expand(RedisNode node) {
         String host = String.valueOf(node.getHost());
         DiscoveredService service = ServiceHosts.named(host, services.get());
-        return service == null
-                ? Stream.of(node)
-                : IntStream.range(
-                                0,
-                                Math.max(
-                                        USUAL_SENTINELS,
-                                        service.router().routes().join().size()))
-                        .mapToObj(i -> new RedisNode(host, RedisURI.DEFAULT_SENTINEL_PORT + i));
+        if (service == null) {
+            return Stream.of(node);
+        }
+        int count = Math.max(USUAL_SENTINELS, service.router().routes().join().size());
+        return IntStream.range(0, count).mapToObj(i -> new RedisNode(host, RedisURI.DEFAULT_SENTINEL_PORT + i));
     }
 
     private static Stream<String> hostsOf(@Nullable Object servers) {

@@ -5,26 +5,29 @@ import static java.util.Objects.requireNonNull;
 import io.github.dnsdiscovery.Route;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.protocol.CommandHandler;
+import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.ConnectionWatchdog;
 import io.lettuce.core.protocol.RedisCommand;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.SslHandler;
+import java.net.ConnectException;
 import java.net.SocketAddress;
-import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.Queue;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One channel of a Lettuce connection. When its address leaves, new commands are held back while Lettuce connects again,
- * and then go to that channel; those on the wire get their replies here. So Lettuce never sees a disconnect, whatever its
- * options, and replays nothing. All state is on the channel's event loop.
+ * One channel of a Lettuce connection. When its address leaves, new commands are held back, those on the wire get their
+ * replies, and it closes. Lettuce then reconnects as it always does, and sends what was held. All state is on the channel's
+ * event loop.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty's futures, whose outcome shows in the pipeline.
 final class RoutedChannel {
@@ -32,43 +35,37 @@ final class RoutedChannel {
     /** A WATCH that no MULTI has followed by then was left behind, as by the last borrower of a pooled connection. */
     private static final long WATCH_PATIENCE_MILLIS = 1000;
 
+    /** A blocking command that has had no word for this long waits at the server, and has taken nothing. */
+    private static final long QUIET_MILLIS = 200;
+
     private enum Phase {
         CONNECTING,
-        /** It waits for the commands that its predecessor has held back, which go first. */
-        INHERITING,
+        /** Its server has the wrong role. */
+        TURNED_DOWN,
         ACTIVE,
         /** Its address has left, and a transaction is finishing. */
         LEAVING,
         HOLDING,
-        SUPERSEDED,
-        /** No successor could be had. */
-        BREAKING_OFF
+        /** The server has been told that nothing more comes, and so drops the command that blocks. */
+        CLOSING
     }
-
-    private record Held(RedisCommand<?, ?, ?> command, ChannelPromise promise) {}
 
     private final RoutedConnection connection;
     private final Channel channel;
     private final RedisDialer.Target target;
-    private final @Nullable Handover arrival;
     private final CommandHandler lettuce;
-    private final @Nullable ConnectionWatchdog watchdog;
     private final ChannelHandlerContext gate;
     private final SentCommands sent;
-    private final Queue<Held> held = new ArrayDeque<>();
-    private Transaction transaction = new Transaction();
+    private final List<RedisCommand<?, ?, ?>> held = new ArrayList<>();
     private Phase phase = Phase.CONNECTING;
     private boolean mustLeave;
-    private @Nullable Handover departure;
-    private @Nullable RoutedChannel successor;
+    private @Nullable RedisCommand<?, ?, ?> hello;
 
-    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target, @Nullable Handover arrival) {
+    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target) {
         this.connection = connection;
         this.channel = channel;
         this.target = target;
-        this.arrival = arrival;
         this.lettuce = channel.pipeline().get(CommandHandler.class);
-        this.watchdog = channel.pipeline().get(ConnectionWatchdog.class);
         String name = channel.pipeline().context(lettuce).name();
         this.gate = channel.pipeline()
                 .addBefore(name, null, new Wire())
@@ -76,12 +73,9 @@ final class RoutedChannel {
                 .context(Gate.class);
         boolean proxied = channel.pipeline().toMap().values().stream()
                 .anyMatch(handler -> handler.getClass().getName().startsWith("io.netty.handler.proxy."));
-        this.sent = new SentCommands(
-                target.route(),
-                target.kind() == RedisDialer.Kind.OWN && !proxied,
-                () -> onLoop(this::leave),
-                channel::close);
-        channel.closeFuture().addListener(closed -> sent.close());
+        boolean direct = target.kind() == RedisDialer.Kind.OWN && !proxied;
+        this.sent = new SentCommands(target.route(), direct, () -> after(0, this::leave), () -> after(0, this::cut));
+        channel.closeFuture().addListener(done -> closed());
     }
 
     void connect(@Nullable SocketAddress local, ChannelPromise promise) {
@@ -90,25 +84,18 @@ final class RoutedChannel {
             channel.config().setConnectTimeoutMillis((int) target.timeout().toMillis());
         }
         promise.addListener(done -> {
-            if (route != null
-                    && !done.isSuccess()
-                    && !done.isCancelled()
-                    && !mustLeave
-                    && target.kind() != RedisDialer.Kind.REPLICA) {
+            boolean failed = !done.isSuccess() && !done.isCancelled() && !mustLeave;
+            if (failed && route != null && target.kind() != RedisDialer.Kind.REPLICA) {
                 route.connectFailed(done.cause());
             }
         });
         channel.connect(target.address(), local, promise);
     }
 
-    void onLoop(Runnable task) {
-        if (!channel.eventLoop().isShuttingDown()) {
-            channel.eventLoop().execute(task);
-        }
-    }
-
     private void after(long millis, Runnable task) {
-        channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
+        if (channel.isOpen() && !channel.eventLoop().isShuttingDown()) {
+            channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
+        }
     }
 
     private void leave() {
@@ -117,137 +104,110 @@ final class RoutedChannel {
             channel.close();
         } else if (phase == Phase.ACTIVE) {
             phase = Phase.LEAVING;
-            after(WATCH_PATIENCE_MILLIS, () -> moveIf(!transaction.isQueueing()));
-            after(Math.max(WATCH_PATIENCE_MILLIS, connection.shared.patience().toMillis()), () -> moveIf(true));
-            moveIf(!transaction.isOpen());
+            after(WATCH_PATIENCE_MILLIS, () -> holdIf(!connection.transaction.isQueueing()));
+            after(
+                    Math.max(
+                            WATCH_PATIENCE_MILLIS,
+                            connection.shared.outages().patience.toMillis()),
+                    () -> holdIf(true));
+            holdIf(!connection.transaction.isOpen());
         }
     }
 
-    private void moveIf(boolean due) {
-        if (phase != Phase.LEAVING || !due || !channel.isActive()) {
-            return;
+    private void cut() {
+        leave();
+        holdIf(true);
+        channel.close();
+    }
+
+    private void holdIf(boolean due) {
+        if (phase == Phase.LEAVING && due && channel.isActive()) {
+            phase = Phase.HOLDING;
+            // As a task, since a write may be under way.
+            after(0, () -> settle(false));
         }
-        phase = Phase.HOLDING;
-        Handover handover = new Handover(this);
-        departure = handover;
-        connection.pending.set(handover);
-        try {
-            requireNonNull(watchdog).run(1);
-        } catch (Exception e) {
-            handover.giveUp();
+    }
+
+    /** Comes again and again, since a command may also end by its timeout. */
+    private void settle(boolean hasWaited) {
+        if (sent.isEmpty()) {
+            channel.close();
+        } else if (hasWaited && phase == Phase.HOLDING && sent.isBlocked()) {
+            phase = Phase.CLOSING;
+            SslHandler tls = channel.pipeline().get(SslHandler.class);
+            if (tls != null) {
+                tls.closeOutbound();
+            } else if (channel instanceof DuplexChannel duplex) {
+                duplex.shutdownOutput();
+            }
+        }
+        after(QUIET_MILLIS, () -> settle(true));
+    }
+
+    private boolean isMoving() {
+        return phase == Phase.HOLDING || phase == Phase.CLOSING;
+    }
+
+    private void closed() {
+        sent.close();
+        if (isMoving()) {
+            connection.shared.outages().began(true);
+            lettuce.drainQueue();
+            // This waits for Lettuce's writers, so each command reaches the gate in time or goes into Lettuce's own
+            // buffer.
+            lettuce.getEndpoint().notifyDrainQueuedCommands(lettuce);
         }
     }
 
     private void write(RedisCommand<?, ?, ?> command, ChannelPromise promise) {
-        moveIf(!transaction.continuesWith(command));
-        switch (phase) {
-            case CONNECTING -> gate.write(command, promise);
-            case INHERITING, HOLDING, BREAKING_OFF -> held.add(new Held(command, promise));
-            case SUPERSEDED ->
-                requireNonNull(successor).channel.writeAndFlush(command).addListener(written -> pass(written, promise));
-            case ACTIVE, LEAVING -> {
-                send(command, promise);
-                moveIf(!transaction.isOpen());
-            }
+        holdIf(phase == Phase.LEAVING && !connection.transaction.continuesWith(command));
+        if (phase == Phase.CONNECTING) {
+            hello = command.getType() == CommandType.HELLO ? command : hello;
+            gate.write(command, promise);
+            return;
         }
-    }
-
-    private static void pass(io.netty.util.concurrent.Future<?> written, ChannelPromise promise) {
-        if (written.isSuccess()) {
-            promise.trySuccess();
-        } else {
-            promise.tryFailure(written.cause());
+        RedisCommand<?, ?, ?> vetted = null;
+        if (isMoving()) {
+            held.add(command);
+        } else if (connection.shared.cursors().admits(command, target.address())) {
+            vetted = connection.transaction.vet(command);
         }
-    }
-
-    private void send(RedisCommand<?, ?, ?> command, ChannelPromise promise) {
-        RedisCommand<?, ?, ?> vetted =
-                connection.shared.cursors().admits(command, target.address()) ? transaction.vet(command) : null;
         if (vetted == null) {
             promise.trySuccess();
         } else {
             sent.add(vetted);
             gate.write(vetted, promise);
+            holdIf(!connection.transaction.isOpen());
         }
     }
 
-    private void supersede(RoutedChannel next) {
-        if (phase != Phase.HOLDING) {
-            return;
-        }
-        phase = Phase.SUPERSEDED;
-        successor = next;
-        List<Held> unsent = List.copyOf(held);
-        held.clear();
-        Transaction cutShort = transaction;
-        next.onLoop(() -> next.inherit(unsent, cutShort));
-        closeIfDone();
+    /** Lettuce's handler is passed over: it would call the connection closed, and Spring would replace that. */
+    private void moved() throws Exception {
+        sent.failAllButBlocked().ifPresent(lettuce.getStack()::add);
+        lettuce.getStack().addAll(held);
+        lettuce.getEndpoint().notifyDrainQueuedCommands(lettuce);
+        ConnectionWatchdog watchdog = channel.pipeline().get(ConnectionWatchdog.class);
+        watchdog.setListenOnChannelInactive(false);
+        gate.fireChannelInactive();
+        // At once, since its delays are for a server that is down.
+        watchdog.setListenOnChannelInactive(true);
+        watchdog.run(1);
     }
 
-    private void inherit(List<Held> unsent, Transaction cutShort) {
-        List<Held> own = List.copyOf(held);
-        held.clear();
-        phase = Phase.ACTIVE;
-        transaction = cutShort;
-        transaction.doom().ifPresent(multi -> gate.write(multi));
-        unsent.forEach(each ->
-                write(each.command(), channel.newPromise().addListener(written -> pass(written, each.promise()))));
-        own.forEach(each -> write(each.command(), each.promise()));
-        gate.flush();
-        if (mustLeave) {
-            leave();
-        }
-    }
-
-    void breakOff() {
-        if (phase == Phase.HOLDING) {
-            phase = Phase.BREAKING_OFF;
-            closeIfDone();
-        }
-    }
-
-    private void closeIfDone() {
-        if (phase != Phase.SUPERSEDED && phase != Phase.BREAKING_OFF) {
-            return;
-        }
-        if (sent.isEmpty()) {
-            channel.close();
-        } else if (sent.isBlocked() && channel instanceof DuplexChannel duplex && !duplex.isOutputShutdown()) {
-            // The server then drops the command, and a reply that is on its way still comes.
-            duplex.shutdownOutput();
-        }
-    }
-
-    /** Says whether Lettuce is to hear of it. */
-    private boolean closed() {
-        RoutedChannel next = departure == null ? null : departure.giveUp();
-        if (next != null) {
-            supersede(next);
-            lettuce.drainQueue();
-            sent.failAllButBlocked().ifPresent(next.channel::writeAndFlush);
-            return false;
-        }
-        if (phase == Phase.CONNECTING) {
-            return arrival == null;
-        }
-        if (departure != null || mustLeave) {
-            sent.failAllButBlocked();
-        } else {
-            sent.reportIfBroken();
-        }
-        // They join Lettuce's own queue, in their order.
-        held.forEach(each -> gate.write(each.command(), each.promise()));
-        held.clear();
-        if (!connection.shared.reconnects()) {
-            requireNonNull(watchdog).setListenOnChannelInactive(false);
+    private void hungUp() {
+        connection.shared.outages().began(false);
+        connection.transaction = new Transaction();
+        sent.reportIfBroken();
+        if (!connection.shared.outages().reconnects()) {
+            channel.pipeline().get(ConnectionWatchdog.class).setListenOnChannelInactive(false);
             lettuce.drainQueue()
                     .forEach(command -> command.completeExceptionally(new RedisException("Connection disconnected")));
         }
-        return true;
     }
 
     /** Above Lettuce's handler, which has not yet seen what is held here. */
     private final class Gate extends ChannelOutboundHandlerAdapter {
+
         @Override
         public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
             if (message instanceof RedisCommand<?, ?, ?> command) {
@@ -262,23 +222,25 @@ final class RoutedChannel {
     }
 
     /** Beneath Lettuce's handler. */
-    private final class Wire extends ChannelDuplexHandler {
-        private boolean closing;
+    private final class Wire extends ChannelInboundHandlerAdapter {
 
         /** Lettuce lets this through once its handshake is over. */
         @Override
         public void channelActive(ChannelHandlerContext context) {
-            if (arrival != null && !arrival.accept(RoutedChannel.this)) {
-                channel.close();
+            Object role = hello != null && hello.getOutput().get() instanceof Map<?, ?> said ? said.get("role") : null;
+            if (target.roles() != null && !target.roles().admits(requireNonNull(target.route()), role)) {
+                phase = Phase.TURNED_DOWN;
+                // The handshake fails, and so Lettuce tries again.
+                channel.pipeline()
+                        .fireExceptionCaught(new ConnectException(
+                                "The master is out of reach, and " + target.route() + " is a replica"));
                 return;
             }
-            phase = arrival == null ? Phase.ACTIVE : Phase.INHERITING;
+            phase = Phase.ACTIVE;
+            connection.transaction.doom().ifPresent(multi -> gate.writeAndFlush(multi));
             context.fireChannelActive();
-            // From here on Lettuce writes to this channel, and all that it wrote to the last is ahead of this task.
-            if (arrival != null) {
-                arrival.from.onLoop(() -> arrival.from.supersede(RoutedChannel.this));
-            } else if (mustLeave) {
-                onLoop(RoutedChannel.this::leave);
+            if (mustLeave) {
+                after(0, RoutedChannel.this::leave);
             }
         }
 
@@ -286,26 +248,31 @@ final class RoutedChannel {
         public void channelRead(ChannelHandlerContext context, Object message) {
             context.fireChannelRead(message);
             sent.heard();
-            closeIfDone();
+            if (isMoving() && sent.isEmpty()) {
+                after(0, channel::close);
+            }
         }
 
+        /** Lettuce would fail commands for an error that we have brought about. */
         @Override
-        public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
-            if (closing) {
-                promise.trySuccess();
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            if (phase == Phase.CLOSING || phase == Phase.TURNED_DOWN) {
+                channel.close();
             } else {
-                context.write(message, promise);
+                context.fireExceptionCaught(cause);
             }
         }
 
         @Override
-        public void channelInactive(ChannelHandlerContext context) {
-            closing = true;
-            boolean tell = closed();
-            closing = false;
-            if (tell) {
-                context.fireChannelInactive();
+        public void channelInactive(ChannelHandlerContext context) throws Exception {
+            if (isMoving()) {
+                moved();
+                return;
             }
+            if (phase == Phase.ACTIVE || phase == Phase.LEAVING) {
+                hungUp();
+            }
+            context.fireChannelInactive();
         }
     }
 }

@@ -9,26 +9,18 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import java.net.SocketAddress;
-import java.time.Duration;
-import java.util.concurrent.atomic.AtomicReference;
-import org.jspecify.annotations.Nullable;
 
 /** One Lettuce connection, through all of its channels. Lettuce sets each up only when the address is known, since TLS needs its name. */
 @ChannelHandler.Sharable
 final class RoutedConnection extends ChannelOutboundHandlerAdapter {
 
-    /**
-     * What a factory's connections share.
-     *
-     * @param patience how long commands and transactions on a server that left are waited for
-     * @param reconnects whether the application wants Lettuce to reconnect and replay when a server hangs up
-     */
-    record Shared(RedisDialer dialer, ScanCursors cursors, Duration patience, boolean reconnects) {}
+    /** What a factory's connections share. */
+    record Shared(RedisDialer dialer, ScanCursors cursors, Outages outages) {}
 
     final Shared shared;
 
-    /** The move that the next channel is made for. */
-    final AtomicReference<@Nullable Handover> pending = new AtomicReference<>();
+    /** One that a move cuts in two goes on to the next channel, where it must not commit. */
+    volatile Transaction transaction = new Transaction();
 
     private final ChannelHandler lettuces;
     private volatile boolean dialled;
@@ -43,11 +35,7 @@ final class RoutedConnection extends ChannelOutboundHandlerAdapter {
     public void connect(
             ChannelHandlerContext context, SocketAddress asked, SocketAddress local, ChannelPromise promise) {
         Channel channel = context.pipeline().remove(this).channel();
-        Handover handover = pending.getAndSet(null);
-        if (handover != null) {
-            channel.closeFuture().addListener(closed -> handover.giveUp());
-        }
-        boolean onlyTry = !dialled || handover != null;
+        boolean onlyTry = !dialled;
         dialled = true;
         shared.dialer()
                 .choose(asked, channel, onlyTry)
@@ -59,7 +47,7 @@ final class RoutedConnection extends ChannelOutboundHandlerAdapter {
                                                     ? SslConnectionBuilder.withSocketAddress(lettuces, target.address())
                                                     : lettuces)
                                     .fireChannelRegistered();
-                            new RoutedChannel(this, channel, target, handover).connect(local, promise);
+                            new RoutedChannel(this, channel, target).connect(local, promise);
                         },
                         channel.eventLoop())
                 .whenComplete((connecting, failure) -> {

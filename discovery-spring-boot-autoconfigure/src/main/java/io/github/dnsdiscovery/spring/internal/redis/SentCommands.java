@@ -6,35 +6,32 @@ import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.output.CommandOutput;
 import io.lettuce.core.protocol.RedisCommand;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** One channel's commands that have no reply yet, and what the route learns from them. */
 final class SentCommands {
 
-    private static final Set<String> BLOCKING = Set.of(
-            "BLPOP",
-            "BRPOP",
-            "BRPOPLPUSH",
-            "BLMOVE",
-            "BLMPOP",
-            "BZPOPMIN",
-            "BZPOPMAX",
-            "BZMPOP",
-            "XREAD",
-            "XREADGROUP");
+    /** The pops and moves that block, such as BLPOP and BZMPOP, and the reads of streams. */
+    private static final Pattern BLOCKING = Pattern.compile("B[LRZ][A-Z]+|XREAD(GROUP)?");
 
     private final Queue<RedisCommand<?, ?, ?>> open = new ArrayDeque<>();
     private final @Nullable Route route;
     private final @Nullable Lease lease;
     private final boolean direct;
+    private final Runnable drain;
+
+    /** Whether a part of the first one's reply has come. */
+    private boolean replyBegun;
 
     /** {@code direct} says that the channel goes straight to the route's address, so that probes of that mean something. */
     SentCommands(@Nullable Route route, boolean direct, Runnable drain, Runnable abort) {
         this.route = route;
         this.direct = direct;
+        this.drain = drain;
         this.lease = route == null ? null : route.lease(drain, direct ? abort : () -> {});
         setWaiting(true);
     }
@@ -49,7 +46,7 @@ final class SentCommands {
     }
 
     void heard() {
-        dropDone();
+        replyBegun = !dropDone() && !open.isEmpty();
         if (lease != null && direct) {
             lease.heard();
         }
@@ -60,11 +57,13 @@ final class SentCommands {
         boolean any = false;
         for (; !open.isEmpty() && open.element().isDone(); any = true) {
             CommandOutput<?, ?, ?> output = open.remove().getOutput();
-            if (route != null
-                    && output != null
-                    && output.hasError()
-                    && output.getError().contains("READONLY")) {
+            String error = output == null ? null : output.getError();
+            if (route != null && error != null && error.contains("READONLY")) {
                 route.wrongRole();
+                if (!route.isSelected()) {
+                    // It was chosen for its role, over the selection.
+                    drain.run();
+                }
             }
         }
         return any;
@@ -77,24 +76,22 @@ final class SentCommands {
     }
 
     boolean isEmpty() {
-        return open.isEmpty();
+        return open.stream().allMatch(RedisCommand::isDone);
     }
 
     /** Whether all that is open waits at the server for something to pop or read. */
     boolean isBlocked() {
-        return open.size() == 1 && BLOCKING.contains(open.element().getType().toString());
+        return !replyBegun
+                && open.size() == 1
+                && BLOCKING.matcher(open.element().getType().toString()).matches();
     }
 
     /** A blocked command has done nothing, so it can wait on another server. */
     Optional<RedisCommand<?, ?, ?>> failAllButBlocked() {
         Optional<RedisCommand<?, ?, ?>> blocked = isBlocked() ? Optional.of(open.remove()) : Optional.empty();
-        open.stream()
-                .filter(command -> !command.isDone())
-                .toList()
-                .forEach(
-                        command -> command.completeExceptionally(
-                                new RedisConnectionException(
-                                        "Redis has moved, and the old server did not reply in time. The command is not sent again, since it may have run.")));
+        RedisConnectionException moved = new RedisConnectionException(
+                "Redis has moved, and the old server did not reply. The command is not sent again, since it may have run.");
+        List.copyOf(open).forEach(command -> command.completeExceptionally(moved));
         return blocked;
     }
 

@@ -1,0 +1,60 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.ClientOptions.DisconnectedBehavior;
+import io.lettuce.core.RedisException;
+import io.lettuce.core.protocol.RedisCommand;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+
+/**
+ * What one factory's commands meet while a connection is down. The application's options are for a server that has hung
+ * up. In a move commands wait whatever those say, so Lettuce gets options that always wait, and this applies the others.
+ */
+final class Outages {
+
+    private static final Duration LONGEST_MOVE = Duration.ofSeconds(5);
+
+    /** How long a transaction on a server that left is waited for, and a move for its new connection. */
+    final Duration patience;
+
+    private final ClientOptions given;
+    private volatile long moveEnds = System.nanoTime();
+
+    Outages(ClientOptions given, Duration commandTimeout) {
+        this.given = given;
+        this.patience = commandTimeout.isZero()
+                ? LONGEST_MOVE
+                : Collections.min(List.of(commandTimeout.dividedBy(2), LONGEST_MOVE));
+    }
+
+    boolean reconnects() {
+        return given.isAutoReconnect();
+    }
+
+    ClientOptions forLettuce() {
+        return given.mutate()
+                .autoReconnect(true)
+                .disconnectedBehavior(DisconnectedBehavior.ACCEPT_COMMANDS)
+                .replayFilter(this::drops)
+                .build();
+    }
+
+    void began(boolean move) {
+        moveEnds = System.nanoTime() + (move ? patience.toNanos() : 0);
+    }
+
+    private boolean drops(RedisCommand<?, ?, ?> command) {
+        if (System.nanoTime() - moveEnds < 0) {
+            return false;
+        }
+        boolean rejects = given.getDisconnectedBehavior() == DisconnectedBehavior.DEFAULT
+                ? !reconnects()
+                : given.getDisconnectedBehavior() == DisconnectedBehavior.REJECT_COMMANDS;
+        if (rejects) {
+            command.completeExceptionally(new RedisException("Currently not connected. Commands are rejected."));
+        }
+        return rejects || given.getReplayFilter().test(command);
+    }
+}

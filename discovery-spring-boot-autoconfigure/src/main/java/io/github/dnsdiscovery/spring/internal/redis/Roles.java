@@ -1,0 +1,42 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.github.dnsdiscovery.Dialer;
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import java.net.InetSocketAddress;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps one factory's connections to a service on one address, and on a master if that is where they began. A standby says its role in its handshake. */
+final class Roles {
+
+    private final Router router;
+    final Dialer dialer;
+
+    /** The standbys that said they are replicas, until all addresses have had their turn. */
+    final Set<InetSocketAddress> replicas = ConcurrentHashMap.newKeySet();
+
+    private @Nullable InetSocketAddress last;
+    private boolean onMaster;
+
+    Roles(Router router) {
+        this.router = router;
+        this.dialer = router.stickyDialer();
+    }
+
+    /** Where DNS has dropped the last server, it has also chosen the role. */
+    synchronized boolean admits(Route route, @Nullable Object role) {
+        boolean sameService = last != null && router.routeOf(last).isPresent();
+        if (sameService
+                && onMaster
+                && "replica".equals(role)
+                && !route.address().equals(last)) {
+            replicas.add(route.address());
+            return false;
+        }
+        onMaster = sameService ? onMaster : "master".equals(role);
+        last = route.address();
+        return true;
+    }
+}

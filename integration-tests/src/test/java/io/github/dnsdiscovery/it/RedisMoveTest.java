@@ -1,0 +1,331 @@
+package io.github.dnsdiscovery.it;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.SslOptions;
+import io.lettuce.core.api.StatefulRedisConnection;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.awaitility.Awaitility;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.ssl.SslBundles;
+import org.springframework.context.annotation.Bean;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.Cursor;
+import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
+import org.springframework.data.redis.core.RedisCallback;
+import org.springframework.data.redis.core.ScanOptions;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.testcontainers.junit.jupiter.Testcontainers;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+@Testcontainers(disabledWithoutDocker = true)
+@EnabledOnOs(OS.LINUX)
+@ParameterizedClass
+@ValueSource(booleans = {false, true})
+class RedisMoveTest extends RedisServers {
+
+    RedisMoveTest(boolean tls) {
+        this.tls = tls;
+    }
+
+    @Test
+    void underLoadEveryCommandRunsExactlyOnce() throws Exception {
+        startOnFirst();
+        var values = application.bean(ReactiveStringRedisTemplate.class).opsForValue();
+        assertEveryCommandRunsOnceThroughMoves(() -> values.increment("n"));
+    }
+
+    private void assertEveryCommandRunsOnceThroughMoves(Supplier<Mono<Long>> increment) throws Exception {
+        var blocking = application.bean(StringRedisTemplate.class).opsForValue();
+        AtomicBoolean moving = new AtomicBoolean(true);
+        CompletableFuture<Long> reactive = Flux.range(0, Integer.MAX_VALUE)
+                .takeWhile(i -> moving.get())
+                .flatMap(i -> increment.get(), 64)
+                .count()
+                .toFuture();
+        CompletableFuture<Long> serial = CompletableFuture.supplyAsync(() -> Stream.generate(moving::get)
+                .takeWhile(on -> on)
+                .mapToLong(on -> Math.min(1, blocking.increment("n")))
+                .sum());
+        for (int i = 0; i < 6; i++) {
+            String address = i % 2 == 0 ? Databases.SECOND : Databases.FIRST;
+            moveTo(address);
+            assertThat(blocking.get("name")).isEqualTo(address);
+        }
+        moving.set(false);
+        assertThat(reactive.get(30, SECONDS) + serial.get(30, SECONDS))
+                .isEqualTo(
+                        Long.parseLong(cli(Databases.FIRST, "get n")) + Long.parseLong(cli(Databases.SECOND, "get n")));
+    }
+
+    @Test
+    void aCommandThatCannotBeDrainedFailsAndIsNotSentAgain() throws Exception {
+        var values = startOnFirst("discovery.services.db.drain-timeout=2s").opsForValue();
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+        cli(Databases.FIRST, "client pause 60000 write");
+        CompletableFuture<Long> stuck = application
+                .bean(ReactiveStringRedisTemplate.class)
+                .opsForValue()
+                .increment("n")
+                .toFuture();
+        moveTo(Databases.SECOND);
+        assertThat(values.get("name")).isEqualTo(Databases.SECOND);
+        assertThatThrownBy(stuck::join).hasStackTraceContaining("is not sent again");
+        assertThat(application
+                        .bean(ReactiveStringRedisTemplate.class)
+                        .opsForValue()
+                        .get("n")
+                        .block())
+                .isNull();
+    }
+
+    @Test
+    void anOpenTransactionFinishesWhereItBegan() throws IOException {
+        startOnFirst();
+        try (RedisConnection connection =
+                application.bean(RedisConnectionFactory.class).getConnection()) {
+            byte[] key = "n".getBytes(UTF_8);
+            connection.watch(key);
+            moveTo(Databases.SECOND);
+            connection.multi();
+            connection.stringCommands().incr(key);
+            connection.stringCommands().incr(key);
+            assertThat(connection.exec()).containsExactly(1L, 2L);
+        }
+        assertThat(cli(Databases.FIRST, "get n")).isEqualTo("2");
+        assertThat(application.bean(StringRedisTemplate.class).opsForValue().get("n"))
+                .isNull();
+    }
+
+    static class Options {
+        static ClientOptions.Builder chosen;
+
+        @Bean
+        LettuceConnectionFactory withOptions(SslBundles bundles) {
+            var client = LettuceClientConfiguration.builder().commandTimeout(Duration.ofSeconds(10));
+            if (bundles.getBundleNames().contains("any")) {
+                client.useSsl();
+                chosen.sslOptions(SslOptions.builder()
+                        .trustManager(bundles.getBundle("any").getManagers().getTrustManagerFactory())
+                        .build());
+            }
+            LettuceConnectionFactory factory = new LettuceConnectionFactory(
+                    new RedisStandaloneConfiguration("db.discovered"),
+                    client.clientOptions(chosen.build()).build());
+            factory.setValidateConnection(true);
+            return factory;
+        }
+    }
+
+    static Stream<ClientOptions.Builder> options() {
+        return Stream.of(
+                ClientOptions.builder().autoReconnect(false),
+                ClientOptions.builder().replayFilter(command -> true),
+                ClientOptions.builder().disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS));
+    }
+
+    @ParameterizedTest
+    @MethodSource("options")
+    void commandsWaitThroughAMoveWhateverTheOptions(ClientOptions.Builder options) throws Exception {
+        Options.chosen = options;
+        var values = start(srv(0, port, Databases.FIRST), Options.class).opsForValue();
+        // A reactive caller would have Spring validate the connection on its own event loop.
+        assertEveryCommandRunsOnceThroughMoves(
+                () -> Mono.fromCallable(() -> values.increment("n")).subscribeOn(Schedulers.boundedElastic()));
+    }
+
+    @Test
+    void withoutAutoReconnectAServerThatHangsUpStillFailsItsCommands() throws IOException {
+        Options.chosen = ClientOptions.builder().autoReconnect(false);
+        start(srv(0, port, Databases.FIRST), Options.class);
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+
+        cli(Databases.FIRST, "client kill type normal");
+
+        assertThatThrownBy(() -> popped.get(30, SECONDS)).hasStackTraceContaining("disconnected");
+    }
+
+    private CompletableFuture<String> blockedPop(String address) {
+        CompletableFuture<String> popped = application
+                .bean(ReactiveStringRedisTemplate.class)
+                .opsForList()
+                .leftPop("jobs", Duration.ofSeconds(60))
+                .toFuture();
+        DATABASES.awaitSuccess("redis-cli -h " + address + " -p " + port + " info clients | grep ^blocked_clients:1");
+        return popped;
+    }
+
+    @Test
+    void aBlockedConsumerGoesOnWaitingOnTheNewServer() throws Exception {
+        startOnFirst();
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+
+        moveTo(Databases.SECOND);
+        cli(Databases.SECOND, "rpush jobs moved");
+
+        assertThat(popped.get(30, SECONDS)).isEqualTo("moved");
+        assertThat(cli(Databases.FIRST, "info clients")).contains("blocked_clients:0");
+    }
+
+    @Test
+    void aWatchThatWasLeftBehindPinsNoWriteAndItsTransactionNeverCommits() throws IOException {
+        startOnFirst();
+        String key = "n";
+        RedisClient client =
+                (RedisClient) application.bean(LettuceConnectionFactory.class).getRequiredNativeClient();
+        try (StatefulRedisConnection<String, String> own = client.connect()) {
+            own.sync().watch(key);
+            moveTo(Databases.SECOND);
+
+            own.sync().incr(key);
+            own.sync().multi();
+            own.sync().incr(key);
+
+            assertThatThrownBy(own.sync()::exec).hasMessageContaining("discarded");
+            assertThat(own.sync().incr(key)).isEqualTo(2);
+        }
+        assertThat(cli(Databases.FIRST, "exists n")).isEqualTo("0");
+    }
+
+    @Test
+    void aScanThatSpansAMoveFailsAndANewOneWorks() throws IOException {
+        StringRedisTemplate redis = startOnFirst();
+        Databases.BY_NAME
+                .values()
+                .forEach(address -> cli(address, "eval \"for i = 1, 500 do redis.call('set', i, i) end\" 0"));
+        try (Cursor<String> keys = redis.scan(ScanOptions.NONE)) {
+            keys.next();
+            moveTo(Databases.SECOND);
+
+            assertThatThrownBy(() -> keys.forEachRemaining(key -> {})).hasStackTraceContaining("Start it again");
+        }
+        try (Cursor<String> keys = redis.scan(ScanOptions.NONE)) {
+            assertThat(keys.stream().distinct()).hasSize(501);
+        }
+    }
+
+    @Test
+    void commandsRunInTheirOrderAndListenersHearOfTheMove() throws Exception {
+        startOnFirst();
+        RedisClient client =
+                (RedisClient) application.bean(LettuceConnectionFactory.class).getRequiredNativeClient();
+        try (StatefulRedisConnection<String, String> own = client.connect()) {
+            List<String> events = new CopyOnWriteArrayList<>();
+            own.addListener(new RedisConnectionStateListener() {
+                @Override
+                public void onRedisDisconnected(RedisChannelHandler<?, ?> connection) {
+                    events.add("disconnected");
+                }
+
+                @Override
+                public void onRedisConnected(RedisChannelHandler<?, ?> connection, SocketAddress address) {
+                    events.add("connected");
+                }
+            });
+            cli(Databases.FIRST, "client pause 60000 write");
+            CompletableFuture<Long> earlier = own.async().incr("n").toCompletableFuture();
+            moveTo(Databases.SECOND);
+            CompletableFuture<String> later = own.async().get("name").toCompletableFuture();
+            assertThatThrownBy(() -> later.get(1, SECONDS)).isInstanceOf(TimeoutException.class);
+            cli(Databases.FIRST, "client unpause");
+            assertThat(earlier.get(30, SECONDS)).isOne();
+            assertThat(later.get(30, SECONDS)).isEqualTo(Databases.SECOND);
+            Awaitility.await().untilAsserted(() -> assertThat(events).containsExactly("disconnected", "connected"));
+        }
+    }
+
+    @Test
+    void aWorkerLosesNoLargeJobInMoves() throws Exception {
+        var jobs = startOnFirst().opsForList();
+        for (String address : Databases.BY_NAME.values()) {
+            cli(address, "eval \"for i = 1, 20 do redis.call('rpush', 'jobs', string.rep('x', 4000000)) end\" 0");
+        }
+        AtomicInteger done = new AtomicInteger();
+        for (int i = 0; i < 6; i++) {
+            var worker = CompletableFuture.runAsync(() -> IntStream.range(0, 5)
+                    .forEach(job -> done.addAndGet(jobs.leftPop("jobs", Duration.ofSeconds(1)) == null ? 0 : 1)));
+            application.publish(srv(0, port, i % 2 == 0 ? Databases.SECOND : Databases.FIRST));
+            application.service().refresh().join();
+            worker.get(60, SECONDS);
+        }
+        assertThat(done.get()
+                        + Integer.parseInt(cli(Databases.FIRST, "llen jobs"))
+                        + Integer.parseInt(cli(Databases.SECOND, "llen jobs")))
+                .isEqualTo(40);
+    }
+
+    @Test
+    void aPatternSubscriberHearsAfterMovesInARow() throws Exception {
+        startOnFirst();
+        CompletableFuture<?> message = application
+                .bean(ReactiveStringRedisTemplate.class)
+                .listenToPattern("news.*")
+                .next()
+                .toFuture();
+        DATABASES.awaitSuccess("redis-cli -h " + Databases.FIRST + " -p " + port + " pubsub numpat | grep 1");
+        for (int i = 0; i < 15; i++) {
+            moveTo(i % 2 == 0 ? Databases.SECOND : Databases.FIRST);
+        }
+        Awaitility.await()
+                .until(() -> !cli(Databases.SECOND, "publish news.a moved").isEmpty() && message.isDone());
+        assertThat(message).isCompleted();
+    }
+
+    @Test
+    void aFactoryKeepsToOneOfSeveralAddresses() throws IOException {
+        StringRedisTemplate redis = start(
+                srv(0, port, Databases.FIRST) + "\n" + srv(0, port, Databases.SECOND),
+                Application.WithoutDatabase.class);
+        String home = redis.opsForValue().get("name");
+        for (int i = 0; i < 12; i++) {
+            assertThat(redis.executePipelined(
+                            (RedisCallback<byte[]>) own -> own.stringCommands().get("name".getBytes(UTF_8))))
+                    .containsExactly(home);
+        }
+    }
+
+    @Test
+    void aFailoverWaitsUntilTheStandbyIsNoReplica() throws Exception {
+        start(srv(0, port, Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND), Application.WithoutDatabase.class);
+        var values = application.bean(ReactiveStringRedisTemplate.class).opsForValue();
+        assertThat(values.get("name").block()).isEqualTo(Databases.FIRST);
+        cli(Databases.SECOND, "replicaof 127.0.0.1 " + Images.freePort());
+        cli(Databases.FIRST, "shutdown nosave");
+        Awaitility.await()
+                .until(() -> cli(Databases.SECOND, "info commandstats").contains("hello"));
+        CompletableFuture<Long> write = values.increment("n").toFuture();
+        assertThatThrownBy(() -> write.get(2, SECONDS)).isInstanceOf(TimeoutException.class);
+        cli(Databases.SECOND, "replicaof no one");
+        assertThat(write.get(30, SECONDS)).isOne();
+    }
+}
