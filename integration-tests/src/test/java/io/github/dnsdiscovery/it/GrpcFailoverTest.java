@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery.it;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.grpc.Channel;
 import io.grpc.Server;
@@ -20,6 +22,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.grpc.client.ChannelBuilderOptions;
 import org.springframework.grpc.client.GrpcChannelFactory;
 
 /** Its calls have no deadline, so nothing but the starter frees a caller. */
@@ -94,5 +99,40 @@ class GrpcFailoverTest extends FailoverContract {
     @Override
     void demoteFirst() {
         demoted = "first";
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"retryPolicy", "hedgingPolicy", "none"})
+    void theChannelsPolicyDecidesWhetherACallOnADeadServerIsRepeated(String policy) throws Exception {
+        startOnFirst(primaryAndStandby());
+        Map<String, ?> rules = policy.equals("retryPolicy")
+                ? Map.of(
+                        "maxAttempts",
+                        2.0,
+                        "initialBackoff",
+                        "0.1s",
+                        "maxBackoff",
+                        "1s",
+                        "backoffMultiplier",
+                        2.0,
+                        "retryableStatusCodes",
+                        List.of("UNAVAILABLE"))
+                : Map.of("maxAttempts", 2.0, "hedgingDelay", "60s", "nonFatalStatusCodes", List.of("UNAVAILABLE"));
+        Map<String, ?> config = Map.of("methodConfig", List.of(Map.of("name", List.of(Map.of()), policy, rules)));
+        channel = application
+                .bean(GrpcChannelFactory.class)
+                .createChannel(
+                        "db",
+                        ChannelBuilderOptions.defaults()
+                                .withCustomizer((name, builder) ->
+                                        builder.defaultServiceConfig(config).enableRetry()));
+        assertThat(write()).isEqualTo("first");
+        first.goSilent();
+        if (policy.equals("none")) {
+            assertThatThrownBy(this::write).hasMessageContaining("UNAVAILABLE");
+            assertThat(answered).isEqualTo("first");
+        } else {
+            assertThat(write()).isEqualTo("second");
+        }
     }
 }
