@@ -5,6 +5,7 @@ import com.zaxxer.hikari.HikariDataSource;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.Claims;
+import io.github.dnsdiscovery.spring.internal.routing.Settings;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
 import java.lang.reflect.Method;
 import java.sql.Driver;
@@ -27,6 +28,7 @@ import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
+import org.springframework.core.env.Environment;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.util.ClassUtils;
@@ -46,8 +48,12 @@ final class DataSourceRouting
     private final JdbcApplication application;
     private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
-    DataSourceRouting(Supplier<DiscoveredServices> services) throws SQLException {
+    DataSourceRouting(Supplier<DiscoveredServices> services, Environment environment) throws SQLException {
         this.application = new JdbcApplication(services);
+        // For the pools that start before they are beans, or never are.
+        Settings.namingServices(environment).values().stream()
+                .filter(value -> value.startsWith("jdbc:") && ServiceUrl.serviceIn(value) != null)
+                .forEach(RegisteredDriver::goAheadFor);
     }
 
     private static boolean isPresent(String className) {
@@ -127,7 +133,7 @@ final class DataSourceRouting
                 config.getJdbcUrl(),
                 choseReal ? (Driver) BeanUtils.instantiateClass(ClassUtils.resolveClassName(chosen, null)) : null,
                 properties);
-        if (choseReal) {
+        if (!(config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null)) {
             config.setDriverClassName(DiscoveredDriver.class.getName());
         }
         if (config instanceof HikariDataSource pool) {
@@ -143,11 +149,13 @@ final class DataSourceRouting
         }
         DiscoveredService service = application.service(named.serviceName());
         Claims.claim(service);
+        RegisteredDriver.goAheadFor(url);
         if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
             application.drivers.put(url, chosen);
         }
         DriverSettings settings = new DriverSettings(named, Objects.requireNonNullElseGet(properties, Properties::new));
         if (settings.needsHost()
+                && !settings.isOutOfSight()
                 && settings.asksForTls()
                 && service.endpoints().stream()
                         .anyMatch(endpoint -> endpoint.attributes().containsKey("hostname"))

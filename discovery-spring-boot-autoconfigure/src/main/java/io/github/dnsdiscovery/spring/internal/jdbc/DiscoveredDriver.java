@@ -14,10 +14,7 @@ import org.jspecify.annotations.Nullable;
  * Takes the URLs that name a service, and has the real driver connect to one of its addresses. So a pool's own URL decides,
  * wherever the pool was made. A pool that has this as its driver class may be copied for any other URL, which passes through.
  */
-public final class DiscoveredDriver implements Driver {
-
-    private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
-    private static final DiscoveredDriver REGISTERED = new DiscoveredDriver();
+public class DiscoveredDriver implements Driver {
 
     private final @Nullable JdbcApplication application;
 
@@ -28,21 +25,6 @@ public final class DiscoveredDriver implements Driver {
 
     DiscoveredDriver(@Nullable JdbcApplication application) {
         this.application = application;
-    }
-
-    /** DriverManager gives a URL to the first driver that takes it, and the real ones take ours. Their own order stays. */
-    static void register() throws SQLException {
-        DriverManager.registerDriver(REGISTERED);
-        for (Driver ahead : DriverManager.drivers()
-                .takeWhile(driver -> !driver.equals(REGISTERED))
-                .toList()) {
-            DriverManager.deregisterDriver(ahead);
-            DriverManager.registerDriver(ahead);
-        }
-    }
-
-    static void deregister() throws SQLException {
-        DriverManager.deregisterDriver(REGISTERED);
     }
 
     static @Nullable Driver realDriver(String url) throws SQLException {
@@ -56,15 +38,12 @@ public final class DiscoveredDriver implements Driver {
 
     @Override
     public boolean acceptsURL(String url) {
-        return ServiceUrl.serviceIn(url) != null || STACK.getCallerClass() != DriverManager.class;
+        return true;
     }
 
     @Override
     public @Nullable Connection connect(String url, Properties given) throws SQLException {
         ServiceUrl named = ServiceUrl.parse(url);
-        if (named == null && STACK.getCallerClass() == DriverManager.class) {
-            return null;
-        }
         Properties properties = DriverSettings.copyOf(given);
         Object mark = properties.remove(JdbcApplication.MARK);
         JdbcApplication owner = named == null || application != null

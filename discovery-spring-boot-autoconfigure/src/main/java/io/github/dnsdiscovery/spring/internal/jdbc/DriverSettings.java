@@ -4,8 +4,11 @@ import io.github.dnsdiscovery.Route;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
 
 /** The URL and properties that send a driver to one route. */
 record DriverSettings(ServiceUrl url, Properties properties) {
@@ -19,6 +22,20 @@ record DriverSettings(ServiceUrl url, Properties properties) {
             "mysql",
             PinnedSockets.class.getPackageName() + ".MySqlSockets");
 
+    /** A driver in a servlet container's own class loader cannot load a class of the application's. */
+    private static final Set<String> OUT_OF_SIGHT = Map.of(
+                    "postgresql",
+                    "org.postgresql.Driver",
+                    "mariadb",
+                    "org.mariadb.jdbc.Driver",
+                    "mysql",
+                    "com.mysql.cj.jdbc.Driver")
+            .entrySet()
+            .stream()
+            .filter(driver -> cannotSeeUs(driver.getValue()))
+            .map(Map.Entry::getKey)
+            .collect(Collectors.toSet());
+
     /** Any other driver may read something into its host, or use TLS unasked. */
     private static final List<String> TAKE_ADDRESSES =
             List.of("h2", "hsqldb", "derby", "db2", "firebirdsql", "oracle", "sqlserver");
@@ -27,6 +44,14 @@ record DriverSettings(ServiceUrl url, Properties properties) {
     private static final Pattern OWN_SOCKETS = Pattern.compile("(?i)\\b(socketFactory|socksProxyHost)");
     private static final Pattern TLS = Pattern.compile("(?i)ssl|tls|tcps|hsqls|encrypt");
     private static final Pattern KERBEROS = Pattern.compile("(?i)kerberos|krb|gss|integratedSecurity|principal");
+
+    private static boolean cannotSeeUs(String driver) {
+        ClassLoader ours = DriverSettings.class.getClassLoader();
+        return ClassUtils.isPresent(driver, ours)
+                && !ClassUtils.isVisible(
+                        PinnedSockets.class,
+                        ClassUtils.resolveClassName(driver, ours).getClassLoader());
+    }
 
     static Properties copyOf(Properties given) {
         Properties copy = new Properties();
@@ -76,7 +101,7 @@ record DriverSettings(ServiceUrl url, Properties properties) {
     }
 
     String urlOf(Route route) {
-        String host = isPinned(route)
+        String host = isPinned(route) || (isOutOfSight() && asksForTls())
                 ? route.serverName()
                 : needsHost() || route.address().isUnresolved()
                         ? route.endpoint().host()
@@ -95,14 +120,23 @@ record DriverSettings(ServiceUrl url, Properties properties) {
         return all;
     }
 
-    private @Nullable String socketFactory() {
-        String protocol = url.hasSubprotocol("mysql") && url.mentions(Pattern.compile("permitMysqlScheme"))
+    private @Nullable String protocol() {
+        return url.hasSubprotocol("mysql") && url.mentions(Pattern.compile("permitMysqlScheme"))
                 ? "mariadb"
                 : SOCKET_FACTORIES.keySet().stream()
                         .filter(url::hasSubprotocol)
                         .findFirst()
                         .orElse(null);
-        return protocol == null || hasOwnSockets() ? null : SOCKET_FACTORIES.get(protocol);
+    }
+
+    /** Such a driver verifies the host in its URL, so with TLS that is the name, as it would be without us. */
+    boolean isOutOfSight() {
+        return !hasOwnSockets() && OUT_OF_SIGHT.contains(protocol());
+    }
+
+    private @Nullable String socketFactory() {
+        String protocol = protocol();
+        return protocol == null || hasOwnSockets() || isOutOfSight() ? null : SOCKET_FACTORIES.get(protocol);
     }
 
     private boolean mentions(Pattern option) {

@@ -16,15 +16,16 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
+import org.springframework.core.env.Environment;
 
 /** Hooks into the data sources themselves, which are the same on every Boot. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(JdbcConfiguration.Hints.class)
 public final class JdbcConfiguration {
     @Bean
-    static DataSourceRouting dnsDiscoveryDataSourceRouting(ObjectProvider<DiscoveredServices> services)
-            throws SQLException {
-        return new DataSourceRouting(services::getObject);
+    static DataSourceRouting dnsDiscoveryDataSourceRouting(
+            ObjectProvider<DiscoveredServices> services, Environment environment) throws SQLException {
+        return new DataSourceRouting(services::getObject, environment);
     }
 
     /** Pools make their driver by reflection, and drivers their socket factory. */

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +28,11 @@ final class JdbcConnector {
      * The server is starting or stopping, hung up, or has another role than the URL asks for. A full server and a wrong
      * password are not here: they would send the pool to a standby, and hide the cause.
      */
-    private static final Set<String> TRY_ANOTHER = Set.of("08000", UNABLE_TO_CONNECT, "08S01", "57P03");
+    private static final Set<String> TRY_ANOTHER = Set.of("08000", UNABLE_TO_CONNECT, "08006", "08S01", "57P03");
+
+    /** PgBouncer gives one state for everything, a wrong password included. These say that its database is down. */
+    private static final Pattern DATABASE_IS_DOWN = Pattern.compile(
+            "server login has been failing|cannot connect to server|server conn crashed|(query_wait|client_login)_timeout|shutting down");
 
     private final JdbcApplication application;
     private final Driver driver;
@@ -112,7 +117,11 @@ final class JdbcConnector {
 
     private static void report(SQLException failure, Route route) {
         if (Route.isConnectFailure(failure)
-                || !TRY_ANOTHER.contains(String.valueOf(failure.getSQLState()))
+                || !(TRY_ANOTHER.contains(String.valueOf(failure.getSQLState()))
+                        || ("08P01".equals(failure.getSQLState())
+                                && DATABASE_IS_DOWN
+                                        .matcher(String.valueOf(failure.getMessage()))
+                                        .find()))
                 || ConnectFailures.causes(failure).anyMatch(SSLException.class::isInstance)) {
             return;
         }

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+import static org.mockito.Mockito.mock;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
@@ -15,6 +16,7 @@ import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.net.URL;
 import java.sql.Connection;
+import java.sql.Driver;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -23,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.sql.DataSource;
 import org.h2.tools.Server;
 import org.junit.jupiter.api.AutoClose;
@@ -366,6 +369,25 @@ class JdbcRoutingTest {
         @Bean
         static BeanPostProcessor security(DataSource users) {
             return new BeanPostProcessor() {};
+        }
+    }
+
+    @Test
+    void aDriverThatNoServiceNeedsStaysRegisteredAndOursClaimsNoOtherUrl() throws SQLException {
+        Driver bystander = mock(Driver.class);
+        AtomicInteger deregistered = new AtomicInteger();
+        DriverManager.registerDriver(bystander, deregistered::incrementAndGet);
+        try {
+            runner.run(context -> {
+                assertConnectsTo(context.getBean(DataSource.class), first);
+                assertThat(deregistered).hasValue(0);
+                assertThat(DriverManager.getDriver(URL)).isInstanceOf(DiscoveredDriver.class);
+                for (Driver driver : DriverManager.drivers().toList()) {
+                    assertThat(driver.acceptsURL("jdbc:other://host/shop")).isFalse();
+                }
+            });
+        } finally {
+            DriverManager.deregisterDriver(bystander);
         }
     }
 }
