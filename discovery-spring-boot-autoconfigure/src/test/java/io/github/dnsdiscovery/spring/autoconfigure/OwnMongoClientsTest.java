@@ -6,16 +6,19 @@ import static org.mockito.Mockito.mock;
 
 import com.mongodb.MongoClientSettings;
 import com.mongodb.MongoCredential;
+import com.mongodb.MongoException;
 import com.mongodb.client.MongoClient;
 import com.mongodb.client.MongoClients;
 import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.mongodb.DiscoveredMongo;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.bson.Document;
 import org.junit.jupiter.api.AutoClose;
@@ -218,5 +221,58 @@ class OwnMongoClientsTest {
         assertThat(output.getAll().contains("win over spring.data.mongodb.username"))
                 .isEqualTo(warns);
         assertThat(output.getAll()).doesNotContain("p+w");
+    }
+
+    @Test
+    void twoServicesOfOneHostAreToldApartByTheirSrvServiceName() {
+        zone.publish(
+                "_mongodb._tcp.db SRV 0 0 " + orders.getLocalAddress().getPort() + " node",
+                "_bi._tcp.db SRV 0 0 " + reports.getLocalAddress().getPort() + " node",
+                "node A 127.0.0.1");
+        runner.withPropertyValues(
+                        "discovery.services.reports.uri=mongodb+srv://db.example.com/?tls=false&srvServiceName=bi")
+                .run(context -> {
+                    MongoClientSettings.Builder settings = MongoClientSettings.builder()
+                            .applyToClusterSettings(
+                                    cluster -> cluster.srvHost("db.example.com").srvServiceName("bi"));
+                    context.getBean("dnsDiscoveryMongoCustomizer", MongoClientSettingsBuilderCustomizer.class)
+                            .customize(settings);
+                    try (MongoClient client = MongoClients.create(settings.build())) {
+                        assertThat(serverOf(client)).isEqualTo("reports");
+                    }
+                    assertThat(serverOf(context.getBean(MongoClient.class))).isEqualTo("orders");
+                });
+    }
+
+    @Test
+    void behindALoadBalancerARefusalAsksDnsAgain() {
+        String records = "_mongodb._tcp.lb 3600 SRV 0 0 "
+                + reports.getLocalAddress().getPort() + " lb\nlb TXT loadBalanced=true\nlb 3600 A ";
+        reports.shutdownNow();
+        zone.publish(records + "127.0.0.1");
+        zone.runner(DiscoveryMongoAutoConfiguration.class, MongoAutoConfiguration.class)
+                .withPropertyValues(
+                        "discovery.mongodb.service=lb",
+                        "discovery.services.lb.uri=mongodb+srv://lb.example.com/?tls=false")
+                .run(context -> {
+                    Router router =
+                            context.getBean(DiscoveredServices.class).get("lb").router();
+                    router.first().join();
+                    CompletableFuture<Boolean> moved = new CompletableFuture<>();
+                    router.addListener(() -> {
+                        if (router.first()
+                                .join()
+                                .address()
+                                .getAddress()
+                                .getHostAddress()
+                                .equals("127.0.0.2")) {
+                            moved.complete(true);
+                        }
+                    });
+                    zone.publish(records + "127.0.0.2");
+                    assertThatThrownBy(() -> serverOf(context.getBean(MongoClient.class)))
+                            .isInstanceOf(MongoException.class);
+                    assertThat(moved.get(30, TimeUnit.SECONDS)).isTrue();
+                });
     }
 }

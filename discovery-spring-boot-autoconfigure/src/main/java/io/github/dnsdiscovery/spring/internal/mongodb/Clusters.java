@@ -93,6 +93,7 @@ public final class Clusters {
         if (srvHost != null) {
             service = DriverDns.withHost(
                     srvHost,
+                    cluster.getSrvServiceName(),
                     Stream.concat(Stream.ofNullable(service), declared.stream()).toList());
         } else if (service != null && hasAddress(cluster) && !isFallbackOf(service, cluster.getHosts())) {
             service = null;

@@ -23,6 +23,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,8 @@ public final class DriverDns implements DnsClient, InetAddressResolver {
 
     private static final Duration PATIENCE = Duration.ofSeconds(1);
     private static final Duration RESCAN_INTERVAL = Duration.ofSeconds(60);
+
+    private static final Pattern SRV_SERVICE_NAME = Pattern.compile("(?i)[?&;]srvServiceName=([^&;]*)");
 
     private final ManagedService own;
     private final List<ManagedService> declared;
@@ -61,12 +64,23 @@ public final class DriverDns implements DnsClient, InetAddressResolver {
         return service.service().scheme().equals("mongodb+srv");
     }
 
-    static @Nullable ManagedService withHost(String host, List<ManagedService> services) {
+    /** {@code srvServiceName} is null for TXT, which all of a host's services share. */
+    static @Nullable ManagedService withHost(
+            String host, @Nullable String srvServiceName, List<ManagedService> services) {
         return services.stream()
+                .filter(service -> srvServiceName == null || srvServiceName.equalsIgnoreCase(srvServiceNameOf(service)))
                 .filter(service ->
                         host.equalsIgnoreCase(service.hostName()) || host.equalsIgnoreCase(service.hostName() + "."))
                 .findFirst()
                 .orElse(null);
+    }
+
+    private static String srvServiceNameOf(ManagedService service) {
+        return SRV_SERVICE_NAME
+                .matcher(service.canonicalUri())
+                .results()
+                .map(option -> option.group(1))
+                .reduce("mongodb", (earlier, later) -> later);
     }
 
     /** The driver looks TXT up inside this constructor, so the settings' own DNS client would come too late. */
@@ -93,7 +107,8 @@ public final class DriverDns implements DnsClient, InetAddressResolver {
             ServerReports reports = new ServerReports(this::serviceOf);
             settings.inetAddressResolver(this)
                     .applyToServerSettings(
-                            servers -> servers.addServerListener(reports).addServerMonitorListener(reports));
+                            servers -> servers.addServerListener(reports).addServerMonitorListener(reports))
+                    .applyToConnectionPoolSettings(pool -> pool.addConnectionPoolListener(reports));
         }
         var unused = own.service().router();
         if (own.spec().dns().map(DnsSettings::enabled).orElse(true)
@@ -124,8 +139,10 @@ public final class DriverDns implements DnsClient, InetAddressResolver {
         boolean txt = type.equals("TXT");
         String host = txt ? name : name.replaceFirst("^_[^.]+\\._tcp\\.", "");
         // Two services may share a host, and differ in their options.
-        ManagedService service =
-                withHost(host, Stream.concat(Stream.of(own), declared.stream()).toList());
+        ManagedService service = withHost(
+                host,
+                txt ? null : name.replaceFirst("^_([^.]+).*", "$1"),
+                Stream.concat(Stream.of(own), declared.stream()).toList());
         if (txt) {
             return service == null ? forOtherClusters.get().getResourceRecordData(name, type) : txt(service);
         }
