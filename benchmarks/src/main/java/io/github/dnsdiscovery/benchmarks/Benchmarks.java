@@ -44,6 +44,7 @@ public final class Benchmarks {
             "backend",
             "restart",
             "call",
+            "query",
             "move");
 
     private final Servers servers;
@@ -116,6 +117,7 @@ public final class Benchmarks {
             case "backend" -> ClientRows.silentBackend();
             case "restart" -> ClientRows.rollingRestart();
             case "call" -> ClientRows.healthyCall();
+            case "query" -> ClientRows.cheapQuery();
             case "move" -> ClientRows.poolMove();
             default -> SeedLoad.measure();
         }

@@ -1,11 +1,13 @@
 package io.github.dnsdiscovery.benchmarks;
 
+import io.github.dnsdiscovery.benchmarks.clients.CheapQuery;
 import io.github.dnsdiscovery.benchmarks.clients.HealthyCall;
 import io.github.dnsdiscovery.benchmarks.clients.PoolMove;
 import io.github.dnsdiscovery.benchmarks.clients.Postgres;
 import io.github.dnsdiscovery.benchmarks.clients.RollingRestart;
 import io.github.dnsdiscovery.benchmarks.clients.SilentBackend;
 import io.github.dnsdiscovery.benchmarks.failover.Failovers;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -13,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 /** The rows about HTTP calls and connection pools. */
 final class ClientRows {
@@ -76,12 +79,32 @@ final class ClientRows {
                 micros.get(2) / micros.get(0));
     }
 
-    static void poolMove() throws Exception {
+    private static @Nullable Postgres startPostgres() throws IOException {
         int port;
         try (ServerSocket placeholder = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             port = placeholder.getLocalPort();
         }
-        try (Postgres postgres = Postgres.start(PoolMove.ADDRESSES, port)) {
+        return Postgres.start(PoolMove.ADDRESSES, port);
+    }
+
+    static void cheapQuery() throws Exception {
+        try (Postgres postgres = startPostgres()) {
+            if (postgres == null) {
+                System.out.println("PostgreSQL is not installed");
+                return;
+            }
+            List<Double> micros = Fork.run(JDBC, CheapQuery.class, List.of(String.valueOf(postgres.port())));
+            System.out.printf(
+                    Locale.ROOT,
+                    "| The cheapest query | plain %.1f us | ours %.1f us (%.3f) |%n",
+                    micros.get(0),
+                    micros.get(1),
+                    micros.get(1) / micros.get(0));
+        }
+    }
+
+    static void poolMove() throws Exception {
+        try (Postgres postgres = startPostgres()) {
             StringJoiner line = new StringJoiner(" | ", "| ", " |")
                     .add("From a DNS move to the first write, refreshing each second");
             for (String peer : List.of("ours", "plain")) {
