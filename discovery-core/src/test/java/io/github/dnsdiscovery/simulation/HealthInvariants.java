@@ -138,8 +138,11 @@ final class HealthInvariants {
                 && world.now() - server.failingSince < 10 * SECOND;
     }
 
+    /** The first to come back from a silence of all waits for a second probe. */
     private static boolean isKnownToBeReachable(SimulatedServer server) {
-        return server.failingSince < 0 && server.lastFailure + 2 * SECOND < Math.max(0, server.lastReached);
+        return server.failingSince < 0
+                && !server.isJustBack
+                && server.lastFailure + 2 * SECOND < Math.max(0, server.lastReached);
     }
 
     void probe(SimulatedServer server, Consumer<Optional<IOException>> result) {

@@ -46,6 +46,9 @@ final class SimulatedServer {
     /** When the first of its present failures was seen; -1 if the last connect succeeded. */
     long failingSince = -1;
 
+    /** Whether just one connect has succeeded since one got no answer. */
+    boolean isJustBack;
+
     int unansweredProbes;
     int probesSinceLogin;
     long lastProbeTaken = LONG_AGO;
@@ -95,6 +98,7 @@ final class SimulatedServer {
     void told(Optional<IOException> failure) {
         long now = clock.nanoTime();
         if (failure.isEmpty()) {
+            isJustBack = failingSince >= 0 && lastFailure > lastRefusal;
             lastReached = now;
             failingSince = -1;
         } else {

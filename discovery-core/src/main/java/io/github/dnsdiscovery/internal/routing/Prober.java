@@ -137,19 +137,18 @@ final class Prober {
 
     /** After a fault in our own network, a standby must not be back before its primary. So the first to answer waits for one more probe. */
     private void connected(AddressHealth address, long now) {
-        List<AddressHealth> better = book.table().hasUsable() || lastTaken >= address.ejectedAt
-                ? List.of()
-                : book.addresses.values().stream()
-                        .filter(other ->
-                                other.state.isSilent() && other.candidate.priority() < address.candidate.priority())
-                        .toList();
+        List<AddressHealth> better =
+                book.table().hasUsable() || !address.state.isSilent() || lastTaken >= address.ejectedAt
+                        ? List.of()
+                        : book.addresses.values().stream()
+                                .filter(other -> other.state.isSilent()
+                                        && other.candidate.priority() < address.candidate.priority())
+                                .toList();
         lastTaken = now;
         book.direct = true;
         better.forEach(other -> other.probes.suspected = true);
         address.probes.suspected = !better.isEmpty();
-        if (better.isEmpty()) {
-            book.report(address, Evidence.CONNECTED, address.probes.started);
-        }
+        book.report(address, better.isEmpty() ? Evidence.CONNECTED : Evidence.HEARD, address.probes.started);
     }
 
     private void failed(AddressHealth address, IOException failure, long now) {
