@@ -44,7 +44,6 @@ final class AddressHealth {
     final Set<OpenConnection> connections = ConcurrentHashMap.newKeySet();
     final ProbeSchedule probes = new ProbeSchedule();
     volatile Health state = Health.WELL;
-
     volatile long ejectedAt = -FORGIVEN_AFTER;
     volatile long lastHeard = -1;
 

@@ -55,15 +55,13 @@ public final class ServiceRouter implements Router {
     private final RefreshLoop lookups;
     private final RouterOwner owner;
     private final AddressBook addresses;
-
     private final Reasking reasking;
     private final Advice advice;
     private final @Nullable RetryBudget retries;
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
-
+    private final AtomicBoolean reselected = new AtomicBoolean();
     private volatile boolean tls;
     private @Nullable List<DiscoveredEndpoint> endpoints;
-    private final AtomicBoolean reselected = new AtomicBoolean();
     private RouteTable told = RouteTable.BEFORE_FIRST_LOOKUP;
     private CompletableFuture<Boolean> nextTable = new CompletableFuture<>();
 
