@@ -38,6 +38,8 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.connection.stream.StreamOffset;
+import org.springframework.data.redis.connection.stream.StreamReadOptions;
 import org.springframework.data.redis.core.Cursor;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
 import org.springframework.data.redis.core.RedisCallback;
@@ -327,5 +329,42 @@ class RedisMoveTest extends RedisServers {
         assertThatThrownBy(() -> write.get(2, SECONDS)).isInstanceOf(TimeoutException.class);
         cli(Databases.SECOND, "replicaof no one");
         assertThat(write.get(30, SECONDS)).isOne();
+    }
+
+    @Test
+    void aBlockedPopFollowsEachMoveAndAStreamsPollEndsEmpty() throws Exception {
+        var streams = startOnFirst().opsForStream();
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+        for (String address : List.of(Databases.SECOND, Databases.FIRST)) {
+            moveTo(address);
+            DATABASES.awaitSuccess(
+                    "redis-cli -h " + address + " -p " + port + " info clients | grep ^blocked_clients:1");
+        }
+        cli(Databases.FIRST, "rpush jobs back");
+        assertThat(popped.get(30, SECONDS)).isEqualTo("back");
+
+        @SuppressWarnings("unchecked")
+        var poll = CompletableFuture.supplyAsync(() ->
+                streams.read(StreamReadOptions.empty().block(Duration.ofSeconds(50)), StreamOffset.latest("events")));
+        DATABASES.awaitSuccess(
+                "redis-cli -h " + Databases.FIRST + " -p " + port + " info clients | grep ^blocked_clients:1");
+        moveTo(Databases.SECOND);
+        assertThat(poll.get(30, SECONDS)).isEmpty();
+    }
+
+    @Test
+    void aStandbyThatWasAReplicaIsAskedAgainAfterASwitchover() throws Exception {
+        var values = start(
+                        srv(0, port, Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND),
+                        Application.WithoutDatabase.class)
+                .opsForValue();
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+        cli(Databases.SECOND, "replicaof 127.0.0.1 " + Images.freePort());
+        application.move(srv(1, port, Databases.FIRST), srv(0, port, Databases.SECOND));
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+        cli(Databases.SECOND, "replicaof no one");
+        cli(Databases.FIRST, "replicaof 127.0.0.1 " + Images.freePort());
+        Awaitility.await().ignoreExceptions().until(() -> values.increment("n") > 0);
+        assertThat(values.get("name")).isEqualTo(Databases.SECOND);
     }
 }

@@ -46,8 +46,7 @@ final class LettuceFactories {
             atShutdown.accept(() -> own.shutdown(0, 2, SECONDS));
             return own;
         });
-        Outages outages =
-                new Outages(client.getClientOptions().orElseGet(ClientOptions::create), client.getCommandTimeout());
+        Outages outages = new Outages(client.getClientOptions().orElseGet(ClientOptions::create));
         RoutedConnection.Shared shared = new RoutedConnection.Shared(
                 new RedisDialer(factory, services, resources.socketAddressResolver(), replicated),
                 new ScanCursors(),

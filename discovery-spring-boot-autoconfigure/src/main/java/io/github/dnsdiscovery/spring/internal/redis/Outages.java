@@ -5,8 +5,6 @@ import io.lettuce.core.ClientOptions.DisconnectedBehavior;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.protocol.RedisCommand;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 
 /**
  * What one factory's commands meet while a connection is down. The application's options are for a server that has hung
@@ -14,19 +12,13 @@ import java.util.List;
  */
 final class Outages {
 
-    private static final Duration LONGEST_MOVE = Duration.ofSeconds(5);
-
-    /** How long a transaction on a server that left is waited for, and a move for its new connection. */
-    final Duration patience;
+    private static final long LONGEST_MOVE = Duration.ofSeconds(5).toNanos();
 
     private final ClientOptions given;
     private volatile long moveEnds = System.nanoTime();
 
-    Outages(ClientOptions given, Duration commandTimeout) {
+    Outages(ClientOptions given) {
         this.given = given;
-        this.patience = commandTimeout.isZero()
-                ? LONGEST_MOVE
-                : Collections.min(List.of(commandTimeout.dividedBy(2), LONGEST_MOVE));
     }
 
     boolean reconnects() {
@@ -42,7 +34,7 @@ final class Outages {
     }
 
     void began(boolean move) {
-        moveEnds = System.nanoTime() + (move ? patience.toNanos() : 0);
+        moveEnds = System.nanoTime() + (move ? LONGEST_MOVE : 0);
     }
 
     private boolean drops(RedisCommand<?, ?, ?> command) {

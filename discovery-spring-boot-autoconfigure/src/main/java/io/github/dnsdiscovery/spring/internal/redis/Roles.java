@@ -37,6 +37,10 @@ final class Roles {
         }
         onMaster = sameService ? onMaster : "master".equals(role);
         last = route.address();
+        if (route.isSelected() || !"master".equals(role)) {
+            // What they said may be out of date.
+            replicas.clear();
+        }
         return true;
     }
 }

@@ -105,11 +105,7 @@ final class RoutedChannel {
         } else if (phase == Phase.ACTIVE) {
             phase = Phase.LEAVING;
             after(WATCH_PATIENCE_MILLIS, () -> holdIf(!connection.transaction.isQueueing()));
-            after(
-                    Math.max(
-                            WATCH_PATIENCE_MILLIS,
-                            connection.shared.outages().patience.toMillis()),
-                    () -> holdIf(true));
+
             holdIf(!connection.transaction.isOpen());
         }
     }
@@ -123,6 +119,7 @@ final class RoutedChannel {
     private void holdIf(boolean due) {
         if (phase == Phase.LEAVING && due && channel.isActive()) {
             phase = Phase.HOLDING;
+            connection.shared.outages().began(true);
             // As a task, since a write may be under way.
             after(0, () -> settle(false));
         }
@@ -130,6 +127,7 @@ final class RoutedChannel {
 
     /** Comes again and again, since a command may also end by its timeout. */
     private void settle(boolean hasWaited) {
+        connection.shared.outages().began(true);
         if (sent.isEmpty()) {
             channel.close();
         } else if (hasWaited && phase == Phase.HOLDING && sent.isBlocked()) {
@@ -151,7 +149,6 @@ final class RoutedChannel {
     private void closed() {
         sent.close();
         if (isMoving()) {
-            connection.shared.outages().began(true);
             lettuce.drainQueue();
             // This waits for Lettuce's writers, so each command reaches the gate in time or goes into Lettuce's own
             // buffer.
@@ -246,8 +243,7 @@ final class RoutedChannel {
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object message) {
-            context.fireChannelRead(message);
-            sent.heard();
+            sent.read(() -> context.fireChannelRead(message));
             if (isMoving() && sent.isEmpty()) {
                 after(0, channel::close);
             }

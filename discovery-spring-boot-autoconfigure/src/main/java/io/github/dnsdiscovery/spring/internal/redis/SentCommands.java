@@ -18,6 +18,8 @@ final class SentCommands {
     /** The pops and moves that block, such as BLPOP and BZMPOP, and the reads of streams. */
     private static final Pattern BLOCKING = Pattern.compile("B[LRZ][A-Z]+|XREAD(GROUP)?");
 
+    private static final Pattern STREAM_POLL = Pattern.compile("\\bBLOCK [1-9]\\d* .*STREAMS ");
+
     private final Queue<RedisCommand<?, ?, ?>> open = new ArrayDeque<>();
     private final @Nullable Route route;
     private final @Nullable Lease lease;
@@ -26,6 +28,8 @@ final class SentCommands {
 
     /** Whether a part of the first one's reply has come. */
     private boolean replyBegun;
+
+    private boolean reading;
 
     /** {@code direct} says that the channel goes straight to the route's address, so that probes of that mean something. */
     SentCommands(@Nullable Route route, boolean direct, Runnable drain, Runnable abort) {
@@ -38,15 +42,20 @@ final class SentCommands {
 
     void add(RedisCommand<?, ?, ?> command) {
         // With no reply since, it has timed out or was cancelled.
-        if (dropDone() && direct && route != null) {
+        if (!reading && dropDone() && direct && route != null) {
             route.callFailed();
         }
         open.add(command);
         setWaiting(true);
     }
 
-    void heard() {
-        replyBegun = !dropDone() && !open.isEmpty();
+    /** A reply's callback may send the next command meanwhile. */
+    void read(Runnable decoding) {
+        replyBegun = !open.isEmpty();
+        reading = true;
+        decoding.run();
+        reading = false;
+        dropDone();
         if (lease != null && direct) {
             lease.heard();
         }
@@ -57,6 +66,7 @@ final class SentCommands {
         boolean any = false;
         for (; !open.isEmpty() && open.element().isDone(); any = true) {
             CommandOutput<?, ?, ?> output = open.remove().getOutput();
+            replyBegun = false;
             String error = output == null ? null : output.getError();
             if (route != null && error != null && error.contains("READONLY")) {
                 route.wrongRole();
@@ -86,9 +96,12 @@ final class SentCommands {
                 && BLOCKING.matcher(open.element().getType().toString()).matches();
     }
 
-    /** A blocked command has done nothing, so it can wait on another server. */
+    /** A blocked command has done nothing, so it can wait on another server. A stream's poll just ends, or it could outlast its timeout. */
     Optional<RedisCommand<?, ?, ?>> failAllButBlocked() {
         Optional<RedisCommand<?, ?, ?>> blocked = isBlocked() ? Optional.of(open.remove()) : Optional.empty();
+        blocked.filter(command ->
+                        STREAM_POLL.matcher(command.getArgs().toCommandString()).find())
+                .ifPresent(RedisCommand::complete);
         RedisConnectionException moved = new RedisConnectionException(
                 "Redis has moved, and the old server did not reply. The command is not sent again, since it may have run.");
         List.copyOf(open).forEach(command -> command.completeExceptionally(moved));
