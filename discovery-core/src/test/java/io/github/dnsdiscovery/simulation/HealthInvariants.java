@@ -121,7 +121,7 @@ final class HealthInvariants {
                 require(
                         !keepsSessions
                                 || better.lastWord <= better.lastFailure
-                                || better.lastRefusal > better.lastReached
+                                || better.lastRefusal == better.lastFailure
                                 || world.callers.stream().anyMatch(caller -> !caller.keepsSessions),
                         "1: a session passes over " + better + ", which answers");
             }

@@ -105,6 +105,7 @@ final class HealthWatch {
                 lastReached = Math.max(lastReached, Math.max(address.lastHeard, address.probes.lastTaken));
             }
         }
+        prober.lastReached = lastReached;
         for (AddressHealth address : book.addresses.values()) {
             boolean listed = table.isListed(address.candidate.key());
             watchConnections(address, listed, now);

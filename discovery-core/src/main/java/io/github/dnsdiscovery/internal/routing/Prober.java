@@ -27,6 +27,10 @@ final class Prober {
     private static final int MOST_AT_ONCE = 256;
 
     boolean running;
+
+    /** When a listed address that is in reach last answered a probe or was heard. */
+    long lastReached = -1;
+
     private final HealthBook book;
     private final Reasking reasking;
     private final Connector connector;
@@ -165,7 +169,7 @@ final class Prober {
             book.report(address, Evidence.PARDONED, now);
         }
         witnessWanted |= blind
-                || (address.state.isSilent() && !address.connections.isEmpty() && lastTaken <= address.silentSince);
+                || (address.state.isSilent() && !address.connections.isEmpty() && lastReached <= address.silentSince);
         // While another address serves, a dead one is no reason to keep asking.
         if (!book.table().hasUsable()) {
             reasking.failed(List.of(address.candidate.endpoint().host()));
