@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.routing;
 
 import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.file.FileSystemException;
 import java.security.GeneralSecurityException;
 import java.util.Objects;
@@ -19,6 +20,14 @@ public final class ConnectFailures {
     public static boolean isTimeout(Throwable failure) {
         return causes(failure)
                 .anyMatch(cause -> cause.getClass().getSimpleName().endsWith("TimeoutException"));
+    }
+
+    /** Jetty clears the thread's flag when it is interrupted in a write. */
+    public static boolean isInterruption(Throwable failure) {
+        return Thread.currentThread().isInterrupted()
+                || causes(failure)
+                        .anyMatch(cause -> cause instanceof InterruptedException
+                                || cause.getClass() == InterruptedIOException.class);
     }
 
     /** A wait for a place in the client's own pool says nothing of the server. */

@@ -97,7 +97,7 @@ public final class HttpCall {
         attempt.end(false);
         Route route = attempt.route;
         Progress progress = attempt.progress();
-        if (Thread.currentThread().isInterrupted()) {
+        if (ConnectFailures.isInterruption(failure)) {
             cancelled(attempt);
             return NO_FURTHER;
         }

@@ -166,7 +166,7 @@ class HttpDialingTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor"})
-    void aBodyThatCannotBeReadEjectsNothing(String library) {
+    void aBodyThatCannotBeReadAndAnInterruptEjectNothing(String library) {
         runner.withPropertyValues("spring.http.client.factory=" + library, "discovery.services.orders.eject-after=1")
                 .run(context -> {
                     RestClient client =
@@ -179,6 +179,15 @@ class HttpDialingTest {
                                     .retrieve()
                                     .toBodilessEntity())
                             .isInstanceOf(RuntimeException.class);
+                    var unused = catchThrowable(() -> client.post()
+                            .uri("http://orders/x")
+                            .body(out -> {
+                                Thread.currentThread().interrupt();
+                                out.write(new byte[8_000_000]);
+                            })
+                            .retrieve()
+                            .toBodilessEntity());
+                    boolean unusedFlag = Thread.interrupted();
                     assertThat(context.getBean(DiscoveredServices.class)
                                     .get("orders")
                                     .select()
