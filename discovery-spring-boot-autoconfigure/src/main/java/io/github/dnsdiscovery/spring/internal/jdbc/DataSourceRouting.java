@@ -53,7 +53,7 @@ final class DataSourceRouting
         // For the pools that start before they are beans, or never are.
         Settings.namingServices(environment).values().stream()
                 .filter(value -> value.startsWith("jdbc:") && ServiceUrl.serviceIn(value) != null)
-                .forEach(RegisteredDriver::goAheadFor);
+                .forEach(DriverRegistration::goAheadFor);
     }
 
     private static boolean isPresent(String className) {
@@ -149,7 +149,7 @@ final class DataSourceRouting
         }
         DiscoveredService service = application.service(named.serviceName());
         Claims.claim(service);
-        RegisteredDriver.goAheadFor(url);
+        DriverRegistration.goAheadFor(url);
         if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
             application.drivers.put(url, chosen);
         }

@@ -14,7 +14,9 @@ import org.jspecify.annotations.Nullable;
  * Takes the URLs that name a service, and has the real driver connect to one of its addresses. So a pool's own URL decides,
  * wherever the pool was made. A pool that has this as its driver class may be copied for any other URL, which passes through.
  */
-public class DiscoveredDriver implements Driver {
+public final class DiscoveredDriver implements Driver {
+
+    private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
     private final @Nullable JdbcApplication application;
 
@@ -36,14 +38,29 @@ public class DiscoveredDriver implements Driver {
         return null;
     }
 
+    /** HikariCP takes the registered driver of its class, or warns, and a copy of a pool may have any URL. */
     @Override
     public boolean acceptsURL(String url) {
-        return true;
+        return ServiceUrl.serviceIn(url) != null
+                || !equals(DriverRegistration.INSTANCE)
+                || STACK.getCallerClass().getName().startsWith("com.zaxxer.hikari.");
     }
 
     @Override
     public @Nullable Connection connect(String url, Properties given) throws SQLException {
         ServiceUrl named = ServiceUrl.parse(url);
+        boolean othersFollow = STACK.getCallerClass() == DriverManager.class;
+        try {
+            return named == null && othersFollow ? null : connect(url, named, given);
+        } catch (SQLException failure) {
+            if (named != null && othersFollow) {
+                DriverRegistration.preventFallingThrough(named.serviceName(), failure);
+            }
+            throw failure;
+        }
+    }
+
+    private @Nullable Connection connect(String url, @Nullable ServiceUrl named, Properties given) throws SQLException {
         Properties properties = DriverSettings.copyOf(given);
         Object mark = properties.remove(JdbcApplication.MARK);
         JdbcApplication owner = named == null || application != null

@@ -36,7 +36,7 @@ final class JdbcApplication {
         this.services = services;
         synchronized (ALL) {
             ALL.add(this);
-            RegisteredDriver.register();
+            DriverRegistration.register();
         }
         ALL.forEach(JdbcApplication::markPools);
     }
@@ -48,7 +48,7 @@ final class JdbcApplication {
     void close() throws SQLException {
         synchronized (ALL) {
             if (ALL.remove(this) && ALL.isEmpty()) {
-                RegisteredDriver.deregister();
+                DriverRegistration.deregister();
             }
         }
     }
