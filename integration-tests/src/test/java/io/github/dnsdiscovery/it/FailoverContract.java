@@ -61,6 +61,11 @@ abstract class FailoverContract {
     /** The first server refuses writes from now on, and the second takes them. */
     abstract void demoteFirst() throws Exception;
 
+    /** Whether the client goes by priorities. Any other meets the ordinary events with one target. */
+    boolean hasStandby() {
+        return true;
+    }
+
     /** What lets a call wait for a slow reply. */
     String[] patientSettings() {
         return new String[0];
@@ -138,6 +143,10 @@ abstract class FailoverContract {
         });
     }
 
+    private String ordinaryRecords() {
+        return hasStandby() ? primaryAndStandby() : writerAt(FIRST, LONG_TTL);
+    }
+
     private String[] patientAnd(String setting) {
         return Stream.concat(Stream.of(patientSettings()), Stream.of("discovery.services.db." + setting))
                 .toArray(String[]::new);
@@ -154,13 +163,15 @@ abstract class FailoverContract {
 
     @Test
     void aSlowCallOutlivesItsServersGracefulStop() throws Exception {
-        startOnFirst(primaryAndStandby(), patientSettings());
+        startOnFirst(ordinaryRecords(), patientSettings());
         awaitWritesOn("first");
         FutureTask<String> slow = new FutureTask<>(this::write);
         beginSlowly(slow);
         first.stopListening();
-        eventually().until(() -> application.service().select().host().startsWith("second"));
-        application.publish(records(0, 0, "second", SECOND));
+        eventually()
+                .until(() ->
+                        !hasStandby() || application.service().select().host().startsWith("second"));
+        application.publish(writerAt(SECOND, 0));
         // Longer than a dead server is given.
         assertThatThrownBy(() -> slow.get(4, TimeUnit.SECONDS)).isInstanceOf(TimeoutException.class);
         first.releaseReplies();
@@ -171,7 +182,7 @@ abstract class FailoverContract {
 
     @Test
     void aRestartOfTwoSecondsSendsNothingToTheStandbyUnderFailoverAfter() throws Exception {
-        startOnFirst(primaryAndStandby(), "discovery.services.db.failover-after=60s");
+        startOnFirst(ordinaryRecords(), "discovery.services.db.failover-after=60s");
         first.close();
         Set<String> takers = ConcurrentHashMap.newKeySet();
         FutureTask<Void> caller = new FutureTask<>(() -> eventually().until(() -> takers.add(write())), null);
@@ -184,7 +195,7 @@ abstract class FailoverContract {
 
     @Test
     void whileSynsAreDroppedNoCallFailsAndSessionsKeepTheirWork() throws Exception {
-        startOnFirst(primaryAndStandby(), patientSettings());
+        startOnFirst(ordinaryRecords(), patientSettings());
         awaitWritesOn("first");
         first.dropSyns();
         Set<String> takers = new HashSet<>();
@@ -205,7 +216,7 @@ abstract class FailoverContract {
 
     @Test
     void aCallerThatGivesUpEjectsNothing() throws Exception {
-        startOnFirst(primaryAndStandby(), patientAnd("eject-after=1"));
+        startOnFirst(ordinaryRecords(), patientAnd("eject-after=1"));
         awaitWritesOn("first");
         Thread caller = beginSlowly(new FutureTask<>(this::write));
         giveUp(caller);

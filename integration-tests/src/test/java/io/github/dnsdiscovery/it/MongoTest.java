@@ -25,6 +25,11 @@ class MongoTest extends FailoverContract {
     }
 
     @Override
+    boolean hasStandby() {
+        return false;
+    }
+
+    @Override
     String owner() {
         return "_mongodb._tcp.shop";
     }
