@@ -51,6 +51,17 @@ class ArchitectureTest {
                 .check(SPRING);
     }
 
+    @Test
+    void whatEveryClientSharesKnowsNoHttp() {
+        noClasses()
+                .that()
+                .resideInAPackage("..spring.internal.routing")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.springframework.http..", "..internal.http..")
+                .check(SPRING);
+    }
+
     /** So a new package is held to this unless it is named here. */
     @Test
     void integrationsUsePublicTypesAlone() {

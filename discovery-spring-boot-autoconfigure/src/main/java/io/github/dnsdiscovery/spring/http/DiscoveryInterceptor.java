@@ -2,9 +2,9 @@ package io.github.dnsdiscovery.spring.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
-import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import java.io.IOException;
 import java.net.URI;
 import org.springframework.http.HttpRequest;

@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
@@ -35,7 +36,7 @@ public final class BalancerDefaults implements BeanPostProcessor {
                 "spring.cloud.loadbalancer.clients." + client + ".configurations",
                 environment.getProperty("spring.cloud.loadbalancer.configurations", ""));
         boolean ours = ServiceHosts.nameIn(client) != null
-                || ServiceHosts.ofBareName(client, context.getBean(DiscoveredServices.class)) != null;
+                || HttpRouter.ofBareName(client, context.getBean(DiscoveredServices.class)) != null;
         return ours && !configurations.equals("weighted")
                 ? new WeightedBalancer(
                         SingletonSupplier.of(() -> context.getBean(ServiceInstanceListSupplier.class))::obtain)

@@ -1,9 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.BalancedAttempts;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import java.net.URI;
 import java.util.Objects;
 import org.springframework.beans.factory.ListableBeanFactory;

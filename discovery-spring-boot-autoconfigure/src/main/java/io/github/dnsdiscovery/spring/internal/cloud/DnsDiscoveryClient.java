@@ -5,7 +5,8 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.EndpointRoute;
+import io.github.dnsdiscovery.spring.internal.http.call.EndpointRoute;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.util.List;
@@ -34,7 +35,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     private @Nullable DiscoveredService serviceOf(String serviceId) {
         return ServiceHosts.nameIn(serviceId) != null
                 ? ServiceHosts.named(serviceId, services)
-                : ServiceHosts.ofBareName(serviceId, services);
+                : HttpRouter.ofBareName(serviceId, services);
     }
 
     @Override
@@ -77,7 +78,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     public List<String> getServices() {
         OtherProtocols others = new OtherProtocols(environment);
         return services.all().entrySet().stream()
-                .filter(service -> ServiceHosts.speaksHttp(service.getValue())
+                .filter(service -> HttpRouter.speaksHttp(service.getValue())
                         && !others.include(service.getKey(), service.getValue()))
                 .map(Map.Entry::getKey)
                 .toList();

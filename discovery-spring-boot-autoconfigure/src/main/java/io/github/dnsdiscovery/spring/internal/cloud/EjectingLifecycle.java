@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
-import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.CompletionContext;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerLifecycle;
@@ -33,7 +33,7 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
         }
         if (failure != null && Route.isConnectFailure(failure)) {
             ours.route.connectFailed(failure);
-        } else if (failure != null && ConnectFailures.isOfTheNetwork(failure)) {
+        } else if (failure != null && HttpFailures.isOfTheNetwork(failure)) {
             HttpCall.reportNoReply(ours.route);
         } else if (completion.getClientResponse() instanceof ResponseData response
                 && response.getHttpStatus() != null) {

@@ -5,9 +5,9 @@ import static org.springframework.cloud.gateway.support.ServerWebExchangeUtils.G
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.util.Optional;

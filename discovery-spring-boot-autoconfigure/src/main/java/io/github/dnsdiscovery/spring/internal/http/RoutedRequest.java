@@ -2,10 +2,10 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.spring.internal.dial.Dialers;
-import io.github.dnsdiscovery.spring.internal.dial.JettyDialer;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
+import io.github.dnsdiscovery.spring.internal.http.dial.Dialers;
+import io.github.dnsdiscovery.spring.internal.http.dial.JettyDialer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import java.util.List;
 import java.util.Optional;
 import org.springframework.http.client.ClientHttpRequest;

@@ -1,11 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.spring.internal.dial.Dialers;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.BalancedAttempts;
-import io.github.dnsdiscovery.spring.internal.routing.BlockingExchange;
-import io.github.dnsdiscovery.spring.internal.routing.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.dial.Dialers;
 import java.io.IOException;
 import java.lang.reflect.Modifier;
 import java.net.URI;

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
-import io.github.dnsdiscovery.spring.internal.dial.JdkHostHeader;
+import io.github.dnsdiscovery.spring.internal.http.dial.JdkHostHeader;
 import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.type.MethodMetadata;

@@ -26,24 +26,6 @@ public final class ServiceHosts {
         return name == null ? null : services.get(name);
     }
 
-    /** The service that {@code http://NAME/} means, if any. The machine next door may have the same name as a database. */
-    public static @Nullable DiscoveredService ofBareName(String host, DiscoveredServices services) {
-        if (host.indexOf('.') >= 0 || host.indexOf(':') >= 0) {
-            return null;
-        }
-        DiscoveredService service = services.all().get(host);
-        service = service != null ? service : services.forHost(host).orElse(null);
-        return service != null && speaksHttp(service) ? service : null;
-    }
-
-    public static boolean speaksHttp(DiscoveredService service) {
-        // A mock gives null.
-        String scheme = String.valueOf(service.scheme());
-        return scheme.endsWith("+srv")
-                ? scheme.equals("http+srv") || scheme.equals("https+srv")
-                : !scheme.equals("lightning");
-    }
-
     /** With brackets around an IPv6 address. */
     public static String inUri(String host) {
         return host.indexOf(':') < 0 ? host : "[" + host + "]";

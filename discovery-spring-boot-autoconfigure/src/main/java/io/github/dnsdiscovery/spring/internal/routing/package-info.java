@@ -1,4 +1,4 @@
-/** What the client integrations share: which host means which service, and when to fail over. It uses public types alone. */
+/** What every client integration shares: which host means which service. It uses public types alone. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.routing;
 

@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
-import io.github.dnsdiscovery.spring.internal.routing.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.github.dnsdiscovery.spring.testing.SilentPort;

@@ -1,8 +1,8 @@
-package io.github.dnsdiscovery.spring.internal.dial;
+package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import java.io.IOException;
 import java.net.Authenticator;
 import java.net.CookieHandler;

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.spring.internal.routing;
+package io.github.dnsdiscovery.spring.internal.http.call;
 
 import java.lang.ref.WeakReference;
 import java.net.URI;

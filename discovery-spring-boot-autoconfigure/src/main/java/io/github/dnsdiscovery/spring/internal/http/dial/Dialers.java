@@ -1,6 +1,6 @@
-package io.github.dnsdiscovery.spring.internal.dial;
+package io.github.dnsdiscovery.spring.internal.http.dial;
 
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.spring.internal.dial;
+package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import java.net.URI;
 import java.net.http.HttpClient;

@@ -1,10 +1,10 @@
-package io.github.dnsdiscovery.spring.internal.routing;
+package io.github.dnsdiscovery.spring.internal.http.call;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.URI;
@@ -97,7 +97,7 @@ public final class HttpCall {
         attempt.end(false);
         Route route = attempt.route;
         Progress progress = attempt.progress();
-        if (ConnectFailures.isInterruption(failure)) {
+        if (HttpFailures.isInterruption(failure)) {
             cancelled(attempt);
             return NO_FURTHER;
         }
@@ -107,7 +107,7 @@ public final class HttpCall {
         if (Route.isConnectFailure(failure)
                 || (progress == Progress.UNSENT
                         && attempt.isWatched()
-                        && (attempt.wasAborted() || ConnectFailures.isNetworkTimeout(failure)))) {
+                        && (attempt.wasAborted() || HttpFailures.isNetworkTimeout(failure)))) {
             // A client that follows a redirect fails alike for the host that it was sent on to.
             return progress == Progress.UNSENT || attempt.isWatched()
                     ? unconnected(attempt, failure)
@@ -115,12 +115,10 @@ public final class HttpCall {
                             .handle((reachable, unreachable) -> unreachable == null)
                             .thenCompose(reachable -> reachable ? NO_FURTHER : unconnected(attempt, failure));
         }
-        if (progress != Progress.SENT
-                && hasPlainTwin(attempt)
-                && ConnectFailures.isNoTls(failure, progress == Progress.UNSENT)) {
+        if (OpenStackFallback.applies(service, asked, attempt, failure)) {
             return next(route, failure);
         }
-        if (!attempt.wasAborted() && !ConnectFailures.isOfTheNetwork(failure)) {
+        if (!attempt.wasAborted() && !HttpFailures.isOfTheNetwork(failure)) {
             return NO_FURTHER;
         }
         reportNoReply(route);
@@ -146,16 +144,5 @@ public final class HttpCall {
 
     private Optional<Attempt> retry(Attempt attempt) {
         return safe && !attempt.isBodySpent() ? attempt.route.retry().map(this::attemptOn) : Optional.empty();
-    }
-
-    /** Only the user's {@code allowInsecure} lists an OpenStack port under both schemes. */
-    private boolean hasPlainTwin(Attempt attempt) {
-        DiscoveredEndpoint tried = attempt.route.endpoint();
-        return attempt.tls
-                && "openstack".equals(service.scheme())
-                && !"https".equalsIgnoreCase(asked.getScheme())
-                && service.endpoints().stream()
-                        .anyMatch(other -> other.uri().getScheme().equals("http")
-                                && other.hostAndPort().equals(tried.hostAndPort()));
     }
 }

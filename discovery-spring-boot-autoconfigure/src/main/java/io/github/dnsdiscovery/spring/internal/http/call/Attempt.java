@@ -1,7 +1,8 @@
-package io.github.dnsdiscovery.spring.internal.routing;
+package io.github.dnsdiscovery.spring.internal.http.call;
 
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Locale;

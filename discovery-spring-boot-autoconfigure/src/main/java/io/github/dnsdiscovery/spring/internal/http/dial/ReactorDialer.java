@@ -1,7 +1,7 @@
-package io.github.dnsdiscovery.spring.internal.dial;
+package io.github.dnsdiscovery.spring.internal.http.dial;
 
-import io.github.dnsdiscovery.spring.internal.routing.Attempt;
-import io.github.dnsdiscovery.spring.internal.routing.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import java.io.IOException;
 import java.net.URI;
 import java.util.concurrent.CompletableFuture;

@@ -1,5 +1,6 @@
-package io.github.dnsdiscovery.spring.internal.routing;
+package io.github.dnsdiscovery.spring.internal.http.call;
 
+import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import java.io.IOException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

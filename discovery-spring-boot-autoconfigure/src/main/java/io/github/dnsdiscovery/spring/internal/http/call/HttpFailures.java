@@ -1,0 +1,42 @@
+package io.github.dnsdiscovery.spring.internal.http.call;
+
+import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.causes;
+import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.isTimeout;
+
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.FileSystemException;
+
+/** Tells the network's failures from the application's own, which each HTTP client words in its own way. */
+public final class HttpFailures {
+    private HttpFailures() {}
+
+    /** Jetty clears the thread's flag when it is interrupted in a write. */
+    static boolean isInterruption(Throwable failure) {
+        return Thread.currentThread().isInterrupted()
+                || causes(failure)
+                        .anyMatch(cause -> cause instanceof InterruptedException
+                                || cause.getClass() == InterruptedIOException.class);
+    }
+
+    /** A wait for a place in the client's own pool says nothing of the server. */
+    static boolean isNetworkTimeout(Throwable failure) {
+        return isTimeout(failure)
+                && causes(failure)
+                        .noneMatch(
+                                cause -> cause.getClass().getSimpleName().matches("(PoolAcquire|ConnectionRequest).*"));
+    }
+
+    /** As opposed to the application's own failure, in writing a body say. */
+    public static boolean isOfTheNetwork(Throwable failure) {
+        return isTimeout(failure)
+                ? isNetworkTimeout(failure)
+                : causes(failure)
+                                .anyMatch(cause -> cause instanceof IOException
+                                        || cause.getClass().getSimpleName().equals("AbortedException"))
+                        && causes(failure)
+                                .noneMatch(cause ->
+                                        cause instanceof FileSystemException || cause instanceof FileNotFoundException);
+    }
+}
