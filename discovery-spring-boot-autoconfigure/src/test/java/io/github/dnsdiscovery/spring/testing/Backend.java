@@ -3,6 +3,8 @@ package io.github.dnsdiscovery.spring.testing;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -19,14 +21,26 @@ public final class Backend implements AutoCloseable {
     /** Of the last request. */
     public volatile Map<String, List<String>> headers = Map.of();
 
+    /** What {@code /redirect?LOCATION} answers. */
+    public volatile int redirectStatus = 303;
+
     /** 0 hangs up. */
     public volatile int status = 200;
 
     private final HttpServer server;
 
     public Backend(String name) {
+        this(name, null);
+    }
+
+    /** Speaks TLS if it has a certificate. */
+    public Backend(String name, Certificate certificate) {
+        InetSocketAddress loopback = new InetSocketAddress("127.0.0.1", 0);
         try {
-            server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+            server = certificate == null ? HttpServer.create(loopback, 0) : HttpsServer.create(loopback, 0);
+            if (server instanceof HttpsServer secure) {
+                secure.setHttpsConfigurator(new HttpsConfigurator(certificate.serverContext()));
+            }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -42,7 +56,7 @@ public final class Backend implements AutoCloseable {
                 exchange.getResponseHeaders()
                         .add("Location", exchange.getRequestURI().getQuery());
                 exchange.getResponseHeaders().add("Set-Cookie", "visit=1; Path=/");
-                exchange.sendResponseHeaders(303, -1);
+                exchange.sendResponseHeaders(redirectStatus, -1);
             } else if (!exchange.getRequestURI().getPath().equals("/hang-up") && status != 0) {
                 exchange.getResponseHeaders().add("Connection", "close");
                 exchange.sendResponseHeaders(status, reply.length);

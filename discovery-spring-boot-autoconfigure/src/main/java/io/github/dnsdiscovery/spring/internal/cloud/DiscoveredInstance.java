@@ -24,10 +24,7 @@ final class DiscoveredInstance extends DefaultServiceInstance {
         super(
                 route.endpoint().hostAndPort(),
                 serviceId,
-                ServiceHosts.inUri(
-                        usesTls(route.endpoint())
-                                ? route.serverName()
-                                : route.endpoint().host()),
+                ServiceHosts.inUri(Attempt.plainHost(route, usesTls(route.endpoint()))),
                 route.endpoint().port(),
                 usesTls(route.endpoint()),
                 metadata(route.endpoint()));
@@ -52,7 +49,11 @@ final class DiscoveredInstance extends DefaultServiceInstance {
         // An earlier transformer may have sent it elsewhere.
         Route target = uri.getHost() == null || getHost().equals(uri.getHost()) ? route : routeTo(uri);
         return new Attempt(
-                target, uri.getScheme(), (path + "/").startsWith(base + "/") ? path : base + path, uri.getRawQuery());
+                service,
+                target,
+                uri.getScheme(),
+                (path + "/").startsWith(base + "/") ? path : base + path,
+                uri.getRawQuery());
     }
 
     private Route routeTo(URI uri) {

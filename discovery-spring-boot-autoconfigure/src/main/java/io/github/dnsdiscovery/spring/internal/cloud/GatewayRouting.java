@@ -57,7 +57,7 @@ record GatewayRouting(HttpRouter router) implements GlobalFilter, Ordered {
         exchange.getAttributes().put(GATEWAY_REQUEST_URL_ATTR, attempt.plainUri());
         return chain.filter(exchange)
                 .doOnSuccess(done -> Optional.ofNullable(exchange.getResponse().getStatusCode())
-                        .ifPresent(status -> HttpCall.reportStatus(attempt.route, status.value())))
+                        .ifPresent(status -> HttpCall.reportStatus(attempt.route(), status.value())))
                 .onErrorResume(failure -> {
                     if (Route.isConnectFailure(failure)) {
                         attempt.reached(Attempt.Progress.UNSENT);

@@ -7,12 +7,14 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 import org.springframework.web.client.RestClient;
 
 /** Hooks into Boot's HTTP client builders. Each has one customizer per generation of Boot, whose packages differ. */
 @Configuration(proxyBeanMethods = false)
+@Import(JdkPreparation.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class HttpConfiguration {
     private static final String GROUP_CONFIGURER =
@@ -30,15 +32,12 @@ public final class HttpConfiguration {
     RoutingMark dnsDiscoveryRoutingMark(
             DiscoveredServices services, DiscoveryInterceptor interceptor, ConfigurableListableBeanFactory beans) {
         Surroundings surroundings = new Surroundings(beans);
-        return new RoutingMark(
-                new HttpRouter(services, !surroundings.hasBean(LOAD_BALANCER)),
-                interceptor,
-                surroundings.allowsDialling());
+        return new RoutingMark(new HttpRouter(services, !surroundings.hasBean(LOAD_BALANCER)), interceptor);
     }
 
     @Bean
     static RestClientRouting dnsDiscoveryRestClientRouting(ConfigurableListableBeanFactory beans) {
-        new Surroundings(beans).prepareJdkClient();
+
         return new RestClientRouting(new Surroundings(beans));
     }
 

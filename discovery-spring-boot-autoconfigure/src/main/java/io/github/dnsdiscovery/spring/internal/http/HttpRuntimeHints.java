@@ -29,21 +29,35 @@ final class HttpRuntimeHints implements RuntimeHintsRegistrar {
                         TypeReference.of("org.springframework.web.reactive.function.client.DefaultWebClientBuilder"),
                         type -> type.withField("connector"));
         Map.of(
+                        "classic.InternalHttpClient",
+                        List.of("connManager", "routePlanner"),
+                        "io.PoolingHttpClientConnectionManager",
+                        List.of("connectionOperator"),
+                        "io.BasicHttpClientConnectionManager",
+                        List.of("connectionOperator"),
+                        "io.DefaultHttpClientConnectionOperator",
+                        List.of("dnsResolver"))
+                .forEach((owner, fields) -> registerFields(hints, "org.apache.hc.client5.http.impl." + owner, fields));
+        registerFields(hints, "org.eclipse.jetty.io.ClientConnector", List.of("CONNECTION_PROMISE_CONTEXT_KEY"));
+        hints.reflection()
+                .registerType(
+                        TypeReference.of("org.eclipse.jetty.util.SocketAddressResolver"),
+                        MemberCategory.INVOKE_DECLARED_METHODS);
+        Map.of(
                         "JettyClientHttpRequest",
                         List.of("request"),
                         "JdkClientHttpRequest",
                         List.of("httpClient"),
                         "ReactorClientHttpRequest",
                         List.of("httpClient"),
-                        "ReactorClientHttpRequestFactory",
-                        List.of("httpClient"),
                         "reactive.ReactorClientHttpConnector",
                         List.of("httpClient"),
                         "reactive.JdkClientHttpConnector",
                         List.of("httpClient", "readTimeout"))
-                .forEach((owner, fields) -> hints.reflection()
-                        .registerType(
-                                TypeReference.of("org.springframework.http.client." + owner),
-                                type -> fields.forEach(type::withField)));
+                .forEach((owner, fields) -> registerFields(hints, "org.springframework.http.client." + owner, fields));
+    }
+
+    private static void registerFields(RuntimeHints hints, String owner, List<String> fields) {
+        hints.reflection().registerType(TypeReference.of(owner), type -> fields.forEach(type::withField));
     }
 }

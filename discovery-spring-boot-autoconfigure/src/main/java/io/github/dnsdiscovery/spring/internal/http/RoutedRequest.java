@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
-import io.github.dnsdiscovery.spring.internal.http.dial.Dialers;
+import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
 import io.github.dnsdiscovery.spring.internal.http.dial.JettyDialer;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -18,7 +18,6 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.StreamingHttpOutputMessage;
 import org.springframework.http.client.AbstractClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequest;
-import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.util.FastByteArrayOutputStream;
 
@@ -35,19 +34,19 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
     }
 
     private final Tries tries;
-    private final boolean dials;
+
     private final URI uri;
     private final HttpMethod method;
-    private final ClientHttpRequestFactory factory;
+    private final FactoryDialer dialer;
     private @Nullable Body body;
     private @Nullable FastByteArrayOutputStream buffer;
 
-    RoutedRequest(Tries tries, boolean dials, URI uri, HttpMethod method, ClientHttpRequestFactory factory) {
+    RoutedRequest(Tries tries, URI uri, HttpMethod method, FactoryDialer dialer) {
         this.tries = tries;
-        this.dials = dials;
+
         this.uri = uri;
         this.method = method;
-        this.factory = factory;
+        this.dialer = dialer;
     }
 
     @Override
@@ -77,8 +76,7 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
     @Override
     protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
         return tries.run(attempt -> {
-            ClientHttpRequest dialling = dials ? Dialers.request(factory, attempt, method) : null;
-            ClientHttpRequest request = dialling != null ? dialling : factory.createRequest(attempt.plainUri(), method);
+            ClientHttpRequest request = dialer.request(attempt, method);
             headers.forEach((name, values) -> request.getHeaders().addAll(name, values));
             request.getAttributes().putAll(getAttributes());
             passBodyTo(request, headers, attempt);

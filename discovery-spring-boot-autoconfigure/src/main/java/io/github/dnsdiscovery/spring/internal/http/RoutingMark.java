@@ -13,10 +13,8 @@ import org.springframework.http.client.ClientHttpRequestInterceptor;
  * through {@code clone()} and {@code mutate()} at no cost.
  *
  * @param interceptor the starter's bean, which the application may have added too
- * @param dials whether clients may be made to dial an address
  */
-record RoutingMark(HttpRouter router, DiscoveryInterceptor interceptor, boolean dials)
-        implements ClientHttpRequestInitializer {
+record RoutingMark(HttpRouter router, DiscoveryInterceptor interceptor) implements ClientHttpRequestInitializer {
     static Optional<RoutingMark> among(List<ClientHttpRequestInitializer> initializers) {
         return initializers.stream()
                 .filter(RoutingMark.class::isInstance)
@@ -27,7 +25,7 @@ record RoutingMark(HttpRouter router, DiscoveryInterceptor interceptor, boolean 
     /** An application that adds the interceptor to Boot's builder wants bare names routed, even beside a balancer. */
     RoutingMark inPlaceOf(List<ClientHttpRequestInterceptor> interceptors) {
         return interceptors.contains(interceptor)
-                ? new RoutingMark(new HttpRouter(router.services(), true), interceptor, dials)
+                ? new RoutingMark(new HttpRouter(router.services(), true), interceptor)
                 : this;
     }
 

@@ -5,7 +5,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
-import io.github.dnsdiscovery.spring.internal.http.dial.Dialers;
+import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
 import java.io.IOException;
 import java.lang.reflect.Modifier;
 import java.net.URI;
@@ -24,10 +24,12 @@ import org.springframework.http.client.SimpleClientHttpRequestFactory;
 /** Routes beneath a client's interceptors, where nothing is buffered. A request to any other host is the delegate's own. */
 final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrapper implements MethodInterceptor {
     private final RoutingMark mark;
+    private final FactoryDialer dialer;
 
     private RoutingRequestFactory(ClientHttpRequestFactory delegate, RoutingMark mark) {
         super(delegate);
         this.mark = mark;
+        this.dialer = new FactoryDialer(delegate);
     }
 
     static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, RoutingMark mark) {
@@ -45,7 +47,7 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
             return routed;
         }
         ClientHttpRequestFactory target = ours.getDelegate();
-        boolean castable = (Dialers.isKnown(target) || target instanceof SimpleClientHttpRequestFactory)
+        boolean castable = (FactoryDialer.isKnown(target) || target instanceof SimpleClientHttpRequestFactory)
                 && !Modifier.isFinal(target.getClass().getModifiers());
         if (!castable) {
             return routed;
@@ -94,19 +96,17 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
                             balanced.end(false);
                         }
                     },
-                    mark.dials(),
                     uri,
                     method,
-                    delegate);
+                    dialer);
         }
         DiscoveredService service = mark.router().serviceOf(uri);
         return service == null
                 ? delegate.createRequest(uri, method)
                 : new RoutedRequest(
                         exchange -> BlockingExchange.run(new HttpCall(service, uri, method), exchange),
-                        mark.dials(),
                         uri,
                         method,
-                        delegate);
+                        dialer);
     }
 }

@@ -5,11 +5,13 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.web.reactive.function.client.WebClient;
 
 /** Hooks into Boot's {@code WebClient.Builder}, with one customizer per generation of Boot. */
 @Configuration(proxyBeanMethods = false)
+@Import(JdkPreparation.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class WebClientConfiguration {
     private static final String GROUP_CONFIGURER =
@@ -17,7 +19,7 @@ public final class WebClientConfiguration {
 
     @Bean
     static WebClientRouting dnsDiscoveryWebClientRouting(ConfigurableListableBeanFactory beans) {
-        new Surroundings(beans).prepareJdkClient();
+
         return new WebClientRouting(new Surroundings(beans));
     }
 

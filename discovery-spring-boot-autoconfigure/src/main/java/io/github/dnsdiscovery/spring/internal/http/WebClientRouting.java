@@ -7,13 +7,11 @@ import io.github.dnsdiscovery.spring.internal.http.dial.PrivateFields;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.http.client.reactive.ClientHttpConnector;
 import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import org.springframework.util.ClassUtils;
-import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
 import org.springframework.web.reactive.function.client.WebClient;
 
@@ -22,11 +20,9 @@ final class WebClientRouting implements BeanPostProcessor {
     private final Surroundings surroundings;
     private final LastStep<WebClient.Builder> beforeBuild =
             new LastStep<>(WebClient.Builder.class, WebClient.class, WebClient.Builder::clone, this::route);
-    private final Supplier<Boolean> dials;
 
     WebClientRouting(Surroundings surroundings) {
         this.surroundings = surroundings;
-        this.dials = SingletonSupplier.of(surroundings::allowsDialling)::obtain;
     }
 
     void customize(WebClient.Builder builder, DiscoveredServices services) {
@@ -36,7 +32,7 @@ final class WebClientRouting implements BeanPostProcessor {
     void route(WebClient.Builder builder) {
         builder.filters(filters -> filters.sort(Comparator.comparing(RoutingFilter.class::isInstance)));
         ClientHttpConnector connector = connectorOf(builder);
-        if (connector != null && dials.get()) {
+        if (connector != null) {
             builder.clientConnector(DialingConnector.over(connector));
         }
     }

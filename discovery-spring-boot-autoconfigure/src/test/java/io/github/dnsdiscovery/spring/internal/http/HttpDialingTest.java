@@ -8,13 +8,9 @@ import static org.springframework.test.web.client.match.MockRestRequestMatchers.
 import static org.springframework.test.web.client.response.MockRestResponseCreators.withSuccess;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
-import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
 import io.github.dnsdiscovery.spring.testing.Backend;
-import io.github.dnsdiscovery.spring.testing.LiveZone;
+import io.github.dnsdiscovery.spring.testing.Certificate;
 import java.io.IOException;
-import java.lang.annotation.Retention;
-import java.lang.annotation.RetentionPolicy;
 import java.net.CookieManager;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -24,18 +20,11 @@ import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.Map;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.boot.autoconfigure.http.client.HttpClientAutoConfiguration;
-import org.springframework.boot.autoconfigure.http.client.reactive.ClientHttpConnectorAutoConfiguration;
-import org.springframework.boot.autoconfigure.web.client.RestClientAutoConfiguration;
-import org.springframework.boot.autoconfigure.web.client.RestTemplateAutoConfiguration;
-import org.springframework.boot.autoconfigure.web.reactive.function.client.WebClientAutoConfiguration;
-import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.web.client.MockServerRestClientCustomizer;
 import org.springframework.boot.web.client.RestTemplateBuilder;
 import org.springframework.cloud.openfeign.FeignClient;
@@ -44,61 +33,8 @@ import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.test.web.client.MockRestServiceServer;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.client.RestTemplate;
-import org.springframework.web.reactive.function.client.WebClient;
 
-/** Only the zone knows backend.example.com, so a call that arrives has dialled its address. */
-class HttpDialingTest {
-    @AutoClose
-    final Backend first = new Backend("first");
-
-    @AutoClose
-    final Backend second = new Backend("second");
-
-    @AutoClose
-    final LiveZone zone = new LiveZone(first.records(1, 1), second.records(2, 1));
-
-    final ApplicationContextRunner runner = zone.runner(
-                    DiscoveryHttpAutoConfiguration.class,
-                    DiscoveryWebClientAutoConfiguration.class,
-                    RestClientAutoConfiguration.class,
-                    RestTemplateAutoConfiguration.class,
-                    WebClientAutoConfiguration.class,
-                    HttpClientAutoConfiguration.class,
-                    ClientHttpConnectorAutoConfiguration.class)
-            .withPropertyValues(
-                    "discovery.services.orders.uri=srv://orders.example.com", "spring.http.client.factory=jdk");
-
-    @Retention(RetentionPolicy.RUNTIME)
-    @ParameterizedTest
-    @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "web jdk", "web jetty", "web reactor"})
-    @interface OnEachLibrary {}
-
-    /** Gives the reply's body, whatever its status. */
-    interface Client {
-        String call(HttpMethod method, String path);
-    }
-
-    private void run(String library, Consumer<Client> test, String... settings) {
-        String name = library.replace("web ", "");
-        runner.withPropertyValues("spring.http.client.factory=" + name, "spring.http.reactiveclient.connector=" + name)
-                .withPropertyValues(settings)
-                .run(context -> {
-                    RestClient rest = context.getBean(RestClient.Builder.class).build();
-                    WebClient web = library.startsWith("web")
-                            ? context.getBean(WebClient.Builder.class).build()
-                            : null;
-                    test.accept((method, path) -> {
-                        URI uri = URI.create("http://orders.discovered" + path);
-                        return web != null
-                                ? web.method(method)
-                                        .uri(uri)
-                                        .exchangeToMono(reply -> reply.bodyToMono(String.class))
-                                        .block()
-                                : rest.method(method).uri(uri).exchange((request, reply) -> reply.bodyTo(String.class));
-                    });
-                });
-    }
-
+class HttpDialingTest extends HttpFixture {
     @OnEachLibrary
     void hostIsTheName(String library) {
         run(library, client -> {
@@ -118,22 +54,33 @@ class HttpDialingTest {
     }
 
     @OnEachLibrary
-    void aRedirectToAnotherHostGoesThereUnderItsOwnName(String library) {
-        run(library, client -> {
-            assertThat(client.call(HttpMethod.GET, "/redirect?http://127.0.0.1:" + second.port() + "/y"))
-                    .isEqualTo("second /y");
-            assertThat(second.headers.get("Host")).containsExactly("127.0.0.1:" + second.port());
-        });
+    void aTargetWithAnUnderscoreIsSpokenToByItsAddress(String library) {
+        zone.publish("orders SRV 0 0 " + first.port() + " task_1.shop_web", "task_1.shop_web A 127.0.0.1");
+        for (String uri : List.of("srv://orders.example.com", "dns://task_1.shop_web.example.com:" + first.port())) {
+            run(
+                    library,
+                    client -> {
+                        assertThat(client.call(HttpMethod.GET, "/redirect?/y"))
+                                .startsWith("first")
+                                .endsWith("/y");
+                        assertThat(first.headers.get("Host")).containsExactly("127.0.0.1:" + first.port());
+                    },
+                    "discovery.services.orders.uri=" + uri);
+        }
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"jdk", "http-components", "reactor"})
-    void aRedirectWithinTheServerStaysThere(String library) {
-        run(
-                library,
-                client -> assertThat(client.call(HttpMethod.GET, "/redirect?/y"))
-                        .startsWith("first")
-                        .endsWith("/y"));
+    @OnEachLibrary
+    void overTlsItsAddressNeverStandsInForTheName(String library) {
+        try (Backend secure = new Backend("secure", Certificate.OF_ADDRESS)) {
+            zone.publish("orders SRV 0 0 " + secure.port() + " task_1", "task_1 A 127.0.0.1");
+            run(
+                    library,
+                    client -> assertThatThrownBy(() ->
+                                    client.call(HttpMethod.GET, URI.create("https://orders.discovered/"), Map.of()))
+                            .hasMessageContainingAll("task_1.example.com", "discovery.services.orders.server-name"),
+                    Certificate.OF_ADDRESS.trustedByHttpClients());
+            assertThat(secure.requests).hasValue(0);
+        }
     }
 
     @OnEachLibrary

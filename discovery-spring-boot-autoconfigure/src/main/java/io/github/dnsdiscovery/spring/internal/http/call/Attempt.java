@@ -1,8 +1,12 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Locale;
@@ -19,12 +23,14 @@ public final class Attempt {
         SENT
     }
 
-    public final Route route;
     public final boolean tls;
     private final long began = System.nanoTime();
+    private final DiscoveredService service;
     private final String scheme;
     private final String pathAndQuery;
 
+    private volatile Route route;
+    private volatile boolean drawn;
     private volatile Progress progress = Progress.UNKNOWN;
     private volatile boolean bodySpent;
     private volatile boolean bodyFailed;
@@ -32,39 +38,84 @@ public final class Attempt {
     private volatile @Nullable Predicate<Throwable> afterRedirect;
     private volatile @Nullable Lease lease;
 
-    public Attempt(Route route, String scheme, String path, @Nullable String query) {
+    public Attempt(DiscoveredService service, Route route, String scheme, String path, @Nullable String query) {
+        this.service = service;
         this.route = route;
         this.scheme = scheme.toLowerCase(Locale.ROOT);
         this.tls = this.scheme.equals("https") || this.scheme.equals("wss");
         this.pathAndQuery = query == null ? path : path + "?" + query;
     }
 
+    public Route route() {
+        return route;
+    }
+
+    /** Only a service with a router gives a route that has an address. */
+    public Router router() {
+        return service.router();
+    }
+
+    /** Says that chance chose the route, so that any other selected one would do. */
+    void wasDrawn() {
+        drawn = true;
+    }
+
+    /** Says whether the route leads to that address, after changing it for one that does if it may. */
+    public boolean steerTo(InetAddress address) {
+        InetSocketAddress wanted =
+                new InetSocketAddress(address, route.address().getPort());
+        if (drawn) {
+            route = router().routeOf(wanted)
+                    .filter(other -> other.isSelected() && other.serverName().equals(route.serverName()))
+                    .orElse(route);
+        }
+        return route.address().equals(wanted);
+    }
+
     /** For a client that cannot tell the address from the name. It checks a certificate against the host that it dials. */
     public URI plainUri() {
-        return uri(tls ? route.serverName() : route.endpoint().host());
+        return uri(plainHost(route, tls), pathAndQuery);
+    }
+
+    public static String plainHost(Route route, boolean tls) {
+        return tls ? route.serverName() : orAddress(route.endpoint().host(), route);
+    }
+
+    /** The name that the server is spoken to by. */
+    public String name() {
+        return tls ? route.serverName() : orAddress(route.serverName(), route);
+    }
+
+    /** A URI has no host if the name holds an underscore, and Tomcat refuses such a {@code Host}. */
+    private static String orAddress(String name, Route route) {
+        return name.indexOf('_') < 0 || route.address().isUnresolved()
+                ? name
+                : route.address().getAddress().getHostAddress();
     }
 
     public URI namedUri() {
-        return uri(route.serverName());
+        return uri(name(), pathAndQuery);
     }
 
-    public URI addressUri() {
-        return uri(route.address().getAddress().getHostAddress());
+    /** That URI of this server, with the address in place of the name. */
+    public URI atAddress(URI named) {
+        return uri(
+                literal(),
+                named.getRawQuery() == null ? named.getRawPath() : named.getRawPath() + "?" + named.getRawQuery());
     }
 
-    public URI relativeUri() {
-        return URI.create(pathAndQuery.startsWith("/") ? pathAndQuery : "/" + pathAndQuery);
+    public String literal() {
+        return route.address().getAddress().getHostAddress();
     }
 
-    private URI uri(String host) {
+    private URI uri(String host, String rest) {
         int port = route.endpoint().port();
-        return URI.create(scheme + "://" + ServiceHosts.inUri(host) + (port == (tls ? 443 : 80) ? "" : ":" + port)
-                + pathAndQuery);
+        return URI.create(
+                scheme + "://" + ServiceHosts.inUri(host) + (port == (tls ? 443 : 80) ? "" : ":" + port) + rest);
     }
 
-    /** A URI has no host if the name holds an underscore. */
-    public boolean hasAddressAndName() {
-        return !route.address().isUnresolved() && route.serverName().indexOf('_') < 0;
+    public boolean hasAddress() {
+        return !route.address().isUnresolved();
     }
 
     /**

@@ -39,6 +39,7 @@ public final class HttpCall {
         Router router = Routes.routerOf(service);
         return (router != null ? router.first() : EndpointRoute.first(service)).thenApply(route -> {
             Attempt attempt = attemptOn(route);
+            attempt.wasDrawn();
             if (attempt.tls && router != null) {
                 router.usingTls();
             }
@@ -54,7 +55,11 @@ public final class HttpCall {
                 !asked.getRawPath().isEmpty() ? base + asked.getRawPath() : base.isEmpty() ? "" : endpoint.getRawPath();
         // Either side can ask for TLS, and DNS can never take it away.
         return new Attempt(
-                route, endpoint.getScheme().equals("https") ? "https" : asked.getScheme(), path, asked.getRawQuery());
+                service,
+                route,
+                endpoint.getScheme().equals("https") ? "https" : asked.getScheme(),
+                path,
+                asked.getRawQuery());
     }
 
     public static void reportStatus(Route route, int status) {
@@ -77,15 +82,15 @@ public final class HttpCall {
     /** Gives the try that takes the place of this reply, if any. */
     public Optional<Attempt> replied(Attempt attempt, int status) {
         attempt.end(true);
-        reportStatus(attempt.route, status);
+        reportStatus(attempt.route(), status);
         return isUnavailable(status) ? retry(attempt) : Optional.empty();
     }
 
     public void cancelled(Attempt attempt) {
         attempt.end(false);
-        attempt.route.callFailed();
+        attempt.route().callFailed();
         if (attempt.progress() != Progress.UNSENT && attempt.age().compareTo(TELLING_WAIT) >= 0) {
-            attempt.route.unavailable();
+            attempt.route().unavailable();
         }
     }
 
@@ -95,7 +100,7 @@ public final class HttpCall {
      */
     public CompletableFuture<Optional<Attempt>> failed(Attempt attempt, Throwable failure) {
         attempt.end(false);
-        Route route = attempt.route;
+        Route route = attempt.route();
         Progress progress = attempt.progress();
         if (HttpFailures.isInterruption(failure)) {
             cancelled(attempt);
@@ -103,6 +108,12 @@ public final class HttpCall {
         }
         if (attempt.hasBodyFailed() || attempt.isAfterRedirect(failure)) {
             return NO_FURTHER;
+        }
+        if (progress != Progress.SENT && attempt.isWatched() && HttpFailures.isRefusedByGuard(failure)) {
+            // The guard is this client's alone, and would sift a plain name's addresses too.
+            return route.next()
+                    .handle((next, noneLeft) ->
+                            Optional.ofNullable(next).filter(Route::isSelected).map(this::attemptOn));
         }
         if (Route.isConnectFailure(failure)
                 || (progress == Progress.UNSENT
@@ -118,6 +129,13 @@ public final class HttpCall {
         if (OpenStackFallback.applies(service, asked, attempt, failure)) {
             return next(route, failure);
         }
+        if (attempt.tls && route.serverName().indexOf('_') >= 0 && HttpFailures.isOfTheName(failure)) {
+            return CompletableFuture.failedFuture(new IOException(
+                    "This client cannot verify " + route.serverName()
+                            + ", a name with an underscore. Set discovery.services." + service.name()
+                            + ".server-name to the name in the certificate.",
+                    failure));
+        }
         if (!attempt.wasAborted() && !HttpFailures.isOfTheNetwork(failure)) {
             return NO_FURTHER;
         }
@@ -126,10 +144,10 @@ public final class HttpCall {
     }
 
     private CompletableFuture<Optional<Attempt>> unconnected(Attempt attempt, Throwable failure) {
-        attempt.route.connectFailed(failure);
+        attempt.route().connectFailed(failure);
         // What was sent is here only because the library itself went to repeat it.
         return attempt.progress() != Progress.SENT || (safe && !attempt.isBodySpent())
-                ? next(attempt.route, failure)
+                ? next(attempt.route(), failure)
                 : NO_FURTHER;
     }
 
@@ -143,6 +161,6 @@ public final class HttpCall {
     }
 
     private Optional<Attempt> retry(Attempt attempt) {
-        return safe && !attempt.isBodySpent() ? attempt.route.retry().map(this::attemptOn) : Optional.empty();
+        return safe && !attempt.isBodySpent() ? attempt.route().retry().map(this::attemptOn) : Optional.empty();
     }
 }

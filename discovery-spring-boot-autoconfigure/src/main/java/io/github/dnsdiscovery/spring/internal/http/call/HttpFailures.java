@@ -6,7 +6,10 @@ import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.isT
 import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.net.UnknownHostException;
 import java.nio.file.FileSystemException;
+import java.security.cert.CertificateException;
+import javax.net.ssl.SSLPeerUnverifiedException;
 
 /** Tells the network's failures from the application's own, which each HTTP client words in its own way. */
 public final class HttpFailures {
@@ -18,6 +21,25 @@ public final class HttpFailures {
                 || causes(failure)
                         .anyMatch(cause -> cause instanceof InterruptedException
                                 || cause.getClass() == InterruptedIOException.class);
+    }
+
+    /** A guard on addresses sits in a client's resolver, and nothing else can fail to find a literal. */
+    static boolean isRefusedByGuard(Throwable failure) {
+        return isFiltered(failure) || causes(failure).anyMatch(UnknownHostException.class::isInstance);
+    }
+
+    /** By Boot's {@code InetAddressFilter}, which came with 4.1. */
+    public static boolean isFiltered(Throwable failure) {
+        return causes(failure)
+                .anyMatch(cause -> cause.getClass().getSimpleName().equals("FilteredHostException"));
+    }
+
+    /** The client took no URI or no certificate for the server's name. */
+    static boolean isOfTheName(Throwable failure) {
+        return causes(failure)
+                .anyMatch(cause -> cause instanceof IllegalArgumentException
+                        || cause instanceof CertificateException
+                        || cause instanceof SSLPeerUnverifiedException);
     }
 
     /** A wait for a place in the client's own pool says nothing of the server. */

@@ -21,7 +21,7 @@ final class OpenStackFallback {
                 && attempt.tls
                 && !"https".equalsIgnoreCase(asked.getScheme())
                 && attempt.progress() != Progress.SENT
-                && hasPlainTwin(service, attempt.route.endpoint())
+                && hasPlainTwin(service, attempt.route().endpoint())
                 && isNoTls(failure, attempt.progress() == Progress.UNSENT);
     }
 

@@ -34,9 +34,11 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
     private static final ThreadLocal<Attempt> NEXT = new ThreadLocal<>();
 
     private final CloseableHttpClient original;
+    private final ApacheGuard guard;
 
-    private ApacheDialer(CloseableHttpClient original) {
+    private ApacheDialer(CloseableHttpClient original, ApacheGuard guard) {
         this.original = original;
+        this.guard = guard;
     }
 
     static @Nullable ClientHttpRequest request(
@@ -45,7 +47,11 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
             return null;
         }
         if (!(client instanceof ApacheDialer)) {
-            factory.setHttpClient(new ApacheDialer(client));
+            ApacheGuard guard = ApacheGuard.of(client);
+            if (guard == null) {
+                return null;
+            }
+            factory.setHttpClient(new ApacheDialer(client, guard));
         }
         ClientHttpRequest request = factory.createRequest(attempt.namedUri(), method);
         NEXT.set(attempt);
@@ -60,9 +66,8 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
         if (attempt == null || !isFor(attempt, request)) {
             return (CloseableHttpResponse) original.executeOpen(given, request, shared);
         }
-        InetSocketAddress address = attempt.route.address();
-        HttpHost target =
-                new HttpHost(request.getScheme(), address.getAddress(), attempt.route.serverName(), address.getPort());
+        InetSocketAddress address = attempt.route().address();
+        HttpHost target = new HttpHost(request.getScheme(), address.getAddress(), attempt.name(), address.getPort());
         HttpClientContext context = HttpClientContext.castOrCreate(shared);
         AtomicBoolean redirected = new AtomicBoolean();
         attempt.watch(
@@ -71,6 +76,7 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
                         && !wasRedirected(context)
                         && request instanceof Cancellable call
                         && call.cancel());
+        guard.check(target, request, context);
         ClassicHttpRequest next = request;
         for (int redirects = 0; ; redirects++) {
             try {

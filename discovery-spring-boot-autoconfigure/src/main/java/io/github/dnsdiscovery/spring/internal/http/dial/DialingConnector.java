@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
@@ -14,9 +15,17 @@ import org.springframework.http.client.reactive.JdkClientHttpConnector;
 import org.springframework.http.client.reactive.JettyClientHttpConnector;
 import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 /** Dials the address of the {@link Attempt} that the subscriber's context has for the URI. Any other request is the original's. */
-public record DialingConnector(ClientHttpConnector original) implements ClientHttpConnector {
+public final class DialingConnector implements ClientHttpConnector {
+    private final ClientHttpConnector original;
+    private final AtomicReference<@Nullable JdkCopies> jdkCopies = new AtomicReference<>();
+
+    private DialingConnector(ClientHttpConnector original) {
+        this.original = original;
+    }
+
     public static ClientHttpConnector over(ClientHttpConnector connector) {
         boolean known = connector instanceof ReactorClientHttpConnector
                 || connector instanceof JdkClientHttpConnector
@@ -28,8 +37,7 @@ public record DialingConnector(ClientHttpConnector original) implements ClientHt
     public Mono<ClientHttpResponse> connect(
             HttpMethod method, URI uri, Function<? super ClientHttpRequest, Mono<Void>> callback) {
         return Mono.deferContextual(context -> context.<Attempt>getOrEmpty(Attempt.class)
-                .filter(attempt ->
-                        attempt.hasAddressAndName() && attempt.plainUri().equals(uri))
+                .filter(attempt -> attempt.hasAddress() && attempt.plainUri().equals(uri))
                 .map(attempt -> dial(attempt, method, callback))
                 .orElseGet(() -> original.connect(method, uri, callback)));
     }
@@ -47,12 +55,17 @@ public record DialingConnector(ClientHttpConnector original) implements ClientHt
             return client == null
                     ? null
                     : new ReactorClientHttpConnector(ReactorDialer.dialling(client, attempt))
-                            .connect(method, ReactorDialer.uriFor(client, attempt), callback);
+                            .connect(method, attempt.namedUri(), callback);
         }
-        var dialer =
-                JdkDialer.inPlaceOf(PrivateFields.get(original, "httpClient", java.net.http.HttpClient.class), attempt);
+        Mono<ClientHttpResponse> exchange = Mono.defer(() -> dialOnJdk(attempt, method, callback));
+        return JdkHostHeader.needsTheJvm(attempt) ? exchange.subscribeOn(Schedulers.boundedElastic()) : exchange;
+    }
+
+    private Mono<ClientHttpResponse> dialOnJdk(
+            Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
+        var dialer = JdkDialer.inPlaceOf(original, jdkCopies, attempt);
         if (dialer == null) {
-            return null;
+            return original.connect(method, attempt.plainUri(), callback);
         }
         JdkClientHttpConnector connector = new JdkClientHttpConnector(dialer);
         Optional.ofNullable(PrivateFields.get(original, "readTimeout", Duration.class))

@@ -1,6 +1,10 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
+import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.ProxySelector;
@@ -8,15 +12,17 @@ import java.net.SocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.time.Duration;
-import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.function.SingletonSupplier;
 
 /**
  * The copies of one of the application's clients that dial for it: one without TLS, and one for each name, since a
@@ -30,27 +36,58 @@ final class JdkCopies {
     /** Where the copy without TLS sends the request that this thread is handing to it, as if to a proxy. */
     static final ThreadLocal<InetSocketAddress> DETOUR = new ThreadLocal<>();
 
-    private static final long IDLE_NANOS = Duration.ofMinutes(10).toNanos();
-    private static final Map<HttpClient, JdkCopies> BY_ORIGINAL = Collections.synchronizedMap(new WeakHashMap<>());
+    private static final long SWEEP_NANOS = Duration.ofSeconds(1).toNanos();
 
-    private record Copy(HttpClient client, AtomicLong lastUsed) {}
+    /** Weak on both sides: a copy's threads end when nothing refers to it, and this map is tidied only when it is used. */
+    private static final Map<HttpClient, WeakReference<JdkCopies>> BY_ORIGINAL = new WeakHashMap<>();
 
-    private final Map<String, Copy> byName = new ConcurrentHashMap<>();
+    private record Named(HttpClient client, Router listedBy) {}
 
-    private JdkCopies() {}
+    final HttpClient original;
+    private final SingletonSupplier<HttpClient> withoutTls;
+    private final Map<String, Named> byName = new ConcurrentHashMap<>();
+    private volatile long swept = System.nanoTime();
 
-    static HttpClient of(HttpClient original, @Nullable String tlsName) {
-        Map<String, Copy> byName = BY_ORIGINAL.computeIfAbsent(original, absent -> new JdkCopies()).byName;
-        String key = tlsName == null ? "" : tlsName;
-        long now = System.nanoTime();
-        Copy copy = byName.get(key);
-        if (copy == null) {
-            // Each has a thread, which ends once nothing refers to it.
-            byName.values().removeIf(other -> now - other.lastUsed().get() > IDLE_NANOS);
-            copy = byName.computeIfAbsent(key, absent -> new Copy(copy(original, tlsName), new AtomicLong(now)));
+    private JdkCopies(HttpClient original) {
+        this.original = original;
+        this.withoutTls = SingletonSupplier.of(() -> copy(original, null));
+    }
+
+    /** Clients that share the original share these, as they would its connections. */
+    static synchronized JdkCopies of(HttpClient original) {
+        WeakReference<JdkCopies> known = BY_ORIGINAL.get(original);
+        JdkCopies copies = known == null ? null : known.get();
+        if (copies == null) {
+            copies = new JdkCopies(original);
+            BY_ORIGINAL.put(original, new WeakReference<>(copies));
         }
-        copy.lastUsed().set(now);
-        return copy.client();
+        return copies;
+    }
+
+    HttpClient forNameOf(Attempt attempt) {
+        if (!byName.isEmpty()
+                && ((attempt.tls && !byName.containsKey(attempt.name())) || System.nanoTime() - swept > SWEEP_NANOS)) {
+            dropDepartedNames();
+        }
+        return attempt.tls
+                ? byName.computeIfAbsent(attempt.name(), name -> new Named(copy(original, name), attempt.router()))
+                        .client()
+                : withoutTls.obtain();
+    }
+
+    /** Calls that are under way finish all the same. */
+    private void dropDepartedNames() {
+        swept = System.nanoTime();
+        Map<Router, Set<String>> listed = new HashMap<>();
+        byName.entrySet()
+                .removeIf(copy -> !listed.computeIfAbsent(copy.getValue().listedBy(), JdkCopies::namesOf)
+                        .contains(copy.getKey()));
+    }
+
+    private static Set<String> namesOf(Router router) {
+        return router.routes().exceptionally(closed -> List.of()).getNow(List.of()).stream()
+                .map(Route::serverName)
+                .collect(Collectors.toSet());
     }
 
     private static HttpClient copy(HttpClient original, @Nullable String tlsName) {

@@ -3,8 +3,8 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
 import java.io.IOException;
-import java.net.Authenticator;
 import java.net.CookieHandler;
 import java.net.Proxy;
 import java.net.ProxySelector;
@@ -14,47 +14,43 @@ import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandler;
-import java.net.http.HttpResponse.PushPromiseHandler;
-import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
-import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
 
 /** Stands in for the JDK's client during one try. It is given the name, and has a copy of that client dial the address. */
-final class JdkDialer extends HttpClient {
+final class JdkDialer extends JdkStandIn {
     /** About as long as Linux goes on trying. */
     private static final int MOST_CONNECTS = 40;
 
-    private static final AtomicBoolean WARNED = new AtomicBoolean();
-
-    private final HttpClient original;
+    private final JdkCopies copies;
     private final Attempt attempt;
+    private final boolean byName;
 
     private volatile @Nullable CompletableFuture<?> underWay;
     private final AtomicInteger redirects = new AtomicInteger();
     private final AtomicInteger connects = new AtomicInteger();
 
-    private JdkDialer(HttpClient original, Attempt attempt) {
-        this.original = original;
+    private JdkDialer(JdkCopies copies, Attempt attempt) {
+        super(copies.original);
+        this.copies = copies;
         this.attempt = attempt;
+        this.byName = JdkHostHeader.needsTheJvm(attempt) && JdkHostHeader.followTheJvm(attempt);
     }
 
-    static @Nullable ClientHttpRequest request(ClientHttpRequestFactory factory, Attempt attempt, HttpMethod method)
+    static @Nullable ClientHttpRequest request(
+            ClientHttpRequestFactory factory,
+            AtomicReference<@Nullable JdkCopies> kept,
+            Attempt attempt,
+            HttpMethod method)
             throws IOException {
         ClientHttpRequest request = factory.createRequest(attempt.namedUri(), method);
-        HttpClient dialer = inPlaceOf(PrivateFields.get(request, "httpClient", HttpClient.class), attempt);
+        HttpClient dialer = inPlaceOf(request, kept, attempt);
         if (dialer == null) {
             return null;
         }
@@ -62,26 +58,50 @@ final class JdkDialer extends HttpClient {
         return request;
     }
 
-    /** Null for somebody's subclass, whose work a copy would leave out. */
-    static @Nullable HttpClient inPlaceOf(@Nullable HttpClient original, Attempt attempt) {
-        return original != null && original.getClass().getName().startsWith("jdk.")
-                ? new JdkDialer(original, attempt)
-                : null;
+    /**
+     * Null for somebody's subclass, whose work a copy would leave out.
+     *
+     * @param owner Spring's request or connector
+     * @param kept holds the copies for as long as the application holds its client
+     */
+    static @Nullable HttpClient inPlaceOf(Object owner, AtomicReference<@Nullable JdkCopies> kept, Attempt attempt) {
+        HttpClient original = PrivateFields.get(owner, "httpClient", HttpClient.class);
+        if (original == null || !original.getClass().getName().startsWith("jdk.")) {
+            return null;
+        }
+        JdkCopies copies = kept.get();
+        if (copies == null || !copies.original.equals(original)) {
+            copies = JdkCopies.of(original);
+            kept.set(copies);
+        }
+        return new JdkDialer(copies, attempt);
     }
 
     @Override
     public <T> CompletableFuture<HttpResponse<T>> sendAsync(HttpRequest request, BodyHandler<T> handler) {
-        ProxySelector proxies = original.proxy().orElseGet(ProxySelector::getDefault);
-        if (proxies != null
-                && proxies.select(request.uri()).stream().limit(1).anyMatch(proxy -> proxy.type() == Proxy.Type.HTTP)) {
-            return original.sendAsync(request, handler);
+        try {
+            ProxySelector proxies = original.proxy().orElseGet(ProxySelector::getDefault);
+            List<Proxy> chosen = proxies == null ? List.of() : proxies.select(request.uri());
+            if (!chosen.isEmpty() && chosen.get(0).type() == Proxy.Type.HTTP) {
+                return original.sendAsync(request, handler);
+            }
+        } catch (RuntimeException refused) {
+            if (!HttpFailures.isFiltered(refused)) {
+                throw refused;
+            }
+            // Boot's filter asks the JVM for the name, and refuses one that it does not know.
+            return original.sendAsync(
+                    HttpRequest.newBuilder(request, (name, value) -> true)
+                            .uri(attempt.plainUri())
+                            .build(),
+                    handler);
         }
         CompletableFuture<HttpResponse<T>> result = new CompletableFuture<>();
         attempt.watch(
                 failure -> redirects.get() > 0,
                 () -> redirects.get() == 0
                         && result.completeExceptionally(
-                                new IOException("The server " + attempt.route + " has gone silent")));
+                                new IOException("The server " + attempt.route() + " has gone silent")));
         dial(request, handler, result);
         var unused = result.whenComplete((response, failure) -> {
             CompletableFuture<?> exchange = underWay;
@@ -135,11 +155,10 @@ final class JdkDialer extends HttpClient {
 
     /** The copy's own timeout is only there to fail over. */
     private boolean keepsConnecting(Throwable failure) {
-
         return failure.getCause() instanceof HttpConnectTimeoutException
                 && original.connectTimeout().isEmpty()
                 && connects.incrementAndGet() < MOST_CONNECTS
-                && !attempt.route.hasAlternative();
+                && !attempt.route().hasAlternative();
     }
 
     private <T> CompletableFuture<HttpResponse<T>> toAddress(HttpRequest request, BodyHandler<T> handler)
@@ -151,28 +170,32 @@ final class JdkDialer extends HttpClient {
                 ? List.of()
                 : cookies.get(named, request.headers().map()).getOrDefault("Cookie", List.of());
         kept.forEach(cookie -> copy.header("Cookie", cookie));
-        HttpClient client = JdkCopies.of(original, attempt.tls ? attempt.route.serverName() : null);
-        URI address =
-                new Attempt(attempt.route, named.getScheme(), named.getRawPath(), named.getRawQuery()).addressUri();
-        if (address.getHost().equals(named.getHost())) {
+        URI address = attempt.atAddress(named);
+        showToGuard(address);
+        HttpClient client = copies.forNameOf(attempt);
+        if (byName || address.getHost().equals(named.getHost())) {
             return client.sendAsync(copy.build(), handler);
         } else if (JdkHostHeader.isAllowed()) {
             // HTTP/2 would take its :authority from the address.
             copy.version(Version.HTTP_1_1)
                     .setHeader("Host", request.headers().firstValue("Host").orElse(named.getRawAuthority()));
         } else if (!attempt.tls) {
-            JdkCopies.DETOUR.set(attempt.route.address());
+            JdkCopies.DETOUR.set(attempt.route().address());
             try {
                 return client.sendAsync(copy.build(), handler);
             } finally {
                 JdkCopies.DETOUR.remove();
             }
-        } else if (WARNED.compareAndSet(false, true)) {
-            LoggerFactory.getLogger(JdkDialer.class)
-                    .warn(
-                            "The JDK's HTTP client was loaded before discovery started, so over TLS it sends the address as Host. For virtual hosts, start with -Djdk.httpclient.allowRestrictedHeaders=host.");
         }
         return client.sendAsync(copy.uri(address).build(), handler);
+    }
+
+    /** The JDK's client has no resolver, so a guard on addresses sits in its choice of a proxy. */
+    private void showToGuard(URI address) {
+        ProxySelector proxies = original.proxy().orElseGet(ProxySelector::getDefault);
+        if (proxies != null && proxies.getClass().getClassLoader() != null) {
+            proxies.select(address);
+        }
     }
 
     private void keepCookies(HttpRequest request, HttpResponse<?> response, CompletableFuture<?> result) {
@@ -185,68 +208,5 @@ final class JdkDialer extends HttpClient {
         } catch (IOException | RuntimeException e) {
             result.completeExceptionally(e);
         }
-    }
-
-    // Spring uses none of the rest.
-
-    @Override
-    public <T> CompletableFuture<HttpResponse<T>> sendAsync(
-            HttpRequest request, BodyHandler<T> handler, PushPromiseHandler<T> pushes) {
-        return sendAsync(request, handler);
-    }
-
-    @Override
-    public <T> HttpResponse<T> send(HttpRequest request, BodyHandler<T> handler)
-            throws IOException, InterruptedException {
-        try {
-            return sendAsync(request, handler).get();
-        } catch (ExecutionException e) {
-            throw new IOException(e.getCause());
-        }
-    }
-
-    @Override
-    public Optional<CookieHandler> cookieHandler() {
-        return original.cookieHandler();
-    }
-
-    @Override
-    public Optional<Duration> connectTimeout() {
-        return original.connectTimeout();
-    }
-
-    @Override
-    public Redirect followRedirects() {
-        return original.followRedirects();
-    }
-
-    @Override
-    public Optional<ProxySelector> proxy() {
-        return original.proxy();
-    }
-
-    @Override
-    public SSLContext sslContext() {
-        return original.sslContext();
-    }
-
-    @Override
-    public SSLParameters sslParameters() {
-        return original.sslParameters();
-    }
-
-    @Override
-    public Optional<Authenticator> authenticator() {
-        return original.authenticator();
-    }
-
-    @Override
-    public Version version() {
-        return original.version();
-    }
-
-    @Override
-    public Optional<Executor> executor() {
-        return original.executor();
     }
 }

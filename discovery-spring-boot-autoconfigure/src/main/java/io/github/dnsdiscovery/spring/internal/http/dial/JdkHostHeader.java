@@ -1,14 +1,24 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
+import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.net.http.HttpRequest;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.LoggerFactory;
 
 /** The JDK's client lets nobody set {@code Host}, unless a system property says so when its classes load. */
 public final class JdkHostHeader {
     private static final String PROPERTY = "jdk.httpclient.allowRestrictedHeaders";
 
+    private static final AtomicBoolean WARNED = new AtomicBoolean();
+
     private JdkHostHeader() {}
 
-    /** Loads them with the property, and takes it back. So Spring still drops a {@code Host} that the application sets. */
+    /**
+     * Loads them with the property, and takes it back, so Spring still drops a {@code Host} that the application sets.
+     * They read all their properties then, so this is only for when they are about to load anyway.
+     */
     public static synchronized void allow() {
         String before = System.getProperty(PROPERTY);
         System.setProperty(PROPERTY, before == null ? "host" : before + ",host");
@@ -25,6 +35,26 @@ public final class JdkHostHeader {
 
     static boolean isAllowed() {
         return Verdict.ALLOWED;
+    }
+
+    /** Under the ban, only a URL with the name gives the right {@code Host} over TLS. */
+    static boolean needsTheJvm(Attempt attempt) {
+        return attempt.tls && !isAllowed();
+    }
+
+    /** Says whether that URL leads to the attempt's address. It blocks, as the client's own lookup does. */
+    static boolean followTheJvm(Attempt attempt) {
+        if (WARNED.compareAndSet(false, true)) {
+            LoggerFactory.getLogger(JdkHostHeader.class)
+                    .warn(
+                            "The JDK's HTTP client was loaded before Boot made one, and lets nobody set Host. So over TLS a call goes to the JVM's address for the server name, or else has the address as Host. Start with -D"
+                                    + PROPERTY + "=host.");
+        }
+        try {
+            return attempt.steerTo(InetAddress.getByName(attempt.name()));
+        } catch (UnknownHostException unknown) {
+            return false;
+        }
     }
 
     private static final class Verdict {

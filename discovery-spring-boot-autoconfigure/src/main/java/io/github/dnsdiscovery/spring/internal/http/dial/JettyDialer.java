@@ -5,17 +5,9 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.SocketAddress;
-import java.nio.channels.SelectableChannel;
-import java.nio.channels.SelectionKey;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.eclipse.jetty.client.Connection;
 import org.eclipse.jetty.client.Request;
-import org.eclipse.jetty.io.EndPoint;
-import org.eclipse.jetty.io.ManagedSelector;
-import org.eclipse.jetty.io.Transport;
-import org.eclipse.jetty.util.thread.Scheduler;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.ClientHttpRequest;
@@ -37,16 +29,16 @@ public final class JettyDialer {
     }
 
     static void dial(Request request, Attempt attempt) {
-        InetSocketAddress address = attempt.route.address();
+        InetSocketAddress address = attempt.route().address();
         attempt.reached(Progress.UNSENT);
-        request.transport(new To(address)).onRequestCommit(sent -> attempt.reached(Progress.SENT));
+        request.transport(new JettyTransport(address)).onRequestCommit(sent -> attempt.reached(Progress.SENT));
 
         // Jetty repeats nothing, so only a redirect needs a second connection.
         attempt.watch(failure -> attempt.progress() == Progress.SENT && Route.isConnectFailure(failure), () -> {
             Connection connection = request.getConnection();
             boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
             if (direct) {
-                var unused = request.abort(new IOException("The server " + attempt.route + " has gone silent"));
+                var unused = request.abort(new IOException("The server " + attempt.route() + " has gone silent"));
             }
             return direct;
         });
@@ -67,28 +59,5 @@ public final class JettyDialer {
         jetty.onRequestCommit(sent -> made.complete(true))
                 .onRequestFailure((failed, cause) -> made.completeExceptionally(cause));
         return made;
-    }
-
-    private record To(InetSocketAddress address) implements Transport {
-        @Override
-        public SocketAddress getSocketAddress() {
-            return address;
-        }
-
-        @Override
-        public void connect(SocketAddress to, Map<String, Object> context) {
-            TCP_IP.connect(to, context);
-        }
-
-        @Override
-        public SelectableChannel newSelectableChannel() throws IOException {
-            return TCP_IP.newSelectableChannel();
-        }
-
-        @Override
-        public EndPoint newEndPoint(
-                Scheduler scheduler, ManagedSelector selector, SelectableChannel channel, SelectionKey key) {
-            return TCP_IP.newEndPoint(scheduler, selector, channel, key);
-        }
     }
 }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.ClientHttpRequest;
@@ -11,9 +12,14 @@ import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.http.client.JettyClientHttpRequestFactory;
 import org.springframework.http.client.ReactorClientHttpRequestFactory;
 
-/** Picks the dialer for a request factory. Each library's classes load only when its factory is in use. */
-public final class Dialers {
-    private Dialers() {}
+/** Has a request factory dial addresses. Each library's classes load only when its factory is in use. */
+public final class FactoryDialer {
+    private final ClientHttpRequestFactory factory;
+    private final AtomicReference<@Nullable JdkCopies> jdkCopies = new AtomicReference<>();
+
+    public FactoryDialer(ClientHttpRequestFactory factory) {
+        this.factory = factory;
+    }
 
     public static boolean isKnown(ClientHttpRequestFactory factory) {
         return factory instanceof JdkClientHttpRequestFactory
@@ -22,13 +28,14 @@ public final class Dialers {
                 || factory instanceof ReactorClientHttpRequestFactory;
     }
 
-    /** Null if the factory must take the plain URI. */
-    public static @Nullable ClientHttpRequest request(
-            ClientHttpRequestFactory factory, Attempt attempt, HttpMethod method) throws IOException {
-        if (!attempt.hasAddressAndName()) {
-            return null;
-        } else if (factory instanceof JdkClientHttpRequestFactory) {
-            return JdkDialer.request(factory, attempt, method);
+    public ClientHttpRequest request(Attempt attempt, HttpMethod method) throws IOException {
+        ClientHttpRequest dialling = attempt.hasAddress() ? dialling(attempt, method) : null;
+        return dialling != null ? dialling : factory.createRequest(attempt.plainUri(), method);
+    }
+
+    private @Nullable ClientHttpRequest dialling(Attempt attempt, HttpMethod method) throws IOException {
+        if (factory instanceof JdkClientHttpRequestFactory) {
+            return JdkDialer.request(factory, jdkCopies, attempt, method);
         } else if (factory instanceof HttpComponentsClientHttpRequestFactory apache) {
             return ApacheDialer.request(apache, attempt, method);
         } else if (factory instanceof JettyClientHttpRequestFactory) {

@@ -1,0 +1,80 @@
+package io.github.dnsdiscovery.spring.internal.http.dial;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.lang.reflect.Method;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnknownHostException;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.SelectionKey;
+import java.util.List;
+import java.util.Map;
+import org.eclipse.jetty.client.HttpClient;
+import org.eclipse.jetty.io.ClientConnector;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.Transport;
+import org.eclipse.jetty.util.Promise;
+import org.eclipse.jetty.util.SocketAddressResolver;
+import org.eclipse.jetty.util.thread.Scheduler;
+import org.springframework.util.ReflectionUtils;
+
+/** Connects to one address, once the client's resolver has let it pass. */
+record JettyTransport(InetSocketAddress address) implements Transport {
+    // Both are public, and differ between Jetty 12.0 and 12.1.
+    private static final Method RESOLVE =
+            requireNonNull(ReflectionUtils.findMethod(SocketAddressResolver.class, "resolve", (Class<?>[]) null));
+    private static final Object PROMISE_KEY = requireNonNull(ReflectionUtils.getField(
+            requireNonNull(ReflectionUtils.findField(ClientConnector.class, "CONNECTION_PROMISE_CONTEXT_KEY")), null));
+
+    @Override
+    public SocketAddress getSocketAddress() {
+        return address;
+    }
+
+    @Override
+    public void connect(SocketAddress to, Map<String, Object> context) {
+        Promise<?> connection = (Promise<?>) requireNonNull(context.get(PROMISE_KEY));
+        Promise<List<InetSocketAddress>> answered = Promise.from(
+                answer -> {
+                    try {
+                        TCP_IP.connect(AddressGuard.passed(address, answer), context);
+                    } catch (UnknownHostException refused) {
+                        connection.failed(refused);
+                    }
+                },
+                connection::failed);
+        try {
+            ask(context, answered);
+        } catch (RuntimeException refused) {
+            connection.failed(refused);
+        }
+    }
+
+    private void ask(Map<String, Object> context, Promise<List<InetSocketAddress>> answered) {
+        SocketAddressResolver resolver = context.values().stream()
+                .filter(HttpClient.class::isInstance)
+                .map(client -> ((HttpClient) client).getSocketAddressResolver())
+                .findFirst()
+                .orElseThrow();
+        String literal = address.getAddress().getHostAddress();
+        if (RESOLVE.getParameterCount() == 3) {
+            ReflectionUtils.invokeMethod(RESOLVE, resolver, literal, address.getPort(), answered);
+        } else {
+            ReflectionUtils.invokeMethod(RESOLVE, resolver, literal, address.getPort(), context, answered);
+        }
+    }
+
+    @Override
+    public SelectableChannel newSelectableChannel() throws IOException {
+        return TCP_IP.newSelectableChannel();
+    }
+
+    @Override
+    public EndPoint newEndPoint(
+            Scheduler scheduler, ManagedSelector selector, SelectableChannel channel, SelectionKey key) {
+        return TCP_IP.newEndPoint(scheduler, selector, channel, key);
+    }
+}
