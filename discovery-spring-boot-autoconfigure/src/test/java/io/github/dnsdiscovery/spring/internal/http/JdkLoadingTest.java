@@ -1,0 +1,93 @@
+package io.github.dnsdiscovery.spring.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatNoException;
+
+import io.github.dnsdiscovery.spring.testing.Backend;
+import io.github.dnsdiscovery.spring.testing.Certificate;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.http.HttpMethod;
+
+/** The JDK's client reads its properties once, so each case has a JVM of its own. */
+class JdkLoadingTest extends HttpFixture {
+    enum Case {
+        AN_APPLICATION_THAT_MAKES_NO_CLIENT_KEEPS_ITS_OWN_PROPERTIES,
+        BOOTS_CLIENT_SETS_HOST,
+        SO_DOES_ONE_WITH_AN_SSL_BUNDLE,
+        ONE_THAT_WAS_LOADED_EARLIER_GOES_BY_A_NAME_THAT_THE_JVM_KNOWS
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void inAFreshJvm(Case chosen) throws Exception {
+        Process jvm = new ProcessBuilder(
+                        System.getProperty("java.home") + "/bin/java",
+                        "-XX:TieredStopAtLevel=1",
+                        "-Djdk.net.hosts.file=" + System.getProperty("jdk.net.hosts.file"),
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        getClass().getName(),
+                        chosen.name())
+                .redirectErrorStream(true)
+                .start();
+        String output = new String(jvm.getInputStream().readAllBytes(), UTF_8);
+        assertThat(jvm.waitFor()).as(output).isZero();
+    }
+
+    public static void main(String[] args) {
+        Thread.setDefaultUncaughtExceptionHandler((thread, failure) -> {
+            failure.printStackTrace();
+            System.exit(1);
+        });
+        new JdkLoadingTest().check(Case.valueOf(args[0]));
+        System.exit(0);
+    }
+
+    private void check(Case chosen) {
+        switch (chosen) {
+            case AN_APPLICATION_THAT_MAKES_NO_CLIENT_KEEPS_ITS_OWN_PROPERTIES ->
+                runner.withPropertyValues(Certificate.OF_NAMES.trustedByHttpClients())
+                        .run(context -> {
+                            assertThat(context).hasNotFailed();
+                            System.setProperty("jdk.httpclient.allowRestrictedHeaders", "upgrade");
+                            assertThatNoException()
+                                    .isThrownBy(() -> HttpRequest.newBuilder().header("Upgrade", "x"));
+                        });
+            // Under the ban, the request's line would hold the whole URL.
+            case BOOTS_CLIENT_SETS_HOST ->
+                run(
+                        "jdk",
+                        client -> assertThat(client.call(HttpMethod.GET, "/x")).isEqualTo("first /x"));
+            case SO_DOES_ONE_WITH_AN_SSL_BUNDLE -> hostOverTlsIs("backend.example.com");
+            case ONE_THAT_WAS_LOADED_EARLIER_GOES_BY_A_NAME_THAT_THE_JVM_KNOWS -> {
+                assertThatIllegalArgumentException()
+                        .isThrownBy(() -> HttpRequest.newBuilder().header("Host", "x"));
+                hostOverTlsIs("localhost");
+            }
+        }
+    }
+
+    /** The JVM knows only the lighter of the two addresses, and only that one is served. */
+    private void hostOverTlsIs(String name) {
+        try (Backend secure = new Backend("secure", Certificate.OF_NAMES)) {
+            zone.publish(secure.records(0, 1), "orders SRV 0 60000 " + secure.port() + " other", "other A 127.0.0.2");
+            for (String library : List.of("jdk", "web jdk")) {
+                run(
+                        runner.withPropertyValues(Certificate.OF_NAMES.trustedByHttpClients())
+                                .withPropertyValues("discovery.services.orders.server-name=" + name),
+                        library,
+                        client -> {
+                            client.call(HttpMethod.GET, URI.create("https://orders.discovered/x"), Map.of());
+                            assertThat(secure.headers.get("Host")).containsExactly(name + ":" + secure.port());
+                        });
+            }
+        }
+    }
+}
