@@ -213,6 +213,22 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>org.springframework.cloud</groupId>
+      <artifactId>spring-cloud-gateway-server-mvc</artifactId>
+      <scope>provided</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-webmvc</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-annotations</artifactId>
       <scope>provided</scope>
@@ -273,6 +289,28 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>org.springframework.security</groupId>
+      <artifactId>spring-security-oauth2-jose</artifactId>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.security</groupId>
+      <artifactId>spring-security-oauth2-core</artifactId>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>com.h2database</groupId>
       <artifactId>h2</artifactId>
       <scope>test</scope>
@@ -322,6 +360,8 @@
           <systemPropertyVariables>
             <!-- So that no client under test can ask the machine's resolver. -->
             <jdk.net.hosts.file>${project.basedir}/src/test/resources/hosts</jdk.net.hosts.file>
+            <!-- Whichever test loads the JDK's client first would decide this for all. JdkLoadingTest runs without it. -->
+            <jdk.httpclient.allowRestrictedHeaders>host</jdk.httpclient.allowRestrictedHeaders>
             <h2.bindAddress>127.0.0.1</h2.bindAddress>
             <!-- Gateway would start in every test of a whole application. -->
             <spring.cloud.gateway.server.webflux.enabled>false</spring.cloud.gateway.server.webflux.enabled>
@@ -333,6 +373,7 @@
             <exclude>org.springframework.boot:spring-boot-restclient</exclude>
             <exclude>org.springframework.boot:spring-boot-webclient</exclude>
             <!-- These would run in every test that starts a whole application. -->
+            <exclude>org.springframework.cloud:spring-cloud-gateway-server-mvc</exclude>
             <exclude>org.flywaydb:flyway-core</exclude>
             <exclude>org.liquibase:liquibase-core</exclude>
           </classpathDependencyExcludes>

@@ -8,9 +8,14 @@ import org.springframework.util.ClassUtils;
 /** What else the application has that bears on routing. None of it need be on the class path. */
 record Surroundings(ConfigurableListableBeanFactory beans) {
     boolean hasBean(String className) {
+        return beansOf(className).length > 0;
+    }
+
+    String[] beansOf(String className) {
         ClassLoader loader = beans.getBeanClassLoader();
         return ClassUtils.isPresent(className, loader)
-                && beans.getBeanNamesForType(ClassUtils.resolveClassName(className, loader), true, false).length > 0;
+                ? beans.getBeanNamesForType(ClassUtils.resolveClassName(className, loader), true, false)
+                : new String[0];
     }
 
     boolean isLoadBalanced(String bean) {

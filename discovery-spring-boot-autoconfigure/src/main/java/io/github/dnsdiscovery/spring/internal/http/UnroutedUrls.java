@@ -39,6 +39,13 @@ record UnroutedUrls(Surroundings surroundings, Environment environment) implemen
                 }
             });
         }
+        new ResourceServerUrls(surroundings, environment)
+                .called()
+                .forEach(
+                        (key, url) -> refuse(
+                                key,
+                                url,
+                                "Declare the JwtDecoder or OpaqueTokenIntrospector as a bean, with a client from Boot's builder."));
         if (feign) {
             Class<? extends Annotation> annotation = ClassUtils.resolveClassName(
                             FEIGN_CLIENT, beans.getBeanClassLoader())

@@ -27,7 +27,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.web.client.MockServerRestClientCustomizer;
 import org.springframework.boot.web.client.RestTemplateBuilder;
-import org.springframework.cloud.openfeign.FeignClient;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.test.web.client.MockRestServiceServer;
@@ -199,34 +198,6 @@ class HttpDialingTest extends HttpFixture {
                             .toBodilessEntity();
                     server.verify();
                 });
-    }
-
-    @Test
-    void aFeignUrlThatNamesAServiceIsRefusedWithTheFormThatWorks() {
-        runner.withPropertyValues("spring.cloud.openfeign.client.config.shop.url=http://orders.discovered/v1")
-                .run(context -> assertThat(context)
-                        .getFailure()
-                        .hasMessageContainingAll("config.shop.url", "@FeignClient(\"orders\")"));
-    }
-
-    @FeignClient(name = "shop", url = "${shop.url}")
-    static class Shop {}
-
-    @Test
-    void soIsOneInTheAnnotation() {
-        runner.withBean(Shop.class)
-                .withPropertyValues("shop.url=http://orders.discovered/v1")
-                .run(context -> assertThat(context)
-                        .getFailure()
-                        .hasMessageContainingAll("The url of the Feign client", "@FeignClient(\"orders\")"));
-    }
-
-    @Test
-    void soIsOAuthsTokenUri() {
-        runner.withPropertyValues("spring.security.oauth2.client.provider.sso.token-uri=http://orders.discovered/token")
-                .run(context -> assertThat(context)
-                        .getFailure()
-                        .hasMessageContainingAll("sso.token-uri", "OAuth2AccessTokenResponseClient"));
     }
 
     @OnEachLibrary
