@@ -10,8 +10,11 @@ discovery:
     db: {uri: "srv://db.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     cache: {uri: "srv://cache.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     stock: {uri: "srv://stock.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    shop: {uri: "http+srv://shop.example.com/v1", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
   mongodb.service: orders
 spring:
+  cloud.gateway.server.webmvc.routes:
+    - {id: shop, uri: "lb://shop", predicates: [Path=/shop]}
   sql.init.mode: never
   datasource.url: jdbc:h2:tcp://db.discovered/shop
   data.redis.host: cache.discovered

@@ -91,10 +91,13 @@ public final class CloudConfiguration {
                     ? request
                     : new HttpRequestWrapper(request) {
                         private final Attempt attempt = ours.attemptAt(request.getURI());
+                        private final URI routed = attempt.plainUri();
+                        private final BalancedAttempts.Offer offer = uri -> uri.equals(routed) ? attempt : null;
 
                         @Override
                         public URI getURI() {
-                            return BalancedAttempts.offer(attempt);
+                            BalancedAttempts.offer(offer);
+                            return routed;
                         }
                     };
         }
@@ -141,6 +144,19 @@ public final class CloudConfiguration {
         @Bean
         GatewayRouting dnsDiscoveryGatewayRouting(DiscoveredServices services) {
             return new GatewayRouting(new HttpRouter(services, false));
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(
+            name = {
+                "org.springframework.cloud.gateway.server.mvc.filter.HttpHeadersFilter",
+                "org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory"
+            })
+    static class ServletGateway {
+        @Bean
+        ServletGatewayRouting dnsDiscoveryServletGatewayRouting(EjectingLifecycle reports) {
+            return new ServletGatewayRouting(reports);
         }
     }
 

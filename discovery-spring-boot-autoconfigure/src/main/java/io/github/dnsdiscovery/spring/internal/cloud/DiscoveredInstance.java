@@ -11,7 +11,9 @@ import java.net.URI;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.DefaultServiceInstance;
+import org.springframework.cloud.client.ServiceInstance;
 
 /** An endpoint as Spring Cloud sees it. It keeps where it came from, which metadata from DNS could only claim. */
 final class DiscoveredInstance extends DefaultServiceInstance {
@@ -27,7 +29,8 @@ final class DiscoveredInstance extends DefaultServiceInstance {
                 ServiceHosts.inUri(Attempt.plainHost(route, usesTls(route.endpoint()))),
                 route.endpoint().port(),
                 usesTls(route.endpoint()),
-                metadata(route.endpoint()));
+                new Metadata(route.endpoint()));
+        ((Metadata) getMetadata()).instance = this;
         this.route = route;
         this.service = service;
     }
@@ -36,10 +39,20 @@ final class DiscoveredInstance extends DefaultServiceInstance {
         return List.of("https", "wss").contains(endpoint.uri().getScheme());
     }
 
-    private static Map<String, String> metadata(DiscoveredEndpoint endpoint) {
-        Map<String, String> metadata = new HashMap<>(endpoint.attributes());
-        metadata.put(WEIGHT, String.valueOf(endpoint.weight()));
-        return metadata;
+    /** Wrappers hide an instance, and pass its metadata on. */
+    static @Nullable DiscoveredInstance behind(@Nullable ServiceInstance wrapper) {
+        return wrapper != null && wrapper.getMetadata() instanceof Metadata ours ? ours.instance : null;
+    }
+
+    private static final class Metadata extends HashMap<String, String> {
+        private static final long serialVersionUID = 1L;
+
+        private transient @Nullable DiscoveredInstance instance;
+
+        Metadata(DiscoveredEndpoint endpoint) {
+            super(endpoint.attributes());
+            put(WEIGHT, String.valueOf(endpoint.weight()));
+        }
     }
 
     /** For the URI that the balancer has made of this instance. The service's path goes first, unless the caller has written it too. */

@@ -3,12 +3,14 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.CompletionContext;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerLifecycle;
 import org.springframework.cloud.client.loadbalancer.Request;
 import org.springframework.cloud.client.loadbalancer.Response;
 import org.springframework.cloud.client.loadbalancer.ResponseData;
+import org.springframework.http.HttpStatusCode;
 
 /** Reports how each call ended. An instance that took no connection is ejected in time for the balancer's own retry. */
 final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, ServiceInstance> {
@@ -26,18 +28,22 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
 
     @Override
     public void onComplete(CompletionContext<Object, ServiceInstance, Object> completion) {
-        Throwable failure = completion.getThrowable();
         Response<ServiceInstance> chosen = completion.getLoadBalancerResponse();
-        if (chosen == null || !(chosen.getServer() instanceof DiscoveredInstance ours)) {
-            return;
+        if (chosen != null && chosen.getServer() instanceof DiscoveredInstance ours) {
+            report(
+                    ours,
+                    completion.getThrowable(),
+                    completion.getClientResponse() instanceof ResponseData response ? response.getHttpStatus() : null);
         }
+    }
+
+    void report(DiscoveredInstance ours, @Nullable Throwable failure, @Nullable HttpStatusCode status) {
         if (failure != null && Route.isConnectFailure(failure)) {
             ours.route.connectFailed(failure);
         } else if (failure != null && HttpFailures.isOfTheNetwork(failure)) {
             HttpCall.reportNoReply(ours.route);
-        } else if (completion.getClientResponse() instanceof ResponseData response
-                && response.getHttpStatus() != null) {
-            HttpCall.reportStatus(ours.route, response.getHttpStatus().value());
+        } else if (status != null) {
+            HttpCall.reportStatus(ours.route, status.value());
         }
         if (failure != null || !ours.route.isSelected()) {
             caches.evict.accept(String.valueOf(ours.getServiceId()));
