@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.lang.ref.WeakReference;
 import java.net.http.HttpClient;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -23,7 +24,8 @@ class JdkCopiesTest {
     JdkCopies copies;
 
     private static String pod(String name) {
-        return "orders SRV 0 0 443 " + name + "\n" + name + " A 127.0.0.1";
+        return "orders SRV 0 0 443 " + name + "\n" + name + " A 127.0.0."
+                + (List.of("old", "new", "newer").indexOf(name) + 1);
     }
 
     private void run(Consumer<DiscoveredService> test) {
