@@ -3,8 +3,6 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.DiscoveryException;
-import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.util.List;
@@ -20,6 +18,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.beans.factory.support.BeanDefinitionRegistryPostProcessor;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyCaching;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -47,6 +46,15 @@ class FirstLookupsTest {
                 .bind("discovered", Bindable.mapOf(String.class, String.class))
                 .get()
                 .get("db.hosts")),
+        BOUND_EVERYTHING(environment -> Binder.get(environment)
+                .bind("", Bindable.mapOf(String.class, String.class))
+                .get()
+                .get("discovered.db.hosts")),
+        BOUND_FROM_BOOTS_CACHE(environment -> {
+            ConfigurationPropertyCaching.get(environment).enable();
+            assertThat(environment.getProperty("some.other-key")).isNull();
+            return BOUND_SERVICE.hosts.apply(environment);
+        }),
         LISTING(environment -> environment.getPropertySources().stream()
                 .filter(source -> source instanceof EnumerablePropertySource<?> listed
                         && List.of(listed.getPropertyNames()).contains("discovered.db.hosts"))
@@ -71,23 +79,6 @@ class FirstLookupsTest {
             context.addBeanFactoryPostProcessor(
                     (BeanDefinitionRegistryPostProcessor) registry -> step.accept(context.getEnvironment()));
         };
-    }
-
-    @Test
-    void otherSettingsAreReadBeforeTheAnswerHasComeAndBeansAreMadeAfter() {
-        zone.hold();
-        runner.withInitializer(whileParsing(environment -> {
-                    assertThat(environment.getProperty("some.other-key")).isNull();
-                    assertThat(Binder.get(environment)
-                                    .bind("some", Bindable.mapOf(String.class, String.class))
-                                    .isBound())
-                            .isFalse();
-                    zone.release();
-                }))
-                .run(context -> assertThat(context.getBean(DiscoveredServices.class)
-                                .get("db")
-                                .state())
-                        .isEqualTo(ServiceState.FRESH));
     }
 
     @ParameterizedTest

@@ -16,8 +16,6 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
     public static final String NAME = "discoveredEndpoints";
 
     private static final String ROOT = "discovered";
-    private static final String BOOTS_ADAPTERS = "org.springframework.boot.context.properties.source.";
-    private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
     private final Map<String, Spelling> spellings = new ConcurrentHashMap<>();
 
@@ -46,11 +44,7 @@ public final class DiscoveredProperties extends EnumerablePropertySource<Discove
 
     @Override
     public String[] getPropertyNames() {
-        // Boot lists the names on every lookup of any key. For one of ours, it has asked for the key itself before.
-        if (!source.firstLookups.wereAwaited()
-                && STACK.getCallerClass().getName().startsWith(BOOTS_ADAPTERS)) {
-            return new String[0];
-        }
+        // Boot lists them for any key that it misses, and may keep the list for good.
         source.firstLookups.await();
         List<String> names = new ArrayList<>();
         for (ManagedService service : source.registry().services()) {
