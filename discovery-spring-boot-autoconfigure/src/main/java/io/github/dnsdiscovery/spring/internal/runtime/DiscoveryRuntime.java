@@ -19,8 +19,10 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationEventPublisher;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.PayloadApplicationEvent;
+import org.springframework.context.event.ApplicationEventMulticaster;
+import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.PropertySource;
@@ -45,7 +47,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         this.embedded = embedded;
         this.discovery = discovery;
         this.registry = registry;
-        this.firstLookups = new FirstLookups(registry, () -> relayChanges(context));
+        this.firstLookups = new FirstLookups(registry, this::relayChanges);
     }
 
     /** Checks the settings and starts the first lookups, without waiting for them. */
@@ -137,12 +139,33 @@ public final class DiscoveryRuntime implements AutoCloseable {
                 names.stream().filter(declarations::isFromVariables).toList());
     }
 
-    private void relayChanges(ApplicationEventPublisher publisher) {
+    private void relayChanges() {
         for (ManagedService service : registry.services()) {
-            EventRelay relay = new EventRelay(publisher);
+            EventRelay relay = new EventRelay(isWatchedAbove(service) ? this::publishHereAlone : context);
             relays.add(relay);
             service.service().addListener(relay);
         }
+    }
+
+    /** A child inherits its parent's settings, and so runs the same services again. */
+    private boolean isWatchedAbove(ManagedService service) {
+        for (ApplicationContext above = context.getParent(); above != null; above = above.getParent()) {
+            DiscoveryRuntime runtime =
+                    above.getEnvironment() instanceof ConfigurableEnvironment settings ? find(settings) : null;
+            ManagedService same = runtime == null ? null : runtime.registry.find(service.name());
+            if (same != null && same.spec().uri().equals(service.spec().uri())) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The context itself would pass the event on to its parent. */
+    private void publishHereAlone(Object change) {
+        context.getBean(
+                        AbstractApplicationContext.APPLICATION_EVENT_MULTICASTER_BEAN_NAME,
+                        ApplicationEventMulticaster.class)
+                .multicastEvent(new PayloadApplicationEvent<>(context, change));
     }
 
     /** Throws if a required service was not found. */
