@@ -3,20 +3,18 @@ package io.github.dnsdiscovery.samples.explain;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Rejection;
-import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.ManagedService.Query;
 import io.github.dnsdiscovery.internal.starter.SafeText;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.util.ArrayList;
-import java.util.HashMap;
+import java.net.UnknownHostException;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -32,7 +30,7 @@ record Report(
         List<Rejection> rejected,
         List<Endpoint> endpoints,
         @Nullable String error) {
-    private static final int MOST_TRIED = 50;
+    private static final int MOST_AT_ONCE = 256;
     private static final int CONNECT_MILLIS = 2000;
 
     record Endpoint(String uri, int priority, int weight, List<Address> addresses) {}
@@ -46,23 +44,12 @@ record Report(
                 service.ready().exceptionally(none -> service.status()).join();
 
         List<Query> own = managed.queries();
-        ExecutorService threads = Executors.newCachedThreadPool();
-        Map<DiscoveredEndpoint, List<CompletableFuture<Address>>> tries = new HashMap<>();
-        List<Route> routes = status.endpoints().isEmpty() ? List.of() : allRoutes(service);
-        routes.stream()
-                .limit(MOST_TRIED)
-                .forEach(route -> tries.computeIfAbsent(route.endpoint(), absent -> new ArrayList<>())
-                        .add(CompletableFuture.supplyAsync(() -> tryOut(route), threads)));
-        threads.shutdown();
-        List<Endpoint> endpoints = status.endpoints().stream()
-                .map(endpoint -> new Endpoint(
-                        SafeText.masked(endpoint.uri().toString()),
-                        endpoint.priority(),
-                        endpoint.weight(),
-                        tries.getOrDefault(endpoint, List.of()).stream()
-                                .map(CompletableFuture::join)
-                                .toList()))
+        ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE);
+        List<CompletableFuture<Endpoint>> tries = status.endpoints().stream()
+                .map(endpoint -> CompletableFuture.supplyAsync(() -> tryOut(endpoint, managed), threads))
                 .toList();
+        threads.shutdown();
+        List<Endpoint> endpoints = tries.stream().map(CompletableFuture::join).toList();
         return new Report(
                 SafeText.printable(SafeText.masked(managed.spec().uri())),
                 withAddresses(own, managed.queries()),
@@ -78,27 +65,27 @@ record Report(
                 .toList();
     }
 
-    /** The router answers as soon as one target has an address, and a refresh waits for all. */
-    private static List<Route> allRoutes(DiscoveredService service) {
-        Router router = service.router();
-        List<Route> first = router.routes().join();
-        if (first.stream().map(Route::endpoint).distinct().count()
-                < service.endpoints().size()) {
-            service.refresh().join();
+    /** Not through the router, which has one route for endpoints that share an address. */
+    private static Endpoint tryOut(DiscoveredEndpoint endpoint, ManagedService managed) {
+        List<Address> addresses;
+        try {
+            addresses = managed.addressesOf(endpoint.host()).stream()
+                    .map(address -> tryOut(endpoint, address))
+                    .toList();
+        } catch (UnknownHostException e) {
+            addresses = List.of(new Address("", "has no address"));
         }
-        return router.routes().join();
+        return new Endpoint(
+                SafeText.masked(endpoint.uri().toString()), endpoint.priority(), endpoint.weight(), addresses);
     }
 
-    private static Address tryOut(Route route) {
-        if (route.address().isUnresolved()) {
-            return new Address("", "has no address");
-        }
-        String address = route.address().getAddress().getHostAddress();
-        if (route.endpoint().uri().getScheme().equals("udp")) {
+    private static Address tryOut(DiscoveredEndpoint endpoint, InetAddress target) {
+        String address = target.getHostAddress();
+        if (endpoint.uri().getScheme().equals("udp")) {
             return new Address(address, "not tried, since it is UDP");
         }
         try (Socket socket = new Socket()) {
-            socket.connect(route.address(), CONNECT_MILLIS);
+            socket.connect(new InetSocketAddress(target, endpoint.port()), CONNECT_MILLIS);
             return new Address(address, "takes a connection");
         } catch (IOException e) {
             return new Address(address, "takes no connection: " + e.getMessage());

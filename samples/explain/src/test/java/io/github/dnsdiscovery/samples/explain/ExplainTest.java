@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -43,6 +44,16 @@ class ExplainTest {
         assertThat(run("mongodb+srv://cluster.example.com", "--zone", zone)).isZero();
         assertThat(printed.toString(UTF_8))
                 .contains("      A gone.example.com: NXDOMAIN", "TXT replicaSet=rs0", "has no address");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"srv://many.example.com, 60", "dns://node1.example.com:1, 1"})
+    void everyEndpointHasAResultThoughTheyAreManyAndShareAnAddress(String uri, int endpoints) throws IOException {
+        String zone = zone("$GENERATE 1-60 many SRV \"0 0 1 node$\"\n$GENERATE 1-60 node$ A 127.0.0.1");
+        assertThat(run(uri, "--zone", zone)).isZero();
+        assertThat(printed.toString(UTF_8).lines())
+                .filteredOn(line -> line.contains("127.0.0.1 takes no connection"))
+                .hasSize(endpoints);
     }
 
     @Test
