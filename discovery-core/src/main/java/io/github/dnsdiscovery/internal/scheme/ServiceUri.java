@@ -52,6 +52,11 @@ public record ServiceUri(
             }
         }
         int start = schemeEnd + 3;
+        int second = text.indexOf("://", start);
+        if (second > start && isScheme(text.substring(start, second))) {
+            throw new DiscoveryException(
+                    "the URI has two schemes: keep one, as in srv://_api._tcp.example.com, or https+srv://_api._tcp.example.com for https endpoints");
+        }
         int end = Authority.end(text, start);
         int at = Authority.userInfoEnd(text, start);
         String userInfo = at < 0 ? null : text.substring(start, at);
