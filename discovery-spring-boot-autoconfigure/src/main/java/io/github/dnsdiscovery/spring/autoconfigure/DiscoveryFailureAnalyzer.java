@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.spring.Discovered;
 import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
+import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
@@ -53,6 +54,17 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
             }
             if (cause instanceof UnservedClientException refused) {
                 return new FailureAnalysis(refused.getMessage(), "Correct the configuration as described.", cause);
+            }
+            String misspelt = environment == null
+                            || !String.valueOf(cause.getMessage())
+                                    .startsWith("Could not resolve placeholder 'discovery.")
+                    ? null
+                    : PlaceholderCheck.misspelling(
+                            String.valueOf(cause.getMessage()),
+                            ServiceDeclarations.in(environment).names());
+            if (misspelt != null) {
+                return new FailureAnalysis(
+                        "A bean refers to " + misspelt, "Correct the placeholder as described.", cause);
             }
             Matcher host = UNKNOWN_HOST.matcher(
                     cause instanceof UnknownHostException ? String.valueOf(cause.getMessage()) : "");

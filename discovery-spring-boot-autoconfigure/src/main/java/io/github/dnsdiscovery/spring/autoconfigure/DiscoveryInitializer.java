@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
+import io.github.dnsdiscovery.spring.internal.config.Mentions;
 import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
@@ -9,6 +10,7 @@ import io.github.dnsdiscovery.spring.internal.messages.DnsjavaMessages;
 import io.github.dnsdiscovery.spring.internal.runtime.DashedQualifiers;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
+import io.github.dnsdiscovery.spring.internal.runtime.FirstLookups;
 import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.aot.AotDetector;
@@ -46,7 +48,7 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
             return;
         }
         DnsjavaMessages.hideFrom(context);
-        if (!appliesTo(environment)) {
+        if (!Mentions.existIn(environment) || !appliesTo(environment)) {
             return;
         }
         MutablePropertySources sources = environment.getPropertySources();
@@ -55,7 +57,7 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         ServiceDeclarations declarations = ServiceDeclarations.in(environment);
         List<String> names = declarations.names();
         DiscoveryProperties properties = declarations.isEmpty() ? null : declarations.bind();
-        PlaceholderCheck.check(environment, names);
+        PlaceholderCheck.check(environment, names, FirstLookups::isStartedByATest);
         if (properties == null || names.isEmpty()) {
             if (properties != null && StringUtils.hasText(properties.mongodb().service())) {
                 throw StartupFailure.ofSettings(

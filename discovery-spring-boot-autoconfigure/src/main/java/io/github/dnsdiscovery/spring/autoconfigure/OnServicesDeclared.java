@@ -1,7 +1,8 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
+import io.github.dnsdiscovery.spring.internal.config.Mentions;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
-import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
@@ -15,12 +16,17 @@ final class OnServicesDeclared extends SpringBootCondition {
     @Override
     public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
         Environment environment = context.getEnvironment();
-        boolean running = environment instanceof ConfigurableEnvironment configurable
-                && DiscoveryRuntime.find(configurable) != null;
-        return running
-                        || (ServiceDeclarations.isEnabled(environment)
+        return isRunning(environment)
+                        || (Mentions.existIn(environment)
+                                && ServiceDeclarations.isEnabled(environment)
                                 && !ServiceDeclarations.in(environment).names().isEmpty())
                 ? ConditionOutcome.match("a service is declared under discovery.services")
                 : ConditionOutcome.noMatch("discovery is disabled, or no service is declared under discovery.services");
+    }
+
+    /** By the source's name, which loads no class. */
+    private static boolean isRunning(Environment environment) {
+        return environment instanceof ConfigurableEnvironment configurable
+                && configurable.getPropertySources().contains(DiscoveredProperties.NAME);
     }
 }

@@ -13,11 +13,14 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.BeanCreationException;
 import org.springframework.beans.factory.UnsatisfiedDependencyException;
+import org.springframework.beans.factory.annotation.Value;
 import org.springframework.boot.Banner;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.boot.autoconfigure.context.PropertyPlaceholderAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -33,13 +36,41 @@ class StartupFailureTest {
     final LiveZone zone = new LiveZone("_api._tcp SRV 0 0 81 a");
 
     @Configuration(proxyBeanMethods = false)
-    @ImportAutoConfiguration(DiscoveryAutoConfiguration.class)
+    @ImportAutoConfiguration({DiscoveryAutoConfiguration.class, PropertyPlaceholderAutoConfiguration.class})
     static class App {
+        @Bean
+        @ConditionalOnProperty("misplace")
+        String hosts(@Value("${discovery.orders.hosts}") String hosts) {
+            return hosts;
+        }
+
         @Bean
         @ConditionalOnProperty("misspell")
         String client(@Discovered("ordres") DiscoveredService service) {
             return service.name();
         }
+    }
+
+    @Test
+    void aBeansMisspeltPlaceholderNamesTheRightOne(CapturedOutput output) {
+        assertThatThrownBy(() -> start("misplace=true")).isInstanceOf(BeanCreationException.class);
+        assertThat(output.getAll()).contains("APPLICATION FAILED TO START", "write ${discovered.orders.hosts}");
+    }
+
+    @Test
+    void aServicesHostWithNothingDeclaredNamesTheSetting() {
+        new ApplicationContextRunner()
+                .withInitializer(new DiscoveryInitializer())
+                .withPropertyValues("spring.datasource.url=jdbc:postgresql://db.discovered/shop")
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasMessageContainingAll("set discovery.services.db.uri", "Declared services: none"));
+    }
+
+    @Test
+    void recordsWithPortZeroNameTheSettingThatGivesAPort() {
+        zone.publish("_api._tcp SRV 0 0 0 a");
+        assertThatThrownBy(this::start).hasMessageContaining("set port");
     }
 
     private ConfigurableApplicationContext start(String... settings) {
@@ -56,7 +87,9 @@ class StartupFailureTest {
     @CsvSource(delimiter = '|', textBlock = """
             discovery.services.b.uri=mongodb+srv://app:p@s3cret@db.example.com   | percent-encode
             discovery.services.b.uri=mongodb+srv://app:${UNSET}@db.example.com   | placeholder
-            discovery.services.b=mongodb+srv://app:s3cret@db.example.com         | valid ones are uri
+            discovery.services.b=mongodb+srv://app:s3cret@db.example.com         | Did you mean discovery.services.b.uri?
+            discovery.services.b.uri=srv://https://app:s3cret@db.example.com     | two schemes
+            discovery.services.orders.retry=true                                 | give none or safe
             discovery.services.b.url=mongodb+srv://app:s3cret@db.example.com     | discovery.services.b.url is unknown
             discovery.services.b.optional=true                                   | Set discovery.services.b.uri
             discovery.services[a.b].uri=srv://x                                  | letters, digits and dashes

@@ -49,7 +49,7 @@ public final class EarlyReads {
         }
     }
 
-    static List<String> values(ConfigurableEnvironment environment, String key) {
+    private static List<String> values(ConfigurableEnvironment environment, String key) {
         List<String> values = new ArrayList<>();
         for (int i = -1; i < 1 || environment.containsProperty(key + "[" + i + "]"); i++) {
             String indexed = i < 0 ? key : key + "[" + i + "]";

@@ -2,19 +2,22 @@ package io.github.dnsdiscovery.spring.internal.config;
 
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.EnumerablePropertySource;
-import org.springframework.core.env.MapPropertySource;
-import org.springframework.core.env.PropertySource;
 
 /** Catches a {@code ${discovered...}} that can never have a value. Boot would bind it as literal text. */
 public final class PlaceholderCheck {
 
     private static final String OPENING = "${discovered.";
     private static final Pattern REFERENCE = Pattern.compile("\\$\\{discovered\\.([^.}]*)\\.?([^}]*)}");
+    private static final Pattern UNDER_THE_SETTINGS =
+            Pattern.compile("\\$\\{discovery\\.(?:services\\.)?([\\w-]+)\\.([^}]*)}");
     private static final Pattern KEY = Pattern.compile(
             "uri|host|port|hosts|count|attributes[.\\[].+|endpoints\\[\\d+]\\.(uri|host|port|priority|weight|attributes[.\\[].+)",
             Pattern.CASE_INSENSITIVE);
@@ -22,40 +25,49 @@ public final class PlaceholderCheck {
     private PlaceholderCheck() {}
 
     /** Call it before the discovered properties exist. */
-    public static void check(ConfigurableEnvironment environment, List<String> declared) {
+    public static void check(ConfigurableEnvironment environment, List<String> declared, BooleanSupplier underTest) {
         Set<String> problems = new LinkedHashSet<>();
-
-        for (PropertySource<?> source : environment.getPropertySources()) {
-            if (source instanceof EnumerablePropertySource<?> listed) {
-                for (String key : listed.getPropertyNames()) {
-                    // A test's dynamic properties are suppliers in such a map, and may not be ready to be called.
-                    Object value = listed instanceof MapPropertySource map
-                            ? map.getSource().get(key)
-                            : listed.getProperty(key);
-                    if (value instanceof CharSequence && !declared.isEmpty()) {
-                        UnservedSettings.check(environment, key, value.toString(), problems);
-                    }
-                    if (value instanceof CharSequence
-                            && value.toString().contains(OPENING)
-                            && !value.toString().contains("\\" + OPENING)) {
-                        check(key, effectiveValue(environment, key), declared, problems);
-                    }
-                }
+        WrittenSettings settings = new WrittenSettings(environment);
+        UnservedSettings unserved = new UnservedSettings(declared, underTest);
+        for (WrittenSettings.Setting setting : settings.all()) {
+            String key = setting.key();
+            String written = setting.value();
+            if (!written.contains("${") && !written.toLowerCase(Locale.ROOT).contains(".discovered")) {
+                continue;
+            }
+            if (written.contains(OPENING) && !written.contains("\\" + OPENING)) {
+                check(key, effectiveValue(environment, key), declared, problems);
+            }
+            String value = settings.resolve(written);
+            Optional.ofNullable(misspelling(value, declared))
+                    .ifPresent(cure -> problems.add(key + " refers to " + cure));
+            if (UnservedSettings.concerns(key)) {
+                Optional.ofNullable(unserved.problemWith(key, value)).ifPresent(problems::add);
             }
         }
-
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(List.copyOf(problems), declared);
         }
+    }
+
+    /** The mistake and its cure, if the text has an unfilled {@code ${discovery...}} where {@code ${discovered...}} was meant. */
+    public static @Nullable String misspelling(String text, List<String> declared) {
+        Matcher written = UNDER_THE_SETTINGS.matcher(text);
+        while (written.find()) {
+            if (ServiceDeclarations.isAmong(declared, written.group(1))
+                    && KEY.matcher(written.group(2)).matches()) {
+                return written.group() + ", which has no value: write " + OPENING + written.group(1) + "."
+                        + written.group(2) + "}.";
+            }
+        }
+        return null;
     }
 
     private static void check(String key, String value, List<String> declared, Set<String> problems) {
         Matcher reference = REFERENCE.matcher(value);
         while (reference.find()) {
             String service = reference.group(1);
-            if (declared.stream()
-                    .map(ServiceDeclarations::uniform)
-                    .noneMatch(ServiceDeclarations.uniform(service)::equals)) {
+            if (!ServiceDeclarations.isAmong(declared, service)) {
                 problems.add(key + " refers to the service '" + service
                         + "', which is not declared: correct the name, or set discovery.services." + service + ".uri.");
             } else if (!KEY.matcher(reference.group(2)).matches()) {
@@ -68,12 +80,8 @@ public final class PlaceholderCheck {
 
     /** After overrides, defaults and other placeholders, only the references that matter are left. */
     static String effectiveValue(ConfigurableEnvironment environment, String key) {
-        return resolve(environment, "${" + key + "}");
-    }
-
-    static String resolve(ConfigurableEnvironment environment, String text) {
         try {
-            return environment.resolvePlaceholders(text);
+            return environment.resolvePlaceholders("${" + key + "}");
         } catch (IllegalArgumentException circular) {
             return "";
         }

@@ -11,6 +11,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
@@ -128,6 +130,10 @@ public final class ServiceDeclarations {
         return name.toLowerCase(Locale.ROOT).replace("-", "").replace("_", "");
     }
 
+    static boolean isAmong(List<String> declared, String name) {
+        return declared.stream().map(ServiceDeclarations::uniform).anyMatch(uniform(name)::equals);
+    }
+
     public DiscoveryProperties bind() {
         Set<String> problems = new LinkedHashSet<>();
         others.stream()
@@ -177,7 +183,14 @@ public final class ServiceDeclarations {
     }
 
     private static String expected(BindException failure) {
-        return switch (failure.getTarget().getType().toClass().getSimpleName()) {
+        Class<?> type = failure.getTarget().getType().toClass();
+        Object[] choices = type.getEnumConstants();
+        if (choices != null) {
+            return Stream.of(choices)
+                    .map(choice -> choice.toString().toLowerCase(Locale.ROOT))
+                    .collect(Collectors.joining(" or "));
+        }
+        return switch (type.getSimpleName()) {
             case "Duration" -> "a duration such as 500ms, 30s or 5m";
             case "boolean", "Boolean" -> "true or false";
             case "Integer" -> "a whole number";

@@ -1,53 +1,50 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
-import java.util.Collection;
+import io.github.dnsdiscovery.internal.starter.SafeText;
 import java.util.List;
-import java.util.Locale;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.springframework.core.env.ConfigurableEnvironment;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
-/** Catches {@code NAME.discovered} in the settings of a client that has no integration, which might fail only at its first use. */
-final class UnservedSettings {
-    private static final Pattern HOST = Pattern.compile("(?i)(?:^|[/@, ])([\\w-]+)\\.discovered\\.?(?:[:/,?]|$)");
-    private static final Pattern NOT_A_LETTER = Pattern.compile("[^a-z]");
-    private static final List<String> KEYS = List.of(
-            "spring.r2dbc.url",
-            "spring.kafka.bootstrap-servers",
-            "spring.rabbitmq.host",
-            "spring.rabbitmq.addresses",
-            "spring.cassandra.contact-points",
-            "spring.elasticsearch.uris",
-            "spring.mongodb.uri",
-            "spring.mongodb.host",
-            "spring.data.mongodb.uri",
-            "spring.data.mongodb.host");
+/** Catches {@code NAME.discovered} in Boot's settings where it would fail only at its first use, as an unknown host. */
+record UnservedSettings(List<String> declared, BooleanSupplier underTest) {
+    private static final Pattern HOST = Pattern.compile("(?i)(?:^|//|[@,( ])([\\w-]+)\\.discovered\\.?(?![\\w.-])");
+    private static final Pattern BOOTS_KEY =
+            Pattern.compile("(?i)(?!spring.application.json)(spring|management)[._].*");
 
-    private UnservedSettings() {}
-
-    /** For one value as it was written. Only if that names a service is the key read, which may call a test's supplier. */
-    static void check(ConfigurableEnvironment environment, String written, String value, Collection<String> problems) {
-        if (!value.contains(".discovered") && !value.contains("${")) {
-            return;
-        }
-        for (String key : KEYS) {
-            if (!letters(key).equals(letters(written))
-                    || !HOST.matcher(PlaceholderCheck.resolve(environment, value))
-                            .find()) {
-                continue;
-            }
-            Matcher host = HOST.matcher(String.join(",", EarlyReads.values(environment, key)));
-            if (host.find()) {
-                problems.add(key + " names " + host.group(1)
-                        + ".discovered, which this client cannot follow. Bind the hosts once, with ${discovered."
-                        + host.group(1) + ".hosts}"
-                        + (key.contains("mongodb") ? ", or set discovery.mongodb.service." : "."));
-            }
-        }
+    static boolean concerns(String key) {
+        return BOOTS_KEY.matcher(key).matches();
     }
 
-    /** The same for a variable, and for an element of a list. */
-    private static String letters(String key) {
-        return NOT_A_LETTER.matcher(key.toLowerCase(Locale.ROOT)).replaceAll("");
+    /** What stops start-up, if anything. The value is never quoted, since it may hold a password. */
+    @Nullable
+    String problemWith(String key, String value) {
+        Matcher host = HOST.matcher(value);
+        if (!host.find()) {
+            return null;
+        }
+        String service = host.group(1);
+        String names = key + " names " + service + ".discovered";
+        ClientKeys client = ClientKeys.of(key, value);
+        if (!ServiceDeclarations.isAmong(declared, service)) {
+            // An unknown key may hold no host at all, and a test's @ServiceConnection takes the place of a known one.
+            return client == null || underTest.getAsBoolean()
+                    ? null
+                    : names + ", and no such service is declared. Correct the name, or set discovery.services."
+                            + service + ".uri.";
+        }
+        if (client == null) {
+            LoggerFactory.getLogger(UnservedSettings.class)
+                    .warn(
+                            "{}, which only a client from one of Boot's HTTP builders can follow. For any other, write ${discovered.{}.host} and ${discovered.{}.port}.",
+                            SafeText.printable(names),
+                            service,
+                            service);
+        }
+        return client == null || client == ClientKeys.FOLLOW
+                ? null
+                : names + ", which this client cannot follow. " + client.cureFor(service);
     }
 }

@@ -91,6 +91,13 @@ final class WrittenKey {
     }
 
     private @Nullable String meant() {
+        if (service != null
+                && OUR_URI.matcher(value.toString()).matches()
+                && (elements.size() == 2 || isVariable)
+                && KnownKeys.nearest(elements.subList(elements.size() - 1, elements.size()), KnownKeys.OF_SERVICE)
+                        == null) {
+            return name + ".uri";
+        }
         if (elements.size() > 2 && KnownKeys.isNear(elements.get(0), "services")) {
             for (int nameEnd = 2; nameEnd < (isVariable ? elements.size() : 3); nameEnd++) {
                 // Two slips at once are somebody else's key.

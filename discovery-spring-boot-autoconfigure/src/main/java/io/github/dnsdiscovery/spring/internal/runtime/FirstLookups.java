@@ -13,7 +13,7 @@ import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** The services' first lookups. They run beside the rest of start-up, until something needs their answers. */
-final class FirstLookups {
+public final class FirstLookups {
     private final ManagedServices registry;
     private final Runnable whenEnded;
     private final Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
@@ -32,14 +32,10 @@ final class FirstLookups {
     }
 
     /** A test may bring its own database, on a machine that cannot see production's records. */
-    private static boolean isStartedByATest() {
+    public static boolean isStartedByATest() {
         return StackWalker.getInstance()
                 .walk(frames ->
                         frames.anyMatch(frame -> frame.getClassName().startsWith("org.springframework.test.context.")));
-    }
-
-    boolean wereAwaited() {
-        return awaited;
     }
 
     /** Null also while nobody has waited. */
