@@ -11,7 +11,6 @@ import java.io.OutputStream;
 import java.net.URI;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -94,6 +93,7 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
                 attempt.reached(Attempt.Progress.UNSENT);
             }
             streaming.setBody(new WatchedBody(
+                    body != null ? body : new Buffered(requireNonNull(buffer)),
                     attempt,
                     request.getClass().getName().equals(JETTY_REQUEST)
                             ? JettyDialer.connectionOf(request)
@@ -108,44 +108,15 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
         getBodyInternal(headers).writeTo(request.getBody());
     }
 
-    private final class WatchedBody implements Body {
-        private final Attempt attempt;
-        private final CompletableFuture<Boolean> connection;
-
-        WatchedBody(Attempt attempt, CompletableFuture<Boolean> connection) {
-            this.attempt = attempt;
-            this.connection = connection;
-        }
-
+    private record Buffered(FastByteArrayOutputStream bytes) implements Body {
         @Override
         public void writeTo(OutputStream out) throws IOException {
-            try {
-                connection.get();
-            } catch (ExecutionException e) {
-                throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new IOException("Interrupted while connecting", e);
-            }
-            attempt.bodyTaken(repeatable());
-            if (body == null) {
-                requireNonNull(buffer).writeTo(out);
-                return;
-            }
-            WatchedOutput watched = new WatchedOutput(out);
-            try {
-                body.writeTo(watched);
-            } catch (IOException | RuntimeException e) {
-                if (!watched.hasFailed()) {
-                    attempt.bodyFailed();
-                }
-                throw e;
-            }
+            bytes.writeTo(out);
         }
 
         @Override
         public boolean repeatable() {
-            return body == null || body.repeatable();
+            return true;
         }
     }
 }

@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.Certificate;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.net.CookieManager;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -27,11 +28,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.web.client.MockServerRestClientCustomizer;
 import org.springframework.boot.web.client.RestTemplateBuilder;
+import org.springframework.context.ApplicationContext;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.JdkClientHttpRequestFactory;
+import org.springframework.http.client.reactive.JdkClientHttpConnector;
 import org.springframework.test.web.client.MockRestServiceServer;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.client.RestTemplate;
+import org.springframework.web.reactive.function.client.WebClient;
 
 class HttpDialingTest extends HttpFixture {
     @OnEachLibrary
@@ -172,6 +176,41 @@ class HttpDialingTest extends HttpFixture {
                             .body(String.class))
                     .isEqualTo("second http://backend.example.com:" + first.port() + "/x");
         });
+    }
+
+    /** A reply to {@code /redirect} leaves its connection in the pool, and that remembers its last call. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aDroppedClientOfTheJdksIsCollected(boolean reactive) {
+        runner.run(context -> {
+            WeakReference<HttpClient> dropped = usedOnce(context, reactive);
+            for (int collections = 0; collections < 50 && !dropped.refersTo(null); collections++) {
+                System.gc();
+            }
+            assertThat(dropped.get()).isNull();
+        });
+    }
+
+    private static WeakReference<HttpClient> usedOnce(ApplicationContext context, boolean reactive) {
+        HttpClient client = HttpClient.newHttpClient();
+        String uri = "http://orders.discovered/redirect?/y";
+        if (reactive) {
+            context.getBean(WebClient.Builder.class)
+                    .clientConnector(new JdkClientHttpConnector(client))
+                    .build()
+                    .post()
+                    .uri(uri)
+                    .bodyValue("x")
+                    .retrieve()
+                    .toBodilessEntity()
+                    .block();
+        } else {
+            context.getBean(RestTemplateBuilder.class)
+                    .requestFactory(() -> new JdkClientHttpRequestFactory(client))
+                    .build()
+                    .postForEntity(uri, "x", String.class);
+        }
+        return new WeakReference<>(client);
     }
 
     @Test

@@ -70,6 +70,11 @@ class JdkLoadingTest extends HttpFixture {
                 assertThatIllegalArgumentException()
                         .isThrownBy(() -> HttpRequest.newBuilder().header("Host", "x"));
                 hostOverTlsIs("localhost");
+                zone.publish(first.records(0, 0));
+                run(
+                        "jdk",
+                        client -> assertThat(client.call(HttpMethod.GET, "?a=b"))
+                                .isEqualTo("first http://backend.example.com:" + first.port() + "/?a=b"));
             }
         }
     }

@@ -43,7 +43,7 @@ public final class Attempt {
         this.route = route;
         this.scheme = scheme.toLowerCase(Locale.ROOT);
         this.tls = this.scheme.equals("https") || this.scheme.equals("wss");
-        this.pathAndQuery = query == null ? path : path + "?" + query;
+        this.pathAndQuery = query == null ? path : (path.isEmpty() ? "/" : path) + "?" + query;
     }
 
     public Route route() {
@@ -180,8 +180,10 @@ public final class Attempt {
         return test != null && test.test(failure);
     }
 
+    /** It lets go of the client, since the JDK's pool keeps the last request's body, and with that this object. */
     public void end(boolean replied) {
         Lease open = lease;
+        lease = null;
         if (open != null) {
             if (replied) {
                 open.heard();

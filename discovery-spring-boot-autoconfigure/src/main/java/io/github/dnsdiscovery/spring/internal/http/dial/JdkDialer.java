@@ -97,8 +97,10 @@ final class JdkDialer extends JdkStandIn {
                     handler);
         }
         CompletableFuture<HttpResponse<T>> result = new CompletableFuture<>();
+        // The attempt outlives the call, and must not keep this object.
+        AtomicInteger followed = redirects;
         attempt.watch(
-                failure -> redirects.get() > 0,
+                failure -> followed.get() > 0,
                 () -> redirects.get() == 0
                         && result.completeExceptionally(
                                 new IOException("The server " + attempt.route() + " has gone silent")));
@@ -114,11 +116,10 @@ final class JdkDialer extends JdkStandIn {
 
     private <T> void dial(HttpRequest request, BodyHandler<T> handler, CompletableFuture<HttpResponse<T>> result) {
         AtomicReference<@Nullable HttpRequest> redirect = new AtomicReference<>();
+        Redirect policy = redirects.get() < JdkRedirects.MOST ? original.followRedirects() : Redirect.NEVER;
+        // A pooled connection keeps its last handler, so through this object it would keep its own client alive.
         BodyHandler<T> unlessRedirected = reply -> {
-            redirect.set(
-                    redirects.get() < JdkRedirects.MOST
-                            ? JdkRedirects.after(request, reply, original.followRedirects())
-                            : null);
+            redirect.set(JdkRedirects.after(request, reply, policy));
             return redirect.get() == null ? handler.apply(reply) : HttpResponse.BodySubscribers.replacing(null);
         };
         boolean ours = redirects.get() == 0 || JdkRedirects.isSameOrigin(attempt.namedUri(), request.uri());
