@@ -34,7 +34,7 @@ public final class SrvRecords {
             lookup.reject(record, "the target is not a host name of letters, digits, '-' and '_'");
         } else if (port == 0) {
             lookup.reject(
-                    record, "nothing can connect to port 0; correct the record, or for srv set port on the service");
+                    record, "its port is 0; for srv, set port on the service");
         } else if (lookup.admits(record.getTarget())) {
             return new HostPort(host, port);
         }
