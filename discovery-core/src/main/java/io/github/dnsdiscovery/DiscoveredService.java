@@ -36,7 +36,8 @@ public interface DiscoveredService {
 
     /**
      * Reports that an endpoint took no connection. From now on it is not selected, until a TCP connection to it succeeds
-     * in the background, and DNS is asked again. If all are ejected, none is. {@link #endpoints()} and its listeners are not affected.
+     * in the background, and DNS is asked again. If all are ejected, they stay so, and selection draws from them all the same.
+     * {@link #endpoints()} and its listeners are not affected.
      *
      * @param endpoint is ignored unless the service has one with its host and port
      * @param cause only its class is shown, since a client's message may hold a secret

@@ -19,7 +19,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 
-/** A snapshot as lines of ASCII; docs/snapshot.md describes them. Every later release must read what this one writes. */
+/** A snapshot as lines of ASCII; docs/architecture.md describes them. Every later release must read what this one writes. */
 final class SnapshotFormat {
 
     static final int MAX_BYTES = 16 << 20;
