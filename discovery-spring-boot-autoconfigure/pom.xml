@@ -131,6 +131,16 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>io.r2dbc</groupId>
+      <artifactId>r2dbc-pool</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>r2dbc-postgresql</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.data</groupId>
       <artifactId>spring-data-redis</artifactId>
       <optional>true</optional>
@@ -376,6 +386,9 @@
             <exclude>org.springframework.cloud:spring-cloud-gateway-server-mvc</exclude>
             <exclude>org.flywaydb:flyway-core</exclude>
             <exclude>org.liquibase:liquibase-core</exclude>
+            <!-- With an R2DBC provider, Boot makes no DataSource. -->
+            <exclude>io.r2dbc:r2dbc-pool</exclude>
+            <exclude>org.postgresql:r2dbc-postgresql</exclude>
           </classpathDependencyExcludes>
         </configuration>
       </plugin>

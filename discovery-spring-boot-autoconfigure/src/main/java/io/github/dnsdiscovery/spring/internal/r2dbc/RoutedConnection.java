@@ -1,0 +1,150 @@
+package io.github.dnsdiscovery.spring.internal.r2dbc;
+
+import static java.util.Objects.requireNonNull;
+
+import io.r2dbc.spi.Connection;
+import io.r2dbc.spi.Lifecycle;
+import io.r2dbc.spi.Statement;
+import io.r2dbc.spi.ValidationDepth;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** What a pool or caller holds. The pool cannot evict, so the session beneath is replaced as it is lent, and never while it is in use. */
+final class RoutedConnection implements InvocationHandler {
+    private enum State {
+        NEW,
+        BEING_LENT,
+        LENT,
+        RETURNED,
+        CLOSED
+    }
+
+    private final Mono<Session> replacements;
+    private final AtomicBoolean pooled;
+    private volatile Session session;
+    private volatile State state = State.NEW;
+    private @Nullable Mono<Void> replacing;
+
+    private RoutedConnection(Session first, Mono<Session> replacements, AtomicBoolean pooled) {
+        this.session = first;
+        this.replacements = replacements;
+        this.pooled = pooled;
+    }
+
+    static Connection of(Session first, Mono<Session> replacements, AtomicBoolean pooled) {
+        RoutedConnection routed = new RoutedConnection(first, replacements, pooled);
+        var unused = first.leaving.thenRun(routed::retireIfIdle);
+        return (Connection) Proxies.like(first.connection(), routed);
+    }
+
+    @Override
+    public @Nullable Object invoke(Object self, Method method, Object @Nullable [] arguments) throws Throwable {
+        Object first = arguments == null ? null : arguments[0];
+        return switch (method.getName()) {
+            case "postAllocate" -> lend();
+            case "preRelease" -> driversOwn(false).doOnSuccess(done -> takeBack());
+            case "close" -> Mono.defer(() -> enter(State.CLOSED).close());
+            case "validate" -> Mono.defer(() -> validate((ValidationDepth) requireNonNull(first)));
+            case "unwrap" -> Proxies.unwrap(self, session.connection(), (Class<?>) first);
+            case "hashCode" -> System.identityHashCode(self);
+            case "createStatement" ->
+                state == State.BEING_LENT
+                        ? validationQuery((String) requireNonNull(first))
+                        : Proxies.watch(session, self, session.connection(), method, arguments);
+            default -> Proxies.watch(session, self, session.connection(), method, arguments);
+        };
+    }
+
+    /** The pool makes this statement before the session has been replaced, and runs it afterwards. */
+    private Statement validationQuery(String sql) {
+        Statement early = session.connection().createStatement(sql);
+        return (Statement) Proxies.like(
+                early,
+                (self, method, arguments) -> method.getName().equals("execute")
+                        ? Flux.defer(
+                                () -> session.connection().createStatement(sql).execute())
+                        : Proxies.call(self, early, method, arguments));
+    }
+
+    /** A pool that does not say when it lends can only be told by a failed validation. */
+    private Mono<Boolean> validate(ValidationDepth depth) {
+        return !pooled.get() && session.leaving.isDone()
+                ? Mono.just(false)
+                : Mono.from(session.connection().validate(depth));
+    }
+
+    private synchronized Session enter(State next) {
+        state = state == State.CLOSED ? state : next;
+        return session;
+    }
+
+    private Mono<Void> lend() {
+        Session old = enter(State.BEING_LENT);
+        pooled.set(true);
+        return Mono.defer(() -> old.leaving.isDone() ? Mono.just(false) : validate(ValidationDepth.LOCAL))
+                .flatMap(fit -> fit ? Mono.empty() : replace(old))
+                .then(driversOwn(true))
+                .doOnSuccess(done -> finishLending());
+    }
+
+    private synchronized void finishLending() {
+        state = state == State.BEING_LENT ? State.LENT : state;
+    }
+
+    /** When a borrower gives up, the pool lends the connection again, and the next one waits for the same session. */
+    private Mono<Void> replace(Session old) {
+        old.retire();
+        synchronized (this) {
+            if (session != old) {
+                return Mono.empty();
+            }
+            if (replacing == null) {
+                replacing = replacements
+                        .doOnNext(this::adopt)
+                        .then()
+                        .doOnTerminate(this::replaced)
+                        .cache();
+            }
+            return replacing;
+        }
+    }
+
+    private synchronized void replaced() {
+        replacing = null;
+    }
+
+    private void adopt(Session next) {
+        session = next;
+        var unused = next.leaving.thenRun(this::retireIfIdle);
+        if (state == State.CLOSED) {
+            next.retire();
+        }
+    }
+
+    private void takeBack() {
+        // Some commands get no reply, and nobody waits for one now.
+        enter(State.RETURNED).lease.setWaiting(false);
+        retireIfIdle();
+    }
+
+    private void retireIfIdle() {
+        Session idle;
+        synchronized (this) {
+            idle = session;
+            if (!idle.leaving.isDone() || !(state == State.RETURNED || (state == State.NEW && pooled.get()))) {
+                return;
+            }
+        }
+        idle.retire();
+    }
+
+    private Mono<Void> driversOwn(boolean lending) {
+        return Mono.defer(() -> session.connection() instanceof Lifecycle own
+                ? Mono.from(lending ? own.postAllocate() : own.preRelease())
+                : Mono.empty());
+    }
+}
