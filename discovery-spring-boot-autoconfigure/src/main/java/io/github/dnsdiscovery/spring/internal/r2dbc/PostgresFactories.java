@@ -24,6 +24,9 @@ final class PostgresFactories {
                     SSLParameters parameters = new SSLParameters();
                     if (wanted) {
                         parameters.setServerNames(List.of(new SNIHostName(serverName)));
+                    } else {
+                        // Netty 4.2 would have the JDK check the address. The driver checks the name by itself.
+                        parameters.setEndpointIdentificationAlgorithm("");
                     }
                     return parameters;
                 })

@@ -8,6 +8,7 @@ import io.r2dbc.spi.Statement;
 import io.r2dbc.spi.ValidationDepth;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -24,19 +25,21 @@ final class RoutedConnection implements InvocationHandler {
     }
 
     private final Mono<Session> replacements;
+    private final Duration createTime;
     private final AtomicBoolean pooled;
     private volatile Session session;
     private volatile State state = State.NEW;
     private @Nullable Mono<Void> replacing;
 
-    private RoutedConnection(Session first, Mono<Session> replacements, AtomicBoolean pooled) {
+    private RoutedConnection(Session first, Mono<Session> replacements, Duration createTime, AtomicBoolean pooled) {
         this.session = first;
         this.replacements = replacements;
+        this.createTime = createTime;
         this.pooled = pooled;
     }
 
-    static Connection of(Session first, Mono<Session> replacements, AtomicBoolean pooled) {
-        RoutedConnection routed = new RoutedConnection(first, replacements, pooled);
+    static Connection of(Session first, Mono<Session> replacements, Duration createTime, AtomicBoolean pooled) {
+        RoutedConnection routed = new RoutedConnection(first, replacements, createTime, pooled);
         var unused = first.leaving.thenRun(routed::retireIfIdle);
         return (Connection) Proxies.like(first.connection(), routed);
     }
@@ -103,9 +106,8 @@ final class RoutedConnection implements InvocationHandler {
                 return Mono.empty();
             }
             if (replacing == null) {
-                replacing = replacements
-                        .doOnNext(this::adopt)
-                        .then()
+                Mono<Void> adopted = replacements.doOnNext(this::adopt).then();
+                replacing = (createTime.compareTo(Duration.ZERO) > 0 ? adopted.timeout(createTime) : adopted)
                         .doOnTerminate(this::replaced)
                         .cache();
             }

@@ -18,7 +18,7 @@ final class RoutedFactory implements ConnectionFactory {
     private final Router router;
     private final ConnectionFactoryMetadata metadata;
     private final Mono<Session> sessions;
-    private final Mono<Session> replacements;
+    private final Duration createTime;
 
     /** {@code createTime} is the pool's limit on making a connection, if it is positive. The pool does not see those that we replace. */
     RoutedFactory(Router router, Driver driver, ConnectionFactoryMetadata metadata, Duration createTime) {
@@ -34,7 +34,7 @@ final class RoutedFactory implements ConnectionFactory {
                 .onErrorMap(
                         IOException.class,
                         none -> new R2dbcNonTransientResourceException(none.getMessage(), "08001", none));
-        this.replacements = createTime.compareTo(Duration.ZERO) > 0 ? sessions.timeout(createTime) : sessions;
+        this.createTime = createTime;
     }
 
     @Override
@@ -42,7 +42,7 @@ final class RoutedFactory implements ConnectionFactory {
         // A pool gets all its connections from one publisher, so one that it lends shows that the others are in a pool
         // too.
         AtomicBoolean pooled = new AtomicBoolean();
-        return sessions.map(first -> RoutedConnection.of(first, replacements, pooled));
+        return sessions.map(first -> RoutedConnection.of(first, sessions, createTime, pooled));
     }
 
     private Mono<Session> dial(Driver chosen) {

@@ -48,6 +48,7 @@ final class Session {
     private volatile @Nullable Connection connection;
     private volatile boolean isCut;
     private volatile boolean dialFailed;
+    private boolean connected;
 
     Session(Route route, Driver driver) {
         this.route = route;
@@ -68,13 +69,13 @@ final class Session {
         return Mono.<Connection>defer(
                         () -> Mono.from(driver.factoryFor(this, timeout).create()))
                 .subscribeOn(Schedulers.boundedElastic())
-                .doOnError(failure -> lease.close())
                 .flatMap(opened -> loggedIn(opened) ? Mono.just(this) : close().then(Mono.<Session>empty()))
                 // A driver that is in its login may not notice that its socket has closed.
                 .takeUntilOther(cut.asMono())
                 .switchIfEmpty(Mono.error(() -> new R2dbcNonTransientResourceException(
                         "The server at " + route + " has left or is dead", "08001")))
-                .doOnError(this::loginFailed);
+                .doOnError(this::loginFailed)
+                .doOnError(failure -> cut());
     }
 
     private synchronized boolean loggedIn(Connection opened) {
@@ -84,8 +85,9 @@ final class Session {
         return !isCut;
     }
 
-    void dialled(@Nullable Throwable failure) {
+    synchronized void dialled(@Nullable Throwable failure) {
         if (failure == null) {
+            connected = true;
             lease.heard();
         } else if (!isCut && connection == null) {
             dialFailed = true;
@@ -137,11 +139,11 @@ final class Session {
         return failure instanceof R2dbcException known && known.getSqlState() != null ? known.getSqlState() : "";
     }
 
-    /** A login is no one's work yet, so it is given up. */
+    /** A login that has begun is finished, as on a plain name. Only a connect is given up. */
     private void drain(boolean wanted) {
         leaving.complete(true);
         synchronized (this) {
-            isCut |= wanted && connection == null;
+            isCut |= wanted && driver.showsChannels() && !connected && connection == null;
         }
         if (isCut) {
             cut();
@@ -174,7 +176,8 @@ final class Session {
     private Mono<Void> end(Mono<Boolean> first) {
         return Mono.defer(() -> ended.getAndSet(true)
                 ? Mono.empty()
-                : first.onErrorComplete()
+                : first.takeUntilOther(cut.asMono())
+                        .onErrorComplete()
                         .then(Mono.defer(() -> Mono.from(connection().close())))
                         .doFinally(signal -> lease.close()));
     }

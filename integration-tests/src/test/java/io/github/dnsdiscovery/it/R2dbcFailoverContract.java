@@ -1,0 +1,184 @@
+package io.github.dnsdiscovery.it;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.r2dbc.spi.Connection;
+import io.r2dbc.spi.ConnectionFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.transaction.reactive.TransactionalOperator;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** R2DBC, on two servers that both take writes until one is demoted. */
+abstract class R2dbcFailoverContract extends FailoverContract {
+    static final int POOL_SIZE = 3;
+
+    /** No pool tries again, so that one stale connection fails a test. */
+    enum Pooling {
+        BOOT,
+        OBSERVED,
+        URL,
+        NONE
+    }
+
+    Pooling pooling;
+    String url;
+    List<Class<?>> sources = List.of(Application.WithoutDatabase.class);
+
+    R2dbcFailoverContract(Pooling pooling) {
+        this.pooling = pooling;
+    }
+
+    /** From the driver's name on, with a query. */
+    abstract String verifyingUrl() throws IOException;
+
+    /** Writes, and gives the server's name. */
+    abstract String insert();
+
+    /** The sessions that the application has on the first server. */
+    abstract int sessionsOnFirst();
+
+    @Override
+    void startApplication(String... settings) throws IOException {
+        String rest = url != null ? url : verifyingUrl();
+        Stream<String> pool = switch (pooling) {
+            case BOOT, OBSERVED ->
+                Stream.of(
+                        "spring.r2dbc.url=r2dbc:" + rest,
+                        "spring.r2dbc.pool.initial-size=" + POOL_SIZE,
+                        "spring.r2dbc.pool.max-size=" + POOL_SIZE,
+                        "spring.r2dbc.pool.acquire-retry=0");
+            case URL ->
+                Stream.of("spring.r2dbc.url=r2dbc:pool:%s&initialSize=%d&maxSize=%2$d&acquireRetry=0"
+                        .formatted(rest, POOL_SIZE));
+            case NONE -> Stream.of("spring.r2dbc.url=r2dbc:" + rest, "spring.r2dbc.pool.enabled=false");
+        };
+        Stream<String> common = Stream.of(
+                "spring.r2dbc.username=app",
+                "spring.autoconfigure.exclude="
+                        + (pooling == Pooling.OBSERVED
+                                ? ""
+                                : "org.springframework.boot.r2dbc.autoconfigure.R2dbcProxyAutoConfiguration"));
+        application.start(
+                sources,
+                Stream.of(common, pool, Stream.of(settings))
+                        .flatMap(each -> each)
+                        .toArray(String[]::new));
+    }
+
+    Mono<String> query(String sql) {
+        return application
+                .bean(DatabaseClient.class)
+                .sql(sql)
+                .map(row -> row.get(0, String.class))
+                .one();
+    }
+
+    @Override
+    String write() {
+        return query(insert()).block();
+    }
+
+    Connection borrow() {
+        return Mono.from(application.bean(ConnectionFactory.class).create()).block();
+    }
+
+    String writeOn(Connection connection) {
+        return Flux.from(connection.createStatement(insert()).execute())
+                .flatMap(result -> result.map(row -> row.get(0, String.class)))
+                .blockLast();
+    }
+
+    void moveToSecond() throws IOException {
+        application.move(records(0, 0, "second", SECOND));
+        eventually()
+                .until(() -> application
+                        .service()
+                        .router()
+                        .first()
+                        .join()
+                        .serverName()
+                        .startsWith("second"));
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void inAPlannedMoveATransactionFinishesNoCallFailsAndNoSessionStays(Pooling chosen) throws Exception {
+        pooling = chosen;
+        startOnFirst(records(0, 0, "first", FIRST));
+        CompletableFuture<Boolean> begun = new CompletableFuture<>();
+        CompletableFuture<Boolean> moved = new CompletableFuture<>();
+        CompletableFuture<String> transaction = application
+                .bean(TransactionalOperator.class)
+                .transactional(query(insert())
+                        .doOnNext(name -> begun.complete(true))
+                        .then(Mono.fromFuture(moved))
+                        .then(query(insert())))
+                .toFuture();
+        begun.get(30, SECONDS);
+        CompletableFuture<Void> callers = Flux.range(0, 2)
+                .flatMap(caller -> query(insert()).repeat().takeUntil("second"::equals))
+                .then()
+                .toFuture();
+
+        moveToSecond();
+
+        callers.get(30, SECONDS);
+        moved.complete(true);
+        assertThat(transaction.get(30, SECONDS)).isEqualTo("first");
+        eventually().until(() -> sessionsOnFirst() == 0);
+    }
+
+    @Test
+    void idleSessionsCloseThoughNothingIsBorrowed() throws Exception {
+        startOnFirst(records(0, 0, "first", FIRST));
+        eventually().until(() -> sessionsOnFirst() == POOL_SIZE);
+
+        moveToSecond();
+
+        eventually().until(() -> sessionsOnFirst() == 0);
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void aConnectionWithoutAPoolStaysUntilItsCallerClosesIt() throws Exception {
+        pooling = Pooling.NONE;
+        startOnFirst(records(0, 0, "first", FIRST));
+        Connection unused = borrow();
+
+        moveToSecond();
+
+        assertThat(write()).isEqualTo("second");
+        assertThat(writeOn(unused)).isEqualTo("first");
+        Mono.from(unused.close()).block();
+        eventually().until(() -> sessionsOnFirst() == 0);
+    }
+
+    @Test
+    void aServerThatHangsUpAtTheLoginGivesWayToTheStandby() throws Exception {
+        first.close();
+        first = new Relay(FIRST, port, new InetSocketAddress(FIRST, Images.freePort()));
+        start(primaryAndStandby());
+
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void aLoginThatIsRefusedIsReportedAndNotTriedOnTheStandby() throws Exception {
+        url = verifyingUrl().replace("://", "://stranger@");
+        start(primaryAndStandby());
+
+        assertThatThrownBy(this::write).hasStackTraceContaining("stranger");
+        assertThat(second.accepted).hasValue(0);
+    }
+}

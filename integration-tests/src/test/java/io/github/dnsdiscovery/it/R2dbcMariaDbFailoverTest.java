@@ -1,0 +1,89 @@
+package io.github.dnsdiscovery.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+
+/** MySQL's driver under an {@code r2dbc:pool:} URL, and MariaDB's own without TLS. */
+@Testcontainers(disabledWithoutDocker = true)
+class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
+    private static final int PORT = Images.freePort();
+    private static final String OWN_DRIVER = "mariadb://db.discovered/shop?sslMode=disable";
+
+    @Container
+    static final Databases DATABASES = new Databases();
+
+    R2dbcMariaDbFailoverTest() {
+        super(Pooling.URL);
+    }
+
+    @BeforeAll
+    static void startBoth() {
+        MariaDbTest.startBoth(DATABASES, PORT);
+    }
+
+    private static String onFirst(String sql) {
+        return DATABASES.sh("mariadb -S first.sock -u root -Ne \"" + sql + "\"");
+    }
+
+    @AfterEach
+    void promoteFirst() {
+        onFirst("set global read_only=0");
+    }
+
+    @Override
+    void demoteFirst() {
+        onFirst("set global read_only=1");
+    }
+
+    @Override
+    InetSocketAddress server(String name) {
+        return new InetSocketAddress(Databases.BY_NAME.get(name), PORT);
+    }
+
+    @Override
+    String verifyingUrl() throws IOException {
+        return "mysql://db.discovered/shop?sslMode=verify_identity&sslCa=" + Certificate.SERVERS.saveIn(folder);
+    }
+
+    @Override
+    String insert() {
+        return "insert into t values (1) returning @@report_host";
+    }
+
+    @Override
+    int sessionsOnFirst() {
+        return Integer.parseInt(onFirst("select count(*) from information_schema.processlist where user = 'app'"));
+    }
+
+    @Test
+    void mariaDbsOwnDriverLeavesADemotedServerAndThenASilentOne() throws Exception {
+        url = OWN_DRIVER;
+        startOnFirst(writerAt(FIRST, 3600));
+
+        demoteFirst();
+        application.publish(writerAt(SECOND, 3600));
+        awaitWritesOn("second");
+
+        promoteFirst();
+        second.goSilent();
+        application.publish(writerAt(FIRST, 3600));
+        awaitWritesOn("first");
+    }
+
+    @Test
+    void mariaDbsOwnDriverReachesAnIpv6Address() throws Exception {
+        url = OWN_DRIVER;
+        try (Relay overIpv6 = new Relay("::1", port, server("first"))) {
+            startOnFirst(writerAt("::1", 0).replace(" A ", " AAAA "));
+
+            assertThat(overIpv6.accepted).hasPositiveValue();
+        }
+    }
+}

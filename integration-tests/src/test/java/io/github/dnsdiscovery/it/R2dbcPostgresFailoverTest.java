@@ -1,0 +1,286 @@
+package io.github.dnsdiscovery.it;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.r2dbc.postgresql.api.Notification;
+import io.r2dbc.postgresql.api.PostgresqlConnection;
+import io.r2dbc.postgresql.api.PostgresqlResult;
+import io.r2dbc.spi.Connection;
+import io.r2dbc.spi.Option;
+import io.r2dbc.spi.Wrapped;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SNIMatcher;
+import javax.net.ssl.SNIServerName;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.StandardConstants;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+import reactor.core.Disposable;
+import reactor.core.publisher.Mono;
+
+/** PostgreSQL's driver under Boot's pool. */
+@Testcontainers(disabledWithoutDocker = true)
+class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
+    private static final int PORT = Images.freePort();
+
+    @Container
+    static final Databases DATABASES = new Databases();
+
+    static class PasswordStoreIsDown {
+        @Bean
+        ConnectionFactoryOptionsBuilderCustomizer password() {
+            return options ->
+                    options.option(Option.valueOf("password"), Mono.error(new ConnectException("The vault refused")));
+        }
+    }
+
+    R2dbcPostgresFailoverTest() {
+        super(Pooling.BOOT);
+    }
+
+    @BeforeAll
+    static void startBoth() {
+        Databases.BY_NAME.forEach((name, address) -> DATABASES.sh("""
+initdb -N -A trust -U app -D %1$s; echo 'host all all all trust' >>%1$s/pg_hba.conf
+pg_ctl -s -w -D %1$s -l %1$s.log start -o "-k '' -h %2$s -p %3$d -c cluster_name=%1$s -c fsync=off -c ssl=on -c ssl_cert_file=/work/server.crt -c ssl_key_file=/work/server.key"
+psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
+""".formatted(name, address, PORT)));
+    }
+
+    private static String onFirst(String sql) {
+        return DATABASES.sh("psql -Ath %s -p %d -U app postgres -c \"%s\"".formatted(Databases.FIRST, PORT, sql));
+    }
+
+    private static void setFirstReadOnly(boolean readOnly) {
+        DATABASES.sh("echo default_transaction_read_only=" + readOnly
+                + " >first/postgresql.auto.conf; pg_ctl -s -D first reload");
+    }
+
+    @AfterEach
+    void promoteFirst() {
+        setFirstReadOnly(false);
+    }
+
+    @Override
+    void demoteFirst() {
+        setFirstReadOnly(true);
+    }
+
+    @Override
+    InetSocketAddress server(String name) {
+        return new InetSocketAddress(Databases.BY_NAME.get(name), PORT);
+    }
+
+    @Override
+    String verifyingUrl() throws IOException {
+        return "postgresql://db.discovered/postgres?sslMode=verify-full&sslRootCert="
+                + Certificate.SERVERS.saveIn(folder);
+    }
+
+    @Override
+    String insert() {
+        return "insert into t values (1) returning current_setting('cluster_name')";
+    }
+
+    @Override
+    int sessionsOnFirst() {
+        return Integer.parseInt(
+                onFirst("select count(*) from pg_stat_activity where application_name = 'r2dbc-postgresql'"));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"BOOT", "OBSERVED"})
+    void thePoolsValidationQueryRunsOnTheNewServer(Pooling chosen) throws Exception {
+        pooling = chosen;
+        startOnFirst(records(0, 0, "first", FIRST), "spring.r2dbc.pool.validation-query=select 1");
+
+        moveToSecond();
+        eventually().until(() -> sessionsOnFirst() == 0);
+
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void aStatementWhoseCallerGaveUpIsFinishedBeforeItsSessionCloses() throws Exception {
+        startOnFirst(records(0, 0, "first", FIRST));
+        onFirst("create table gate (i int)");
+        // Its notices make the server notice a closed socket.
+        onFirst("""
+            create function await_gate() returns boolean language plpgsql as 'begin
+              while not exists (select from gate) loop raise notice ''closed''; perform pg_sleep(0.005); end loop;
+              return true;
+            end'""");
+        Disposable caller =
+                query("insert into t select 7 where await_gate() returning ''").subscribe();
+        eventually()
+                .until(() -> onFirst("select count(*) from pg_stat_activity where wait_event = 'PgSleep'")
+                        .equals("1"));
+        caller.dispose();
+
+        moveToSecond();
+        eventually().until(() -> sessionsOnFirst() <= 1);
+        onFirst("insert into gate values (1)");
+
+        eventually().until(() -> sessionsOnFirst() == 0);
+        assertThat(onFirst("select count(*) from t where i = 7")).isEqualTo("1");
+    }
+
+    @Test
+    void aDriverThatHidesItsSocketsFollowsAMove() throws Exception {
+        url = "proxy:postgresql://db.discovered/postgres";
+        startOnFirst(records(0, 0, "first", FIRST));
+
+        moveToSecond();
+
+        eventually().until(() -> sessionsOnFirst() == 0);
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void aLoginThatHasBegunIsNotDivertedByAMove() throws Exception {
+        pooling = Pooling.NONE;
+        startOnFirst(records(0, 0, "first", FIRST));
+        eventually().until(() -> sessionsOnFirst() == 0);
+        CompletableFuture<Boolean> held = first.holdReplies();
+        CompletableFuture<String> slow = query(insert()).toFuture();
+        held.get(30, SECONDS);
+
+        moveToSecond();
+        assertThat(write()).isEqualTo("second");
+        first.releaseReplies();
+
+        assertThat(slow.get(30, SECONDS)).isEqualTo("first");
+    }
+
+    @Test
+    void aPoolThatAsksForThePrimaryFindsItAgainThoughDnsStaysAsItIs() throws Exception {
+        url = verifyingUrl().replace("://", ":failover://") + "&targetServerType=primary";
+        startOnFirst(primaryAndStandby());
+
+        demoteFirst();
+
+        awaitWritesOn("second");
+    }
+
+    @Test
+    void aPreferredSecondaryIsChosenAsFromAHostList() throws Exception {
+        pooling = Pooling.NONE;
+        url = verifyingUrl().replace("://", ":failover://") + "&targetServerType=preferSecondary";
+        start(records(0, 0, "second", SECOND) + "\n" + records(0, 1, "first", FIRST));
+        assertThat(query("show cluster_name").block()).isEqualTo("second");
+
+        demoteFirst();
+
+        eventually().until(() -> "first".equals(query("show cluster_name").block()));
+    }
+
+    @Test
+    void aBorrowedConnectionIsStillTheDriversOwnType() throws Exception {
+        startOnFirst(writerAt(FIRST, 0));
+        Connection pooled = borrow();
+        PostgresqlConnection listener = ((Wrapped<?>) pooled).unwrap(PostgresqlConnection.class);
+        CompletableFuture<String> heard = listener.getNotifications()
+                .map(Notification::getParameter)
+                .next()
+                .toFuture();
+        listener.createStatement("listen news")
+                .execute()
+                .flatMap(PostgresqlResult::getRowsUpdated)
+                .blockLast();
+
+        onFirst("notify news, 'hello'");
+
+        assertThat(heard.get(30, SECONDS)).isEqualTo("hello");
+        Mono.from(pooled.close()).block();
+    }
+
+    @Test
+    void aPasswordStoreThatIsDownSendsNothingToTheStandby() throws Exception {
+        sources = List.of(Application.WithoutDatabase.class, PasswordStoreIsDown.class);
+        start(primaryAndStandby());
+
+        assertThatThrownBy(this::write).hasRootCauseMessage("The vault refused");
+        assertThat(second.accepted).hasValue(0);
+    }
+
+    @Test
+    void thePoolsLimitOnMakingAConnectionHoldsForAReplacement() throws Exception {
+        startOnFirst(records(0, 0, "first", FIRST), "spring.r2dbc.pool.max-create-connection-time=2s");
+        var unused = second.holdReplies();
+
+        moveToSecond();
+        eventually().until(() -> sessionsOnFirst() == 0);
+
+        assertThatThrownBy(this::write).hasRootCauseInstanceOf(TimeoutException.class);
+        second.releaseReplies();
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void theNameIsVerifiedWithoutSniToo() throws Exception {
+        sources = List.of(Application.WithoutDatabase.class, WithoutSni.class);
+        startOnFirst(writerAt(FIRST, 0));
+
+        application.move(records(0, 0, "impostor", SECOND));
+
+        eventually()
+                .untilAsserted(() -> assertThatThrownBy(this::write).hasStackTraceContaining("could not be verified"));
+    }
+
+    static class WithoutSni {
+        @Bean
+        ConnectionFactoryOptionsBuilderCustomizer noSni() {
+            return options -> options.option(Option.valueOf("sslSni"), false);
+        }
+    }
+
+    @Test
+    void theServerNameGoesIntoSniAndACertificateForTheAddressIsRefused() throws Exception {
+        pooling = Pooling.NONE;
+        url = verifyingUrl();
+        Certificate.OF_ADDRESS.saveIn(folder);
+        first.close();
+        try (ServerSocket forger = new ServerSocket(port, 1, InetAddress.getByName(FIRST))) {
+            start(records(0, 0, "first", FIRST));
+            CompletableFuture<String> call = query(insert()).toFuture();
+            List<Object> names = new ArrayList<>();
+            try (var plain = forger.accept()) {
+                assertThat(plain.getInputStream().readNBytes(8)).hasSize(8);
+                plain.getOutputStream().write('S');
+                SSLSocket tls = (SSLSocket)
+                        Certificate.OF_ADDRESS.context().getSocketFactory().createSocket(plain, null, true);
+                var parameters = tls.getSSLParameters();
+                parameters.setSNIMatchers(List.of(new SNIMatcher(StandardConstants.SNI_HOST_NAME) {
+                    @Override
+                    public boolean matches(SNIServerName name) {
+                        return names.add(name);
+                    }
+                }));
+                tls.setSSLParameters(parameters);
+                var unused = catchThrowable(tls::startHandshake);
+
+                assertThatThrownBy(() -> call.get(30, SECONDS)).hasStackTraceContaining("first.example.com");
+                assertThat(names).containsExactly(new SNIHostName("first.example.com"));
+            }
+        }
+    }
+}
