@@ -24,9 +24,12 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aop.scope.ScopedObject;
 import org.springframework.boot.r2dbc.ConnectionFactoryBuilder;
 import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Scope;
+import org.springframework.context.annotation.ScopedProxyMode;
 import reactor.core.publisher.Mono;
 
 /** What start-up makes of R2DBC's settings. It needs the drivers, and no server. */
@@ -68,6 +71,14 @@ class R2dbcSettingsTest {
         @Bean
         ConnectionFactory own() {
             return ConnectionFactoryBuilder.withUrl(URL).build();
+        }
+    }
+
+    static class PerRequest {
+        @Bean
+        @Scope(value = "request", proxyMode = ScopedProxyMode.INTERFACES)
+        ConnectionFactory own() {
+            throw new IllegalStateException("There is no request");
         }
     }
 
@@ -132,6 +143,11 @@ class R2dbcSettingsTest {
         ConnectionPool pool = (ConnectionPool) start("r2dbc:postgresql://app@db.discovered.example.com/shop");
 
         assertThat(((Wrapped<?>) pool.unwrap()).unwrap()).isInstanceOf(PostgresqlConnectionFactory.class);
+    }
+
+    @Test
+    void aScopedFactoryIsNotMadeAtStartUp() {
+        assertThat(start(URL, PerRequest.class)).isInstanceOf(ScopedObject.class);
     }
 
     @Test

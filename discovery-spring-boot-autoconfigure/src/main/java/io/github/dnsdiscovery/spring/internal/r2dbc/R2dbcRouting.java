@@ -18,6 +18,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.scope.ScopedObject;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
@@ -86,6 +87,10 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
     /** What the application has wrapped or pooled by itself cannot be made again around another factory. */
     @Override
     public Object postProcessAfterInitialization(Object bean, String beanName) {
+        if (bean instanceof ScopedObject) {
+            // Any call would make its target, which comes by here itself.
+            return bean;
+        }
         if (bean instanceof OptionsCapableConnectionFactory bare) {
             return decorate(bare);
         }
