@@ -8,6 +8,7 @@ discovery:
       resolve-addresses: true
       min-refresh: 200ms
     db: {uri: "srv://db.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    reactive: {uri: "srv://reactive.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     cache: {uri: "srv://cache.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     stock: {uri: "srv://stock.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     shop: {uri: "http+srv://shop.example.com/v1", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
@@ -15,6 +16,10 @@ discovery:
 spring:
   cloud.gateway.server.webmvc.routes:
     - {id: shop, uri: "lb://shop", predicates: [Path=/shop]}
+  # With a ConnectionFactory bean, Boot makes no DataSource.
+  autoconfigure.exclude:
+    - org.springframework.boot.autoconfigure.r2dbc.R2dbcAutoConfiguration
+    - org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration
   sql.init.mode: never
   datasource.url: jdbc:h2:tcp://db.discovered/shop
   data.redis.host: cache.discovered

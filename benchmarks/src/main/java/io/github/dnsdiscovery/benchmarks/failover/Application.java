@@ -56,6 +56,8 @@ final class Application {
         List<String> settings = new ArrayList<>(List.of(
                 "spring.main.banner-mode=off",
                 "logging.level.root=off",
+                // With a ConnectionFactory bean, Boot makes no DataSource.
+                "spring.autoconfigure.exclude=org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration",
                 "spring.datasource.username=app",
                 "spring.datasource.url=jdbc:postgresql://" + host(new Row(Row.Client.POSTGRESQL, fault)) + "/postgres"
                         + (tuned
@@ -92,6 +94,7 @@ final class Application {
                 yield () -> Row.STANDBY.equals(jdbc.queryForObject(
                         "insert into t values (1) returning host(inet_server_addr())", String.class));
             }
+            case R2DBC -> R2dbcCalls.to(host(row), tuned, context);
             case REDIS -> {
                 StringRedisTemplate redis = context.getBean(StringRedisTemplate.class);
                 yield () -> requireNonNull(redis.opsForValue().increment("count")) > Backends.STANDBYS_COUNT;

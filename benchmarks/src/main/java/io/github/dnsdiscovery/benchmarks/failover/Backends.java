@@ -57,7 +57,9 @@ final class Backends {
     private static List<String> addresses(Row.Client client) {
         return Stream.concat(
                         Stream.of(Row.STANDBY),
-                        Row.ALL.stream().filter(row -> row.client() == client).map(Row::address))
+                        Row.ALL.stream()
+                                .filter(row -> row.client().port == client.port)
+                                .map(Row::address))
                 .toList();
     }
 
@@ -71,7 +73,7 @@ final class Backends {
 
     private void crash(Row.Client client, String address) throws IOException {
         switch (client) {
-            case POSTGRESQL -> postgres.crash(address);
+            case POSTGRESQL, R2DBC -> postgres.crash(address);
             case REDIS -> network.sh("kill -9 $(cat redis-" + address + ")");
             case HTTP -> network.sh("kill -9 $(cat nginx-" + address + ")");
             case GRPC -> requireNonNull(grpc.get(address)).shutdownNow();
@@ -79,7 +81,7 @@ final class Backends {
     }
 
     private void demote(Row.Client client, String address) throws IOException {
-        if (client == Row.Client.POSTGRESQL) {
+        if (client.port == Row.Client.POSTGRESQL.port) {
             postgres.demote(address);
         } else {
             network.sh("redis-cli -e -h " + address + " replicaof " + Row.STANDBY + " " + client.port);

@@ -10,11 +10,15 @@ record Row(Client client, Fault fault) {
 
     static final List<Row> ALL = Stream.of(Client.values())
             .flatMap(client -> Stream.of(Fault.values()).map(fault -> new Row(client, fault)))
-            .filter(row -> row.fault != Fault.DEMOTED || row.client == Client.POSTGRESQL || row.client == Client.REDIS)
+            .filter(row -> row.fault != Fault.DEMOTED
+                    || row.client == Client.POSTGRESQL
+                    || row.client == Client.R2DBC
+                    || row.client == Client.REDIS)
             .toList();
 
     enum Client {
         POSTGRESQL(5432),
+        R2DBC(5432),
         REDIS(6379),
         GRPC(9090),
         HTTP(8080);
