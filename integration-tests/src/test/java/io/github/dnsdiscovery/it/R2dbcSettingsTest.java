@@ -24,7 +24,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.aop.scope.ScopedObject;
 import org.springframework.boot.r2dbc.ConnectionFactoryBuilder;
 import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
 import org.springframework.context.annotation.Bean;
@@ -75,7 +74,7 @@ class R2dbcSettingsTest {
     }
 
     static class PerRequest {
-        @Bean
+        @Bean(defaultCandidate = false)
         @Scope(value = "request", proxyMode = ScopedProxyMode.INTERFACES)
         ConnectionFactory own() {
             throw new IllegalStateException("There is no request");
@@ -147,7 +146,7 @@ class R2dbcSettingsTest {
 
     @Test
     void aScopedFactoryIsNotMadeAtStartUp() {
-        assertThat(start(URL, PerRequest.class)).isInstanceOf(ScopedObject.class);
+        assertThat(start(URL, PerRequest.class)).isInstanceOf(ConnectionPool.class);
     }
 
     @Test
