@@ -46,6 +46,15 @@ public interface Dialer {
 
         /** Hears once that a socket is to finish what is under way and be closed. It may block. */
         default void drain(Socket socket) {}
+
+        /**
+         * Is asked after each write, and when a read times out. It must not block.
+         *
+         * @return false if the server owes no answer to what was written, as after a heartbeat, so that its silence is no evidence
+         */
+        default boolean expectsReply(Socket socket) {
+            return true;
+        }
     }
 
     /**

@@ -41,6 +41,7 @@ public final class LeasedSocket extends Socket {
     private final CoreRoute route;
     private final Runnable onDrain;
     private final BooleanSupplier inCall;
+    private final BooleanSupplier expectsReply;
     private final AtomicReference<@Nullable KeepAlive> keepAlive = new AtomicReference<>();
     private volatile @Nullable Lease lease;
     private volatile @Nullable Thread connecting;
@@ -56,7 +57,12 @@ public final class LeasedSocket extends Socket {
     private int writtenSinceSignOfLife;
 
     public LeasedSocket(CoreRoute route, Runnable onDrain, BooleanSupplier inCall) {
+        this(route, onDrain, inCall, () -> true);
+    }
+
+    LeasedSocket(CoreRoute route, Runnable onDrain, BooleanSupplier inCall, BooleanSupplier expectsReply) {
         this.route = route;
+        this.expectsReply = expectsReply;
         this.inCall = inCall;
         this.onDrain = onDrain;
     }
@@ -233,6 +239,9 @@ public final class LeasedSocket extends Socket {
                     }
                     return count;
                 } catch (IOException e) {
+                    if (!expectsReply.getAsBoolean()) {
+                        unanswered = false;
+                    }
                     open.setWaiting(direct && unanswered);
                     throw failed(e);
                 } finally {
@@ -281,7 +290,10 @@ public final class LeasedSocket extends Socket {
                 } catch (IOException e) {
                     throw failed(e);
                 }
-                if (!reading) {
+                if (!expectsReply.getAsBoolean()) {
+                    unanswered = false;
+                    open.setWaiting(false);
+                } else if (!reading) {
                     open.setWaiting(false);
                     // A reader may have begun meanwhile.
                     if (reading && unanswered) {

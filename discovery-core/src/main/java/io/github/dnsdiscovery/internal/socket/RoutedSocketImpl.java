@@ -55,7 +55,10 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     private LeasedSocket open(Route route, int timeout) throws IOException {
         CompletableFuture<Boolean> kept = new CompletableFuture<>();
         LeasedSocket attempt = new LeasedSocket(
-                (CoreRoute) route, () -> Futures.then(kept, yes -> hooks.drain(requireNonNull(owner))), () -> false);
+                (CoreRoute) route,
+                () -> Futures.then(kept, yes -> hooks.drain(requireNonNull(owner))),
+                () -> false,
+                () -> hooks.expectsReply(requireNonNull(owner)));
         try {
             replaceSocket(attempt);
             attempt.connect(route.address(), timeout);
@@ -85,6 +88,13 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
         } finally {
             Optional.ofNullable(connected).ifPresent(EventLoop::closeQuietly);
         }
+    }
+
+    /** A layer need not know it. */
+    @Override
+    protected int getLocalPort() {
+        int ofLayer = socket().getLocalPort();
+        return ofLayer > 0 ? ofLayer : localport;
     }
 
     @Override

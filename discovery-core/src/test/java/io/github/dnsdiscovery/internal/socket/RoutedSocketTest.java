@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.net.SocketFactory;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -142,8 +143,40 @@ class RoutedSocketTest {
             rig.refresh(service);
             assertThat(seen).containsExactly("a.example.com", socket);
             assertThat(socket.isClosed()).isFalse();
+            assertThat(socket.getLocalPort()).isPositive();
         }
         assertThat(connections()).isZero();
+    }
+
+    @Test
+    void aWriteThatExpectsNoReplyIsNoEvidence() throws IOException {
+        AtomicBoolean inCall = new AtomicBoolean();
+        SocketFactory sockets = service.router().dialer().socketFactory(new Dialer.SocketHooks() {
+            @Override
+            public boolean expectsReply(Socket socket) {
+                return inCall.get();
+            }
+        });
+        try (Socket socket = sockets.createSocket("db.discovered", 1)) {
+            socket.setSoTimeout(100);
+            socket.getOutputStream().write(1);
+            assertThatThrownBy(socket.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
+            rig.advanceSeconds(30);
+            assertThat(probed).isEmpty();
+            assertThat(rig.server.seen).isEmpty();
+
+            inCall.set(true);
+            socket.getOutputStream().write(2);
+            socket.setSoTimeout(1);
+            assertThatThrownBy(socket.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
+            rig.advanceSeconds(4);
+            assertThat(probed).hasSize(1);
+
+            inCall.set(false);
+            assertThatThrownBy(socket.getInputStream()::read).isInstanceOf(SocketTimeoutException.class);
+            rig.advanceSeconds(30);
+            assertThat(probed).hasSize(1);
+        }
     }
 
     @Test
