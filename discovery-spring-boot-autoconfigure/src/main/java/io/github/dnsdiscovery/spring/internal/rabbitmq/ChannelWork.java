@@ -1,0 +1,228 @@
+package io.github.dnsdiscovery.spring.internal.rabbitmq;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** What is under way on one channel, as its frames show. {@link ConnectionWork} guards it. */
+final class ChannelWork {
+    // A method's class and number.
+    static final int PUBLISH = 60 << 16 | 40;
+    private static final int CONSUME = 60 << 16 | 20;
+    private static final int CONSUME_OK = 60 << 16 | 21;
+    private static final int CANCEL = 60 << 16 | 30;
+    private static final int CANCEL_OK = 60 << 16 | 31;
+    private static final int RETURN = 60 << 16 | 50;
+    private static final int DELIVER = 60 << 16 | 60;
+    private static final int GET = 60 << 16 | 70;
+    private static final int GET_OK = 60 << 16 | 71;
+    private static final int ACK = 60 << 16 | 80;
+    private static final int REJECT = 60 << 16 | 90;
+    private static final int RECOVER = 60 << 16 | 110;
+    private static final int NACK = 60 << 16 | 120;
+    private static final int CONFIRM_SELECT = 85 << 16 | 10;
+    private static final int TX_SELECT = 90 << 16 | 10;
+    private static final int TX_COMMIT_OK = 90 << 16 | 21;
+    private static final int TX_ROLLBACK_OK = 90 << 16 | 31;
+
+    /** Nothing shows when a message that needs no acknowledgement has been handled. It gets what a container's stop gives it. */
+    private static final Duration UNACKNOWLEDGED_GRACE = Duration.ofSeconds(5);
+
+    private record Subscription(String queue, byte flags, String arguments) {
+        boolean needsAck() {
+            return (flags & 2) == 0;
+        }
+
+        boolean isForReplies() {
+            return queue.equals("amq.rabbitmq.reply-to");
+        }
+    }
+
+    final NavigableSet<Long> unacked = new TreeSet<>();
+    final NavigableSet<Long> unconfirmed = new TreeSet<>();
+    final Moment delivered = new Moment();
+    final Moment acked = new Moment();
+
+    /** When the open transaction or the wait for confirms began, or the last confirm came. */
+    final Moment advanced = new Moment();
+
+    /** When a request was sent whose direct reply has not come. */
+    final Moment requested = new Moment();
+
+    boolean calling;
+    boolean paused;
+
+    private final int number;
+    private final Map<String, Subscription> subscriptions = new HashMap<>();
+    private final Set<String> cancelledByUs = new HashSet<>();
+    private final Set<String> cancelling = new HashSet<>();
+    private final Set<String> ending = new HashSet<>();
+    private final Moment deliveredForGood = new Moment();
+    private @Nullable Subscription starting;
+    private boolean getNeedsAck;
+    private boolean transactional;
+    private boolean inTransaction;
+    private long nextConfirm;
+    private long contentLeft;
+
+    ChannelWork(int number) {
+        this.number = number;
+    }
+
+    void sent(int method, Frame frame) {
+        switch (method) {
+            case PUBLISH -> publish();
+            case ACK, NACK, REJECT -> {
+                long tag = frame.payload().getLong();
+                settle(unacked, tag, method != REJECT && (frame.payload().get() & 1) != 0);
+                acked.mark();
+                beginWork();
+            }
+            default -> call(method, frame);
+        }
+    }
+
+    void sentContent(Frame frame) {
+        contentLeft = frame.type() == Frame.HEADER
+                ? frame.payload().getLong(4)
+                : contentLeft - frame.payload().remaining();
+    }
+
+    private void publish() {
+        beginWork();
+        contentLeft = Long.MAX_VALUE;
+        if (nextConfirm > 0) {
+            unconfirmed.add(nextConfirm++);
+        }
+        if (subscriptions.values().stream().anyMatch(Subscription::isForReplies)) {
+            requested.mark();
+        }
+    }
+
+    private void beginWork() {
+        if (!isPublishing()) {
+            advanced.mark();
+        }
+        inTransaction = transactional;
+    }
+
+    private void call(int method, Frame frame) {
+        calling = true;
+        switch (method) {
+            case CONSUME -> {
+                frame.payload().getShort();
+                String queue = frame.string();
+                var unusedTag = frame.string();
+                starting = new Subscription(queue, frame.payload().get(), frame.rest());
+            }
+            case GET -> getNeedsAck = (frame.payload().get(frame.payload().limit() - 1) & 1) == 0;
+            case CANCEL -> ending.add(frame.string());
+            case RECOVER -> unacked.clear();
+            case CONFIRM_SELECT -> nextConfirm = Math.max(1, nextConfirm);
+            case TX_SELECT -> transactional = true;
+            default -> {}
+        }
+    }
+
+    /** Says whether the client is to get the frame, which it must not if it answers us. */
+    boolean received(int method, Frame frame) {
+        switch (method) {
+            case DELIVER ->
+                deliver(subscriptions.get(frame.string()), frame.payload().getLong());
+            case ACK, NACK -> {
+                settle(unconfirmed, frame.payload().getLong(), (frame.payload().get() & 1) != 0);
+                advanced.mark();
+            }
+            case CANCEL -> forget(frame.string());
+            case RETURN -> requested.clear();
+            case CANCEL_OK -> {
+                String tag = frame.string();
+                if (cancelling.remove(tag)) {
+                    return false;
+                }
+                forget(tag);
+                calling = false;
+            }
+            default -> answer(method, frame);
+        }
+        return true;
+    }
+
+    private void deliver(@Nullable Subscription to, long tag) {
+        if (to != null && to.isForReplies()) {
+            requested.clear();
+            return;
+        }
+        delivered.mark();
+        if (to != null && to.needsAck()) {
+            unacked.add(tag);
+        } else {
+            deliveredForGood.mark();
+        }
+    }
+
+    private void answer(int method, Frame frame) {
+        calling = false;
+        if (method == CONSUME_OK) {
+            subscriptions.put(frame.string(), requireNonNull(starting));
+        } else if (method == GET_OK && getNeedsAck) {
+            unacked.add(frame.payload().getLong());
+        } else if (method == TX_COMMIT_OK || method == TX_ROLLBACK_OK) {
+            inTransaction = false;
+        }
+    }
+
+    private void forget(String tag) {
+        subscriptions.remove(tag);
+        cancelledByUs.remove(tag);
+        ending.remove(tag);
+    }
+
+    private static void settle(NavigableSet<Long> open, long tag, boolean multiple) {
+        if (multiple) {
+            open.headSet(tag == 0 ? Long.MAX_VALUE : tag, true).clear();
+        } else {
+            open.remove(tag);
+        }
+    }
+
+    /** Adds the frames that stop or restart the deliveries. The client's consumers stay, and do not hear of it. */
+    void steer(ByteArrayOutputStream frames) {
+        subscriptions.forEach((tag, subscription) -> {
+            if (contentLeft > 0 || subscription.isForReplies() || ending.contains(tag) || cancelling.contains(tag)) {
+                return;
+            }
+            if (paused && cancelledByUs.add(tag)) {
+                cancelling.add(tag);
+                frames.writeBytes(Frame.method(number, CANCEL, Frame.shortString(tag) + '\0'));
+            } else if (!paused && cancelledByUs.remove(tag)) {
+                char noWait = (char) (subscription.flags() | 8);
+                frames.writeBytes(Frame.method(
+                        number,
+                        CONSUME,
+                        "\0\0" + Frame.shortString(subscription.queue()) + Frame.shortString(tag) + noWait
+                                + subscription.arguments()));
+            }
+        });
+    }
+
+    boolean hasSubscriptions() {
+        return !subscriptions.isEmpty();
+    }
+
+    boolean isHandling() {
+        return !unacked.isEmpty() || !cancelling.isEmpty() || deliveredForGood.isWithin(UNACKNOWLEDGED_GRACE);
+    }
+
+    boolean isPublishing() {
+        return inTransaction || !unconfirmed.isEmpty();
+    }
+}
