@@ -80,6 +80,15 @@ final class ServiceSockets extends SocketFactory {
             return super.isClosed() || routed.hasClosedItself();
         }
 
+        /** TLS closes the socket beneath it when it fails. This one then counts as closed, and its layer must still be. */
+        @Override
+        public synchronized void close() throws IOException {
+            super.close();
+            if (!routed.closed.isDone()) {
+                routed.close();
+            }
+        }
+
         /** Newer JDKs would refuse an unresolved address before it is ignored. */
         @Override
         public void connect(SocketAddress ignored, int timeout) throws IOException {

@@ -149,6 +149,23 @@ class RoutedSocketTest {
     }
 
     @Test
+    void aLayerIsClosedThoughItHasClosedTheSocketBeneathIt() throws IOException {
+        Socket layer = new Socket();
+        List<Socket> beneath = new ArrayList<>();
+        SocketFactory sockets = service.router().dialer().socketFactory(new Dialer.SocketHooks() {
+            @Override
+            public Socket layer(Socket connected, Route route) {
+                beneath.add(connected);
+                return layer;
+            }
+        });
+        Socket socket = sockets.createSocket("db.discovered", 1);
+        beneath.get(0).close();
+        socket.close();
+        assertThat(layer.isClosed()).isTrue();
+    }
+
+    @Test
     void aWriteThatExpectsNoReplyIsNoEvidence() throws IOException {
         AtomicBoolean inCall = new AtomicBoolean();
         SocketFactory sockets = service.router().dialer().socketFactory(new Dialer.SocketHooks() {
