@@ -60,8 +60,9 @@ final class Move {
                 if (!work.await(HOLD, this::mayBegin)) {
                     resumeAndAwait(NO_LIMIT, this::mayBegin);
                 } else if (finishDeliveries()) {
+                    boolean early = !isOverdue();
                     holdCallersAndClose();
-                    resumeAndAwait(rest, () -> false);
+                    resumeAndAwait(rest, () -> early && isOverdue());
                     rest = rest.compareTo(patience) < 0 ? rest.multipliedBy(2) : rest;
                 }
             }
@@ -86,8 +87,13 @@ final class Move {
                         || (channel.requested.isOlderThan(HOLD) && awaitsReply(channel)));
     }
 
+    /** A channel may be lent for good, and requests may follow each other without a pause. These delay a move only so long. */
+    private boolean isOverdue() {
+        return began.isOlderThan(patience);
+    }
+
     private boolean awaitsReply(ChannelWork channel) {
-        return channel.requested.isWithin(patience) && began.isWithin(patience);
+        return channel.requested.isWithin(patience) && !isOverdue();
     }
 
     private boolean finishDeliveries() throws IOException, InterruptedException {
@@ -148,10 +154,9 @@ final class Move {
         tried = true;
         try {
             boolean idle = work.await(HOLD, this::isIdle) && (owner == null || !hasLentChannel(owner));
-            // A channel may be lent for good, and requests may follow each other without a pause.
-            if (idle || began.isOlderThan(patience)) {
+            if (idle || isOverdue()) {
                 socket.pauseOnly(channel -> true);
-                if (work.await(HOLD, this::isIdle) || (began.isOlderThan(patience) && isSettled())) {
+                if (work.await(HOLD, this::isIdle) || (isOverdue() && isSettled())) {
                     close();
                 }
             }

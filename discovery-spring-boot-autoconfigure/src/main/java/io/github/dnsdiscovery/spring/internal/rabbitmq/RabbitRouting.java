@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
 import com.rabbitmq.client.Address;
+import com.rabbitmq.client.AddressResolver;
 import com.rabbitmq.client.ConnectionFactory;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
@@ -74,7 +75,7 @@ final class RabbitRouting implements BeanPostProcessor, PriorityOrdered {
             BrokerSockets sockets =
                     client.getSocketFactory() instanceof BrokerSockets shared ? shared : adopt(client, service);
             // The client would ask the JVM for the host before it makes a socket.
-            factory.setAddressResolver(() -> List.of(new Unresolved(hosts.get(0))));
+            factory.setAddressResolver(new Unresolved(hosts.get(0)));
             sockets.serve(factory);
         }
         if (factory.getPublisherConnectionFactory() instanceof AbstractConnectionFactory publisher) {
@@ -142,9 +143,14 @@ final class RabbitRouting implements BeanPostProcessor, PriorityOrdered {
         return LOWEST_PRECEDENCE;
     }
 
-    private static final class Unresolved extends Address {
+    private static final class Unresolved extends Address implements AddressResolver {
         Unresolved(String host) {
             super(host);
+        }
+
+        @Override
+        public List<Address> getAddresses() {
+            return List.of(this);
         }
 
         @Override
