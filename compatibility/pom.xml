@@ -17,6 +17,7 @@
   <properties>
     <boot.version>${boot.newest.version}</boot.version>
     <cloud.version>2026.0.0</cloud.version>
+    <rabbit.starter>spring-boot-starter-amqp</rabbit.starter>
     <left.out>**/Cloud*.java</left.out>
   </properties>
 
@@ -127,6 +128,10 @@
         <dependency>
           <groupId>org.springframework.boot</groupId>
           <artifactId>spring-boot-starter-data-redis</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>${rabbit.starter}</artifactId>
         </dependency>
         <dependency>
           <groupId>org.springframework.boot</groupId>

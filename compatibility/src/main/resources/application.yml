@@ -10,6 +10,7 @@ discovery:
     db: {uri: "srv://db.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     reactive: {uri: "srv://reactive.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     cache: {uri: "srv://cache.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    mq: {uri: "srv://mq.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     stock: {uri: "srv://stock.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     shop: {uri: "http+srv://shop.example.com/v1", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
   mongodb.service: orders
@@ -23,6 +24,7 @@ spring:
   sql.init.mode: never
   datasource.url: jdbc:h2:tcp://db.discovered/shop
   data.redis.host: cache.discovered
+  rabbitmq.host: mq.discovered
   grpc.client.channels.stock.address: discovered:///stock
   grpc.client.channel.stock.target: discovered:///stock
 
