@@ -30,6 +30,7 @@ final class ClientRows {
     static void failover() throws Exception {
         String jars = JDBC
                 + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres";
+                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|rabbit|amqp|spring-messaging|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson";
         for (String resolver : List.of("direct", "unbound")) {
             for (String ttl : List.of("5", "60")) {
                 List<String> command = new ArrayList<>(
@@ -43,7 +44,7 @@ final class ClientRows {
                         List.of(resolver, ttl)));
                 if (new ProcessBuilder(command).inheritIO().start().waitFor() != 0) {
                     System.out.println(
-                            "The failover rows need root, and Debian's postgresql, redis-server, nginx, unbound, nftables and iproute2.");
+                            "The failover rows need root, and Debian's postgresql, redis-server, rabbitmq-server, nginx, unbound, nftables and iproute2.");
                     return;
                 }
             }

@@ -64,6 +64,9 @@ final class Application {
                                 ? "?targetServerType=primary&connectTimeout=1&socketTimeout=10&tcpKeepAlive=true"
                                 : ""),
                 "spring.data.redis.host=" + host(new Row(Row.Client.REDIS, fault))));
+        if (fault != Row.Fault.DEMOTED) {
+            settings.addAll(RabbitMq.settings(host(new Row(Row.Client.RABBITMQ, fault)), tuned));
+        }
         if (tuned) {
             settings.addAll(List.of(
                     "spring.datasource.hikari.max-lifetime=30000",
@@ -99,6 +102,7 @@ final class Application {
                 StringRedisTemplate redis = context.getBean(StringRedisTemplate.class);
                 yield () -> requireNonNull(redis.opsForValue().increment("count")) > Backends.STANDBYS_COUNT;
             }
+            case RABBITMQ -> RabbitMq.call(context);
             case GRPC -> grpcCall(row);
             case HTTP -> {
                 RestClient client = context.getBean(RestClient.Builder.class).build();

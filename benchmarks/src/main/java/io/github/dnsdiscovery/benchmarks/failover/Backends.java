@@ -51,6 +51,7 @@ final class Backends {
                             .build()
                             .start());
         }
+        RabbitMq.start(network, addresses(Row.Client.RABBITMQ));
         network.sh("redis-cli -e -h " + Row.STANDBY + " set count " + STANDBYS_COUNT);
     }
 
@@ -75,6 +76,7 @@ final class Backends {
         switch (client) {
             case POSTGRESQL, R2DBC -> postgres.crash(address);
             case REDIS -> network.sh("kill -9 $(cat redis-" + address + ")");
+            case RABBITMQ -> RabbitMq.crash(network, address);
             case HTTP -> network.sh("kill -9 $(cat nginx-" + address + ")");
             case GRPC -> requireNonNull(grpc.get(address)).shutdownNow();
         }

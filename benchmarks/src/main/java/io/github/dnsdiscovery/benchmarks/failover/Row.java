@@ -20,6 +20,7 @@ record Row(Client client, Fault fault) {
         POSTGRESQL(5432),
         R2DBC(5432),
         REDIS(6379),
+        RABBITMQ(5672),
         GRPC(9090),
         HTTP(8080);
         final int port;
