@@ -6,12 +6,14 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.lettuce.core.ClientOptions;
+import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.resource.ClientResources;
 import io.lettuce.core.resource.Delay;
 import io.lettuce.core.resource.NettyCustomizer;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -34,6 +36,7 @@ final class LettuceFactories {
     static void route(
             LettuceConnectionFactory factory,
             DiscoveredServices services,
+            List<DiscoveredService> named,
             @Nullable DiscoveredService replicated,
             Consumer<Runnable> atShutdown) {
         LettuceClientConfiguration client = factory.getClientConfiguration();
@@ -46,11 +49,23 @@ final class LettuceFactories {
             atShutdown.accept(() -> own.shutdown(0, 2, SECONDS));
             return own;
         });
-        Outages outages = new Outages(client.getClientOptions().orElseGet(ClientOptions::create));
+        ClientOptions given = client.getClientOptions().orElseGet(ClientOptions::create);
+        Outages outages = new Outages(given);
+        Optional<ClientOptions> options = client.getClientOptions().map(outages::forLettuce);
+        ClusterFollower cluster = null;
+        if (factory.isClusterAware()) {
+            ClusterOptions refreshes =
+                    new ClusterOptions(ClusterClientOptions.builder(given).build());
+            options = Optional.of(refreshes.forLettuce(outages));
+            cluster = new ClusterFollower(
+                    factory, named.stream().map(DiscoveredService::router).toList(), refreshes, resources);
+            atShutdown.accept(cluster.start(resources));
+        }
         RoutedConnection.Shared shared = new RoutedConnection.Shared(
-                new RedisDialer(factory, services, resources.socketAddressResolver(), replicated),
+                new RedisDialer(factory, services, resources.socketAddressResolver(), replicated, cluster),
                 new ScanCursors(),
-                outages);
+                outages,
+                cluster);
         Map<String, Object> hooks = Map.of(
                 "socketAddressResolver",
                 shared.dialer(),
@@ -62,7 +77,7 @@ final class LettuceFactories {
                 "getClientResources",
                 Optional.of(new Overrides(resources, hooks).as(ClientResources.class)),
                 "getClientOptions",
-                client.getClientOptions().map(given -> outages.forLettuce()));
+                options);
         Class<?> type = client instanceof LettucePoolingClientConfiguration
                 ? LettucePoolingClientConfiguration.class
                 : LettuceClientConfiguration.class;

@@ -25,8 +25,8 @@ final class Outages {
         return given.isAutoReconnect();
     }
 
-    ClientOptions forLettuce() {
-        return given.mutate()
+    ClientOptions forLettuce(ClientOptions options) {
+        return options.mutate()
                 .autoReconnect(true)
                 .disconnectedBehavior(DisconnectedBehavior.ACCEPT_COMMANDS)
                 .replayFilter(this::drops)

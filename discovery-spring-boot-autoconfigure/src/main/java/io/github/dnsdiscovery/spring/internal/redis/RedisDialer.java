@@ -26,6 +26,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +45,9 @@ final class RedisDialer extends SocketAddressResolver {
     enum Kind {
         OWN,
         MAPPED,
-        REPLICA
+        REPLICA,
+        /** A cluster has announced it. It has a route if the service lists it too, but stays when that departs. */
+        NODE
     }
 
     /** {@code timeout} is for the connect, in place of the channel's own. */
@@ -83,15 +86,19 @@ final class RedisDialer extends SocketAddressResolver {
     /** The service whose replicas Lettuce finds by itself, under {@code read-from}. */
     private final @Nullable DiscoveredService replicated;
 
+    private final @Nullable ClusterFollower cluster;
+
     RedisDialer(
             LettuceConnectionFactory factory,
             DiscoveredServices services,
             SocketAddressResolver applications,
-            @Nullable DiscoveredService replicated) {
+            @Nullable DiscoveredService replicated,
+            @Nullable ClusterFollower cluster) {
         this.factory = factory;
         this.services = services;
         this.applications = applications;
         this.replicated = replicated;
+        this.cluster = cluster;
     }
 
     @Override
@@ -104,7 +111,10 @@ final class RedisDialer extends SocketAddressResolver {
     /** {@code onlyTry} says that Lettuce will not try again, so a dead address must be found beforehand. */
     CompletableFuture<Target> choose(SocketAddress asked, Channel channel, boolean onlyTry) {
         if (!(asked instanceof StandIn standIn)) {
-            return completedFuture(new Target(asked, null, Kind.OWN));
+            return completedFuture(
+                    cluster == null
+                            ? new Target(asked, null, Kind.OWN)
+                            : new Target(asked, cluster.routeOf(asked), Kind.NODE));
         }
         DiscoveredService service = ServiceHosts.named(standIn.host, services);
         if (service == null) {
@@ -118,11 +128,13 @@ final class RedisDialer extends SocketAddressResolver {
             router.usingTls();
         }
         Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
-        if (!factory.isRedisSentinelAware()) {
+        if (cluster == null && !factory.isRedisSentinelAware()) {
             return dial(byService.computeIfAbsent(router, Roles::new), timeout, onlyTry);
         }
-        return router.routes()
-                .thenCompose(routes -> target(sentinel(routes, standIn.port), onlyTry))
+        return (cluster == null
+                        ? router.routes().thenApply(routes -> nth(routes, standIn.port, any -> true))
+                        : seed(router, standIn.port, cluster.topology()))
+                .thenCompose(route -> target(route, onlyTry))
                 .exceptionallyCompose(
                         failure -> router.dialer().connectAsync(timeout, (route, allowed) -> target(route, onlyTry)));
     }
@@ -145,13 +157,24 @@ final class RedisDialer extends SocketAddressResolver {
                         none -> replicas.removeIf(any -> true) ? dial(roles, timeout, onlyTry) : failedFuture(none));
     }
 
-    /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel. */
-    private static Route sentinel(List<Route> routes, int port) {
+    /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel or seed. */
+    private static Route nth(List<Route> routes, int port, Predicate<Route> leads) {
         List<Route> selected = routes.stream()
                 .filter(Route::isSelected)
-                .sorted(Comparator.comparing(route -> route.address().toString()))
+                .sorted(Comparator.comparing(leads.negate()::test)
+                        .thenComparing(route -> route.address().toString()))
                 .toList();
         return selected.get(port % Math.max(1, selected.size()));
+    }
+
+    /** The dialer says which priority is open. The present cluster's nodes lead, so that it stays while it is listed. */
+    private static CompletableFuture<Route> seed(Router router, int port, @Nullable Topology topology) {
+        return router.dialer()
+                .connectAsync(Duration.ZERO, (drawn, unused) -> completedFuture(drawn))
+                .thenCombine(router.routes(), (drawn, routes) -> {
+                    Route seed = nth(routes, port - 1, route -> topology != null && topology.includes(route));
+                    return seed.endpoint().priority() == drawn.endpoint().priority() ? seed : drawn;
+                });
     }
 
     private CompletableFuture<Target> target(Route route, boolean onlyTry) {

@@ -9,6 +9,7 @@ import io.lettuce.core.RedisURI;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.IntUnaryOperator;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -33,6 +34,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
     static final String SERVERS_FIELD = "configuration";
 
     private static final int USUAL_SENTINELS = 3;
+    private static final int MOST_SEEDS = 3;
 
     private final Supplier<DiscoveredServices> services;
     private final List<Runnable> shutdowns = new CopyOnWriteArrayList<>();
@@ -52,10 +54,6 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
                     Stream.concat(Stream.of(jedis.getHostName()), nodes));
         } else if (bean instanceof LettuceConnectionFactory lettuce) {
             Object servers = new DirectFieldAccessor(lettuce).getPropertyValue(SERVERS_FIELD);
-            refuse(
-                    "Redis Cluster",
-                    "Its nodes announce their own addresses, so it needs only seeds.",
-                    hostsOf(lettuce.getClusterConfiguration()));
             List<String> names = namesIn(hostsOf(servers != null ? servers : lettuce.getStandaloneConfiguration()));
             if (!names.isEmpty()) {
                 // An undeclared one fails here.
@@ -64,7 +62,12 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
                 named.forEach(Claims::claim);
                 if (servers instanceof RedisSentinelConfiguration sentinels) {
                     sentinels.setSentinels(sentinels.getSentinels().stream()
-                            .flatMap(this::expand)
+                            .flatMap(node -> expand(
+                                    node, RedisURI.DEFAULT_SENTINEL_PORT, listed -> Math.max(USUAL_SENTINELS, listed)))
+                            .toList());
+                } else if (servers instanceof RedisClusterConfiguration cluster) {
+                    cluster.setClusterNodes(cluster.getClusterNodes().stream()
+                            .flatMap(node -> expand(node, 1, listed -> listed == 1 ? 1 : MOST_SEEDS))
                             .toList());
                 } else if (lettuce.getPort() < 0) {
                     lettuce.getStandaloneConfiguration().setPort(RedisURI.DEFAULT_REDIS_PORT);
@@ -72,21 +75,22 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
                 boolean findsReplicas =
                         lettuce.getClientConfiguration().getReadFrom().isPresent()
                                 && (servers == null || servers instanceof RedisStandaloneConfiguration);
-                LettuceFactories.route(lettuce, services.get(), findsReplicas ? named.get(0) : null, shutdowns::add);
+                LettuceFactories.route(
+                        lettuce, services.get(), named, findsReplicas ? named.get(0) : null, shutdowns::add);
             }
         }
         return bean;
     }
 
-    /** Lettuce listens to as many Sentinels as it has nodes. */
-    private Stream<RedisNode> expand(RedisNode node) {
+    /** Lettuce listens to as many Sentinels, and compares the word of as many seeds, as it has nodes. */
+    private Stream<RedisNode> expand(RedisNode node, int firstPort, IntUnaryOperator countFor) {
         String host = String.valueOf(node.getHost());
         DiscoveredService service = ServiceHosts.named(host, services.get());
         if (service == null) {
             return Stream.of(node);
         }
-        int count = Math.max(USUAL_SENTINELS, service.router().routes().join().size());
-        return IntStream.range(0, count).mapToObj(i -> new RedisNode(host, RedisURI.DEFAULT_SENTINEL_PORT + i));
+        int count = countFor.applyAsInt(service.router().routes().join().size());
+        return IntStream.range(0, count).mapToObj(i -> new RedisNode(host, firstPort + i));
     }
 
     private static Stream<String> hostsOf(@Nullable Object servers) {

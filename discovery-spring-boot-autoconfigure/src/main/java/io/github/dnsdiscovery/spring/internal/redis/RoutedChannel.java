@@ -8,6 +8,7 @@ import io.lettuce.core.protocol.CommandHandler;
 import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.ConnectionWatchdog;
 import io.lettuce.core.protocol.RedisCommand;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -40,7 +41,7 @@ final class RoutedChannel {
 
     private enum Phase {
         CONNECTING,
-        /** Its server has the wrong role. */
+        /** Its server has the wrong role, or is not of the cluster. */
         TURNED_DOWN,
         ACTIVE,
         /** Its address has left, and a transaction is finishing. */
@@ -56,12 +57,13 @@ final class RoutedChannel {
     private final CommandHandler lettuce;
     private final ChannelHandlerContext gate;
     private final SentCommands sent;
+    private final @Nullable ClusterChannel member;
     private final List<RedisCommand<?, ?, ?>> held = new ArrayList<>();
     private Phase phase = Phase.CONNECTING;
     private boolean mustLeave;
     private @Nullable RedisCommand<?, ?, ?> hello;
 
-    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target) {
+    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target, boolean reconnect) {
         this.connection = connection;
         this.channel = channel;
         this.target = target;
@@ -73,8 +75,19 @@ final class RoutedChannel {
                 .context(Gate.class);
         boolean proxied = channel.pipeline().toMap().values().stream()
                 .anyMatch(handler -> handler.getClass().getName().startsWith("io.netty.handler.proxy."));
-        boolean direct = target.kind() == RedisDialer.Kind.OWN && !proxied;
-        this.sent = new SentCommands(target.route(), direct, () -> after(0, this::leave), () -> after(0, this::cut));
+        boolean node = target.kind() == RedisDialer.Kind.NODE;
+        boolean direct = (node || target.kind() == RedisDialer.Kind.OWN) && !proxied;
+        ClusterFollower cluster = connection.shared.cluster();
+        ClusterChannel inCluster =
+                cluster == null ? null : new ClusterChannel(cluster, this, target, lettuce.getEndpoint(), reconnect);
+        this.member = inCluster;
+        this.sent = node
+                ? new SentCommands(
+                        target.route(),
+                        direct,
+                        () -> {},
+                        () -> requireNonNull(inCluster).aborted())
+                : new SentCommands(target.route(), direct, () -> after(0, this::leave), () -> after(0, this::cut));
         channel.closeFuture().addListener(done -> closed());
     }
 
@@ -88,17 +101,20 @@ final class RoutedChannel {
             if (failed && route != null && target.kind() != RedisDialer.Kind.REPLICA) {
                 route.connectFailed(done.cause());
             }
+            if (member != null && !done.isCancelled() && !mustLeave) {
+                member.connected(done.isSuccess());
+            }
         });
         channel.connect(target.address(), local, promise);
     }
 
-    private void after(long millis, Runnable task) {
+    void after(long millis, Runnable task) {
         if (channel.isOpen() && !channel.eventLoop().isShuttingDown()) {
             channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
         }
     }
 
-    private void leave() {
+    void leave() {
         mustLeave = true;
         if (phase == Phase.CONNECTING && !channel.isActive()) {
             channel.close();
@@ -110,10 +126,22 @@ final class RoutedChannel {
         }
     }
 
-    private void cut() {
+    void cut() {
         leave();
         holdIf(true);
         channel.close();
+    }
+
+    /** The handshake fails, if it is not over, and so Lettuce tries again. */
+    void turnDown(String reason) {
+        if (phase == Phase.CONNECTING) {
+            phase = Phase.TURNED_DOWN;
+            channel.pipeline().fireExceptionCaught(new ConnectException(reason));
+        }
+    }
+
+    boolean isBlocked() {
+        return sent.isBlocked();
     }
 
     private void holdIf(boolean due) {
@@ -160,7 +188,7 @@ final class RoutedChannel {
         holdIf(phase == Phase.LEAVING && !connection.transaction.continuesWith(command));
         if (phase == Phase.CONNECTING) {
             hello = command.getType() == CommandType.HELLO ? command : hello;
-            gate.write(command, promise);
+            gate.write(member != null ? member.greet(command) : command, promise);
             return;
         }
         RedisCommand<?, ?, ?> vetted = null;
@@ -173,6 +201,9 @@ final class RoutedChannel {
             promise.trySuccess();
         } else {
             sent.add(vetted);
+            if (member != null) {
+                member.wrote();
+            }
             gate.write(vetted, promise);
             holdIf(!connection.transaction.isOpen());
         }
@@ -195,6 +226,9 @@ final class RoutedChannel {
         connection.shared.outages().began(false);
         connection.transaction = new Transaction();
         sent.reportIfBroken();
+        if (member != null) {
+            member.hungUp(sent.writes());
+        }
         if (!connection.shared.outages().reconnects()) {
             channel.pipeline().get(ConnectionWatchdog.class).setListenOnChannelInactive(false);
             lettuce.drainQueue()
@@ -226,14 +260,13 @@ final class RoutedChannel {
         public void channelActive(ChannelHandlerContext context) {
             Object role = hello != null && hello.getOutput().get() instanceof Map<?, ?> said ? said.get("role") : null;
             if (target.roles() != null && !target.roles().admits(requireNonNull(target.route()), role)) {
-                phase = Phase.TURNED_DOWN;
-                // The handshake fails, and so Lettuce tries again.
-                channel.pipeline()
-                        .fireExceptionCaught(new ConnectException(
-                                "The master is out of reach, and " + target.route() + " is a replica"));
+                turnDown("The master is out of reach, and " + target.route() + " is a replica");
                 return;
             }
             phase = Phase.ACTIVE;
+            if (member != null) {
+                member.activated();
+            }
             connection.transaction.doom().ifPresent(multi -> gate.writeAndFlush(multi));
             context.fireChannelActive();
             if (mustLeave) {
@@ -243,7 +276,13 @@ final class RoutedChannel {
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object message) {
+            if (member != null && message instanceof ByteBuf bytes) {
+                member.heard(bytes);
+            }
             sent.read(() -> context.fireChannelRead(message));
+            if (member != null) {
+                sent.dropRedirected(lettuce.getStack());
+            }
             if (isMoving() && sent.isEmpty()) {
                 after(0, channel::close);
             }
@@ -269,6 +308,15 @@ final class RoutedChannel {
                 hungUp();
             }
             context.fireChannelInactive();
+        }
+
+        /** By now Lettuce has the commands that were held. */
+        @Override
+        public void channelUnregistered(ChannelHandlerContext context) {
+            if (member != null) {
+                member.closed();
+            }
+            context.fireChannelUnregistered();
         }
     }
 }

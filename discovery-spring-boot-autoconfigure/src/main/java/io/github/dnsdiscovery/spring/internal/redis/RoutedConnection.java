@@ -9,13 +9,18 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import java.net.SocketAddress;
+import org.jspecify.annotations.Nullable;
 
 /** One Lettuce connection, through all of its channels. Lettuce sets each up only when the address is known, since TLS needs its name. */
 @ChannelHandler.Sharable
 final class RoutedConnection extends ChannelOutboundHandlerAdapter {
 
     /** What a factory's connections share. */
-    record Shared(RedisDialer dialer, ScanCursors cursors, Outages outages) {}
+    record Shared(
+            RedisDialer dialer,
+            ScanCursors cursors,
+            Outages outages,
+            @Nullable ClusterFollower cluster) {}
 
     final Shared shared;
 
@@ -47,7 +52,7 @@ final class RoutedConnection extends ChannelOutboundHandlerAdapter {
                                                     ? SslConnectionBuilder.withSocketAddress(lettuces, target.address())
                                                     : lettuces)
                                     .fireChannelRegistered();
-                            new RoutedChannel(this, channel, target).connect(local, promise);
+                            new RoutedChannel(this, channel, target, !onlyTry).connect(local, promise);
                         },
                         channel.eventLoop())
                 .whenComplete((connecting, failure) -> {

@@ -4,8 +4,11 @@ import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.output.CommandOutput;
+import io.lettuce.core.protocol.CommandWrapper;
+import io.lettuce.core.protocol.ReadOnlyCommands;
 import io.lettuce.core.protocol.RedisCommand;
 import java.util.ArrayDeque;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
@@ -47,6 +50,18 @@ final class SentCommands {
         }
         open.add(command);
         setWaiting(true);
+    }
+
+    /** A command that a cluster has redirected is not done, and yet no longer this channel's. */
+    void dropRedirected(Collection<RedisCommand<?, ?, ?>> awaited) {
+        while (!open.isEmpty()
+                && awaited.stream()
+                        .map(CommandWrapper::unwrap)
+                        .noneMatch(CommandWrapper.unwrap(open.element())::equals)) {
+            open.remove();
+            replyBegun = false;
+        }
+        setWaiting(!open.isEmpty());
     }
 
     /** A reply's callback may send the next command meanwhile. */
@@ -102,10 +117,23 @@ final class SentCommands {
         blocked.filter(command ->
                         STREAM_POLL.matcher(command.getArgs().toCommandString()).find())
                 .ifPresent(RedisCommand::complete);
+        failAsMoved(List.copyOf(open));
+        return blocked;
+    }
+
+    /** Those that must not be sent to another server, since they may have changed something. */
+    List<RedisCommand<?, ?, ?>> writes() {
+        return isBlocked()
+                ? List.of()
+                : open.stream()
+                        .filter(command -> !command.isDone() && !ReadOnlyCommands.isReadOnlyCommand(command.getType()))
+                        .toList();
+    }
+
+    static void failAsMoved(List<RedisCommand<?, ?, ?>> commands) {
         RedisConnectionException moved = new RedisConnectionException(
                 "Redis has moved, and the old server did not reply. The command is not sent again, since it may have run.");
-        List.copyOf(open).forEach(command -> command.completeExceptionally(moved));
-        return blocked;
+        commands.forEach(command -> command.completeExceptionally(moved));
     }
 
     void reportIfBroken() {

@@ -25,7 +25,8 @@ class RedisRoutingTest {
     @ParameterizedTest
     @CsvSource({
         "host=cache.discovered, client-type=jedis, Jedis cannot follow cache.discovered",
-        "cluster.nodes=cache.discovered:1, client-type=lettuce, Redis Cluster cannot follow cache.discovered",
+        "cluster.nodes=cache.discovered:1, client-type=jedis, Jedis cannot follow cache.discovered",
+        "cluster.nodes=cahce.discovered:1, client-type=lettuce, is not declared: use one of cache",
         "host=cahce.discovered, client-type=lettuce, is not declared: use one of cache"
     })
     void whatCannotFollowIsRefusedAtStartUp(String hosts, String client, String reason) {

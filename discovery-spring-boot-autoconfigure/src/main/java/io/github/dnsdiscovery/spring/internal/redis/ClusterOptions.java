@@ -1,0 +1,60 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.lettuce.core.ClientOptions;
+import io.lettuce.core.cluster.ClusterClientOptions;
+import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
+import io.lettuce.core.cluster.RedisClusterClient;
+import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
+
+/** The application's options for a cluster, but for where our refreshes read and when stale connections close. */
+final class ClusterOptions extends ClusterTopologyRefreshOptions {
+
+    private final ClusterClientOptions given;
+    private volatile @Nullable Thread readsSeeds;
+
+    /** Lettuce closes a stale connection with its commands in flight, so it may do so only once they have drained. */
+    volatile boolean closesStale;
+
+    ClusterOptions(ClusterClientOptions given) {
+        super(given.getTopologyRefreshOptions());
+        this.given = given;
+    }
+
+    ClientOptions forLettuce(Outages outages) {
+        // A failed master stays in the topology, and the commands that wait for it would not reach its successor.
+        ClusterClientOptions options = given.mutate()
+                .topologyRefreshOptions(this)
+                .nodeFilter(given.getNodeFilter().and(node -> !closesStale || !Topology.isSuperseded(node)))
+                .build();
+        return new ClusterClientOptions((ClusterClientOptions) outages.forLettuce(options)) {
+            /** Spring copies them to set {@code max-redirects}, and Lettuce's copy loses the filter. */
+            @Override
+            public ClusterClientOptions.Builder mutate() {
+                ClusterClientOptions.Builder copy = super.mutate();
+                copy.replayFilter(getReplayFilter());
+                return copy;
+            }
+        };
+    }
+
+    /** Lettuce chooses its sources before it returns. */
+    CompletionStage<Void> refreshFromSeeds(RedisClusterClient client) {
+        readsSeeds = Thread.currentThread();
+        try {
+            return client.refreshPartitionsAsync();
+        } finally {
+            readsSeeds = null;
+        }
+    }
+
+    @Override
+    public boolean useDynamicRefreshSources() {
+        return !Thread.currentThread().equals(readsSeeds) && super.useDynamicRefreshSources();
+    }
+
+    @Override
+    public boolean isCloseStaleConnections() {
+        return closesStale;
+    }
+}

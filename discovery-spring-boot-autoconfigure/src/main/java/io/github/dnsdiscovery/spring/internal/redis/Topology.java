@@ -1,0 +1,77 @@
+package io.github.dnsdiscovery.spring.internal.redis;
+
+import io.github.dnsdiscovery.Route;
+import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.models.partitions.Partitions;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The nodes that one Lettuce client takes for its cluster. It must have read them once, or asking would block. */
+final class Topology {
+
+    /** If no known node answers for this long, strangers at their addresses are the cluster, made anew. */
+    private static final long LONGEST_DOUBT = Duration.ofSeconds(3).toNanos();
+
+    final RedisClusterClient client;
+    private @Nullable Long doubtedSince;
+
+    Topology(RedisClusterClient client) {
+        this.client = client;
+    }
+
+    /** Whether the cluster has given up on this master, and its slots have gone to another. */
+    static boolean isSuperseded(RedisClusterNode node) {
+        return node.is(NodeFlag.FAIL) && node.getSlaveOf() == null && node.hasNoSlots();
+    }
+
+    /** It changes when the node comes back at another address. */
+    static String placeOf(RedisClusterNode node) {
+        return node.getNodeId() + " " + node.getUri().getHost() + " "
+                + node.getUri().getPort();
+    }
+
+    Set<String> places() {
+        return client.getPartitions().stream()
+                .filter(node -> !isSuperseded(node))
+                .map(Topology::placeOf)
+                .collect(Collectors.toSet());
+    }
+
+    Optional<RedisClusterNode> named(String id) {
+        return Optional.ofNullable(client.getPartitions().getPartitionByNodeId(id));
+    }
+
+    Optional<RedisClusterNode> at(SocketAddress address) {
+        if (!(address instanceof InetSocketAddress inet)) {
+            return Optional.empty();
+        }
+        Partitions nodes = client.getPartitions();
+        return Optional.ofNullable(nodes.getPartition(inet.getHostString(), inet.getPort()))
+                .or(() -> Optional.ofNullable(inet.getAddress())
+                        .map(ip -> nodes.getPartition(ip.getHostAddress(), inet.getPort())));
+    }
+
+    boolean includes(Route route) {
+        return at(route.address()).isPresent();
+    }
+
+    /** Notes who has answered at an address, and says whether that is another cluster's node in the place of one of ours. */
+    synchronized boolean isUsurper(String id, SocketAddress address) {
+        if (named(id).isPresent()) {
+            doubtedSince = null;
+            return false;
+        }
+        if (at(address).isEmpty()) {
+            return false;
+        }
+        doubtedSince = doubtedSince != null ? doubtedSince : System.nanoTime();
+        return System.nanoTime() - doubtedSince < LONGEST_DOUBT;
+    }
+}
