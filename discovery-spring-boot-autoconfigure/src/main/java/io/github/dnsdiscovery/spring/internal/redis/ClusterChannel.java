@@ -40,11 +40,12 @@ final class ClusterChannel {
     private volatile @Nullable String id;
 
     private volatile @Nullable String place;
+    private volatile boolean greeted;
     private volatile boolean admitted;
     private volatile boolean dead;
     private volatile boolean draining;
     private volatile boolean closed;
-    private volatile boolean stalled;
+
     private volatile List<RedisCommand<?, ?, ?>> mayHaveRun = List.of();
     private int quietTicks;
     private boolean unanswered;
@@ -55,17 +56,25 @@ final class ClusterChannel {
             RoutedChannel channel,
             RedisDialer.Target target,
             Endpoint endpoint,
-            boolean reconnect) {
+            @Nullable ClusterChannel previous) {
         this.cluster = cluster;
         this.channel = channel;
         this.target = target;
-        this.reconnect = reconnect;
+        this.reconnect = previous != null;
         if (endpoint.getClass() == DefaultEndpoint.class || endpoint instanceof PubSubEndpoint<?, ?>) {
             // These are the application's own connections, which Lettuce makes only from a topology.
             cluster.topologyWasRead();
         }
+        if (previous != null && previous.target.address().equals(target.address())) {
+            id = previous.id;
+            place = previous.place;
+        }
         expected().ifPresent(this::identify);
         cluster.channels.add(this);
+        Topology topology = cluster.topology();
+        if (isSeed() && topology != null && !topology.goesBySeed()) {
+            channel.after(SEED_PATIENCE_MILLIS, () -> channel.turnDown("The seed " + target.route() + " is slow"));
+        }
     }
 
     private boolean isSeed() {
@@ -82,14 +91,11 @@ final class ClusterChannel {
     }
 
     /** Lettuce's refreshes dial failed nodes too, which must not bring about the next. */
-    void connected(boolean success) {
+    void connectFailed() {
         Optional<RedisClusterNode> node = expected();
-        if (success && isSeed() && !reconnect && cluster.topology() != null) {
-            channel.after(SEED_PATIENCE_MILLIS, () -> channel.turnDown("The seed " + target.route() + " is slow"));
-        } else if (!success
-                && (node.filter(known -> !known.hasNoSlots()).isPresent()
-                        || (reconnect
-                                && node.filter(known -> known.is(NodeFlag.FAIL)).isEmpty()))) {
+        boolean hasSlots = node.filter(known -> !known.hasNoSlots()).isPresent();
+        boolean hasFailed = node.filter(known -> known.is(NodeFlag.FAIL)).isPresent();
+        if (hasSlots || (reconnect && !hasFailed)) {
             cluster.suspect();
         }
     }
@@ -103,9 +109,10 @@ final class ClusterChannel {
         AsyncCommand<String, String, String> myId = ask("MYID");
         AsyncCommand<String, String, String> last = isSeed() ? ask("INFO") : myId;
         last.whenComplete((reply, failure) -> {
-            // An ACL may deny either question, and the node is then taken on trust.
+            greeted = true;
+            // An ACL may deny either question, and the node is then taken for the one that was expected.
             boolean down = isSeed() && reply != null && reply.contains("cluster_state:fail");
-            String said = myId.isCompletedExceptionally() ? null : myId.getNow(null);
+            String said = myId.isCompletedExceptionally() ? id : myId.getNow(null);
             if (closed) {
                 return;
             } else if ((said != null && !admits(said, topology)) || down) {
@@ -126,11 +133,11 @@ final class ClusterChannel {
         if (!said.equals(id)) {
             id = said;
             place = node.map(Topology::placeOf).orElse(null);
-        } else if (node.isEmpty()) {
+        } else if (node.isEmpty() && !reconnect) {
             // The cluster has moved during this connect.
             cluster.refreshSoon();
         }
-        return !topology.isUsurper(said, target.address()) && (isSeed() || !reconnect || node.isPresent());
+        return !topology.isUsurper(said, target.address(), isSeed()) && (isSeed() || !reconnect || node.isPresent());
     }
 
     private static <K, V, T> RedisCommand<K, V, T> copy(RedisCommand<K, V, T> command) {
@@ -159,8 +166,7 @@ final class ClusterChannel {
     private void tick() {
         ticking = false;
         if (unanswered && !closed && !channel.isBlocked()) {
-            stalled = ++quietTicks >= TICKS_OF_A_STALL;
-            if (stalled) {
+            if (++quietTicks >= TICKS_OF_A_STALL) {
                 cluster.suspect();
             }
             wrote();
@@ -171,7 +177,6 @@ final class ClusterChannel {
     void heard(ByteBuf bytes) {
         unanswered = false;
         quietTicks = 0;
-        stalled = false;
         dead = false;
         if (bytes.isReadable(8)
                 && bytes.getByte(bytes.readerIndex()) == '-'
@@ -213,33 +218,52 @@ final class ClusterChannel {
         }
     }
 
-    boolean isDraining() {
+    private boolean isDraining() {
         return draining && !closed;
+    }
+
+    /** A caller's command may be about to follow the handshake of a first connect. */
+    boolean isInUseAndGone(Topology topology) {
+        return isDraining() || (!closed && !isSeed() && (admitted || (greeted && !reconnect)) && isGone(topology));
+    }
+
+    private Optional<RedisClusterNode> node(Topology topology) {
+        return Optional.ofNullable(id).flatMap(topology::named);
+    }
+
+    private boolean isGone(Topology topology) {
+        return id != null
+                && node(topology)
+                        .filter(node -> !Topology.isSuperseded(node))
+                        .filter(node -> place == null || Topology.placeOf(node).equals(place))
+                        .isEmpty();
     }
 
     /** On any thread, after a refresh. */
     void review(Topology topology) {
-        String known = id;
-        Optional<RedisClusterNode> node = known == null ? Optional.empty() : topology.named(known);
+        Optional<RedisClusterNode> node = node(topology);
         if (place == null) {
             node.ifPresent(this::identify);
         }
-        boolean gone = known != null
-                && node.filter(same -> !Topology.isSuperseded(same)
-                                && Topology.placeOf(same).equals(place))
-                        .isEmpty();
         if (closed) {
-            if (gone) {
+            if (isGone(topology)) {
                 SentCommands.failAsMoved(mayHaveRun);
             }
             if (mayHaveRun.stream().allMatch(RedisCommand::isDone)) {
                 cluster.channels.remove(this);
             }
-        } else if (gone && !isSeed() && (admitted || reconnect || dead)) {
+        } else if (!isSeed() && (admitted || reconnect || dead) && isGone(topology)) {
             draining = true;
-            // Where its own cluster has seen it fail or come back elsewhere, no reply will come.
-            boolean lost = dead || (node.isPresent() && stalled);
-            channel.after(0, lost ? channel::cut : channel::leave);
+            channel.after(0, () -> leave(node.isPresent()));
+        }
+    }
+
+    /** No reply will come from a node that its own cluster has seen fail, or come back elsewhere. */
+    private void leave(boolean givenUp) {
+        if (dead || (givenUp && (quietTicks >= TICKS_OF_A_STALL || channel.isBlocked()))) {
+            channel.cut();
+        } else {
+            channel.leave();
         }
     }
 }

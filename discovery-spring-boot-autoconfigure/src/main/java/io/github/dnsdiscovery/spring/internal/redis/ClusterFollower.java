@@ -13,9 +13,11 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -70,6 +72,12 @@ final class ClusterFollower {
         };
     }
 
+    private List<Route> seeds() {
+        return routers.stream()
+                .flatMap(router -> router.routes().getNow(List.of()).stream())
+                .toList();
+    }
+
     @Nullable
     Route routeOf(SocketAddress node) {
         return routers.stream()
@@ -99,6 +107,7 @@ final class ClusterFollower {
         if (client != null && topology() == null) {
             Topology first = new Topology(client);
             known.addAll(first.places());
+            first.noteSeeds(seeds());
             topology = first;
             inTurn(this::resume);
         }
@@ -142,13 +151,24 @@ final class ClusterFollower {
     private void begin(boolean closesStale) {
         long own = ++round;
         Topology current = topology();
-        options.closesStale = closesStale;
+        AtomicBoolean closed = new AtomicBoolean(closesStale);
+        // Another refresh, or other seeds, may have changed the topology since the last review.
+        options.mayCloseStale = closesStale && current != null
+                ? () -> closed.compareAndSet(true, isDrained(current)) && closed.get()
+                : null;
         busy = current != null;
         wanted = !busy;
         if (current != null) {
+            current.noteSeeds(seeds());
             refresh(current.client)
                     .whenComplete((bySeeds, failure) -> inTurn(() -> {
-                        if (own == round) {
+                        if (own != round) {
+                            return;
+                        } else if (failure == null && closed.get()) {
+                            known.retainAll(current.places());
+                            // Brings back the failed masters, which may return as replicas.
+                            begin(false);
+                        } else {
                             end(current, failure == null, Boolean.TRUE.equals(bySeeds));
                         }
                     }));
@@ -156,37 +176,56 @@ final class ClusterFollower {
     }
 
     /** Says whether the seeds gave it. Without them the known nodes are asked, as on a plain name. */
-    private CompletionStage<Boolean> refresh(RedisClusterClient client) {
-        return completedFuture(client)
-                .thenCompose(options::refreshFromSeeds)
-                .thenApply(done -> true)
-                .exceptionallyCompose(failure -> client.refreshPartitionsAsync().thenApply(done -> false));
+    private CompletableFuture<Boolean> refresh(RedisClusterClient client) {
+        CompletableFuture<Boolean> bySeeds = new CompletableFuture<>();
+        askSeeds(client, bySeeds, round)
+                .exceptionallyCompose(failure -> client.refreshPartitionsAsync())
+                .whenComplete((done, failure) -> {
+                    if (failure == null) {
+                        bySeeds.complete(false);
+                    } else {
+                        bySeeds.completeExceptionally(failure);
+                    }
+                });
+        return bySeeds;
+    }
+
+    /** They are asked again meanwhile, since one silent node holds the others' word up for a whole connect timeout. */
+    private CompletionStage<Void> askSeeds(RedisClusterClient client, CompletableFuture<Boolean> bySeeds, long own) {
+        Runnable again = () -> {
+            if (own == round && !bySeeds.isDone()) {
+                askSeeds(client, bySeeds, own);
+            }
+        };
+        return completedFuture(client).thenCompose(options::refreshFromSeeds).whenComplete((done, failure) -> {
+            if (failure == null) {
+                bySeeds.complete(true);
+            } else {
+                executor.schedule(again, 1, SECONDS);
+            }
+        });
     }
 
     private void end(Topology current, boolean refreshed, boolean bySeeds) {
-        if (refreshed && options.closesStale) {
-            known.retainAll(current.places());
-            // Brings back the failed masters, which may return as replicas.
-            begin(false);
-            return;
-        }
-        options.closesStale = false;
+        options.mayCloseStale = null;
+        current.noteSeeds(seeds());
         channels.forEach(channel -> channel.review(current));
-        if (refreshed
-                && !current.places().containsAll(known)
-                && channels.stream().noneMatch(ClusterChannel::isDraining)) {
+        known.addAll(current.places());
+        boolean hasStale = !current.places().containsAll(known);
+        if (refreshed && hasStale && isDrained(current)) {
             begin(true);
             return;
         }
-        known.addAll(current.places());
         if (bySeeds && factory.getClientConfiguration().getReadFrom().isPresent()) {
             // Only the nodes themselves tell of their latency and replication.
             current.client.refreshPartitionsAsync();
         }
-        wanted |= !bySeeds
-                && routers.stream()
-                        .anyMatch(router -> !router.routes().getNow(List.of()).isEmpty());
+        wanted |= hasStale || (!bySeeds && !seeds().isEmpty());
         pause();
+    }
+
+    private boolean isDrained(Topology current) {
+        return channels.stream().noneMatch(channel -> channel.isInUseAndGone(current));
     }
 
     private void pause() {

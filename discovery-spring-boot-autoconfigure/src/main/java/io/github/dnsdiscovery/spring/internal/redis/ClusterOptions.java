@@ -5,6 +5,7 @@ import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The application's options for a cluster, but for where our refreshes read and when stale connections close. */
@@ -13,8 +14,8 @@ final class ClusterOptions extends ClusterTopologyRefreshOptions {
     private final ClusterClientOptions given;
     private volatile @Nullable Thread readsSeeds;
 
-    /** Lettuce closes a stale connection with its commands in flight, so it may do so only once they have drained. */
-    volatile boolean closesStale;
+    /** Lettuce closes stale connections with their commands in flight, so only if this is set, and agrees just then. */
+    volatile @Nullable BooleanSupplier mayCloseStale;
 
     ClusterOptions(ClusterClientOptions given) {
         super(given.getTopologyRefreshOptions());
@@ -25,7 +26,7 @@ final class ClusterOptions extends ClusterTopologyRefreshOptions {
         // A failed master stays in the topology, and the commands that wait for it would not reach its successor.
         ClusterClientOptions options = given.mutate()
                 .topologyRefreshOptions(this)
-                .nodeFilter(given.getNodeFilter().and(node -> !closesStale || !Topology.isSuperseded(node)))
+                .nodeFilter(given.getNodeFilter().and(node -> mayCloseStale == null || !Topology.isSuperseded(node)))
                 .build();
         return new ClusterClientOptions((ClusterClientOptions) outages.forLettuce(options)) {
             /** Spring copies them to set {@code max-redirects}, and Lettuce's copy loses the filter. */
@@ -55,6 +56,7 @@ final class ClusterOptions extends ClusterTopologyRefreshOptions {
 
     @Override
     public boolean isCloseStaleConnections() {
-        return closesStale;
+        BooleanSupplier may = mayCloseStale;
+        return may != null && may.getAsBoolean();
     }
 }

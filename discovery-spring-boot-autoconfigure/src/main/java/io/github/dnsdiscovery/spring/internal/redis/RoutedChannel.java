@@ -63,7 +63,7 @@ final class RoutedChannel {
     private boolean mustLeave;
     private @Nullable RedisCommand<?, ?, ?> hello;
 
-    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target, boolean reconnect) {
+    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target) {
         this.connection = connection;
         this.channel = channel;
         this.target = target;
@@ -78,8 +78,10 @@ final class RoutedChannel {
         boolean node = target.kind() == RedisDialer.Kind.NODE;
         boolean direct = (node || target.kind() == RedisDialer.Kind.OWN) && !proxied;
         ClusterFollower cluster = connection.shared.cluster();
-        ClusterChannel inCluster =
-                cluster == null ? null : new ClusterChannel(cluster, this, target, lettuce.getEndpoint(), reconnect);
+        ClusterChannel inCluster = cluster == null
+                ? null
+                : new ClusterChannel(cluster, this, target, lettuce.getEndpoint(), connection.member);
+        connection.member = inCluster;
         this.member = inCluster;
         this.sent = node
                 ? new SentCommands(
@@ -101,8 +103,8 @@ final class RoutedChannel {
             if (failed && route != null && target.kind() != RedisDialer.Kind.REPLICA) {
                 route.connectFailed(done.cause());
             }
-            if (member != null && !done.isCancelled() && !mustLeave) {
-                member.connected(done.isSuccess());
+            if (failed && member != null) {
+                member.connectFailed();
             }
         });
         channel.connect(target.address(), local, promise);

@@ -27,6 +27,9 @@ final class RoutedConnection extends ChannelOutboundHandlerAdapter {
     /** One that a move cuts in two goes on to the next channel, where it must not commit. */
     volatile Transaction transaction = new Transaction();
 
+    /** That of its last channel, in a cluster. */
+    volatile @Nullable ClusterChannel member;
+
     private final ChannelHandler lettuces;
     private volatile boolean dialled;
 
@@ -52,7 +55,7 @@ final class RoutedConnection extends ChannelOutboundHandlerAdapter {
                                                     ? SslConnectionBuilder.withSocketAddress(lettuces, target.address())
                                                     : lettuces)
                                     .fireChannelRegistered();
-                            new RoutedChannel(this, channel, target, !onlyTry).connect(local, promise);
+                            new RoutedChannel(this, channel, target).connect(local, promise);
                         },
                         channel.eventLoop())
                 .whenComplete((connecting, failure) -> {

@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.models.partitions.Partitions;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
@@ -8,10 +9,12 @@ import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** The nodes that one Lettuce client takes for its cluster. It must have read them once, or asking would block. */
 final class Topology {
@@ -20,7 +23,13 @@ final class Topology {
     private static final long LONGEST_DOUBT = Duration.ofSeconds(3).toNanos();
 
     final RedisClusterClient client;
-    private @Nullable Long doubtedSince;
+    private final Set<SocketAddress> ownSeeds = new HashSet<>();
+
+    /** Where strangers have answered since a known node last did. */
+    private final Set<SocketAddress> taken = new HashSet<>();
+
+    private Set<String> ids = Set.of();
+    private long doubtedSince;
 
     Topology(RedisClusterClient client) {
         this.client = client;
@@ -62,16 +71,34 @@ final class Topology {
         return at(route.address()).isPresent();
     }
 
+    /** A lone node may not know its own address, and Lettuce then sends its commands to the seed. */
+    boolean goesBySeed() {
+        return client.getPartitions().stream()
+                .anyMatch(node -> ServiceHosts.nameIn(node.getUri().getHost()) != null);
+    }
+
+    /** A cluster forgets the address that a stranger has taken, and DNS may list it for longer. */
+    synchronized void noteSeeds(List<Route> listed) {
+        Set<String> earlier = ids;
+        ids = client.getPartitions().stream().map(RedisClusterNode::getNodeId).collect(Collectors.toSet());
+        if (Collections.disjoint(earlier, ids)) {
+            ownSeeds.clear();
+        }
+        ownSeeds.retainAll(listed.stream().map(Route::address).collect(Collectors.toSet()));
+        listed.stream().filter(this::includes).map(Route::address).forEach(ownSeeds::add);
+    }
+
     /** Notes who has answered at an address, and says whether that is another cluster's node in the place of one of ours. */
-    synchronized boolean isUsurper(String id, SocketAddress address) {
+    synchronized boolean isUsurper(String id, SocketAddress address, boolean asSeed) {
         if (named(id).isPresent()) {
-            doubtedSince = null;
+            taken.clear();
             return false;
         }
-        if (at(address).isEmpty()) {
+        if (at(address).isEmpty() && !(asSeed && ownSeeds.contains(address))) {
             return false;
         }
-        doubtedSince = doubtedSince != null ? doubtedSince : System.nanoTime();
-        return System.nanoTime() - doubtedSince < LONGEST_DOUBT;
+        doubtedSince = taken.isEmpty() ? System.nanoTime() : doubtedSince;
+        taken.add(address);
+        return taken.size() < client.getPartitions().size() && System.nanoTime() - doubtedSince < LONGEST_DOUBT;
     }
 }
