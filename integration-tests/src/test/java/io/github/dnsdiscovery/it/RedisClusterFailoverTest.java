@@ -1,0 +1,107 @@
+package io.github.dnsdiscovery.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.data.redis.core.script.RedisScript;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+
+/** Each server is a cluster of one node, which announces its relay by name. */
+@Testcontainers(disabledWithoutDocker = true)
+class RedisClusterFailoverTest extends FailoverContract {
+
+    @Container
+    static final Databases DATABASES = new Databases();
+
+    private static final ClusterNodes NODES = new ClusterNodes(DATABASES);
+
+    private String timeout = "2s";
+
+    @BeforeAll
+    static void startBoth() {
+        NODES.start(Databases.FIRST, Databases.SECOND);
+        Databases.BY_NAME.values().forEach(NODES::form);
+        Databases.BY_NAME.forEach((name, address) -> {
+            NODES.awaitUp(address);
+            NODES.cli(address, "set name " + name);
+            NODES.cli(address, "config set cluster-announce-hostname " + name + ".example.com");
+        });
+    }
+
+    @BeforeEach
+    void announceRelays() {
+        // It has no effect unless a test has taken them away.
+        NODES.cli(Databases.FIRST, "cluster addslotsrange 0 16383");
+        for (String address : Databases.BY_NAME.values()) {
+            NODES.cli(address, "config set cluster-announce-port " + port);
+            NODES.awaitReply(address, "cluster nodes", ":" + port + "@");
+            NODES.awaitUp(address);
+        }
+    }
+
+    /** Within a cluster a demoted master redirects. One that has lost its slots has nobody to name. */
+    @Override
+    void demoteFirst() {
+        NODES.cli(Databases.FIRST, "cluster delslotsrange 0 16383");
+    }
+
+    @Override
+    InetSocketAddress server(String name) {
+        return new InetSocketAddress(Databases.BY_NAME.get(name), NODES.tlsPort);
+    }
+
+    @Override
+    void startApplication(String... settings) throws IOException {
+        application.start(
+                List.of(Application.WithoutDatabase.class, ClusterNodes.AnnouncedNames.class),
+                Stream.concat(
+                                Stream.of(
+                                        "spring.data.redis.cluster.nodes=db.discovered:6379",
+                                        "spring.data.redis.timeout=" + timeout,
+                                        "spring.data.redis.ssl.bundle=db",
+                                        "spring.ssl.bundle.pem.db.truststore.certificate="
+                                                + Certificate.SERVERS
+                                                        .saveIn(folder)
+                                                        .toUri()),
+                                Stream.of(settings))
+                        .toArray(String[]::new));
+    }
+
+    @Override
+    String[] patientSettings() {
+        timeout = "60s";
+        return super.patientSettings();
+    }
+
+    @Override
+    String write() {
+        return application
+                .bean(StringRedisTemplate.class)
+                .execute(
+                        RedisScript.of("redis.call('incr', KEYS[1]); return redis.call('get', KEYS[2])", String.class),
+                        List.of("{name}n", "name"));
+    }
+
+    /** The service gives only the seeds, so without any the cluster goes on, as it does when a plain name is deleted. */
+    @Test
+    @Override
+    void aWithdrawnServiceGetsNoWritesUntilItIsBack() throws Exception {
+        startOnFirst(writerAt(FIRST, 0));
+
+        application.move(owner() + " SRV 0 0 0 .");
+        assertThat(write()).isEqualTo("first");
+        first.dropConnections();
+        awaitWritesOn("first");
+
+        application.publish(writerAt(SECOND, 0));
+        awaitWritesOn("second");
+    }
+}

@@ -1,0 +1,320 @@
+package io.github.dnsdiscovery.it;
+
+import static io.github.dnsdiscovery.it.FailoverContract.eventually;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.lettuce.core.ClientOptions.DisconnectedBehavior;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.data.redis.connection.ReactiveSubscription;
+import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.testcontainers.junit.jupiter.Container;
+import org.testcontainers.junit.jupiter.Testcontainers;
+
+/** The service gives the seeds, and the cluster its topology. */
+@Testcontainers(disabledWithoutDocker = true)
+@EnabledOnOs(value = OS.LINUX, disabledReason = "needs more loopback addresses")
+class RedisClusterTest {
+
+    private static final String[] BLUE = {"127.0.1.1", "127.0.1.2", "127.0.1.3"};
+    private static final String[] GREEN = {"127.0.2.1", "127.0.2.2"};
+    private static final String REPLICA = "127.0.1.4";
+    private static final List<String> KEYS = List.of("a", "b", "c");
+
+    /** It lies on the first master. */
+    private static final String KEY = "b";
+
+    @Container
+    static final Databases DATABASES = new Databases();
+
+    @TempDir
+    Path folder;
+
+    private final ClusterNodes nodes = new ClusterNodes(DATABASES);
+    private Application application;
+    private StringRedisTemplate redis;
+
+    static class Rejecting {
+        @Bean
+        LettuceClientOptionsBuilderCustomizer rejectWhileDisconnected() {
+            return options -> options.disconnectedBehavior(DisconnectedBehavior.REJECT_COMMANDS);
+        }
+    }
+
+    @AfterEach
+    void stop() {
+        nodes.crashAll();
+        application.close();
+    }
+
+    private void create(String... masters) {
+        nodes.start(masters);
+        nodes.form(masters);
+    }
+
+    private void paint(String colour, String... masters) {
+        nodes.awaitUp(masters);
+        nodes.cli(
+                masters[0],
+                KEYS.stream().map(key -> "set " + key + " " + colour).toArray(String[]::new));
+    }
+
+    private String[] seeds(String... addresses) {
+        return Stream.of(addresses).map(address -> "seeds A " + address).toArray(String[]::new);
+    }
+
+    private void startOn(List<String> seeds, Class<?> extra, String... settings) throws IOException {
+        application = new Application(folder, seeds(seeds.toArray(String[]::new)));
+        application.start(
+                List.of(Application.WithoutDatabase.class, extra),
+                Stream.concat(
+                                Stream.of(
+                                        "discovery.services.db.uri=dns://seeds.example.com.:" + nodes.port,
+                                        "spring.data.redis.cluster.nodes=db.discovered:6379"),
+                                Stream.of(settings))
+                        .toArray(String[]::new));
+        redis = application.bean(StringRedisTemplate.class);
+        assertThat(colours()).containsOnly("blue");
+    }
+
+    private void startOn(String... seeds) throws IOException {
+        startOn(List.of(seeds), ClusterNodes.AnnouncedNames.class);
+    }
+
+    private List<String> colours() {
+        return KEYS.stream().map(redis.opsForValue()::get).toList();
+    }
+
+    private void awaitColour(String colour) {
+        eventually().untilAsserted(() -> assertThat(colours()).containsOnly(colour));
+    }
+
+    private static <T> Future<T> inBackground(Callable<T> work) {
+        FutureTask<T> task = new FutureTask<>(work);
+        new Thread(task).start();
+        return task;
+    }
+
+    private Set<String> subscribe() {
+        Set<String> heard = ConcurrentHashMap.newKeySet();
+        application
+                .bean(ReactiveStringRedisTemplate.class)
+                .listenToChannelLater("news")
+                .block()
+                .map(ReactiveSubscription.Message::getMessage)
+                .subscribe(heard::add, closed -> {});
+        return heard;
+    }
+
+    private void awaitNewsFrom(String address, Set<String> heard) {
+        eventually().until(() -> nodes.cli(address, "publish news " + address) != null && heard.contains(address));
+    }
+
+    /** The first has then had all of its effects. */
+    private void awaitTwoRounds(String seed) {
+        nodes.awaitReply(seed, "info commandstats", "cluster|info:calls=\\([2-9]\\|[1-9][0-9]\\)");
+    }
+
+    private void addReplicaOfFirstMaster() {
+        nodes.start(REPLICA);
+        nodes.meet(REPLICA, BLUE);
+        nodes.awaitReply(REPLICA, "cluster replicate " + nodes.cli(BLUE[0], "cluster myid"), "OK");
+        paint("blue", BLUE);
+        // A replica that has copied nothing is not promoted.
+        nodes.awaitReply(REPLICA, "info replication", "master_link_status:up");
+        paint("blue", BLUE);
+        Stream.of(BLUE).forEach(master -> nodes.awaitReply(master, "cluster nodes", "slave"));
+    }
+
+    @Test
+    void commandsAndSubscriptionsFollowToAClusterThatAnnouncesNamesAndEachRunsOnce() throws Exception {
+        create(BLUE);
+        create(GREEN);
+        nodes.cli(GREEN[0], "config set cluster-announce-hostname db1.example.com");
+        nodes.cli(GREEN[1], "config set cluster-announce-hostname db2.example.com");
+        paint("blue", BLUE);
+        paint("green", GREEN);
+        startOn(BLUE);
+        Set<String> heard = subscribe();
+        AtomicBoolean over = new AtomicBoolean();
+        List<Future<Long>> callers = KEYS.stream()
+                .map(key -> inBackground(() -> {
+                    long calls = 0;
+                    for (; !over.get(); calls++) {
+                        redis.opsForValue().increment("{" + key + "}n");
+                    }
+                    return calls;
+                }))
+                .toList();
+
+        application.publish(seeds(GREEN));
+
+        awaitColour("green");
+        awaitNewsFrom(GREEN[0], heard);
+        over.set(true);
+        for (int i = 0; i < KEYS.size(); i++) {
+            String count = "incrby {" + KEYS.get(i) + "}n 0";
+            assertThat(callers.get(i).get(30, SECONDS))
+                    .isEqualTo(Long.parseLong(nodes.cli(BLUE[0], count)) + Long.parseLong(nodes.cli(GREEN[0], count)));
+        }
+        // The one that is left is redis-cli.
+        Stream.of(BLUE).forEach(old -> nodes.awaitReply(old, "info clients", "connected_clients:1\\b"));
+    }
+
+    @Test
+    void aRedirectedPopWaitsOnceInTheNewCluster() throws Exception {
+        create(BLUE);
+        create(GREEN[0]);
+        paint("blue", BLUE);
+        paint("green", GREEN[0]);
+        startOn(BLUE);
+        String slot = nodes.cli(BLUE[0], "cluster keyslot {f}queue");
+        String heir = nodes.cli(BLUE[1], "cluster myid");
+        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + heir));
+        Future<String> pop = inBackground(() -> redis.opsForList().leftPop("{f}queue", Duration.ofSeconds(50)));
+        nodes.awaitReply(BLUE[1], "info clients", "blocked_clients:1");
+        assertThat(nodes.cli(BLUE[0], "info errorstats")).contains("MOVED");
+
+        application.publish(seeds(GREEN[0]));
+
+        nodes.awaitReply(GREEN[0], "info clients", "blocked_clients:1");
+        nodes.cli(GREEN[0], "rpush {f}queue one two");
+        assertThat(pop.get(30, SECONDS)).isEqualTo("one");
+        assertThat(nodes.cli(GREEN[0], "lrange {f}queue 0 -1")).isEqualTo("two");
+    }
+
+    @Test
+    void aWriteThatACrashedClusterHasNotAnsweredIsNotSentToTheNext() throws Exception {
+        create(BLUE[0]);
+        create(GREEN[0]);
+        nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
+        paint("blue", BLUE[0]);
+        paint("green", GREEN[0]);
+        startOn(BLUE[0]);
+        nodes.cli(BLUE[0], "client pause 60000 write");
+        Future<Long> write = inBackground(() -> redis.opsForValue().increment("n"));
+        nodes.awaitReply(BLUE[0], "info clients", "blocked_clients:1");
+
+        nodes.crash(BLUE[0]);
+        application.publish(seeds(GREEN[0]));
+
+        assertThatThrownBy(() -> write.get(30, SECONDS)).rootCause().hasMessageContaining("may have run");
+        awaitColour("green");
+        assertThat(nodes.cli(GREEN[0], "exists n")).isEqualTo("0");
+    }
+
+    @Test
+    void theOnlySeedsReplicaIsPromotedAndAnotherClusterAtItsAddressGetsNoCommand() throws Exception {
+        create(BLUE);
+        addReplicaOfFirstMaster();
+        startOn(BLUE[0]);
+
+        nodes.crash(BLUE[0]);
+        Future<String> waiting = inBackground(() -> redis.opsForValue().get(KEY));
+        assertThat(waiting.get(40, SECONDS)).isEqualTo("blue");
+
+        create(BLUE[0]);
+        nodes.awaitReply(REPLICA, "cluster nodes", "noaddr");
+        nodes.awaitUp(BLUE[0]);
+        nodes.cli(BLUE[0], "config resetstat");
+        awaitTwoRounds(BLUE[0]);
+        awaitColour("blue");
+        assertThat(nodes.cli(BLUE[0], "info commandstats")).doesNotContain("cmdstat_get", "cluster|nodes");
+    }
+
+    @Test
+    void aClusterThatIsMadeAnewAtTheSameAddressesIsTaken() throws Exception {
+        String[] masters = {BLUE[0], BLUE[1]};
+        create(masters);
+        paint("blue", masters);
+        startOn(masters);
+
+        Stream.of(masters).forEach(nodes::crash);
+        create(masters);
+        paint("green", masters);
+
+        awaitColour("green");
+    }
+
+    @Test
+    void aSeedThatChangesWithinTheClusterMovesNothing() throws Exception {
+        create(BLUE);
+        paint("blue", BLUE);
+        startOn(BLUE[0]);
+        Set<String> heard = subscribe();
+        List<String> before = connections();
+
+        for (String seed : List.of(BLUE[1], BLUE[2], BLUE[1])) {
+            nodes.cli(seed, "config resetstat");
+            application.publish(seeds(seed));
+            nodes.awaitReply(seed, "info commandstats", "cluster|nodes");
+        }
+
+        awaitNewsFrom(BLUE[0], heard);
+        assertThat(colours()).containsOnly("blue");
+        assertThat(connections()).hasSize(KEYS.size() + 1).isEqualTo(before);
+    }
+
+    private List<String> connections() {
+        return Stream.of(BLUE)
+                .flatMap(node -> nodes.cli(node, "client list").lines())
+                .filter(line -> line.contains("cmd=get") || line.contains(" sub=1"))
+                .map(line -> line.substring(0, line.indexOf(" laddr")))
+                .toList();
+    }
+
+    /** The second does not know its own address. */
+    @Test
+    void aSeedIsFollowedOnlyOnceItsClusterIsUp() throws Exception {
+        create(BLUE[0]);
+        nodes.start(GREEN[0]);
+        paint("blue", BLUE[0]);
+        nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
+        startOn(BLUE[0]);
+
+        application.publish(seeds(GREEN[0]));
+        awaitTwoRounds(GREEN[0]);
+        assertThat(colours()).containsOnly("blue");
+
+        nodes.form(GREEN[0]);
+        paint("green", GREEN[0]);
+        awaitColour("green");
+    }
+
+    @Test
+    void commandsAreRejectedInAnOutageIfTheApplicationWantsThat() throws Exception {
+        create(BLUE[0]);
+        nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
+        paint("blue", BLUE[0]);
+        startOn(
+                List.of(BLUE[0]),
+                Rejecting.class,
+                "spring.data.redis.cluster.max-redirects=3",
+                "spring.data.redis.timeout=2s");
+
+        nodes.crash(BLUE[0]);
+
+        eventually()
+                .untilAsserted(() ->
+                        assertThatThrownBy(this::colours).rootCause().hasMessageContaining("Commands are rejected"));
+    }
+}
