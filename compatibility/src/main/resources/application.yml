@@ -13,6 +13,7 @@ discovery:
     mq: {uri: "srv://mq.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     stock: {uri: "srv://stock.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
     shop: {uri: "http+srv://shop.example.com/v1", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
+    seeds: {uri: "srv://seeds.example.com", resolve-addresses: true, optional: true, min-refresh: 200ms, max-refresh: 200ms}
   mongodb.service: orders
 spring:
   cloud.gateway.server.webmvc.routes:
