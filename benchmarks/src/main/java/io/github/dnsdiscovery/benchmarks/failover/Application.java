@@ -30,6 +30,7 @@ final class Application {
 
     private final boolean ours;
     private final boolean tuned;
+    private final List<String> settings;
     private final ApplicationContext context;
 
     @EnableAutoConfiguration
@@ -53,7 +54,7 @@ final class Application {
     Application(Row.Fault fault, boolean ours, boolean tuned) {
         this.ours = ours;
         this.tuned = tuned;
-        List<String> settings = new ArrayList<>(List.of(
+        this.settings = new ArrayList<>(List.of(
                 "spring.main.banner-mode=off",
                 "logging.level.root=off",
                 // With a ConnectionFactory bean, Boot makes no DataSource.
@@ -79,10 +80,13 @@ final class Application {
                 .filter(row -> ours && row.fault() == fault)
                 .forEach(row -> settings.add(
                         "discovery.services." + row.name() + ".uri=dns://" + row.host() + ":" + row.client().port));
-        this.context = new SpringApplicationBuilder(Defaults.class)
+        this.context = builder().run();
+    }
+
+    private SpringApplicationBuilder builder() {
+        return new SpringApplicationBuilder(Defaults.class)
                 .sources(tuned ? Tuning.class : Defaults.class)
-                .properties(settings.toArray(String[]::new))
-                .run();
+                .properties(settings.toArray(String[]::new));
     }
 
     private String host(Row row) {
@@ -103,6 +107,7 @@ final class Application {
                 yield () -> requireNonNull(redis.opsForValue().increment("count")) > Backends.STANDBYS_COUNT;
             }
             case RABBITMQ -> RabbitMq.call(context);
+            case CLUSTER -> RedisCluster.call(builder(), host(row), tuned);
             case GRPC -> grpcCall(row);
             case HTTP -> {
                 RestClient client = context.getBean(RestClient.Builder.class).build();

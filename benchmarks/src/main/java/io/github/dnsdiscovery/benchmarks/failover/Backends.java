@@ -34,6 +34,7 @@ final class Backends {
                     "redis-server --bind %1$s --protected-mode no --save '' --dbfilename %1$s.rdb --pidfile redis-%1$s --daemonize yes"
                             .formatted(address));
         }
+        RedisCluster.start(network, addresses(Row.Client.CLUSTER));
         for (String address : addresses(Row.Client.HTTP)) {
             network.sh("""
      echo 'pid nginx-%1$s; master_process off; events {} http { access_log off; server { listen %1$s:%2$d; return 200 %1$s; } }' >%1$s.conf
@@ -77,6 +78,7 @@ final class Backends {
             case POSTGRESQL, R2DBC -> postgres.crash(address);
             case REDIS -> network.sh("kill -9 $(cat redis-" + address + ")");
             case RABBITMQ -> RabbitMq.crash(network, address);
+            case CLUSTER -> RedisCluster.crash(network, address);
             case HTTP -> network.sh("kill -9 $(cat nginx-" + address + ")");
             case GRPC -> requireNonNull(grpc.get(address)).shutdownNow();
         }

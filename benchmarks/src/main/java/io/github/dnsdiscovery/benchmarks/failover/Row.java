@@ -21,6 +21,7 @@ record Row(Client client, Fault fault) {
         R2DBC(5432),
         REDIS(6379),
         RABBITMQ(5672),
+        CLUSTER(7000),
         GRPC(9090),
         HTTP(8080);
         final int port;
