@@ -29,8 +29,7 @@ final class ClientRows {
     /** Each setting gets a network of its own, where the JVM's resolver is the benchmark's and packets can really be dropped. */
     static void failover() throws Exception {
         String jars = JDBC
-                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres";
-                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|rabbit|amqp|spring-messaging|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson";
+                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging";
         for (String resolver : List.of("direct", "unbound")) {
             for (String ttl : List.of("5", "60")) {
                 List<String> command = new ArrayList<>(

@@ -7,21 +7,21 @@ import org.jspecify.annotations.Nullable;
 enum ClientKeys {
     FOLLOW(
             "",
-            "springdataredis(host|url|sentinelnodes)",
+            "springdataredis(host|url|sentinelnodes|clusternodes)",
+            "springr2dbcurl",
+            "springrabbitmq(host|addresses)",
             "springcloudgateway.*routesuri",
             "springhttp(serviceclient|clientservice).*baseurl"),
     MONGODB("Set discovery.mongodb.service: NAME.", "spring(data)?mongodb(uri|host|additionalhosts)"),
     HOST(
             "Bind it once, with ${discovered.NAME.host}, and its port with ${discovered.NAME.port}.",
-            "spring(mail|artemis|rabbitmq|rabbitmqstream)host"),
+            "spring(mail|artemis|rabbitmqstream)host"),
     HOSTS(
             "Bind the hosts once, with ${discovered.NAME.hosts}.",
             "springkafka.*bootstrapservers",
-            "springcassandracontactpoints",
-            "springrabbitmqaddresses"),
+            "springcassandracontactpoints"),
     URL(
             "Bind it once: write ${discovered.NAME.host}:${discovered.NAME.port} as the URL's host and port.",
-            "springr2dbcurl",
             "springldapurls",
             "spring(activemq|artemis)brokerurl",
             "springelasticsearchuris",

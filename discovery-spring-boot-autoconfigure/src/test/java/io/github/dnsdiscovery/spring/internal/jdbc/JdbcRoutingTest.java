@@ -275,7 +275,6 @@ class JdbcRoutingTest {
         spring.datasource.url=jdbc:h2:tcp://bd.discovered/x | is not declared: use one of db
         spring.datasource.type=org.h2.jdbcx.JdbcDataSource | JdbcDataSource cannot follow db.discovered
         spring.datasource.hikari.data-source-class-name=org.h2.jdbcx.JdbcDataSource | dataSourceClassName cannot follow db.discovered
-        spring.r2dbc.url=r2dbc:postgresql://db.discovered/shop | spring.r2dbc.url names db.discovered
         """)
     void whatCannotFollowIsRefusedAtStartUp(String setting, String reason) {
         runner.withPropertyValues(setting)
