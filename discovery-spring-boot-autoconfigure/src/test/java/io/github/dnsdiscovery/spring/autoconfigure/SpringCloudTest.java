@@ -275,7 +275,7 @@ class SpringCloudTest {
     @Test
     void theBalancerEjectsADeadInstanceAndSoReachesTheNextPriority() {
         zone.publish(a.records(1, 1), b.records(2, 1));
-        start();
+        start("spring.cloud.loadbalancer.retry.enabled=false");
         a.close();
         RestTemplate balanced = context.getBean(RestTemplate.class);
         assertThatThrownBy(() -> balanced.getForObject("http://Orders/", String.class))

@@ -272,7 +272,7 @@ class JdbcRoutingTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-        spring.datasource.url=jdbc:h2:tcp://bd.discovered/x | is not declared: use one of db
+        spring.datasource.url=jdbc:h2:tcp://bd.discovered/x | Declared services: db
         spring.datasource.type=org.h2.jdbcx.JdbcDataSource | JdbcDataSource cannot follow db.discovered
         spring.datasource.hikari.data-source-class-name=org.h2.jdbcx.JdbcDataSource | dataSourceClassName cannot follow db.discovered
         """)

@@ -26,8 +26,8 @@ class RedisRoutingTest {
     @CsvSource({
         "host=cache.discovered, client-type=jedis, Jedis cannot follow cache.discovered",
         "cluster.nodes=cache.discovered:1, client-type=jedis, Jedis cannot follow cache.discovered",
-        "cluster.nodes=cahce.discovered:1, client-type=lettuce, is not declared: use one of cache",
-        "host=cahce.discovered, client-type=lettuce, is not declared: use one of cache"
+        "cluster.nodes=cahce.discovered:1, client-type=lettuce, Declared services: cache",
+        "host=cahce.discovered, client-type=lettuce, Declared services: cache"
     })
     void whatCannotFollowIsRefusedAtStartUp(String hosts, String client, String reason) {
         runner.withPropertyValues("spring.data.redis." + hosts, "spring.data.redis." + client)
