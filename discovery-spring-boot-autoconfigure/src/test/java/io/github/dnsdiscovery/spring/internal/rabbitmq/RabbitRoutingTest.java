@@ -22,6 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.amqp.AmqpException;
 import org.springframework.amqp.rabbit.connection.CachingConnectionFactory;
+import org.springframework.amqp.rabbit.connection.ThreadChannelConnectionFactory;
 import org.springframework.boot.autoconfigure.amqp.ConnectionFactoryCustomizer;
 import org.springframework.boot.autoconfigure.amqp.RabbitAutoConfiguration;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -95,6 +96,14 @@ class RabbitRoutingTest {
                 .run(context -> assertThatThrownBy(context.getBean(CachingConnectionFactory.class)::createConnection)
                         .isInstanceOf(AmqpException.class));
         assertThat(greeting).succeedsWithin(30, TimeUnit.SECONDS).isEqualTo(new byte[] {'A', 'M', 'Q', 'P'});
+    }
+
+    @Test
+    void springRecoversAConnectionAndNotTheClient() {
+        ConnectionFactory client = new ConnectionFactory();
+        client.setHost("mq.discovered");
+        runner.withBean(ThreadChannelConnectionFactory.class, () -> new ThreadChannelConnectionFactory(client))
+                .run(context -> assertThat(client.isAutomaticRecoveryEnabled()).isFalse());
     }
 
     @Test
