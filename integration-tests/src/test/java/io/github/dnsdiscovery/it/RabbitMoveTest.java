@@ -304,9 +304,11 @@ class RabbitMoveTest {
         awaitMove();
     }
 
-    @Test
-    void aRequestGetsItsDirectReply() throws Exception {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRequestGetsItsReply(boolean temporaryQueue) throws Exception {
         start("template.reply-timeout=60s");
+        template.setUseTemporaryReplyQueues(temporaryQueue);
         Future<Object> reply = inBackground(() -> template.convertSendAndReceive(queue, "?"));
         GetResponse request = eventually().until(() -> first.basicGet(queue, true), got -> got != null);
 

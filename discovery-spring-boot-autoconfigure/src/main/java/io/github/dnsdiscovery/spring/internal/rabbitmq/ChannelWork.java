@@ -41,8 +41,9 @@ final class ChannelWork {
             return (flags & 2) == 0;
         }
 
+        /** The second is how a template consumes from a temporary reply queue: exclusively, and without acknowledgements. */
         boolean isForReplies() {
-            return queue.equals("amq.rabbitmq.reply-to");
+            return queue.equals("amq.rabbitmq.reply-to") || (queue.startsWith("amq.gen-") && (flags & 6) == 6);
         }
     }
 
@@ -54,7 +55,7 @@ final class ChannelWork {
     /** When the open transaction or the wait for confirms began, or the last confirm came. */
     final Moment advanced = new Moment();
 
-    /** When a request was sent whose direct reply has not come. */
+    /** When a request was sent whose reply has not come. */
     final Moment requested = new Moment();
 
     boolean calling;
@@ -184,6 +185,7 @@ final class ChannelWork {
         subscriptions.remove(tag);
         cancelledByUs.remove(tag);
         ending.remove(tag);
+        requested.clear();
     }
 
     private static void settle(NavigableSet<Long> open, long tag, boolean multiple) {
