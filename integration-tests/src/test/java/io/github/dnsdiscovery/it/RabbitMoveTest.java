@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.Connection;
+import com.rabbitmq.client.DefaultConsumer;
 import com.rabbitmq.client.GetResponse;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -35,8 +36,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.amqp.AmqpException;
 import org.springframework.amqp.core.AcknowledgeMode;
+import org.springframework.amqp.core.QueueBuilder;
 import org.springframework.amqp.rabbit.connection.CachingConnectionFactory;
 import org.springframework.amqp.rabbit.connection.CorrelationData;
+import org.springframework.amqp.rabbit.core.RabbitAdmin;
 import org.springframework.amqp.rabbit.core.RabbitTemplate;
 import org.springframework.amqp.rabbit.listener.AbstractMessageListenerContainer;
 import org.springframework.amqp.rabbit.listener.DirectMessageListenerContainer;
@@ -237,6 +240,48 @@ class RabbitMoveTest {
         assertThat(handled)
                 .containsExactly("before@first", "meanwhile@first", "slow@first", "prefetched@first", "after@second");
         assertThat(takeAll(first)).containsExactly("stays");
+    }
+
+    private String declareAutoDeleteQueue() {
+        String name = queue + "-auto";
+        RabbitAdmin admin = application.bean(RabbitAdmin.class);
+        admin.setRedeclareManualDeclarations(true);
+        admin.declareQueue(QueueBuilder.nonDurable(name).autoDelete().build());
+        return name;
+    }
+
+    @Test
+    void anAutoDeleteQueueMissesNothingWhileASlowListenerDelaysTheMove() throws Exception {
+        start();
+        String autoDelete = declareAutoDeleteQueue();
+        listen("simple", AcknowledgeMode.AUTO, autoDelete);
+        listen("simple", AcknowledgeMode.AUTO, queue);
+        template.convertAndSend(autoDelete, "before");
+        template.convertAndSend(queue, "slow");
+        begun.get(30, SECONDS);
+        eventually().until(() -> handled.contains("before@first"));
+
+        move();
+        eventually().until(() -> first.consumerCount(queue) == 0);
+        template.convertAndSend(autoDelete, "meanwhile");
+
+        eventually().until(() -> handled.contains("meanwhile@first"));
+        mayFinish.complete(true);
+        awaitMove();
+    }
+
+    @Test
+    void anAutoDeleteQueueIsDeclaredOnTheNewBrokerBeforeItsListenerIsBack() throws Exception {
+        start();
+        String autoDelete = declareAutoDeleteQueue();
+        Channel neverBack = template.getConnectionFactory().createConnection().createChannel(false);
+        neverBack.basicConsume(autoDelete, new DefaultConsumer(neverBack));
+
+        move();
+
+        eventually()
+                .ignoreException(IOException.class)
+                .until(() -> second.getConnection().createChannel().consumerCount(autoDelete) == 0);
     }
 
     @Test

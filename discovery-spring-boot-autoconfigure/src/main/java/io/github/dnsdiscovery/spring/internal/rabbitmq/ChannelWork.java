@@ -16,15 +16,16 @@ import org.jspecify.annotations.Nullable;
 final class ChannelWork {
     // A method's class and number.
     static final int PUBLISH = 60 << 16 | 40;
+    static final int DELIVER = 60 << 16 | 60;
+    static final int ACK = 60 << 16 | 80;
+    private static final int DECLARE = 50 << 16 | 10;
     private static final int CONSUME = 60 << 16 | 20;
     private static final int CONSUME_OK = 60 << 16 | 21;
     private static final int CANCEL = 60 << 16 | 30;
     private static final int CANCEL_OK = 60 << 16 | 31;
     private static final int RETURN = 60 << 16 | 50;
-    private static final int DELIVER = 60 << 16 | 60;
     private static final int GET = 60 << 16 | 70;
     private static final int GET_OK = 60 << 16 | 71;
-    private static final int ACK = 60 << 16 | 80;
     private static final int REJECT = 60 << 16 | 90;
     private static final int RECOVER = 60 << 16 | 110;
     private static final int NACK = 60 << 16 | 120;
@@ -36,7 +37,7 @@ final class ChannelWork {
     /** Nothing shows when a message that needs no acknowledgement has been handled. It gets what a container's stop gives it. */
     private static final Duration UNACKNOWLEDGED_GRACE = Duration.ofSeconds(5);
 
-    private record Subscription(String queue, byte flags, String arguments) {
+    private record Subscription(String queue, byte flags, String arguments, boolean autoDelete) {
         boolean needsAck() {
             return (flags & 2) == 0;
         }
@@ -62,6 +63,7 @@ final class ChannelWork {
     boolean paused;
 
     private final int number;
+    private final Set<String> autoDeleteQueues;
     private final Map<String, Subscription> subscriptions = new HashMap<>();
     private final Set<String> cancelledByUs = new HashSet<>();
     private final Set<String> cancelling = new HashSet<>();
@@ -74,8 +76,9 @@ final class ChannelWork {
     private long nextConfirm;
     private long contentLeft;
 
-    ChannelWork(int number) {
+    ChannelWork(int number, Set<String> autoDeleteQueues) {
         this.number = number;
+        this.autoDeleteQueues = autoDeleteQueues;
     }
 
     void sent(int method, Frame frame) {
@@ -118,11 +121,20 @@ final class ChannelWork {
     private void call(int method, Frame frame) {
         calling = true;
         switch (method) {
+            case DECLARE -> {
+                frame.payload().getShort();
+                String queue = frame.string();
+                // Auto-delete and not passive: the client sets both when it only looks for a queue.
+                if ((frame.payload().get() & 9) == 8) {
+                    autoDeleteQueues.add(queue);
+                }
+            }
             case CONSUME -> {
                 frame.payload().getShort();
                 String queue = frame.string();
                 var unusedTag = frame.string();
-                starting = new Subscription(queue, frame.payload().get(), frame.rest());
+                boolean autoDelete = autoDeleteQueues.remove(queue) || queue.startsWith("amq.gen-");
+                starting = new Subscription(queue, frame.payload().get(), frame.rest(), autoDelete);
             }
             case GET -> getNeedsAck = (frame.payload().get(frame.payload().limit() - 1) & 1) == 0;
             case CANCEL -> ending.add(frame.string());
@@ -218,6 +230,11 @@ final class ChannelWork {
 
     boolean hasSubscriptions() {
         return !subscriptions.isEmpty();
+    }
+
+    /** The broker deletes such a queue, with its messages, when its last consumer is paused. */
+    boolean keepsQueueAlive() {
+        return subscriptions.values().stream().anyMatch(Subscription::autoDelete);
     }
 
     boolean isHandling() {

@@ -3,8 +3,10 @@ package io.github.dnsdiscovery.spring.internal.rabbitmq;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
@@ -37,7 +39,12 @@ final class ConnectionWork {
     }
 
     private final Map<Integer, ChannelWork> channels = new HashMap<>();
+
+    /** Those that were declared here and have no consumer yet. Their first one is enough to keep them. */
+    private final Set<String> autoDeleteQueues = new HashSet<>();
+
     private final Moment traffic = new Moment();
+    private final Moment callersTraffic = new Moment();
     private final Moment firstUnansweredPublish = new Moment();
     private final Moment lastOfStream = new Moment();
     private Phase phase = Phase.CONNECTED;
@@ -66,12 +73,12 @@ final class ConnectionWork {
         if (method == ChannelWork.PUBLISH) {
             published();
         }
-        changed();
+        changed(method != ChannelWork.ACK);
         return true;
     }
 
     private ChannelWork channel(Frame frame) {
-        return channels.computeIfAbsent(frame.channel(), ChannelWork::new);
+        return channels.computeIfAbsent(frame.channel(), number -> new ChannelWork(number, autoDeleteQueues));
     }
 
     private void published() {
@@ -92,8 +99,8 @@ final class ConnectionWork {
             channels.values().forEach(channel -> channel.calling = false);
             return true;
         }
-        changed();
         int method = frame.type() == Frame.METHOD ? frame.payload().getInt() : 0;
+        changed(method != 0 && method != ChannelWork.DELIVER);
         switch (method) {
             case 0 -> {}
             case START -> phase = phase == Phase.CONNECTED ? Phase.GREETED : phase;
@@ -108,7 +115,10 @@ final class ConnectionWork {
         return true;
     }
 
-    private void changed() {
+    private void changed(boolean byCaller) {
+        if (byCaller) {
+            callersTraffic.mark();
+        }
         traffic.mark();
         notifyAll();
     }
@@ -153,6 +163,10 @@ final class ConnectionWork {
 
     synchronized boolean isQuiet() {
         return !traffic.isWithin(QUIET);
+    }
+
+    synchronized boolean isQuietButForDeliveries() {
+        return !callersTraffic.isWithin(QUIET);
     }
 
     /** Whether a message followed the request to close, which the client allows and the broker discards. */

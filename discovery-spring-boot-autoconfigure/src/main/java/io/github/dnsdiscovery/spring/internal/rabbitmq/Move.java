@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
 import com.rabbitmq.client.AMQP;
+import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.Connection;
 import io.github.dnsdiscovery.spring.internal.rabbitmq.ConnectionWork.Phase;
 import java.io.IOException;
@@ -13,8 +14,10 @@ import java.util.Properties;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.amqp.AmqpException;
 import org.springframework.amqp.rabbit.connection.AbstractConnectionFactory;
 import org.springframework.amqp.rabbit.connection.CachingConnectionFactory;
+import org.springframework.amqp.rabbit.core.RabbitTemplate;
 
 /**
  * Closes one connection at a moment when nothing is under way on it; Spring then connects and consumes again as after any
@@ -25,7 +28,7 @@ final class Move {
     /** The longest that callers are held up in one try. */
     private static final Duration HOLD = Duration.ofSeconds(1);
 
-    /** A channel that had no delivery for so long is paused last, since that deletes an auto-delete queue. */
+    /** A channel that had no delivery for so long is paused last, since its queue may be an auto-delete one that was declared elsewhere. */
     private static final Duration IDLE = Duration.ofSeconds(10);
 
     private static final Duration NO_LIMIT = Duration.ofNanos(Long.MAX_VALUE);
@@ -79,12 +82,13 @@ final class Move {
         work.await(limit, condition);
     }
 
-    /** Nobody is held up for the sake of a long transaction, a late confirm or a slow reply. */
+    /** Nobody is held up for the sake of a long transaction, a late confirm, a slow reply or a listener that must go on. */
     private boolean mayBegin() {
         return work.phase() == Phase.OPEN
                 && !work.isBlocked()
                 && !work.any(channel -> (channel.isPublishing() && channel.advanced.isOlderThan(HOLD))
-                        || (channel.requested.isOlderThan(HOLD) && awaitsReply(channel)));
+                        || (channel.requested.isOlderThan(HOLD) && awaitsReply(channel))
+                        || (channel.keepsQueueAlive() && channel.isHandling() && !isOverdue()));
     }
 
     /** A channel may be lent for good, and requests may follow each other without a pause. These delay a move only so long. */
@@ -96,12 +100,19 @@ final class Move {
         return channel.requested.isWithin(patience) && !isOverdue();
     }
 
+    /** One that keeps its queue alive is paused just before the close, or last of all if it never catches up. */
+    private boolean mayPause(ChannelWork channel) {
+        return !channel.keepsQueueAlive()
+                || (isOverdue() && !work.any(other -> other.isHandling() && !other.keepsQueueAlive()));
+    }
+
     private boolean finishDeliveries() throws IOException, InterruptedException {
-        socket.pauseOnly(channel -> channel.paused || channel.isHandling() || channel.delivered.isWithin(IDLE));
+        socket.pauseOnly(channel ->
+                channel.paused || (mayPause(channel) && (channel.isHandling() || channel.delivered.isWithin(IDLE))));
         if (work.await(HOLD, () -> !work.any(ChannelWork::isHandling))) {
             return true;
         }
-        slow.addAll(work.channels(ChannelWork::isHandling));
+        slow.addAll(work.channels(channel -> channel.isHandling() && mayPause(channel)));
         socket.pauseOnly(slow::contains);
         Moment paused = new Moment();
         paused.mark();
@@ -143,6 +154,9 @@ final class Move {
                     }
                 };
                 var unused = caching.getCacheProperties();
+                if (tried && work.phase() == Phase.CLOSED && work.any(ChannelWork::keepsQueueAlive)) {
+                    reconnect(caching);
+                }
             }
         }
         if (!tried) {
@@ -150,10 +164,19 @@ final class Move {
         }
     }
 
+    /** The queue is declared with the next connection, and misses every message until then. A container may take 10 s to make one. */
+    private static void reconnect(CachingConnectionFactory factory) {
+        try {
+            var unused = new RabbitTemplate(factory).execute(Channel::isOpen);
+        } catch (AmqpException notNow) {
+            // The container tries again, and reports it.
+        }
+    }
+
     private void closeIfIdle(@Nullable CachingConnectionFactory owner) {
         tried = true;
         try {
-            boolean idle = work.await(HOLD, this::isIdle) && (owner == null || !hasLentChannel(owner));
+            boolean idle = work.await(HOLD, this::callersAreDone) && (owner == null || !hasLentChannel(owner));
             if (idle || isOverdue()) {
                 socket.pauseOnly(channel -> true);
                 if (work.await(HOLD, this::isIdle) || (isOverdue() && isSettled())) {
@@ -171,8 +194,14 @@ final class Move {
         return !work.isBlocked() && !work.any(channel -> channel.isHandling() || channel.isPublishing());
     }
 
+    private boolean callersAreDone() {
+        return work.isQuietButForDeliveries()
+                && isSettled()
+                && !work.any(channel -> channel.calling || awaitsReply(channel));
+    }
+
     private boolean isIdle() {
-        return work.isQuiet() && isSettled() && !work.any(channel -> channel.calling || awaitsReply(channel));
+        return work.isQuiet() && callersAreDone();
     }
 
     private boolean hasLentChannel(CachingConnectionFactory owner) {

@@ -11,6 +11,8 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The orders of frames that a real broker gives only by chance. The client's own classes write them, and they arrive byte by byte. */
 class ConnectionWorkTest {
@@ -102,6 +104,19 @@ class ConnectionWorkTest {
         assertThat(work.any(ChannelWork::isHandling)).isTrue();
         send(new AMQP.Basic.Nack.Builder().deliveryTag(2).multiple().build());
         assertThat(work.any(ChannelWork::isHandling)).isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aQueueIsKnownToBeAutoDeleteUnlessItWasOnlyLookedFor(boolean passive) throws IOException {
+        send(new AMQP.Queue.Declare.Builder()
+                .queue("news")
+                .passive(passive)
+                .autoDelete()
+                .build());
+        send(consume.queue("news").build());
+        receive(new AMQP.Basic.ConsumeOk.Builder().consumerTag("other").build());
+        assertThat(work.any(ChannelWork::keepsQueueAlive)).isEqualTo(!passive);
     }
 
     @Test
