@@ -2,6 +2,8 @@ package io.github.dnsdiscovery.it;
 
 import static io.github.dnsdiscovery.it.FailoverContract.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -20,6 +22,7 @@ import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
@@ -363,6 +366,38 @@ class RabbitMoveTest {
 
         assertThat(reply.get(30, SECONDS)).isEqualTo("!");
         awaitMove();
+    }
+
+    @Test
+    void requestsThatOverlapGetTheirRepliesFromANamedQueue() throws Exception {
+        start("template.reply-timeout=60s");
+        template.setReplyAddress(other);
+        listen("simple", AcknowledgeMode.AUTO, other, template);
+        for (Channel broker : List.of(first, second)) {
+            byte[] name = Brokers.nameOf(broker.getConnection()).getBytes(UTF_8);
+            Executor later = CompletableFuture.delayedExecutor(200, MILLISECONDS);
+            broker.basicConsume(
+                    queue,
+                    true,
+                    (tag, request) -> later.execute(new FutureTask<>(() -> {
+                        broker.basicPublish("", other, request.getProperties(), name);
+                        return true;
+                    })),
+                    tag -> {});
+        }
+        List<Future<Boolean>> callers = Stream.generate(() -> inBackground(() -> {
+                    while (requireNonNull(template.convertSendAndReceive(queue, "?")).equals("first")) {
+                        begun.complete(true);
+                    }
+                    return true;
+                }))
+                .limit(3)
+                .toList();
+        begun.get(30, SECONDS);
+
+        move();
+
+        assertThat(callers).allSatisfy(caller -> assertThat(caller).succeedsWithin(25, SECONDS));
     }
 
     @Test

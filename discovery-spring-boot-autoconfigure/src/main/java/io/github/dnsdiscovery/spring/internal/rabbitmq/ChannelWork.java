@@ -34,6 +34,8 @@ final class ChannelWork {
     private static final int TX_COMMIT_OK = 90 << 16 | 21;
     private static final int TX_ROLLBACK_OK = 90 << 16 | 31;
 
+    private static final int HAS_REPLY_TO = 1 << 9;
+
     /** Nothing shows when a message that needs no acknowledgement has been handled. It gets what a container's stop gives it. */
     private static final Duration UNACKNOWLEDGED_GRACE = Duration.ofSeconds(5);
 
@@ -58,6 +60,9 @@ final class ChannelWork {
 
     /** When a request was sent whose reply has not come. */
     final Moment requested = new Moment();
+
+    /** When a message was sent that names any queue for its reply. */
+    final Moment asked = new Moment();
 
     boolean calling;
     boolean paused;
@@ -95,9 +100,14 @@ final class ChannelWork {
     }
 
     void sentContent(Frame frame) {
-        contentLeft = frame.type() == Frame.HEADER
-                ? frame.payload().getLong(4)
-                : contentLeft - frame.payload().remaining();
+        if (frame.type() == Frame.HEADER) {
+            contentLeft = frame.payload().getLong(4);
+            if ((frame.payload().getShort(12) & HAS_REPLY_TO) != 0) {
+                asked.mark();
+            }
+        } else {
+            contentLeft -= frame.payload().remaining();
+        }
     }
 
     private void publish() {

@@ -176,7 +176,7 @@ final class Move {
     private void closeIfIdle(@Nullable CachingConnectionFactory owner) {
         tried = true;
         try {
-            boolean idle = work.await(HOLD, this::callersAreDone) && (owner == null || !hasLentChannel(owner));
+            boolean idle = work.await(HOLD, this::callersAreDone) && (owner == null || getsChannelsBack(owner));
             if (idle || isOverdue()) {
                 socket.pauseOnly(channel -> true);
                 if (work.await(HOLD, this::isIdle) || (isOverdue() && isSettled())) {
@@ -202,6 +202,15 @@ final class Move {
 
     private boolean isIdle() {
         return work.isQuiet() && callersAreDone();
+    }
+
+    /** A caller keeps its channel while it waits for a reply, which a paused listener may have to bring. */
+    private boolean getsChannelsBack(CachingConnectionFactory owner) throws IOException, InterruptedException {
+        if (hasLentChannel(owner) && work.any(channel -> channel.asked.isWithin(HOLD.multipliedBy(2)))) {
+            socket.pauseOnly(channel -> false);
+            work.await(HOLD, () -> !hasLentChannel(owner));
+        }
+        return !hasLentChannel(owner);
     }
 
     private boolean hasLentChannel(CachingConnectionFactory owner) {
