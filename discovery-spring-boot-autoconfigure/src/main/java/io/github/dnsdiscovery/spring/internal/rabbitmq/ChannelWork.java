@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.HashMap;
@@ -194,8 +192,8 @@ final class ChannelWork {
 
     private void answer(int method, Frame frame) {
         calling = false;
-        if (method == CONSUME_OK) {
-            subscriptions.put(frame.string(), requireNonNull(starting));
+        if (method == CONSUME_OK && starting != null) {
+            subscriptions.put(frame.string(), starting);
         } else if (method == GET_OK && getNeedsAck) {
             unacked.add(frame.payload().getLong());
         } else if (method == TX_COMMIT_OK || method == TX_ROLLBACK_OK) {

@@ -120,6 +120,14 @@ class ConnectionWorkTest {
     }
 
     @Test
+    void aLateAnswerOnAChannelThatTheClientGaveUpDoesNotBreakTheConnection() throws IOException {
+        Method late = new AMQP.Basic.ConsumeOk.Builder().consumerTag("late").build();
+        send(consume.build());
+        send(new AMQP.Channel.Close.Builder().build());
+        assertThat(receive(late)).isEqualTo(bytesOf(late));
+    }
+
+    @Test
     void aMessageAfterTheRequestToCloseIsKnownToBeLost() throws IOException {
         send(new AMQP.Connection.Close.Builder().build());
         assertThat(work.hasLostMessage()).isFalse();
