@@ -386,7 +386,8 @@ class RabbitMoveTest {
                     tag -> {});
         }
         List<Future<Boolean>> callers = Stream.generate(() -> inBackground(() -> {
-                    while (requireNonNull(template.convertSendAndReceive(queue, "?")).equals("first")) {
+                    while (requireNonNull(template.convertSendAndReceive(queue, "?"))
+                            .equals("first")) {
                         begun.complete(true);
                     }
                     return true;
