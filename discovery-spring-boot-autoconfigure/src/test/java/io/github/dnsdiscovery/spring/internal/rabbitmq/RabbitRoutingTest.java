@@ -53,7 +53,7 @@ class RabbitRoutingTest {
             value = {
                 "addresses=mq.discovered,spare.example.com | further addresses cannot follow mq.discovered",
                 "addresses=spare.example.com,mq.discovered | further addresses cannot follow mq.discovered",
-                "host=qm.discovered | is not declared: use one of mq"
+                "host=qm.discovered | names qm.discovered, and no such service is declared"
             })
     void hostsThatCannotBeFollowedAreRefusedAtStartUp(String hosts, String reason) {
         runner.withPropertyValues("spring.rabbitmq." + hosts)
