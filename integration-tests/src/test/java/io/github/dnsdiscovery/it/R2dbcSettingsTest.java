@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.r2dbc.pool.ConnectionPool;
 import io.r2dbc.pool.ConnectionPoolConfiguration;
@@ -29,6 +30,7 @@ import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Scope;
 import org.springframework.context.annotation.ScopedProxyMode;
+import org.springframework.core.NestedExceptionUtils;
 import reactor.core.publisher.Mono;
 
 /** What start-up makes of R2DBC's settings. It needs the drivers, and no server. */
@@ -105,7 +107,7 @@ class R2dbcSettingsTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-        r2dbc:postgresql://app:s3cret@bd.discovered/shop | is not declared: use one of db
+        r2dbc:postgresql://app:s3cret@bd.discovered/shop | no such service is declared
         r2dbcs:proxy:postgresql://app:s3cret@db.discovered/shop | it would check the address
         r2dbc:mariadb://app:s3cret@db.discovered/shop?sslMode=trust | cannot follow db.discovered. With TLS
         r2dbc:mariadb:sequential://app:s3cret@db.discovered/shop | no haMode
@@ -113,8 +115,7 @@ class R2dbcSettingsTest {
         r2dbc:proxy:pool:postgresql://app:s3cret@db.discovered/shop | Put the pool first
         """)
     void whatCannotFollowIsRefused(String url, String reason) {
-        assertThatThrownBy(() -> start(url))
-                .rootCause()
+        assertThat(NestedExceptionUtils.getMostSpecificCause(catchThrowable(() -> start(url))))
                 .hasMessageContaining(reason)
                 .hasMessageNotContaining("s3cret");
     }
