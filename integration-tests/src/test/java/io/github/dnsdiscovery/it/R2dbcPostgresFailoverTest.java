@@ -10,6 +10,7 @@ import io.r2dbc.postgresql.api.PostgresqlConnection;
 import io.r2dbc.postgresql.api.PostgresqlResult;
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.Option;
+import io.r2dbc.spi.Result;
 import io.r2dbc.spi.Wrapped;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -30,11 +31,14 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
 import org.springframework.boot.r2dbc.autoconfigure.ConnectionFactoryOptionsBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
+import org.springframework.r2dbc.connection.DelegatingConnectionFactory;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** PostgreSQL's driver under Boot's pool. */
@@ -50,6 +54,21 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         ConnectionFactoryOptionsBuilderCustomizer password() {
             return options ->
                     options.option(Option.valueOf("password"), Mono.error(new ConnectException("The vault refused")));
+        }
+    }
+
+    static class SetsUpEachSession {
+        @Bean
+        ConnectionFactoryDecorator tenant() {
+            return given -> new DelegatingConnectionFactory(given) {
+                @Override
+                public Mono<? extends Connection> create() {
+                    return super.create()
+                            .delayUntil(made -> Flux.from(made.createStatement("set search_path = tenant, public")
+                                            .execute())
+                                    .flatMap(Result::getRowsUpdated));
+                }
+            };
         }
     }
 
@@ -116,6 +135,23 @@ psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
         moveToSecond();
         eventually().until(() -> sessionsOnFirst() == 0);
 
+        assertThat(write()).isEqualTo("second");
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"BOOT", "OBSERVED"})
+    void whatAWrapperSetsOnEachSessionHoldsThroughAMove(Pooling chosen) throws Exception {
+        pooling = chosen;
+        sources = List.of(Application.WithoutDatabase.class, SetsUpEachSession.class);
+        startOnFirst(records(0, 0, "first", FIRST));
+
+        moveToSecond();
+
+        eventually().until(() -> {
+            assertThat(query("show search_path").block()).startsWith("tenant");
+            return sessionsOnFirst() == 0;
+        });
+        assertThat(query("show search_path").block()).startsWith("tenant");
         assertThat(write()).isEqualTo("second");
     }
 

@@ -4,12 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.Lifecycle;
+import io.r2dbc.spi.R2dbcNonTransientResourceException;
 import io.r2dbc.spi.Statement;
 import io.r2dbc.spi.ValidationDepth;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -24,12 +26,17 @@ final class RoutedConnection implements InvocationHandler {
         CLOSED
     }
 
+    private static final Pattern SETS_UP = Pattern.compile("create|set");
+
     private final Mono<Session> replacements;
     private final Duration createTime;
     private final AtomicBoolean pooled;
     private volatile Session session;
     private volatile State state = State.NEW;
     private @Nullable Mono<Void> replacing;
+
+    /** A wrapper beneath the pool has set it up, say with a schema or role. Only the pool can have that done again. */
+    private volatile boolean setUp;
 
     private RoutedConnection(Session first, Mono<Session> replacements, Duration createTime, AtomicBoolean pooled) {
         this.session = first;
@@ -47,9 +54,12 @@ final class RoutedConnection implements InvocationHandler {
     @Override
     public @Nullable Object invoke(Object self, Method method, Object @Nullable [] arguments) throws Throwable {
         Object first = arguments == null ? null : arguments[0];
+        if (state == State.NEW && SETS_UP.matcher(method.getName()).lookingAt()) {
+            setUp = true;
+        }
         return switch (method.getName()) {
             case "postAllocate" -> lend();
-            case "preRelease" -> driversOwn(false).doOnSuccess(done -> takeBack());
+            case "preRelease" -> driversOwn(false).then(Mono.fromRunnable(this::takeBack));
             case "close" -> Mono.defer(() -> enter(State.CLOSED).close());
             case "validate" -> Mono.defer(() -> validate((ValidationDepth) requireNonNull(first)));
             case "unwrap" -> Proxies.unwrap(self, session.connection(), (Class<?>) first);
@@ -89,7 +99,7 @@ final class RoutedConnection implements InvocationHandler {
         Session old = enter(State.BEING_LENT);
         pooled.set(true);
         return Mono.defer(() -> old.leaving.isDone() ? Mono.just(false) : validate(ValidationDepth.LOCAL))
-                .flatMap(fit -> fit ? Mono.empty() : replace(old))
+                .flatMap(fit -> fit || setUp ? Mono.empty() : replace(old))
                 .then(driversOwn(true))
                 .doOnSuccess(done -> finishLending());
     }
@@ -130,6 +140,11 @@ final class RoutedConnection implements InvocationHandler {
     private void takeBack() {
         // Some commands get no reply, and nobody waits for one now.
         enter(State.RETURNED).lease.setWaiting(false);
+        if (setUp && session.leaving.isDone()) {
+            session.retire();
+            // The pool then discards it. No caller sees this, as one would a failed validation.
+            throw new R2dbcNonTransientResourceException("The server at " + session.route + " has left");
+        }
         retireIfIdle();
     }
 
@@ -137,7 +152,7 @@ final class RoutedConnection implements InvocationHandler {
         Session idle;
         synchronized (this) {
             idle = session;
-            if (!idle.leaving.isDone() || !(state == State.RETURNED || (state == State.NEW && pooled.get()))) {
+            if (setUp || !idle.leaving.isDone() || !(state == State.RETURNED || (state == State.NEW && pooled.get()))) {
                 return;
             }
         }
