@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.lettuce.core.ClientOptions.DisconnectedBehavior;
+import io.lettuce.core.cluster.RedisClusterClient;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.redis.connection.ReactiveSubscription;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
 import org.springframework.data.redis.core.StringRedisTemplate;
 import org.testcontainers.junit.jupiter.Container;
@@ -42,6 +44,9 @@ class RedisClusterTest {
 
     /** It lies on the first master. */
     private static final String KEY = "b";
+
+    /** Lettuce names the connections on which it reads a topology. */
+    private static final String REFRESH = "client|setname";
 
     @Container
     static final Databases DATABASES = new Databases();
@@ -238,7 +243,7 @@ class RedisClusterTest {
         nodes.cli(BLUE[0], "config resetstat");
         awaitTwoRounds(BLUE[0]);
         awaitColour("blue");
-        assertThat(nodes.cli(BLUE[0], "info commandstats")).doesNotContain("cmdstat_get", "cluster|nodes");
+        assertThat(nodes.cli(BLUE[0], "info commandstats")).doesNotContain("cmdstat_get", REFRESH);
     }
 
     @Test
@@ -266,7 +271,7 @@ class RedisClusterTest {
         for (String seed : List.of(BLUE[1], BLUE[2], BLUE[1])) {
             nodes.cli(seed, "config resetstat");
             application.publish(seeds(seed));
-            nodes.awaitReply(seed, "info commandstats", "cluster|nodes");
+            nodes.awaitReply(seed, "info commandstats", REFRESH);
         }
 
         awaitNewsFrom(BLUE[0], heard);
@@ -298,6 +303,58 @@ class RedisClusterTest {
         nodes.form(GREEN[0]);
         paint("green", GREEN[0]);
         awaitColour("green");
+    }
+
+    @Test
+    void aSeedWithoutSlotsIsNotFollowedThoughAnAclHidesItsState() throws Exception {
+        create(BLUE[0]);
+        nodes.start(GREEN[0]);
+        paint("blue", BLUE[0]);
+        for (String node : List.of(BLUE[0], GREEN[0])) {
+            nodes.cli(
+                    node,
+                    "config set cluster-announce-ip " + node,
+                    "acl setuser app on '>pw' allkeys +@read +@connection +info '+cluster|nodes'");
+        }
+        startOn(
+                List.of(BLUE[0]),
+                ClusterNodes.AnnouncedNames.class,
+                "spring.data.redis.username=app",
+                "spring.data.redis.password=pw");
+
+        application.publish(seeds(GREEN[0]));
+        nodes.awaitReply(GREEN[0], "info commandstats", "cluster|nodes:calls=[2-9]");
+        assertThat(colours()).containsOnly("blue");
+
+        nodes.form(GREEN[0]);
+        paint("green", GREEN[0]);
+        awaitColour("green");
+    }
+
+    @Test
+    void aReplicaThatHasCopiedNothingGetsNoReads() throws Exception {
+        create(BLUE);
+        paint("blue", BLUE);
+        nodes.cli(BLUE[0], "config set repl-diskless-sync-delay 600");
+        startOn(
+                List.of(BLUE[0]),
+                ClusterNodes.AnnouncedNames.class,
+                "spring.data.redis.lettuce.read-from=replica-preferred");
+        nodes.start(REPLICA);
+        nodes.meet(REPLICA, BLUE);
+        nodes.awaitReply(REPLICA, "cluster replicate " + nodes.cli(BLUE[0], "cluster myid"), "OK");
+        Stream.of(BLUE).forEach(master -> nodes.awaitReply(master, "cluster nodes", "slave"));
+        // It cannot answer a refresh, so the seed's word stands.
+        nodes.cli(REPLICA, "acl setuser default -info");
+        RedisClusterClient client = (RedisClusterClient)
+                application.bean(LettuceConnectionFactory.class).getNativeClient();
+
+        application.publish(seeds(BLUE[1]));
+
+        eventually().until(() -> client.getPartitions().size() > BLUE.length);
+        for (int i = 0; i < 100; i++) {
+            assertThat(colours()).containsOnly("blue");
+        }
     }
 
     @Test

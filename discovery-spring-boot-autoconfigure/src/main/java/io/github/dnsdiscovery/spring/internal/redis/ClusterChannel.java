@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Route;
+import io.lettuce.core.cluster.SlotHash;
+import io.lettuce.core.cluster.models.partitions.ClusterPartitionParser;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
 import io.lettuce.core.codec.StringCodec;
@@ -19,6 +21,8 @@ import io.lettuce.core.pubsub.PubSubEndpoint;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What a channel in a cluster adds: it learns which node it has reached, and leaves when the topology says so, not DNS. */
@@ -30,6 +34,9 @@ final class ClusterChannel {
 
     private static final long TICK_MILLIS = 1000;
     private static final int TICKS_OF_A_STALL = 3;
+
+    /** In the reply to {@code CLUSTER MYID} or {@code CLUSTER NODES}. */
+    private static final Pattern OWN_ID = Pattern.compile("(?m)^(\\w+)(?:$| \\S+ myself)");
 
     private final ClusterFollower cluster;
     private final RoutedChannel channel;
@@ -106,13 +113,15 @@ final class ClusterChannel {
         if (admitted || topology == null) {
             return List.of(greeting);
         }
-        AsyncCommand<String, String, String> myId = ask("MYID");
-        AsyncCommand<String, String, String> last = isSeed() ? ask("INFO") : myId;
+        AsyncCommand<String, String, String> who = ask(isSeed() ? "NODES" : "MYID");
+        AsyncCommand<String, String, String> last = isSeed() ? ask("INFO") : who;
         last.whenComplete((reply, failure) -> {
             greeted = true;
-            // An ACL may deny either question, and the node is then taken for the one that was expected.
-            boolean down = isSeed() && reply != null && reply.contains("cluster_state:fail");
-            String said = myId.isCompletedExceptionally() ? id : myId.getNow(null);
+            // An ACL may deny all but NODES, which Lettuce needs. A node is then taken for the one that was expected.
+            String answer = who.isCompletedExceptionally() ? "" : who.getNow("");
+            boolean down = isSeed() && (reply != null ? reply.contains("cluster_state:fail") : lacksSlots(answer));
+            Matcher own = OWN_ID.matcher(answer);
+            String said = own.find() ? own.group(1) : id;
             if (closed) {
                 return;
             } else if ((said != null && !admits(said, topology)) || down) {
@@ -124,7 +133,15 @@ final class ClusterChannel {
                 greeting.complete();
             }
         });
-        return isSeed() ? List.of(copy(greeting), myId, last) : List.of(copy(greeting), myId);
+        return isSeed() ? List.of(copy(greeting), who, last) : List.of(copy(greeting), who);
+    }
+
+    private static boolean lacksSlots(String nodes) {
+        return !nodes.isEmpty()
+                && ClusterPartitionParser.parse(nodes).stream()
+                                .mapToInt(node -> node.getSlots().size())
+                                .sum()
+                        < SlotHash.SLOT_COUNT;
     }
 
     /** A node that is new to the topology may be a redirect's target. A reconnect would replay commands on it. */

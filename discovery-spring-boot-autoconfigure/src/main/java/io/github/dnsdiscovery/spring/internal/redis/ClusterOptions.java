@@ -4,8 +4,11 @@ import io.lettuce.core.ClientOptions;
 import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The application's options for a cluster, but for where our refreshes read and when stale connections close. */
@@ -22,11 +25,19 @@ final class ClusterOptions extends ClusterTopologyRefreshOptions {
         this.given = given;
     }
 
-    ClientOptions forLettuce(Outages outages) {
-        // A failed master stays in the topology, and the commands that wait for it would not reach its successor.
+    ClientOptions forLettuce(Outages outages, Supplier<@Nullable Topology> present) {
+        // The filter is the only hook that sees a topology before it is in use.
+        Predicate<RedisClusterNode> filter = node -> {
+            Topology last = present.get();
+            if (last != null && super.useDynamicRefreshSources()) {
+                last.recallOffset(node);
+            }
+            // A failed master stays in the topology, and the commands that wait for it would not reach its successor.
+            return mayCloseStale == null || !Topology.isSuperseded(node);
+        };
         ClusterClientOptions options = given.mutate()
                 .topologyRefreshOptions(this)
-                .nodeFilter(given.getNodeFilter().and(node -> mayCloseStale == null || !Topology.isSuperseded(node)))
+                .nodeFilter(given.getNodeFilter().and(filter))
                 .build();
         return new ClusterClientOptions((ClusterClientOptions) outages.forLettuce(options)) {
             /** Spring copies them to set {@code max-redirects}, and Lettuce's copy loses the filter. */

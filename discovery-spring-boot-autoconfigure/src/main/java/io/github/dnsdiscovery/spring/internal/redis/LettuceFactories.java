@@ -56,9 +56,9 @@ final class LettuceFactories {
         if (factory.isClusterAware()) {
             ClusterOptions refreshes =
                     new ClusterOptions(ClusterClientOptions.builder(given).build());
-            options = Optional.of(refreshes.forLettuce(outages));
             cluster = new ClusterFollower(
                     factory, named.stream().map(DiscoveredService::router).toList(), refreshes, resources);
+            options = Optional.of(refreshes.forLettuce(outages, cluster::topology));
             atShutdown.accept(cluster.start(resources));
         }
         RoutedConnection.Shared shared = new RoutedConnection.Shared(

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The nodes that one Lettuce client takes for its cluster. It must have read them once, or asking would block. */
 final class Topology {
@@ -65,6 +66,25 @@ final class Topology {
         return Optional.ofNullable(nodes.getPartition(inet.getHostString(), inet.getPort()))
                 .or(() -> Optional.ofNullable(inet.getAddress())
                         .map(ip -> nodes.getPartition(ip.getHostAddress(), inet.getPort())));
+    }
+
+    /**
+     * Lettuce reads from any replica whose offset it does not know, even one that has copied nothing, and a seed tells only
+     * its own. So a node keeps its last, and a new replica has none until it has been asked itself.
+     */
+    void recallOffset(RedisClusterNode node) {
+        if (node.getReplOffset() < 0) {
+            offsetOf(node.getNodeId())
+                    .or(() -> offsetOf(node.getSlaveOf()).map(masters -> 0L))
+                    .ifPresent(node::setReplOffset);
+        }
+    }
+
+    private Optional<Long> offsetOf(@Nullable String id) {
+        return Optional.ofNullable(id)
+                .flatMap(this::named)
+                .map(RedisClusterNode::getReplOffset)
+                .filter(offset -> offset >= 0);
     }
 
     boolean includes(Route route) {
