@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.lettuce.core.ClientOptions.DisconnectedBehavior;
 import io.lettuce.core.cluster.RedisClusterClient;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -16,6 +17,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -279,6 +281,28 @@ class RedisClusterTest {
         assertThat(connections()).hasSize(KEYS.size() + 1).isEqualTo(before);
     }
 
+    @Test
+    void aWriteOutlastsLostPacketsToANodeThatIsNoLongerASeed() throws Exception {
+        create(BLUE[0]);
+        paint("blue", BLUE[0]);
+        nodes.cli(BLUE[0], "config set cluster-announce-ip " + FailoverContract.FIRST);
+        try (Relay network =
+                new Relay(FailoverContract.FIRST, nodes.port, new InetSocketAddress(BLUE[0], nodes.port))) {
+            startOn(FailoverContract.FIRST);
+            Future<Boolean> held = network.holdReplies();
+            Future<Long> write = inBackground(() -> redis.opsForValue().increment("n"));
+            held.get(30, SECONDS);
+
+            network.dropSyns();
+            application.publish(seeds(BLUE[0]));
+
+            // Longer than a dead server is given.
+            assertThatThrownBy(() -> write.get(8, SECONDS)).isInstanceOf(TimeoutException.class);
+            network.releaseReplies();
+            assertThat(write.get(30, SECONDS)).isEqualTo(1);
+        }
+    }
+
     private List<String> connections() {
         return Stream.of(BLUE)
                 .flatMap(node -> nodes.cli(node, "client list").lines())
@@ -344,7 +368,7 @@ class RedisClusterTest {
         nodes.meet(REPLICA, BLUE);
         nodes.awaitReply(REPLICA, "cluster replicate " + nodes.cli(BLUE[0], "cluster myid"), "OK");
         Stream.of(BLUE).forEach(master -> nodes.awaitReply(master, "cluster nodes", "slave"));
-        // It cannot answer a refresh, so the seed's word stands.
+        // No later refresh can then make up for the seed's.
         nodes.cli(REPLICA, "acl setuser default -info");
         RedisClusterClient client = (RedisClusterClient)
                 application.bean(LettuceConnectionFactory.class).getNativeClient();

@@ -202,13 +202,14 @@ final class ClusterChannel {
         }
     }
 
-    /** The lease's word is final only for a node that the cluster or DNS has dropped. It also comes after {@code drain-timeout}. */
+    /** The lease's word is final only for a node that the cluster has dropped, or DNS if a reconnect may lead elsewhere. It also comes after {@code drain-timeout}. */
     void aborted() {
         Route route = requireNonNull(target.route());
         dead = true;
         if (draining) {
             channel.after(0, channel::cut);
-        } else if (cluster.routeOf(route.address()) == null) {
+        } else if (cluster.routeOf(route.address()) == null
+                && expected().filter(Topology::announcesAddress).isEmpty()) {
             route.probe().whenComplete((reached, failure) -> {
                 if (failure != null && dead) {
                     channel.after(0, channel::cut);

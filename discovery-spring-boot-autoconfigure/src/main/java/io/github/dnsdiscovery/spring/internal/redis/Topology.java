@@ -6,6 +6,7 @@ import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.models.partitions.Partitions;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
+import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
@@ -39,6 +40,10 @@ final class Topology {
     /** Whether the cluster has given up on this master, and its slots have gone to another. */
     static boolean isSuperseded(RedisClusterNode node) {
         return node.is(NodeFlag.FAIL) && node.getSlaveOf() == null && node.hasNoSlots();
+    }
+
+    static boolean announcesAddress(RedisClusterNode node) {
+        return NetUtil.createByteArrayFromIpAddressString(node.getUri().getHost()) != null;
     }
 
     /** It changes when the node comes back at another address. */
