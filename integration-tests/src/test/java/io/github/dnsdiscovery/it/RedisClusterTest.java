@@ -210,6 +210,24 @@ class RedisClusterTest {
     }
 
     @Test
+    void refreshesCloseNothingOnALoneNodeThatSeveralSeedsReach() throws Exception {
+        create(BLUE[0]);
+        paint("blue", BLUE[0]);
+        startOn(BLUE[0], BLUE[1]);
+        Future<String> pop = inBackground(() -> redis.opsForList().leftPop("queue", Duration.ofSeconds(50)));
+        nodes.awaitReply(BLUE[0], "info clients", "blocked_clients:1");
+
+        for (int i = 0; i < 6; i++) {
+            nodes.cli(BLUE[0], "config resetstat");
+            application.publish(i % 2 == 0 ? seeds(BLUE[0]) : seeds(BLUE[0], BLUE[1]));
+            nodes.awaitReply(BLUE[0], "info commandstats", REFRESH);
+        }
+
+        nodes.cli(BLUE[0], "rpush queue one");
+        assertThat(pop.get(30, SECONDS)).isEqualTo("one");
+    }
+
+    @Test
     void aWriteThatACrashedClusterHasNotAnsweredIsNotSentToTheNext() throws Exception {
         create(BLUE[0]);
         create(GREEN[0]);

@@ -29,8 +29,11 @@ final class ClusterOptions extends ClusterTopologyRefreshOptions {
         // The filter is the only hook that sees a topology before it is in use.
         Predicate<RedisClusterNode> filter = node -> {
             Topology last = present.get();
-            if (last != null && super.useDynamicRefreshSources()) {
-                last.recallOffset(node);
+            if (last != null) {
+                last.recallSeed(node);
+                if (super.useDynamicRefreshSources()) {
+                    last.recallOffset(node);
+                }
             }
             // A failed master stays in the topology, and the commands that wait for it would not reach its successor.
             return mayCloseStale == null || !Topology.isSuperseded(node);

@@ -98,8 +98,18 @@ final class Topology {
 
     /** A lone node may not know its own address, and Lettuce then sends its commands to the seed. */
     boolean goesBySeed() {
-        return client.getPartitions().stream()
-                .anyMatch(node -> ServiceHosts.nameIn(node.getUri().getHost()) != null);
+        return client.getPartitions().stream().anyMatch(Topology::isSeed);
+    }
+
+    private static boolean isSeed(RedisClusterNode node) {
+        return ServiceHosts.nameIn(node.getUri().getHost()) != null;
+    }
+
+    /** Each refresh gives such a node any one of the seeds. Lettuce would take that for a move, and close its connections. */
+    void recallSeed(RedisClusterNode node) {
+        if (isSeed(node)) {
+            named(node.getNodeId()).filter(Topology::isSeed).ifPresent(last -> node.setUri(last.getUri()));
+        }
     }
 
     /** A cluster forgets the address that a stranger has taken, and DNS may list it for longer. */
