@@ -41,6 +41,7 @@ public final class Benchmarks {
             "boot",
             "cds",
             "failover",
+            "ordinary",
             "backend",
             "restart",
             "call",
@@ -114,6 +115,7 @@ public final class Benchmarks {
             case "footprint" -> footprint();
             case "boot", "cds" -> StartupRows.measure(servers.good, row.equals("cds"));
             case "failover" -> ClientRows.failover();
+            case "ordinary" -> ClientRows.ordinaryEvents();
             case "backend" -> ClientRows.silentBackend();
             case "restart" -> ClientRows.rollingRestart();
             case "call" -> ClientRows.healthyCall();

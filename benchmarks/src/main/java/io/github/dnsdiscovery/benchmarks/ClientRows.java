@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.benchmarks.clients.Postgres;
 import io.github.dnsdiscovery.benchmarks.clients.RollingRestart;
 import io.github.dnsdiscovery.benchmarks.clients.SilentBackend;
 import io.github.dnsdiscovery.benchmarks.failover.Failovers;
+import io.github.dnsdiscovery.benchmarks.failover.OrdinaryEvents;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -24,30 +25,41 @@ final class ClientRows {
     private static final String JDBC = StartupRows.WITH_STARTER
             + "|spring-boot-(jdbc|sql|transaction|persistence)|spring-(jdbc|tx)-|HikariCP|postgresql";
 
+    /** These programs load a JDK client of their own before Boot makes one. */
+    private static final String LIFT_BAN_ON_HOST = "-Djdk.httpclient.allowRestrictedHeaders=host";
+
     private ClientRows() {}
 
-    /** Each setting gets a network of its own, where the JVM's resolver is the benchmark's and packets can really be dropped. */
     static void failover() throws Exception {
-        String jars = JDBC
-                + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging";
-        for (String resolver : List.of("direct", "unbound")) {
-            for (String ttl : List.of("5", "60")) {
-                List<String> command = new ArrayList<>(
-                        List.of("unshare", "--net", "--mount", "--ipc", "--pid", "--mount-proc", "--kill-child"));
-                command.addAll(Fork.command(
-                        jars,
-                        List.of(
-                                "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
-                                "-Dslf4j.internal.verbosity=ERROR"),
-                        Failovers.class,
-                        List.of(resolver, ttl)));
-                if (new ProcessBuilder(command).inheritIO().start().waitFor() != 0) {
-                    System.out.println(
-                            "The failover rows need root, and Debian's postgresql, redis-server, rabbitmq-server, nginx, unbound, nftables and iproute2.");
-                    return;
-                }
+        for (String setting : List.of("unbound 5", "unbound 60", "direct 60", "direct 5", "direct 5", "direct 5")) {
+            if (!runInOwnNetwork(Failovers.class, List.of(setting.split(" ", -1)))) {
+                return;
             }
         }
+    }
+
+    static void ordinaryEvents() throws Exception {
+        runInOwnNetwork(OrdinaryEvents.class, List.of());
+    }
+
+    /** There the JVM's resolver is the benchmark's, and packets can really be dropped. */
+    private static boolean runInOwnNetwork(Class<?> program, List<String> arguments) throws Exception {
+        List<String> command = new ArrayList<>(
+                List.of("unshare", "--net", "--mount", "--ipc", "--pid", "--mount-proc", "--kill-child"));
+        command.addAll(Fork.command(
+                JDBC
+                        + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging",
+                List.of(
+                        "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
+                        "-Dslf4j.internal.verbosity=ERROR"),
+                program,
+                arguments));
+        boolean ran = new ProcessBuilder(command).inheritIO().start().waitFor() == 0;
+        if (!ran) {
+            System.out.println(
+                    "These rows need root, and Debian's postgresql, redis-server, rabbitmq-server, nginx, unbound, nftables and iproute2.");
+        }
+        return ran;
     }
 
     static void silentBackend() throws Exception {
@@ -60,7 +72,8 @@ final class ClientRows {
                 List<Double> result = Fork.run(
                         peer.equals("armeria") ? HTTP + "|" + Fork.ARMERIA_ALONE : HTTP,
                         SilentBackend.class,
-                        List.of(peer, silence));
+                        List.of(peer, silence),
+                        LIFT_BAN_ON_HOST);
                 line.add(String.format(Locale.ROOT, "%.1f s lost, %.0f failed", result.toArray()));
             }
             System.out.println(line);
@@ -68,7 +81,7 @@ final class ClientRows {
     }
 
     static void healthyCall() throws Exception {
-        List<Double> micros = Fork.run(HTTP, HealthyCall.class, List.of());
+        List<Double> micros = Fork.run(HTTP, HealthyCall.class, List.of(), LIFT_BAN_ON_HOST);
         System.out.printf(
                 Locale.ROOT,
                 "| A healthy call | direct %.1f us | ours %.1f us (%.3f) | balancer %.1f us (%.3f) |%n",

@@ -76,7 +76,7 @@ public final class Fork {
                 .redirectOutput(output.toFile())
                 .start();
         try {
-            process.waitFor(5, TimeUnit.MINUTES);
+            process.waitFor(10, TimeUnit.MINUTES);
             String printed = Files.readString(output);
             String result = printed.lines()
                     .filter(line -> line.startsWith("result "))

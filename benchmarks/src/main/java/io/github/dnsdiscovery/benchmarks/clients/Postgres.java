@@ -24,17 +24,20 @@ public record Postgres(Path programs, Path folder, int port, List<String> addres
         Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxrwxrwx"));
         Postgres postgres = new Postgres(versions[0].toPath().resolve("bin"), folder, port, addresses);
         for (String address : addresses) {
-            postgres.sh("""
-                initdb -N -A trust -U app -D %1$s
-                pg_ctl -w -D %1$s -l %1$s.log start -o "-k '' -h %1$s -p %2$d -c fsync=off -c max_connections=300"
-                psql -h %1$s -p %2$d -U app postgres -c 'create table t (i int)'
-                """.formatted(address, postgres.port));
+            postgres.sh("initdb -N -A trust -U app -D " + address);
+            postgres.startAgain(address);
+            postgres.sh("psql -h %s -p %d -U app postgres -c 'create table t (i int)'".formatted(address, port));
         }
         return postgres;
     }
 
-    public void crash(String address) throws IOException {
-        sh("pg_ctl -W -D " + address + " stop -m immediate");
+    public void startAgain(String address) throws IOException {
+        sh("pg_ctl -w -D %1$s -l %1$s.log start -o \"-k '' -h %1$s -p %2$d -c fsync=off -c max_connections=300\""
+                .formatted(address, port));
+    }
+
+    public void stop(String address, String options) throws IOException {
+        sh("pg_ctl -D " + address + " stop " + options);
     }
 
     /** It keeps its connections, and refuses writes on them. */
@@ -53,7 +56,7 @@ public record Postgres(Path programs, Path folder, int port, List<String> addres
     @Override
     public void close() throws IOException {
         for (String address : addresses) {
-            sh("pg_ctl -D " + address + " stop -m immediate");
+            stop(address, "-m immediate");
         }
         FileSystemUtils.deleteRecursively(folder);
     }

@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.benchmarks.failover;
 
-import io.github.dnsdiscovery.benchmarks.Fork;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -8,16 +7,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.StringJoiner;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.Future;
 import org.springframework.util.FileSystemUtils;
 
 /** Breaks each row's server under the load of all columns, and prints one table: {@code Failovers direct|unbound TTL}. */
 public final class Failovers {
-    private static final List<List<String>> COLUMNS = List.of(
-            List.of("ours", "default"),
-            List.of("plain", "default"),
-            List.of("ours", "tuned"),
-            List.of("plain", "tuned"));
+    private static final List<Column> COLUMNS =
+            List.of(Column.OURS, Column.PLAIN, Column.OURS_TUNED, Column.PLAIN_TUNED);
+    private static final List<Row> ROWS = Row.of(false);
     private static final Duration WARM_UP = Duration.ofSeconds(10);
     /** The old server is fenced first, so a client that asks DNS at once still gets the old address. */
     private static final Duration DNS_FOLLOWS_AFTER = Duration.ofMillis(500);
@@ -42,18 +39,19 @@ public final class Failovers {
 
     private static void measure(boolean cached, int ttl) throws Exception {
         Path folder = Files.createTempDirectory("failover");
-        Network network = new Network(folder, cached, ttl);
-        Backends backends = new Backends(network);
-        List<FutureTask<List<Double>>> columns = new ArrayList<>();
-        for (List<String> column : COLUMNS) {
-            columns.add(startCallers(column, folder));
-        }
+        Network network = new Network(folder, cached, ttl, ROWS);
+        Backends backends = new Backends(network, ROWS);
+        List<Future<List<Double>>> columns = Column.startCallers(COLUMNS, false, folder);
         Thread.sleep(WARM_UP.toMillis());
         List<Long> faults = new ArrayList<>();
-        for (Row row : Row.ALL) {
+        for (Row row : ROWS) {
             network.refillCache(row);
             faults.add(System.currentTimeMillis());
-            backends.fail(row);
+            switch (row.event()) {
+                case REFUSES -> backends.crash(row);
+                case DEMOTED -> backends.demote(row);
+                default -> network.dropPackets(row.address());
+            }
             Thread.sleep(DNS_FOLLOWS_AFTER.toMillis());
             network.publish(row, Row.STANDBY);
             Thread.sleep(BETWEEN_FAULTS.toMillis());
@@ -66,9 +64,9 @@ public final class Failovers {
                 ttl, cached ? "behind Unbound" : "straight to the name server");
         for (int row = 0; row < faults.size(); row++) {
             StringJoiner line =
-                    new StringJoiner(" | ", "| ", " |").add(Row.ALL.get(row).name());
-            for (FutureTask<List<Double>> column : columns) {
-                double millis = column.get().get(2 * row) - faults.get(row);
+                    new StringJoiner(" | ", "| ", " |").add(ROWS.get(row).name());
+            for (Future<List<Double>> column : columns) {
+                double millis = column.get().get(Callers.FIGURES * row) - faults.get(row);
                 line.add(
                         millis > GIVE_UP.toMillis()
                                 ? "over " + GIVE_UP.toSeconds()
@@ -76,29 +74,11 @@ public final class Failovers {
                                         Locale.ROOT,
                                         "%.1f (%,.0f)",
                                         millis / 1000,
-                                        column.get().get(2 * row + 1)));
+                                        column.get().get(Callers.FIGURES * row + 1)));
             }
             System.out.println(line);
         }
         backends.deleteData();
         FileSystemUtils.deleteRecursively(folder);
-    }
-
-    /** Returns when they are calling. */
-    private static FutureTask<List<Double>> startCallers(List<String> column, Path folder) throws Exception {
-        FutureTask<List<Double>> result = new FutureTask<>(() -> Fork.run(Fork.command(
-                // Four JVMs share the cores, and the optimizing compiler would take them all.
-                ".",
-                List.of("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"),
-                Callers.class,
-                List.of(column.get(0), column.get(1), folder.toString()))));
-        new Thread(result).start();
-        while (!Files.exists(folder.resolve(String.join("", column)))) {
-            if (result.isDone()) {
-                throw new IllegalStateException("The callers ended early: " + result.get());
-            }
-            Thread.sleep(100);
-        }
-        return result;
     }
 }

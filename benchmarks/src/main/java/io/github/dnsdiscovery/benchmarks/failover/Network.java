@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +29,7 @@ final class Network {
     private final int ttl;
     private volatile List<Zone> zones = List.of();
 
-    Network(Path folder, boolean cached, int ttl) throws IOException {
+    Network(Path folder, boolean cached, int ttl, List<Row> rows) throws IOException {
         if (ProcessHandle.current().pid() != 1) {
             throw new IllegalStateException(
                     "This replaces the resolver's settings, so it runs only in namespaces of its own: use benchmarks/run failover");
@@ -61,7 +62,7 @@ final class Network {
     nft 'add table ip faults; add chain ip faults in { type filter hook input priority 0; }'
     unbound -c unbound.conf
     """);
-        Row.ALL.forEach(row -> publish(row, row.address()));
+        rows.forEach(row -> publish(row, row.address()));
         EventLoop loop = new EventLoop(TimeSource.SYSTEM);
         DnsServer.bind(loop, new InetSocketAddress(NAME_SERVER, 53), new ZoneResponder(() -> zones));
         loop.start("name-server");
@@ -70,12 +71,16 @@ final class Network {
     void publish(Row row, String address) {
         addresses.put(row, address);
         String records = addresses.entrySet().stream()
-                .map(entry -> entry.getKey().name() + " A " + entry.getValue())
+                .map(entry -> "%1$s A %2$s\n%1$s SRV 0 0 %3$d %1$s\n%1$s SRV 1 0 %3$d standby"
+                        .formatted(
+                                entry.getKey().name(),
+                                entry.getValue(),
+                                entry.getKey().client().port))
                 .collect(Collectors.joining("\n"));
         zones = List.of(ZoneFile.parse(
                 "bench.test.zone",
-                "$TTL %d\n@ SOA ns admin 1 60 60 60 %1$d\n%s"
-                        .formatted(ttl, records)
+                "$TTL %d\n@ SOA ns admin 1 60 60 60 %1$d\nstandby A %s\n%s"
+                        .formatted(ttl, Row.STANDBY, records)
                         .getBytes(UTF_8)));
     }
 
@@ -87,6 +92,16 @@ final class Network {
     void dropPackets(String address) throws IOException {
         sh("nft 'add rule ip faults in ip daddr %1$s drop; add rule ip faults in ip saddr %1$s drop'"
                 .formatted(address));
+    }
+
+    /** Their open connections go on. */
+    void dropSyns(List<String> addresses, Duration time) throws IOException {
+        sh("""
+                nft 'add table ip syns; add chain ip syns in { type filter hook input priority 0; }'
+                nft 'add rule ip syns in ip daddr { %s } tcp flags & (syn|ack) == syn drop'
+                sleep %d
+                nft delete table ip syns
+                """.formatted(String.join(", ", addresses), time.toSeconds()));
     }
 
     void sh(String script) throws IOException {

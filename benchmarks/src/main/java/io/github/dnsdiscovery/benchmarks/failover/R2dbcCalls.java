@@ -9,21 +9,19 @@ import org.springframework.r2dbc.core.DatabaseClient;
 /** Writes through an R2DBC pool, whose defaults are Boot's. It is no bean, or Boot would make no DataSource. */
 final class R2dbcCalls {
     /** The driver has no timeout for a reply, so only the pool's check finds a silent server. */
-    private static final String TUNING =
+    static final String TUNING =
             "?connectTimeout=PT1S&tcpKeepAlive=true&maxLifeTime=PT30S&validationDepth=remote&maxValidationTime=PT1S";
 
     private R2dbcCalls() {}
 
-    static BooleanSupplier to(String host, boolean tuned, ApplicationContext context) {
-        DatabaseClient client = DatabaseClient.create(ConnectionFactoryBuilder.withUrl(
-                        "r2dbc:pool:postgresql://app@" + host + "/postgres" + (tuned ? TUNING : ""))
+    static BooleanSupplier to(String hosts, String options, String sql, ApplicationContext context) {
+        DatabaseClient client = DatabaseClient.create(ConnectionFactoryBuilder.withUrl("r2dbc:pool:postgresql:"
+                        + (hosts.contains(",") ? "failover:" : "") + "//app@" + hosts + "/postgres" + options)
                 .decorators(context.getBeanProvider(ConnectionFactoryDecorator.class)
                         .orderedStream()
                         .toList())
                 .build());
-        return () -> Row.STANDBY.equals(client.sql("insert into t values (1) returning host(inet_server_addr())")
-                .mapValue(String.class)
-                .one()
-                .block());
+        return () ->
+                Row.STANDBY.equals(client.sql(sql).mapValue(String.class).one().block());
     }
 }

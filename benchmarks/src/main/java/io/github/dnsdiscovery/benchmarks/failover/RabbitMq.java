@@ -15,9 +15,9 @@ final class RabbitMq {
         for (int i = 0; i < addresses.size(); i++) {
             network.sh("""
                 printf 'listeners.tcp.1 = %1$s:5672\\nloopback_users = none\\ncluster_name = %1$s\\n' >rabbit-%1$s.conf
-                HOME=$PWD RABBITMQ_NODENAME=node%2$d@localhost RABBITMQ_DIST_PORT=%3$d RABBITMQ_CONF_ENV_FILE=/dev/null \\
+                HOME=$PWD RABBITMQ_NODENAME=%2$s RABBITMQ_DIST_PORT=%3$d RABBITMQ_CONF_ENV_FILE=/dev/null \\
                   RABBITMQ_CONFIG_FILE=$PWD/rabbit-%1$s.conf RABBITMQ_ENABLED_PLUGINS_FILE=$PWD/no-plugins \\
-                  RABBITMQ_MNESIA_BASE=$PWD/rabbit%2$d RABBITMQ_LOG_BASE=$PWD/rabbit%2$d RABBITMQ_PID_FILE=$PWD/rabbit-%1$s \\
+                  RABBITMQ_MNESIA_BASE=$PWD/rabbit-%1$s.data RABBITMQ_LOG_BASE=$PWD/rabbit-%1$s.data RABBITMQ_PID_FILE=$PWD/rabbitmq-%1$s \\
                   RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS='+S 1:1 +sbwt none +sbwtdcpu none +sbwtdio none -setcookie throwaway' \\
                   /usr/lib/rabbitmq/bin/rabbitmq-server >rabbit-%1$s.out 2>&1 &
                 tries=0
@@ -25,18 +25,23 @@ final class RabbitMq {
                   [ $((tries += 1)) -lt 600 ] || { cat rabbit-%1$s.out >&2; false; }
                   sleep 0.2
                 done
-                """.formatted(addresses.get(i), i, 25672 + i));
+                """.formatted(addresses.get(i), node(addresses.get(i)), 25672 + i));
         }
     }
 
-    static void crash(Network network, String address) throws IOException {
-        network.sh("kill -9 $(cat rabbit-" + address + ")");
+    private static String node(String address) {
+        return address.replace('.', '-') + "@localhost";
+    }
+
+    static void control(Network network, String address, String command) throws IOException {
+        network.sh("HOME=$PWD /usr/lib/rabbitmq/bin/rabbitmqctl --erlang-cookie throwaway -n " + node(address) + " "
+                + command);
     }
 
     /** RabbitMQ's guide calls heartbeats of 5 to 20 s the best for most. */
-    static List<String> settings(String host, boolean tuned) {
+    static List<String> settings(String hosts, boolean tuned) {
         return List.of(
-                "spring.rabbitmq.host=" + host,
+                "spring.rabbitmq.addresses=" + hosts,
                 "spring.rabbitmq.publisher-confirm-type=simple",
                 "spring.rabbitmq.requested-heartbeat=" + (tuned ? "5s" : "60s"),
                 "spring.rabbitmq.connection-timeout=" + (tuned ? "1s" : "60s"));
