@@ -10,10 +10,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -22,6 +18,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.springframework.http.client.SimpleClientHttpRequestFactory;
+import org.springframework.web.client.RestClient;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
@@ -41,7 +39,10 @@ class ConsulTest {
             .dns(DnsSettings.defaults().withServers(List.of("127.0.0.1:" + DNS)).withTcpOnly(true))
             .build();
 
-    private final HttpClient http = HttpClient.newHttpClient();
+    /** Not the JDK's client: loading that before Boot does would change what later tests see. */
+    private final RestClient http = RestClient.builder()
+            .requestFactory(new SimpleClientHttpRequestFactory())
+            .build();
 
     @BeforeAll
     static void startAgent() {
@@ -51,15 +52,15 @@ class ConsulTest {
         CONSUL.awaitSuccess("consul kv put -http-addr 127.0.0.1:" + API + " ready yes");
     }
 
-    private void register(String service, String address, int port, String status) throws Exception {
+    private void register(String service, String address, int port, String status) {
         String body = """
 {"Node": "n-%2$s", "Address": "127.0.0.99", "Service": {"ID": "%1$s", "Service": "%1$s", "Address": "%2$s", "Port": %3$d},
  "Check": {"Name": "%1$s", "ServiceID": "%1$s", "Status": "%4$s"}}""".formatted(service, address, port, status);
-        HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + API + "/v1/catalog/register"))
-                .PUT(HttpRequest.BodyPublishers.ofString(body))
-                .build();
-        assertThat(http.send(request, HttpResponse.BodyHandlers.discarding()).statusCode())
-                .isEqualTo(200);
+        http.put()
+                .uri("http://127.0.0.1:" + API + "/v1/catalog/register")
+                .body(body)
+                .retrieve()
+                .toBodilessEntity();
     }
 
     @Test
