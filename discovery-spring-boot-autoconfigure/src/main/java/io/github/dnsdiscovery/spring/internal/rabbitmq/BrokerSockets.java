@@ -35,8 +35,7 @@ final class BrokerSockets extends SocketFactory {
     static BrokerSockets install(ConnectionFactory client, Router router) {
         BrokerSockets sockets = new BrokerSockets(client, router.stickyDialer());
         client.setSocketFactory(sockets);
-        // Spring connects again by itself. With this on, it would wait for ever for a connection that a move has
-        // closed.
+        // Spring connects again by itself, but with this on it waits for ever on a connection that a move closed.
         client.setAutomaticRecoveryEnabled(false);
         if (sockets.tls != null) {
             router.usingTls();
