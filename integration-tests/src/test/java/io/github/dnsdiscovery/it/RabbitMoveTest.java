@@ -373,6 +373,31 @@ class RabbitMoveTest {
         start("template.reply-timeout=60s");
         template.setReplyAddress(other);
         listen("simple", AcknowledgeMode.AUTO, other, template);
+        List<Future<Boolean>> callers = askUntilTheSecondBrokerAnswers();
+
+        move();
+
+        assertThat(callers).allSatisfy(caller -> assertThat(caller).succeedsWithin(25, SECONDS));
+    }
+
+    @Test
+    void directRepliesThatNeverPauseAreNotCutWhenTheMoveIsOverdue() throws Exception {
+        start();
+        List<Future<Boolean>> callers = askUntilTheSecondBrokerAnswers();
+
+        move();
+
+        // Longer than a move waits for anything else, and a lost reply's timeout.
+        eventually()
+                .during(40, SECONDS)
+                .atMost(60, SECONDS)
+                .until(() -> callers.stream().noneMatch(Future::isDone));
+        mayFinish.complete(true);
+        assertThat(callers).allSatisfy(caller -> assertThat(caller).succeedsWithin(25, SECONDS));
+    }
+
+    /** Three callers, whose requests overlap. One that gets no reply fails. */
+    private List<Future<Boolean>> askUntilTheSecondBrokerAnswers() throws Exception {
         for (Channel broker : List.of(first, second)) {
             byte[] name = Brokers.nameOf(broker.getConnection()).getBytes(UTF_8);
             Executor later = CompletableFuture.delayedExecutor(200, MILLISECONDS);
@@ -380,14 +405,15 @@ class RabbitMoveTest {
                     queue,
                     true,
                     (tag, request) -> later.execute(new FutureTask<>(() -> {
-                        broker.basicPublish("", other, request.getProperties(), name);
+                        broker.basicPublish("", request.getProperties().getReplyTo(), request.getProperties(), name);
                         return true;
                     })),
                     tag -> {});
         }
         List<Future<Boolean>> callers = Stream.generate(() -> inBackground(() -> {
-                    while (requireNonNull(template.convertSendAndReceive(queue, "?"))
-                            .equals("first")) {
+                    while (!mayFinish.isDone()
+                            && requireNonNull(template.convertSendAndReceive(queue, "?"))
+                                    .equals("first")) {
                         begun.complete(true);
                     }
                     return true;
@@ -395,10 +421,7 @@ class RabbitMoveTest {
                 .limit(3)
                 .toList();
         begun.get(30, SECONDS);
-
-        move();
-
-        assertThat(callers).allSatisfy(caller -> assertThat(caller).succeedsWithin(25, SECONDS));
+        return callers;
     }
 
     @Test

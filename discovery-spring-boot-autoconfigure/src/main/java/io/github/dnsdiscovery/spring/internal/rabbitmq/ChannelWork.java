@@ -59,6 +59,8 @@ final class ChannelWork {
     /** When a request was sent whose reply has not come. */
     final Moment requested = new Moment();
 
+    final Moment replied = new Moment();
+
     /** When a message was sent that names any queue for its reply. */
     final Moment asked = new Moment();
 
@@ -180,6 +182,7 @@ final class ChannelWork {
     private void deliver(@Nullable Subscription to, long tag) {
         if (to != null && to.isForReplies()) {
             requested.clear();
+            replied.mark();
             return;
         }
         delivered.mark();

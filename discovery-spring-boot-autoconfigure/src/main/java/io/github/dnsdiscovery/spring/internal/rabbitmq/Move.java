@@ -91,9 +91,12 @@ final class Move {
                         || (channel.keepsQueueAlive() && channel.isHandling() && !isOverdue()));
     }
 
-    /** A channel may be lent for good, and requests may follow each other without a pause. These delay a move only so long. */
+    /**
+     * A channel may be lent for good, and those who answer requests may have moved already. These delay a move only so long.
+     * Requests that do get their replies are never cut, though they follow each other without a pause.
+     */
     private boolean isOverdue() {
-        return began.isOlderThan(patience);
+        return began.isOlderThan(patience) && !work.any(channel -> channel.replied.isWithin(patience));
     }
 
     private boolean awaitsReply(ChannelWork channel) {
