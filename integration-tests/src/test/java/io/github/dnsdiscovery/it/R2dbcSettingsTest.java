@@ -130,6 +130,21 @@ class R2dbcSettingsTest {
                 .hasMessageNotContaining("s3cret");
     }
 
+    @Test
+    void scriptsWithALoginOfTheirOwnAreRefusedWithTheCure() {
+        assertThatThrownBy(() -> application.start(
+                        List.of(Application.WithoutDatabase.class),
+                        "discovery.services.db.uri=srv://_db._tcp.example.com.",
+                        "logging.level.org.springframework.boot=off",
+                        "spring.r2dbc.url=" + URL,
+                        "spring.sql.init.mode=always",
+                        "spring.sql.init.username=owner",
+                        "spring.sql.init.password=s3cret"))
+                .rootCause()
+                .hasMessageContaining("spring.sql.init cannot follow db.discovered. Leave out")
+                .hasMessageNotContaining("s3cret");
+    }
+
     @ParameterizedTest
     @ValueSource(classes = {DecoratedPool.class, FromBuilder.class})
     void aBeanFromBootsBuilderDialsTheService(Class<?> beans) {

@@ -25,6 +25,7 @@ import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
 import org.springframework.boot.r2dbc.OptionsCapableConnectionFactory;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.core.env.Environment;
+import org.springframework.util.StringUtils;
 
 /** Finds each connection factory whose host names a service, and has it follow that service or refuses it. It is the innermost decorator. */
 final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcessor, PriorityOrdered {
@@ -70,6 +71,7 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
         DiscoveredService service = services.get().get(name);
         ConnectionFactoryOptions options = known.getOptions();
         Driver driver = Driver.of(options, name);
+        refuseOwnLoginForScripts(name);
         Claims.claim(service);
         boolean pooled = UrlPool.isPool(given);
         Duration createTime = pooled
@@ -82,6 +84,19 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
                 new RoutedFactory(
                         service.router(), driver, known.getMetadata(), requireNonNullElse(createTime, Duration.ZERO)));
         return pooled ? UrlPool.replace(given, options, routed) : routed;
+    }
+
+    /** Boot would run them on a copy of its factory, which it makes without decorators. */
+    private void refuseOwnLoginForScripts(String name) {
+        if (environment.getProperty("spring.sql.init.mode", "").equalsIgnoreCase("always")
+                && StringUtils.hasText(environment.getProperty("spring.sql.init.username"))
+                && StringUtils.hasText(environment.getProperty("spring.sql.init.password"))
+                && environment.getProperty("spring.r2dbc.url", "").contains(name + ".discovered")) {
+            throw new UnservedClientException(
+                    "An R2DBC login for spring.sql.init",
+                    name,
+                    "Leave out its username and password, or run the scripts with Flyway or Liquibase, on a JDBC URL.");
+        }
     }
 
     /** What the application has wrapped or pooled by itself cannot be made again around another factory. */
