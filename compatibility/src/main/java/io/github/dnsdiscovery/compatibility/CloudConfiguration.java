@@ -12,7 +12,8 @@ import org.springframework.web.client.RestClient;
 @Configuration(proxyBeanMethods = false)
 class CloudConfiguration {
 
-    @Bean
+    /** Gateway must keep Boot's own builder, or it would balance each call twice. */
+    @Bean(defaultCandidate = false)
     @LoadBalanced
     RestClient.Builder balanced() {
         return RestClient.builder();

@@ -1,10 +1,8 @@
 package io.github.dnsdiscovery.compatibility.clients;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.compatibility.ExtraChecks;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.MethodDescriptor;
@@ -15,8 +13,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Scanner;
 import java.util.concurrent.Callable;
-import java.util.concurrent.CountDownLatch;
-import java.util.stream.Stream;
 import org.springframework.context.ApplicationContext;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
 import org.springframework.data.redis.core.StringRedisTemplate;
@@ -71,7 +67,7 @@ class ClientChecks implements ExtraChecks {
         try (Servers first = new Servers("first");
                 Servers second = new Servers("second")) {
             for (Servers servers : List.of(first, second)) {
-                publishAndWait(zone, servers.records());
+                zone.publish(servers.records(), "db", "cache", "stock");
                 for (var client : clients.entrySet()) {
                     requireAnswer(client.getKey(), client.getValue(), servers.equals(first) ? "first" : "second");
                 }
@@ -84,17 +80,6 @@ class ClientChecks implements ExtraChecks {
                 .retrieve()
                 .toBodilessEntity()
                 .block();
-    }
-
-    private void publishAndWait(Publisher zone, String records) throws Exception {
-        CountDownLatch changes = new CountDownLatch(3);
-        Stream.of("db", "cache", "stock")
-                .map(context.getBean(DiscoveredServices.class)::get)
-                .forEach(service -> service.addSelectionListener(change -> changes.countDown()));
-        zone.publish(records);
-        if (!changes.await(30, SECONDS)) {
-            throw new IllegalStateException("the services did not change");
-        }
     }
 
     private static void requireAnswer(String client, Callable<String> call, String wanted) throws Exception {

@@ -1,13 +1,9 @@
 package io.github.dnsdiscovery.compatibility.clients;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import io.github.dnsdiscovery.compatibility.ExtraChecks;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.r2dbc.pool.ConnectionPool;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Semaphore;
 import org.h2.tools.Server;
 import org.springframework.boot.r2dbc.ConnectionFactoryBuilder;
 import org.springframework.boot.r2dbc.ConnectionFactoryDecorator;
@@ -20,19 +16,15 @@ class R2dbcChecks implements ExtraChecks {
     private static final String URL =
             "r2dbc:pool:postgresql://app:pw@reactive.discovered/shop?autodetectExtensions=false&initialSize=2";
 
-    private final DiscoveredServices services;
     private final List<ConnectionFactoryDecorator> decorators;
 
-    R2dbcChecks(DiscoveredServices services, List<ConnectionFactoryDecorator> decorators) {
-        this.services = services;
+    R2dbcChecks(List<ConnectionFactoryDecorator> decorators) {
         this.decorators = decorators;
     }
 
     @Override
     public void run(Publisher zone) throws Exception {
         System.setProperty("h2.bindAddress", "127.0.0.1");
-        Semaphore changes = new Semaphore(0);
-        services.get("reactive").addSelectionListener(change -> changes.release());
         ConnectionPool pool = (ConnectionPool)
                 ConnectionFactoryBuilder.withUrl(URL).decorators(decorators).build();
         List<Server> servers = new ArrayList<>();
@@ -42,10 +34,7 @@ class R2dbcChecks implements ExtraChecks {
                                 "-pgPort", "0", "-pgDaemon", "-ifNotExists", "-key", "shop", "mem:" + name)
                         .start();
                 servers.add(server);
-                zone.publish("reactive 0 SRV 0 0 " + server.getPort() + " node\n");
-                if (!changes.tryAcquire(30, SECONDS)) {
-                    throw new IllegalStateException("the service did not change");
-                }
+                zone.publish("reactive 0 SRV 0 0 " + server.getPort() + " node\n", "reactive");
                 requireAnswer(DatabaseClient.create(pool), name);
             }
         } finally {

@@ -1,9 +1,7 @@
 package io.github.dnsdiscovery.compatibility.clients;
 
 import io.github.dnsdiscovery.compatibility.ExtraChecks;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.springframework.amqp.rabbit.core.RabbitTemplate;
 import org.springframework.context.ApplicationContext;
@@ -26,10 +24,7 @@ class RabbitChecks implements ExtraChecks {
         try (Broker first = new Broker();
                 Broker second = new Broker()) {
             for (Broker broker : List.of(first, second)) {
-                CompletableFuture<Object> changed = new CompletableFuture<>();
-                context.getBean(DiscoveredServices.class).get("mq").addSelectionListener(changed::complete);
-                zone.publish("mq 0 SRV 0 0 " + broker.port() + " node\n");
-                changed.get(30, TimeUnit.SECONDS);
+                zone.publish("mq 0 SRV 0 0 " + broker.port() + " node\n", "mq");
                 requireBroker(shared, broker);
                 requireBroker(publisher, broker);
             }

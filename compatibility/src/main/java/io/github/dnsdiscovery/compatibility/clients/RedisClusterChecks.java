@@ -3,9 +3,7 @@ package io.github.dnsdiscovery.compatibility.clients;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.compatibility.ExtraChecks;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.redis.connection.RedisClusterConfiguration;
@@ -35,14 +33,7 @@ class RedisClusterChecks implements ExtraChecks {
         try (RedisClusterNode first = new RedisClusterNode("first");
                 RedisClusterNode second = new RedisClusterNode("second")) {
             for (RedisClusterNode node : List.of(first, second)) {
-                CountDownLatch changed = new CountDownLatch(1);
-                context.getBean(DiscoveredServices.class)
-                        .get("seeds")
-                        .addSelectionListener(change -> changed.countDown());
-                zone.publish("seeds 0 SRV 0 0 %d node\n".formatted(node.port()));
-                if (!changed.await(30, SECONDS)) {
-                    throw new IllegalStateException("the seeds did not change");
-                }
+                zone.publish("seeds 0 SRV 0 0 %d node\n".formatted(node.port()), "seeds");
                 long end = System.nanoTime() + SECONDS.toNanos(30);
                 while (!node.name.equals(redis.opsForValue().get("name"))) {
                     if (System.nanoTime() > end) {
