@@ -9,12 +9,14 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.cloud.DnsDiscoveryClient;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -44,9 +46,12 @@ import org.springframework.cloud.client.loadbalancer.DefaultResponse;
 import org.springframework.cloud.client.loadbalancer.LoadBalanced;
 import org.springframework.cloud.client.loadbalancer.LoadBalancerClient;
 import org.springframework.cloud.client.loadbalancer.reactive.LoadBalancerClientRequestTransformer;
+import org.springframework.cloud.client.loadbalancer.reactive.ReactorLoadBalancerExchangeFilterFunction;
 import org.springframework.cloud.context.config.annotation.RefreshScope;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
+import org.springframework.cloud.gateway.config.GatewayLoadBalancerProperties;
 import org.springframework.cloud.gateway.filter.GlobalFilter;
+import org.springframework.cloud.gateway.filter.ReactiveLoadBalancerClientFilter;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
 import org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory;
@@ -55,12 +60,15 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.event.EventListener;
+import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.mock.http.server.reactive.MockServerHttpRequest;
 import org.springframework.mock.web.server.MockServerWebExchange;
 import org.springframework.web.client.ResourceAccessException;
 import org.springframework.web.client.RestTemplate;
+import org.springframework.web.reactive.function.client.WebClient;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 class SpringCloudTest {
@@ -348,5 +356,50 @@ class SpringCloudTest {
                 .block();
         assertThat(exchange.getAttributes())
                 .containsEntry(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(server + "/v1/x"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"lb://orders/x", "http://orders.discovered/x"})
+    void aGatewaysVisitorsWhoHangUpInAnUploadEjectNothing(String route) {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        start();
+        GlobalFilter balancer = new ReactiveLoadBalancerClientFilter(
+                context.getBean(LoadBalancerClientFactory.class), new GatewayLoadBalancerProperties());
+        GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRouting", GlobalFilter.class);
+        assertBrokenUploadsEjectNothing(body -> {
+            var visit =
+                    MockServerWebExchange.from(MockServerHttpRequest.post("/x").body(body));
+            visit.getAttributes().put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(route));
+            return balancer.filter(
+                    visit,
+                    chosen -> Mono.defer(() -> routing.filter(
+                            chosen, routed -> routed.getRequest().getBody().then())));
+        });
+    }
+
+    @Test
+    void aBalancedWebClientsBrokenUploadsEjectNothing() {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        start();
+        WebClient client = context.getBean(WebClient.Builder.class)
+                .filters(all -> all.add(0, context.getBean(ReactorLoadBalancerExchangeFilterFunction.class)))
+                .build();
+        assertBrokenUploadsEjectNothing(body -> client.post()
+                .uri("http://orders/x")
+                .body(body, DataBuffer.class)
+                .retrieve()
+                .toBodilessEntity());
+    }
+
+    private void assertBrokenUploadsEjectNothing(Function<Flux<DataBuffer>, Mono<?>> upload) {
+        for (int i = 0; i < 6; i++) {
+            Mono<?> call = upload.apply(Flux.error(new IOException("Connection reset by peer")));
+            assertThatThrownBy(call::block).hasRootCauseMessage("Connection reset by peer");
+        }
+        assertThat(context.getBean(DiscoveredServices.class)
+                        .get("orders")
+                        .select()
+                        .port())
+                .isEqualTo(a.port());
     }
 }

@@ -38,6 +38,9 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
     }
 
     void report(DiscoveredInstance ours, @Nullable Throwable failure, @Nullable HttpStatusCode status) {
+        if (failure != null && HttpFailures.isOfTheBody(failure)) {
+            return;
+        }
         if (failure != null && Route.isConnectFailure(failure)) {
             ours.route.connectFailed(failure);
         } else if (failure != null && HttpFailures.isOfTheNetwork(failure)) {

@@ -17,7 +17,10 @@ import org.springframework.cloud.gateway.filter.GlobalFilter;
 import org.springframework.cloud.gateway.filter.ReactiveLoadBalancerClientFilter;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.core.Ordered;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.web.server.ServerWebExchange;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Gives an {@code lb://} route the service's path and its name for TLS, and sends a route to {@code NAME.discovered} to that service. */
@@ -35,9 +38,7 @@ record GatewayRouting(HttpRouter router) implements GlobalFilter, Ordered {
         }
         if (exchange.getAttribute(GATEWAY_LOADBALANCER_RESPONSE_ATTR) instanceof Response<?> chosen
                 && chosen.getServer() instanceof DiscoveredInstance ours) {
-            exchange.getAttributes()
-                    .put(GATEWAY_REQUEST_URL_ATTR, ours.attemptAt(url).plainUri());
-            return chain.filter(exchange);
+            return chain.filter(routed(exchange, ours.attemptAt(url)));
         }
         try {
             DiscoveredService service = router.serviceOf(url);
@@ -51,11 +52,23 @@ record GatewayRouting(HttpRouter router) implements GlobalFilter, Ordered {
         }
     }
 
+    /** A visitor who hangs up in an upload fails the call just as a server would, so the body is watched. */
+    private static ServerWebExchange routed(ServerWebExchange exchange, Attempt attempt) {
+        exchange.getAttributes().put(GATEWAY_REQUEST_URL_ATTR, attempt.plainUri());
+        return exchange.mutate()
+                .request(new ServerHttpRequestDecorator(exchange.getRequest()) {
+                    @Override
+                    public Flux<DataBuffer> getBody() {
+                        return super.getBody().doOnError(attempt::bodyFailed);
+                    }
+                })
+                .build();
+    }
+
     /** Gateway follows no redirect, and has its own filter for retries. So only a connection that was never made fails over. */
     private static Mono<Void> send(
             HttpCall call, Attempt attempt, ServerWebExchange exchange, GatewayFilterChain chain) {
-        exchange.getAttributes().put(GATEWAY_REQUEST_URL_ATTR, attempt.plainUri());
-        return chain.filter(exchange)
+        return chain.filter(routed(exchange, attempt))
                 .doOnSuccess(done -> Optional.ofNullable(exchange.getResponse().getStatusCode())
                         .ifPresent(status -> HttpCall.reportStatus(attempt.route(), status.value())))
                 .onErrorResume(failure -> {

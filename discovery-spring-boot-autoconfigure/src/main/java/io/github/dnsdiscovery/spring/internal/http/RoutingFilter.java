@@ -25,7 +25,10 @@ record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
     @Override
     public Mono<ClientResponse> filter(ClientRequest request, ExchangeFunction next) {
         if (request.attributes().get(BalancedAttempts.ATTRIBUTE) instanceof Attempt balanced) {
-            return next.exchange(request)
+            return next.exchange(ClientRequest.from(request)
+                            .body((message, context) ->
+                                    request.body().insert(new WatchedMessage(message, balanced), context))
+                            .build())
                     .contextWrite(context -> context.put(Attempt.class, balanced))
                     .doFinally(signal -> balanced.end(false));
         }
@@ -91,9 +94,7 @@ record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
         }
 
         private <T> Flux<T> watched(Publisher<T> body) {
-            return Flux.from(body)
-                    .doOnNext(data -> attempt.bodyTaken(false))
-                    .doOnError(failure -> attempt.bodyFailed());
+            return Flux.from(body).doOnNext(data -> attempt.bodyTaken(false)).doOnError(attempt::bodyFailed);
         }
 
         @Override

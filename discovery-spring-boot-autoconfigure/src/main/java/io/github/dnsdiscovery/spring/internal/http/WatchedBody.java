@@ -25,7 +25,7 @@ record WatchedBody(Body body, Attempt attempt, CompletableFuture<Boolean> connec
             body.writeTo(watched);
         } catch (IOException | RuntimeException e) {
             if (!watched.hasFailed()) {
-                attempt.bodyFailed();
+                attempt.bodyFailed(e);
             }
             throw e;
         }

@@ -147,7 +147,8 @@ public final class Attempt {
     }
 
     /** Says that the application could not give the body, which is no fault of the server's. */
-    public void bodyFailed() {
+    public void bodyFailed(Throwable failure) {
+        HttpFailures.noteOfTheBody(failure);
         bodyFailed = true;
     }
 

@@ -9,11 +9,27 @@ import java.io.InterruptedIOException;
 import java.net.UnknownHostException;
 import java.nio.file.FileSystemException;
 import java.security.cert.CertificateException;
+import java.util.Collections;
+import java.util.Set;
+import java.util.WeakHashMap;
 import javax.net.ssl.SSLPeerUnverifiedException;
 
 /** Tells the network's failures from the application's own, which each HTTP client words in its own way. */
 public final class HttpFailures {
+    /** A load balancer reports a failure with nothing that leads back to its try, so the failure itself is noted. */
+    private static final Set<Throwable> OF_THE_BODY =
+            Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
     private HttpFailures() {}
+
+    static void noteOfTheBody(Throwable failure) {
+        OF_THE_BODY.add(failure);
+    }
+
+    /** The application could not give the request's body, as when a gateway's visitor hangs up. */
+    public static boolean isOfTheBody(Throwable failure) {
+        return causes(failure).anyMatch(OF_THE_BODY::contains);
+    }
 
     /** Jetty clears the thread's flag when it is interrupted in a write. */
     static boolean isInterruption(Throwable failure) {
