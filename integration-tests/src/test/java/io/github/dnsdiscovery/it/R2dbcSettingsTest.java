@@ -137,6 +137,7 @@ class R2dbcSettingsTest {
                         "discovery.services.db.uri=srv://_db._tcp.example.com.",
                         "logging.level.org.springframework.boot=off",
                         "spring.r2dbc.url=" + URL,
+                        "spring.autoconfigure.exclude=",
                         "spring.sql.init.mode=always",
                         "spring.sql.init.username=owner",
                         "spring.sql.init.password=s3cret"))
