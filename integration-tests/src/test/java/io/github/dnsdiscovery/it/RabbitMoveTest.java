@@ -61,7 +61,13 @@ class RabbitMoveTest {
     Path folder;
 
     private final Brokers brokers = Brokers.shared();
-    private final int port = Images.freePort();
+
+    /** The relay's. On the brokers' own, a move would change no endpoint, and the test would wait for that in vain. */
+    private final int port = Stream.generate(Images::freePort)
+            .filter(free -> free != brokers.tlsAddress("second").getPort())
+            .findFirst()
+            .orElseThrow();
+
     private final String queue = UUID.randomUUID().toString();
     private final String other = queue + "-other";
     private final List<AbstractMessageListenerContainer> containers = new ArrayList<>();

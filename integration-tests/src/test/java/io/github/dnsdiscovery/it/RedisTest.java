@@ -56,7 +56,11 @@ class RedisTest extends RedisServers {
         assertThat(message.get(30, SECONDS)).isEqualTo("moved");
 
         application.move(srv(0, tlsPort, Databases.FIRST));
-        assertThatThrownBy(() -> values.get("name")).isInstanceOf(QueryTimeoutException.class);
+        // Once a handshake has failed, Lettuce gives its error to new commands in place of queueing them.
+        assertThatThrownBy(() -> values.get("name"))
+                .satisfiesAnyOf(
+                        failure -> assertThat(failure).isInstanceOf(QueryTimeoutException.class),
+                        failure -> assertThat(failure).hasStackTraceContaining("SSLHandshakeException"));
     }
 
     static class OwnCustomizer {
