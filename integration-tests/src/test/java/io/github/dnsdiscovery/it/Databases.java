@@ -20,4 +20,18 @@ final class Databases extends ServerContainer {
                         .formatted(address, port, tlsPort));
         awaitSuccess("redis-cli -h " + address + " -p " + port + " set name " + name);
     }
+
+    /** Two that do not replicate, each of which gives its name as {@code cluster_name}. */
+    void startPostgresPrimaries(int port) {
+        BY_NAME.forEach((name, address) -> sh("""
+initdb -N -A trust -U app -D %1$s; echo 'host all all all trust' >>%1$s/pg_hba.conf
+pg_ctl -s -w -D %1$s -l %1$s.log start -o "-k '' -h %2$s -p %3$d -c cluster_name=%1$s -c fsync=off -c ssl=on -c ssl_cert_file=/work/server.crt -c ssl_key_file=/work/server.key"
+psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
+""".formatted(name, address, port)));
+    }
+
+    void setFirstPostgresReadOnly(boolean readOnly) {
+        sh("echo default_transaction_read_only=" + readOnly
+                + " >first/postgresql.auto.conf; pg_ctl -s -D first reload");
+    }
 }

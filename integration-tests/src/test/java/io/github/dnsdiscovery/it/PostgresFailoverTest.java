@@ -29,26 +29,17 @@ class PostgresFailoverTest extends JdbcFailoverContract {
 
     @BeforeAll
     static void startBoth() {
-        Databases.BY_NAME.forEach((name, address) -> DATABASES.sh("""
-initdb -N -A trust -U app -D %1$s; echo 'host all all all trust' >>%1$s/pg_hba.conf
-pg_ctl -s -w -D %1$s -l %1$s.log start -o "-k '' -h %2$s -p %3$d -c cluster_name=%1$s -c fsync=off -c ssl=on -c ssl_cert_file=/work/server.crt -c ssl_key_file=/work/server.key"
-psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
-""".formatted(name, address, PORT)));
-    }
-
-    private static void setFirstReadOnly(boolean readOnly) {
-        DATABASES.sh("echo default_transaction_read_only=" + readOnly
-                + " >first/postgresql.auto.conf; pg_ctl -s -D first reload");
+        DATABASES.startPostgresPrimaries(PORT);
     }
 
     @AfterEach
     void promoteFirst() {
-        setFirstReadOnly(false);
+        DATABASES.setFirstPostgresReadOnly(false);
     }
 
     @Override
     void demoteFirst() {
-        setFirstReadOnly(true);
+        DATABASES.setFirstPostgresReadOnly(true);
     }
 
     @Override
@@ -92,7 +83,7 @@ psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
     @ParameterizedTest
     @CsvSource({"preferPrimary, true, second", "preferSecondary, true, first", "preferSecondary, false, first|second"})
     void aPreferredRoleIsChosenAsFromAHostList(String role, boolean firstIsSecondary, String chosen) throws Exception {
-        setFirstReadOnly(firstIsSecondary);
+        DATABASES.setFirstPostgresReadOnly(firstIsSecondary);
         start(
                 records(0, 0, "first", FIRST) + "\n" + records(0, 0, "second", SECOND),
                 "spring.datasource.hikari.data-source-properties.targetServerType=" + role);

@@ -78,30 +78,21 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
 
     @BeforeAll
     static void startBoth() {
-        Databases.BY_NAME.forEach((name, address) -> DATABASES.sh("""
-initdb -N -A trust -U app -D %1$s; echo 'host all all all trust' >>%1$s/pg_hba.conf
-pg_ctl -s -w -D %1$s -l %1$s.log start -o "-k '' -h %2$s -p %3$d -c cluster_name=%1$s -c fsync=off -c ssl=on -c ssl_cert_file=/work/server.crt -c ssl_key_file=/work/server.key"
-psql -qh %2$s -p %3$d -U app postgres -c 'create table t (i int)'
-""".formatted(name, address, PORT)));
+        DATABASES.startPostgresPrimaries(PORT);
     }
 
     private static String onFirst(String sql) {
         return DATABASES.sh("psql -Ath %s -p %d -U app postgres -c \"%s\"".formatted(Databases.FIRST, PORT, sql));
     }
 
-    private static void setFirstReadOnly(boolean readOnly) {
-        DATABASES.sh("echo default_transaction_read_only=" + readOnly
-                + " >first/postgresql.auto.conf; pg_ctl -s -D first reload");
-    }
-
     @AfterEach
     void promoteFirst() {
-        setFirstReadOnly(false);
+        DATABASES.setFirstPostgresReadOnly(false);
     }
 
     @Override
     void demoteFirst() {
-        setFirstReadOnly(true);
+        DATABASES.setFirstPostgresReadOnly(true);
     }
 
     @Override
