@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -16,14 +15,12 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 
 /** Each server is a cluster of one node, which announces its relay by name. */
 @Testcontainers(disabledWithoutDocker = true)
-class RedisClusterFailoverTest extends FailoverContract {
+class RedisClusterFailoverTest extends RedisFailoverContract {
 
     @Container
     static final Databases DATABASES = new Databases();
 
     private static final ClusterNodes NODES = new ClusterNodes(DATABASES);
-
-    private String timeout = "2s";
 
     @BeforeAll
     static void startBoth() {
@@ -60,25 +57,10 @@ class RedisClusterFailoverTest extends FailoverContract {
 
     @Override
     void startApplication(String... settings) throws IOException {
-        application.start(
+        startClient(
                 List.of(Application.WithoutDatabase.class, ClusterNodes.AnnouncedNames.class),
-                Stream.concat(
-                                Stream.of(
-                                        "spring.data.redis.cluster.nodes=db.discovered:6379",
-                                        "spring.data.redis.timeout=" + timeout,
-                                        "spring.data.redis.ssl.bundle=db",
-                                        "spring.ssl.bundle.pem.db.truststore.certificate="
-                                                + Certificate.SERVERS
-                                                        .saveIn(folder)
-                                                        .toUri()),
-                                Stream.of(settings))
-                        .toArray(String[]::new));
-    }
-
-    @Override
-    String[] patientSettings() {
-        timeout = "60s";
-        return super.patientSettings();
+                "spring.data.redis.cluster.nodes=db.discovered:6379",
+                settings);
     }
 
     @Override

@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.it;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.springframework.data.redis.core.StringRedisTemplate;
@@ -12,12 +11,10 @@ import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
 @Testcontainers(disabledWithoutDocker = true)
-class RedisFailoverTest extends FailoverContract {
+class RedisFailoverTest extends RedisFailoverContract {
 
     private static final int PORT = Images.freePort();
     private static final int TLS_PORT = Images.freePort();
-
-    private String timeout = "2s";
 
     @Container
     static final Databases DATABASES = new Databases();
@@ -44,25 +41,7 @@ class RedisFailoverTest extends FailoverContract {
 
     @Override
     void startApplication(String... settings) throws IOException {
-        application.start(
-                List.of(Application.WithoutDatabase.class),
-                Stream.concat(
-                                Stream.of(
-                                        "spring.data.redis.host=db.discovered",
-                                        "spring.data.redis.timeout=" + timeout,
-                                        "spring.data.redis.ssl.bundle=db",
-                                        "spring.ssl.bundle.pem.db.truststore.certificate="
-                                                + Certificate.SERVERS
-                                                        .saveIn(folder)
-                                                        .toUri()),
-                                Stream.of(settings))
-                        .toArray(String[]::new));
-    }
-
-    @Override
-    String[] patientSettings() {
-        timeout = "60s";
-        return super.patientSettings();
+        startClient(List.of(Application.WithoutDatabase.class), "spring.data.redis.host=db.discovered", settings);
     }
 
     @Override

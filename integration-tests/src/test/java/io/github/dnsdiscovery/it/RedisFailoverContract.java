@@ -1,0 +1,32 @@
+package io.github.dnsdiscovery.it;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Lettuce over TLS, on one server or on a cluster. */
+abstract class RedisFailoverContract extends FailoverContract {
+    private String timeout = "2s";
+
+    void startClient(List<Class<?>> sources, String hostSetting, String... settings) throws IOException {
+        application.start(
+                sources,
+                Stream.concat(
+                                Stream.of(
+                                        hostSetting,
+                                        "spring.data.redis.timeout=" + timeout,
+                                        "spring.data.redis.ssl.bundle=db",
+                                        "spring.ssl.bundle.pem.db.truststore.certificate="
+                                                + Certificate.SERVERS
+                                                        .saveIn(folder)
+                                                        .toUri()),
+                                Stream.of(settings))
+                        .toArray(String[]::new));
+    }
+
+    @Override
+    String[] patientSettings() {
+        timeout = "60s";
+        return super.patientSettings();
+    }
+}
