@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -54,17 +53,18 @@ final class Relay implements AutoCloseable {
         }
     }
 
-    private void connect(Socket client) throws IOException {
+    private void connect(Socket client) {
         Socket upstream = new Socket();
         open.add(upstream);
         try {
             upstream.connect(server);
-        } catch (ConnectException down) {
-            client.close();
+            client.setTcpNoDelay(true);
+            upstream.setTcpNoDelay(true);
+        } catch (IOException downOrDropped) {
+            hangUp(client);
+            hangUp(upstream);
             return;
         }
-        client.setTcpNoDelay(true);
-        upstream.setTcpNoDelay(true);
         new Thread(() -> copy(client, upstream, false)).start();
         new Thread(() -> copy(upstream, client, true)).start();
     }
