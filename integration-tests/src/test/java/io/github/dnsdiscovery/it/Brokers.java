@@ -30,11 +30,11 @@ final class Brokers extends ServerContainer {
     })
     static class Client {}
 
-    private final int port = Images.freePort();
-    private final int tlsPort = Images.freePort();
+    private final int port = FreePorts.next();
+    private final int tlsPort = FreePorts.next();
     private final String erlang =
             "export HOME=/work LC_ALL=C.UTF-8 ERL_INETRC=/work/inetrc ERL_EPMD_ADDRESS=127.0.0.1 ERL_EPMD_PORT="
-                    + Images.freePort() + " PATH=$PATH:$(echo /usr/lib/erlang/erts-*/bin)\n";
+                    + FreePorts.next() + " PATH=$PATH:$(echo /usr/lib/erlang/erts-*/bin)\n";
 
     private Brokers() {
         super("rabbitmq");
@@ -75,7 +75,7 @@ final class Brokers extends ServerContainer {
               RABBITMQ_MNESIA_BASE=/work/%1$s RABBITMQ_LOG_BASE=/work/%1$s \\
               RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS='+S 1:1 +sbwt none +sbwtdcpu none +sbwtdio none'
             /usr/lib/rabbitmq/lib/*/sbin/rabbitmq-server >%1$s.out 2>&1 &
-            """.formatted(name, address, port, tlsPort, Images.freePort()));
+            """.formatted(name, address, port, tlsPort, FreePorts.next()));
     }
 
     InetSocketAddress tlsAddress(String name) {

@@ -53,9 +53,9 @@ final class ClusterNodes {
 
     private static final int SLOTS = 16384;
 
-    final int port = Images.freePort();
-    final int tlsPort = Images.freePort();
-    private final int busPort = Images.freePort();
+    final int port = FreePorts.next();
+    final int tlsPort = FreePorts.next();
+    private final int busPort = FreePorts.next();
     private final Databases container;
 
     ClusterNodes(Databases container) {

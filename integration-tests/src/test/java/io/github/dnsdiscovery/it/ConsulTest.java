@@ -28,8 +28,8 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @EnabledOnOs(OS.LINUX)
 class ConsulTest {
 
-    private static final int DNS = Images.freePort();
-    private static final int API = Images.freePort();
+    private static final int DNS = FreePorts.next();
+    private static final int API = FreePorts.next();
 
     @Container
     static final ServerContainer CONSUL = new ServerContainer("consul");
@@ -48,7 +48,7 @@ class ConsulTest {
     static void startAgent() {
         CONSUL.sh(
                 "consul agent -dev -node agent -dns-port %d -http-port %d -server-port %d -serf-lan-port %d -serf-wan-port -1 -grpc-port -1 -hcl 'disable_update_check = true' >consul.log 2>&1 &"
-                        .formatted(DNS, API, Images.freePort(), Images.freePort()));
+                        .formatted(DNS, API, FreePorts.next(), FreePorts.next()));
         CONSUL.awaitSuccess("consul kv put -http-addr 127.0.0.1:" + API + " ready yes");
     }
 

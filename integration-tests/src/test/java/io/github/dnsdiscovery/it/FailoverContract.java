@@ -44,7 +44,7 @@ abstract class FailoverContract {
     @TempDir
     Path folder;
 
-    final int port = Images.freePort();
+    final int port = FreePorts.next();
     Application application;
     Relay first;
     Relay second;

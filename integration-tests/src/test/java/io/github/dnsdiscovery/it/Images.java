@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.it;
 
-import io.github.dnsdiscovery.server.NameServer;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.testcontainers.images.builder.ImageFromDockerfile;
@@ -14,11 +13,5 @@ final class Images {
         return given != null
                 ? CompletableFuture.completedFuture(given.formatted(name))
                 : new ImageFromDockerfile().withFileFromClasspath("Dockerfile", name + "/Dockerfile");
-    }
-
-    static int freePort() {
-        try (NameServer placeholder = NameServer.builder().start()) {
-            return placeholder.address().getPort();
-        }
     }
 }

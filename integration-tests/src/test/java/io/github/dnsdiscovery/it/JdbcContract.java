@@ -103,7 +103,7 @@ abstract class JdbcContract {
     void newConnectionsPassADeadEndpointAlsoWhileDnsIsDown() throws IOException {
         try (Application application = new Application(
                 folder,
-                "_db._tcp SRV 0 0 " + Images.freePort() + " writer",
+                "_db._tcp SRV 0 0 " + FreePorts.next() + " writer",
                 srv("writer", Databases.FIRST).replace("SRV 0", "SRV 1"))) {
             start(application, SRV, ADDRESSES).stopDns();
             assertThat(writes(application)).containsExactly("first");

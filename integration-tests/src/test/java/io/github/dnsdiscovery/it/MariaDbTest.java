@@ -10,7 +10,7 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @Testcontainers(disabledWithoutDocker = true)
 @EnabledOnOs(OS.LINUX)
 class MariaDbTest extends JdbcContract {
-    private static final int PORT = Images.freePort();
+    private static final int PORT = FreePorts.next();
 
     @Container
     static final Databases DATABASES = new Databases();

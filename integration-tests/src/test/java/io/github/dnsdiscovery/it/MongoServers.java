@@ -20,7 +20,7 @@ final class MongoServers extends ServerContainer {
 
     static final int COUNT = 3;
 
-    final int port = Images.freePort();
+    final int port = FreePorts.next();
     private MongoCredential root;
 
     MongoServers() {

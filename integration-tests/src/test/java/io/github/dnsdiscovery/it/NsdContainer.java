@@ -16,7 +16,7 @@ import org.testcontainers.images.builder.Transferable;
 /** NSD serving example.com on one port, UDP and TCP. It needs nothing in its image but /usr/sbin/nsd. */
 final class NsdContainer extends GenericContainer<NsdContainer> {
 
-    private final int port = Images.freePort();
+    private final int port = FreePorts.next();
     private int serial;
 
     NsdContainer(String... records) {

@@ -22,7 +22,7 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @Testcontainers(disabledWithoutDocker = true)
 class PostgresFailoverTest extends JdbcFailoverContract {
 
-    private static final int PORT = Images.freePort();
+    private static final int PORT = FreePorts.next();
 
     @Container
     static final Databases DATABASES = new Databases();

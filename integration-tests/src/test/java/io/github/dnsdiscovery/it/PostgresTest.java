@@ -25,7 +25,7 @@ class PostgresTest extends JdbcContract {
     static final Databases DATABASES = new Databases();
 
     PostgresTest() {
-        super(Images.freePort());
+        super(FreePorts.next());
     }
 
     @BeforeAll

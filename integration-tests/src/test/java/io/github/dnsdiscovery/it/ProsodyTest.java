@@ -27,8 +27,8 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @EnabledOnOs(OS.LINUX)
 class ProsodyTest {
     private static final String DOMAIN = "writer.example.com";
-    private static final int STARTTLS = Images.freePort();
-    private static final int DIRECT_TLS = Images.freePort();
+    private static final int STARTTLS = FreePorts.next();
+    private static final int DIRECT_TLS = FreePorts.next();
 
     @Container
     static final ServerContainer PROSODY = new ServerContainer("prosody");

@@ -167,7 +167,7 @@ abstract class R2dbcFailoverContract extends FailoverContract {
     @Test
     void aServerThatHangsUpAtTheLoginGivesWayToTheStandby() throws Exception {
         first.close();
-        first = new Relay(FIRST, port, new InetSocketAddress(FIRST, Images.freePort()));
+        first = new Relay(FIRST, port, new InetSocketAddress(FIRST, FreePorts.next()));
         start(primaryAndStandby());
 
         assertThat(write()).isEqualTo("second");

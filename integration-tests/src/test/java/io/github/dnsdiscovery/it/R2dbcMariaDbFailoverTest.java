@@ -13,7 +13,7 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 /** MySQL's driver under an {@code r2dbc:pool:} URL, and MariaDB's own without TLS. */
 @Testcontainers(disabledWithoutDocker = true)
 class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
-    private static final int PORT = Images.freePort();
+    private static final int PORT = FreePorts.next();
     private static final String OWN_DRIVER = "mariadb://db.discovered/shop?sslMode=disable";
 
     @Container

@@ -44,7 +44,7 @@ import reactor.core.publisher.Mono;
 /** PostgreSQL's driver under Boot's pool. */
 @Testcontainers(disabledWithoutDocker = true)
 class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
-    private static final int PORT = Images.freePort();
+    private static final int PORT = FreePorts.next();
 
     @Container
     static final Databases DATABASES = new Databases();

@@ -85,7 +85,7 @@ class R2dbcSettingsTest {
 
     @BeforeEach
     void publishAServerThatRefuses() throws IOException {
-        application = new Application(folder, "_db._tcp SRV 0 0 " + Images.freePort() + " node", "node A 127.0.0.1");
+        application = new Application(folder, "_db._tcp SRV 0 0 " + FreePorts.next() + " node", "node A 127.0.0.1");
     }
 
     @AfterEach

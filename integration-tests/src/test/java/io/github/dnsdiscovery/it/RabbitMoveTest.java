@@ -62,12 +62,7 @@ class RabbitMoveTest {
 
     private final Brokers brokers = Brokers.shared();
 
-    /** The relay's. On the brokers' own, a move would change no endpoint, and the test would wait for that in vain. */
-    private final int port = Stream.generate(Images::freePort)
-            .filter(free -> free != brokers.tlsAddress("second").getPort())
-            .findFirst()
-            .orElseThrow();
-
+    private final int port = FreePorts.next();
     private final String queue = UUID.randomUUID().toString();
     private final String other = queue + "-other";
     private final List<AbstractMessageListenerContainer> containers = new ArrayList<>();

@@ -13,8 +13,8 @@ import org.testcontainers.junit.jupiter.Testcontainers;
 @Testcontainers(disabledWithoutDocker = true)
 class RedisFailoverTest extends RedisFailoverContract {
 
-    private static final int PORT = Images.freePort();
-    private static final int TLS_PORT = Images.freePort();
+    private static final int PORT = FreePorts.next();
+    private static final int TLS_PORT = FreePorts.next();
 
     @Container
     static final Databases DATABASES = new Databases();
@@ -31,7 +31,7 @@ class RedisFailoverTest extends RedisFailoverContract {
 
     @Override
     void demoteFirst() {
-        DATABASES.sh("redis-cli -h " + Databases.FIRST + " -p " + PORT + " replicaof 127.0.0.1 " + Images.freePort());
+        DATABASES.sh("redis-cli -h " + Databases.FIRST + " -p " + PORT + " replicaof 127.0.0.1 " + FreePorts.next());
     }
 
     @Override

@@ -321,7 +321,7 @@ class RedisMoveTest extends RedisServers {
         start(srv(0, port, Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND), Application.WithoutDatabase.class);
         var values = application.bean(ReactiveStringRedisTemplate.class).opsForValue();
         assertThat(values.get("name").block()).isEqualTo(Databases.FIRST);
-        cli(Databases.SECOND, "replicaof 127.0.0.1 " + Images.freePort());
+        cli(Databases.SECOND, "replicaof 127.0.0.1 " + FreePorts.next());
         cli(Databases.FIRST, "shutdown nosave");
         Awaitility.await()
                 .until(() -> cli(Databases.SECOND, "info commandstats").contains("hello"));
@@ -359,11 +359,11 @@ class RedisMoveTest extends RedisServers {
                         Application.WithoutDatabase.class)
                 .opsForValue();
         assertThat(values.get("name")).isEqualTo(Databases.FIRST);
-        cli(Databases.SECOND, "replicaof 127.0.0.1 " + Images.freePort());
+        cli(Databases.SECOND, "replicaof 127.0.0.1 " + FreePorts.next());
         application.move(srv(1, port, Databases.FIRST), srv(0, port, Databases.SECOND));
         assertThat(values.get("name")).isEqualTo(Databases.FIRST);
         cli(Databases.SECOND, "replicaof no one");
-        cli(Databases.FIRST, "replicaof 127.0.0.1 " + Images.freePort());
+        cli(Databases.FIRST, "replicaof 127.0.0.1 " + FreePorts.next());
         Awaitility.await().ignoreExceptions().until(() -> values.increment("n") > 0);
         assertThat(values.get("name")).isEqualTo(Databases.SECOND);
     }

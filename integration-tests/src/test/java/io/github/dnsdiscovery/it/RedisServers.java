@@ -20,8 +20,8 @@ abstract class RedisServers {
     @TempDir
     Path folder;
 
-    final int port = Images.freePort();
-    final int tlsPort = Images.freePort();
+    final int port = FreePorts.next();
+    final int tlsPort = FreePorts.next();
     Application application;
     boolean tls;
 

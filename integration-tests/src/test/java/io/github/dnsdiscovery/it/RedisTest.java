@@ -80,7 +80,7 @@ class RedisTest extends RedisServers {
     @Test
     void theFirstCommandPassesADeadEndpointWhileDnsIsDownAndOwnCustomizersApply() throws IOException {
         var values = start(
-                        srv(0, Images.freePort(), Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND),
+                        srv(0, FreePorts.next(), Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND),
                         OwnCustomizer.class)
                 .opsForValue();
         application.stopDns();
@@ -125,12 +125,12 @@ class RedisTest extends RedisServers {
 
     @Test
     void theSentinelsComeFromDnsAndTheMasterFromThem() throws IOException {
-        int sentinel = Images.freePort();
+        int sentinel = FreePorts.next();
         for (String address : List.of(Databases.FIRST, Databases.SECOND)) {
             startSentinel(address, sentinel, address);
         }
         var values = start(
-                        srv(0, Images.freePort(), Databases.SECOND) + "\n" + srv(1, sentinel, Databases.FIRST),
+                        srv(0, FreePorts.next(), Databases.SECOND) + "\n" + srv(1, sentinel, Databases.FIRST),
                         Application.WithoutDatabase.class,
                         "spring.data.redis.sentinel.master=main",
                         "spring.data.redis.sentinel.nodes=db.discovered:26379")
@@ -163,7 +163,7 @@ class RedisTest extends RedisServers {
 
     @Test
     void withReadFromEverySentinelIsListenedTo() throws IOException {
-        int sentinel = Images.freePort();
+        int sentinel = FreePorts.next();
         List<String> sentinels = List.of("127.0.1.5", "127.0.1.6", "127.0.1.7");
         sentinels.forEach(address -> startSentinel(address, sentinel, Databases.FIRST));
 
