@@ -45,8 +45,14 @@ class ServerContainer extends GenericContainer<ServerContainer> {
         }
     }
 
-    /** For a server that does not say when it is ready. */
+    /** For a server that does not say when it is ready. A failure shows the last try, and how the servers' logs end. */
     void awaitSuccess(String command) {
-        sh("tries=0; until " + command + "; do [ $((tries += 1)) -lt 600 ]; sleep 0.05; done");
+        sh("""
+            tries=0
+            until said=$({ %s; } 2>&1); do
+              [ $((tries += 1)) -lt 600 ] || { echo "$said"; tail -n 15 *.log; exit 1; }
+              sleep 0.05
+            done
+            """.formatted(command));
     }
 }
