@@ -1,4 +1,4 @@
-/** Puts the parts together behind {@link io.github.dnsdiscovery.Discovery}. */
+/** Puts the parts together behind {@link io.github.dnsdiscovery.Discovery}, and preloads the classes of a first lookup. */
 @NullMarked
 package io.github.dnsdiscovery.internal.engine;
 

@@ -1,4 +1,4 @@
-/** RFC 2782's order and the weighted draw. */
+/** RFC 2782's order, the weighted draw and the retry budget. */
 @NullMarked
 package io.github.dnsdiscovery.internal.selection;
 
