@@ -34,7 +34,13 @@ final class Cancellation implements ClientInterceptor {
         private final CallOptions options;
         private final Channel next;
         private final Context callers = Context.current();
+
+        /**
+         * Left open at the call's end, since the channel may have started a health check's stream in it. Its parent holds it
+         * only while a call listens to it.
+         */
         private volatile Context.CancellableContext own;
+
         private volatile ClientCall<Q, R> current;
 
         /** What the caller has done so far; null once the call cannot be made again. */
@@ -154,7 +160,6 @@ final class Cancellation implements ClientInterceptor {
             @Override
             public void onClose(Status status, Metadata trailers) {
                 if (status.getCode() != Status.Code.UNAVAILABLE || !makeAgain(status)) {
-                    own.close();
                     callers.run(() -> listener.onClose(status, trailers));
                 }
             }

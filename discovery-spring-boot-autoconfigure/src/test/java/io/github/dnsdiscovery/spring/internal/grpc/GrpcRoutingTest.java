@@ -9,9 +9,14 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryGrpcAutoConfiguration;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.github.dnsdiscovery.spring.testing.SilentPort;
+import io.grpc.Attributes;
+import io.grpc.CallOptions;
+import io.grpc.ClientStreamTracer;
+import io.grpc.Context;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.ManagedChannelBuilder;
+import io.grpc.Metadata;
 import io.grpc.NameResolverRegistry;
 import io.grpc.Server;
 import io.grpc.ServerCredentials;
@@ -21,6 +26,7 @@ import io.grpc.health.v1.HealthCheckResponse;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.netty.NettyServerBuilder;
+import io.grpc.stub.ClientCalls;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -31,6 +37,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.net.ssl.KeyManagerFactory;
@@ -158,6 +165,33 @@ class GrpcRoutingTest {
         runner.withPropertyValues("spring.grpc.client.channels.stock.health.enabled=true")
                 .run(context ->
                         assertThat(Stream.generate(caller(context)).limit(50)).containsOnly("b"));
+    }
+
+    /** The channel does its pending work on whichever thread comes by, and may start a health check's stream there. */
+    @Test
+    void aCallsEndDoesNotCancelWhatTheChannelStartedInItsContext() {
+        CompletableFuture<Context> ofTheCall = new CompletableFuture<>();
+        ClientStreamTracer.Factory witness = new ClientStreamTracer.Factory() {
+            @Override
+            public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
+                return new ClientStreamTracer() {
+                    @Override
+                    public void streamCreated(Attributes transport, Metadata sent) {
+                        ofTheCall.complete(Context.current());
+                    }
+                };
+            }
+        };
+        zone.publish(srv("b", 0, 1));
+        runner.run(context -> {
+            ClientCalls.blockingUnaryCall(
+                    context.getBean(GrpcChannelFactory.class).createChannel("stock"),
+                    HealthGrpc.getCheckMethod(),
+                    CallOptions.DEFAULT.withStreamTracerFactory(witness),
+                    HealthCheckRequest.getDefaultInstance());
+
+            assertThat(ofTheCall).isCompletedWithValueMatching(seen -> !seen.isCancelled());
+        });
     }
 
     @Test
