@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.Callable;
@@ -27,6 +28,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -69,6 +71,7 @@ class RabbitMoveTest {
     private final Queue<String> handled = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<Boolean> begun = new CompletableFuture<>();
     private final CompletableFuture<Boolean> mayFinish = new CompletableFuture<>();
+    private Consumer<AbstractMessageListenerContainer> customizer = container -> {};
     private Relay relay;
     private Channel first;
     private Channel second;
@@ -141,6 +144,7 @@ class RabbitMoveTest {
         container.setMessageListener(listener);
         container.setShutdownTimeout(100);
         container.setFailedDeclarationRetryInterval(200);
+        customizer.accept(container);
         containers.add(container);
         container.start();
     }
@@ -232,7 +236,7 @@ class RabbitMoveTest {
         eventually().until(() -> handled.contains("before@first") && first.messageCount(queue) == 0);
 
         move();
-        eventually().until(() -> first.consumerCount(queue) == 0);
+        assertStays();
         template.convertAndSend(queue, "stays");
         template.convertAndSend(other, "meanwhile");
         eventually().until(() -> handled.contains("meanwhile@first"));
@@ -244,6 +248,57 @@ class RabbitMoveTest {
         assertThat(handled)
                 .containsExactly("before@first", "meanwhile@first", "slow@first", "prefetched@first", "after@second");
         assertThat(takeAll(first)).containsExactly("stays");
+    }
+
+    private String declareOnBoth(Map<String, Object> arguments) throws IOException {
+        String name = queue + "-special";
+        for (Channel broker : List.of(first, second)) {
+            broker.queueDeclare(name, true, false, false, arguments);
+        }
+        return name;
+    }
+
+    @Test
+    void aSingleActiveConsumerKeepsItsTurnUntilItHasFinished() throws Exception {
+        start();
+        String ordered = declareOnBoth(Map.of("x-single-active-consumer", true));
+        listen("simple", AcknowledgeMode.AUTO, ordered);
+        template.convertAndSend(ordered, "slow");
+        begun.get(30, SECONDS);
+        first.basicConsume(
+                ordered,
+                true,
+                (tag, message) -> handled.add(new String(message.getBody(), UTF_8) + "@standby"),
+                tag -> {});
+
+        move();
+        assertStays();
+        template.convertAndSend(ordered, "later");
+        assertStays();
+        mayFinish.complete(true);
+
+        eventually().until(() -> handled.size() == 2);
+        assertThat(handled).containsExactly("slow@first", "later@standby");
+    }
+
+    @Test
+    void aStreamListenerKeepsItsPlaceWhileASlowListenerDelaysTheMove() throws Exception {
+        start();
+        String stream = declareOnBoth(Map.of("x-queue-type", "stream"));
+        listen("simple", AcknowledgeMode.AUTO, queue);
+        customizer = container -> container.setConsumerArguments(Map.of("x-stream-offset", "first"));
+        listen("simple", AcknowledgeMode.AUTO, stream);
+        template.convertAndSend(stream, "before");
+        template.convertAndSend(queue, "slow");
+        begun.get(30, SECONDS);
+        eventually().until(() -> handled.contains("before@first"));
+
+        move();
+        assertStays();
+        template.convertAndSend(stream, "meanwhile");
+
+        eventually().until(() -> handled.contains("meanwhile@first"));
+        assertThat(handled).containsExactly("before@first", "meanwhile@first");
     }
 
     private String declareAutoDeleteQueue() {
@@ -266,7 +321,7 @@ class RabbitMoveTest {
         eventually().until(() -> handled.contains("before@first"));
 
         move();
-        eventually().until(() -> first.consumerCount(queue) == 0);
+        assertStays();
         template.convertAndSend(autoDelete, "meanwhile");
 
         eventually().until(() -> handled.contains("meanwhile@first"));

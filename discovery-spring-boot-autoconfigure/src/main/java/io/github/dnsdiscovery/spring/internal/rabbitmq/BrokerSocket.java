@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
 import com.rabbitmq.client.Connection;
 import io.github.dnsdiscovery.Route;
+import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -9,6 +10,8 @@ import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.net.SocketException;
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -37,7 +40,7 @@ final class BrokerSocket extends Socket {
         this.route = route;
         this.onClose = onClose;
         this.in = new Inbound(carrier.getInputStream());
-        this.out = carrier.getOutputStream();
+        this.out = new BufferedOutputStream(carrier.getOutputStream());
     }
 
     /** Another thread's write may be stuck. */
@@ -55,20 +58,18 @@ final class BrokerSocket extends Socket {
         writing.lock();
         try {
             if (!work.hasLostMessage()) {
-                write(outbound.add(bytes, offset, length, work::sent));
-                write(work.steer());
+                for (Frame frame : outbound.add(bytes, offset, length)) {
+                    work.sent(frame);
+                    out.write(frame.bytes());
+                }
+                out.write(work.steer());
+                out.flush();
             }
             if (work.hasLostMessage()) {
                 throw new SocketException("The connection was closed before the message was sent");
             }
         } finally {
             writing.unlock();
-        }
-    }
-
-    private void write(byte[] frames) throws IOException {
-        if (frames.length > 0) {
-            out.write(frames);
         }
     }
 
@@ -95,6 +96,7 @@ final class BrokerSocket extends Socket {
     private final class Inbound extends InputStream {
         private final InputStream source;
         private final Frame.Splitter splitter = new Frame.Splitter();
+        private final Queue<Frame> due = new ArrayDeque<>();
         private ByteArrayInputStream passed = new ByteArrayInputStream(new byte[0]);
 
         Inbound(InputStream source) {
@@ -110,11 +112,14 @@ final class BrokerSocket extends Socket {
         @Override
         public int read(byte[] into, int offset, int length) throws IOException {
             while (passed.available() == 0 && length > 0) {
-                int count = source.read(into, offset, length);
-                if (count < 0) {
-                    return count;
+                while (due.isEmpty()) {
+                    int count = source.read(into, offset, length);
+                    if (count < 0) {
+                        return count;
+                    }
+                    splitter.add(into, offset, count).forEach(frame -> work.received(frame, due));
                 }
-                passed = new ByteArrayInputStream(splitter.add(into, offset, count, work::received));
+                passed = new ByteArrayInputStream(due.remove().bytes());
             }
             return length == 0 ? 0 : passed.read(into, offset, length);
         }

@@ -2,21 +2,31 @@ package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Queue;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** What is under way on one channel, as its frames show. {@link ConnectionWork} guards it. */
+/**
+ * What is under way on one channel, as its frames show. {@link ConnectionWork} guards it.
+ *
+ * <p>A pause withholds deliveries from the client, and the broker takes them back if the connection closes. To cancel the consumer
+ * instead would pass its turn to another while it still works, and lose its place in a stream. So that is only for those whose
+ * deliveries the broker does not take back, or does not limit.
+ */
 final class ChannelWork {
     // A method's class and number.
     static final int PUBLISH = 60 << 16 | 40;
     static final int DELIVER = 60 << 16 | 60;
     static final int ACK = 60 << 16 | 80;
     private static final int DECLARE = 50 << 16 | 10;
+    private static final int QOS = 60 << 16 | 10;
     private static final int CONSUME = 60 << 16 | 20;
     private static final int CONSUME_OK = 60 << 16 | 21;
     private static final int CANCEL = 60 << 16 | 30;
@@ -25,7 +35,7 @@ final class ChannelWork {
     private static final int GET = 60 << 16 | 70;
     private static final int GET_OK = 60 << 16 | 71;
     private static final int REJECT = 60 << 16 | 90;
-    private static final int RECOVER = 60 << 16 | 110;
+    private static final int RECOVER_OK = 60 << 16 | 111;
     private static final int NACK = 60 << 16 | 120;
     private static final int CONFIRM_SELECT = 85 << 16 | 10;
     private static final int TX_SELECT = 90 << 16 | 10;
@@ -33,6 +43,9 @@ final class ChannelWork {
     private static final int TX_ROLLBACK_OK = 90 << 16 | 31;
 
     private static final int HAS_REPLY_TO = 1 << 9;
+
+    /** The client's reader waits for the broker, whose answer to the cancelling of this tag wakes it. */
+    private static final String NOBODY = "discovery.resume";
 
     /** Nothing shows when a message that needs no acknowledgement has been handled. It gets what a container's stop gives it. */
     private static final Duration UNACKNOWLEDGED_GRACE = Duration.ofSeconds(5);
@@ -74,7 +87,11 @@ final class ChannelWork {
     private final Set<String> cancelling = new HashSet<>();
     private final Set<String> ending = new HashSet<>();
     private final Moment deliveredForGood = new Moment();
+    private final List<Frame> withheld = new ArrayList<>();
+    private final Set<Long> withheldTags = new HashSet<>();
     private @Nullable Subscription starting;
+    private boolean withholdsContent;
+    private boolean mayWithhold;
     private boolean getNeedsAck;
     private boolean transactional;
     private boolean inTransaction;
@@ -86,12 +103,22 @@ final class ChannelWork {
         this.autoDeleteQueues = autoDeleteQueues;
     }
 
+    /** Whatever was open here is the broker's again. The rest of a withheld message may still come. */
+    ChannelWork closing() {
+        ChannelWork closing = new ChannelWork(number, autoDeleteQueues);
+        closing.calling = true;
+        closing.withholdsContent = withholdsContent;
+        return closing;
+    }
+
     void sent(int method, Frame frame) {
         switch (method) {
             case PUBLISH -> publish();
             case ACK, NACK, REJECT -> {
                 long tag = frame.payload().getLong();
                 settle(unacked, tag, method != REJECT && (frame.payload().get() & 1) != 0);
+                // Tag 0 would settle the withheld ones too.
+                mayWithhold &= tag != 0;
                 acked.mark();
                 beginWork();
             }
@@ -148,18 +175,32 @@ final class ChannelWork {
             }
             case GET -> getNeedsAck = (frame.payload().get(frame.payload().limit() - 1) & 1) == 0;
             case CANCEL -> ending.add(frame.string());
-            case RECOVER -> unacked.clear();
+            case QOS -> mayWithhold = frame.payload().getShort(8) != 0;
             case CONFIRM_SELECT -> nextConfirm = Math.max(1, nextConfirm);
             case TX_SELECT -> transactional = true;
             default -> {}
         }
     }
 
-    /** Says whether the client is to get the frame, which it must not if it answers us. */
-    boolean received(int method, Frame frame) {
+    /** Says whether the client is to get the frame now, and adds those that it must get first. */
+    boolean received(int method, Frame frame, Queue<Frame> due) {
+        if (frame.type() == Frame.METHOD) {
+            withholdsContent = method == DELIVER
+                    && deliver(
+                            subscriptions.get(frame.string()), frame.payload().getLong());
+            // No delivery may follow the end of its consumer, or one with a later tag.
+            if (!withholds() || method == CANCEL || method == CANCEL_OK || method == GET_OK || method == RECOVER_OK) {
+                release(due);
+            }
+        }
+        if (withholdsContent) {
+            withheld.add(frame);
+            // The broker sends none while it delivers, and the client gives up on one that seems silent.
+            due.add(Frame.heartbeat());
+            return false;
+        }
         switch (method) {
-            case DELIVER ->
-                deliver(subscriptions.get(frame.string()), frame.payload().getLong());
+            case 0, DELIVER -> {}
             case ACK, NACK -> {
                 settle(unconfirmed, frame.payload().getLong(), (frame.payload().get() & 1) != 0);
                 advanced.mark();
@@ -179,17 +220,34 @@ final class ChannelWork {
         return true;
     }
 
-    private void deliver(@Nullable Subscription to, long tag) {
+    /** Says whether it is withheld. */
+    private boolean deliver(@Nullable Subscription to, long tag) {
         if (to != null && to.isForReplies()) {
             requested.clear();
             replied.mark();
-            return;
+            return false;
         }
         delivered.mark();
-        if (to != null && to.needsAck()) {
-            unacked.add(tag);
-        } else {
+        if (to == null || !to.needsAck()) {
             deliveredForGood.mark();
+            return false;
+        }
+        boolean withhold = withholds();
+        (withhold ? withheldTags : unacked).add(tag);
+        return withhold;
+    }
+
+    private boolean withholds() {
+        return paused && mayWithhold;
+    }
+
+    private void release(Queue<Frame> due) {
+        // A closing channel may have content without its delivery.
+        if (!withheldTags.isEmpty()) {
+            due.addAll(withheld);
+            unacked.addAll(withheldTags);
+            withheld.clear();
+            withheldTags.clear();
         }
     }
 
@@ -201,6 +259,8 @@ final class ChannelWork {
             unacked.add(frame.payload().getLong());
         } else if (method == TX_COMMIT_OK || method == TX_ROLLBACK_OK) {
             inTransaction = false;
+        } else if (method == RECOVER_OK) {
+            unacked.clear();
         }
     }
 
@@ -221,13 +281,18 @@ final class ChannelWork {
 
     /** Adds the frames that stop or restart the deliveries. The client's consumers stay, and do not hear of it. */
     void steer(ByteArrayOutputStream frames) {
+        if (contentLeft > 0) {
+            return;
+        }
+        if (!withholds() && !withheldTags.isEmpty() && !cancelling.contains(NOBODY)) {
+            cancel(NOBODY, frames);
+        }
         subscriptions.forEach((tag, subscription) -> {
-            if (contentLeft > 0 || subscription.isForReplies() || ending.contains(tag) || cancelling.contains(tag)) {
+            if (subscription.isForReplies() || ending.contains(tag) || cancelling.contains(tag)) {
                 return;
             }
-            if (paused && cancelledByUs.add(tag)) {
-                cancelling.add(tag);
-                frames.writeBytes(Frame.method(number, CANCEL, Frame.shortString(tag) + '\0'));
+            if (paused && !(mayWithhold && subscription.needsAck()) && cancelledByUs.add(tag)) {
+                cancel(tag, frames);
             } else if (!paused && cancelledByUs.remove(tag)) {
                 char noWait = (char) (subscription.flags() | 8);
                 frames.writeBytes(Frame.method(
@@ -239,11 +304,16 @@ final class ChannelWork {
         });
     }
 
+    private void cancel(String tag, ByteArrayOutputStream frames) {
+        cancelling.add(tag);
+        frames.writeBytes(Frame.method(number, CANCEL, Frame.shortString(tag) + '\0'));
+    }
+
     boolean hasSubscriptions() {
         return !subscriptions.isEmpty();
     }
 
-    /** The broker deletes such a queue, with its messages, when its last consumer is paused. */
+    /** The broker deletes such a queue, with its messages, when its last consumer is cancelled. Those that were withheld are lost too. */
     boolean keepsQueueAlive() {
         return subscriptions.values().stream().anyMatch(Subscription::autoDelete);
     }

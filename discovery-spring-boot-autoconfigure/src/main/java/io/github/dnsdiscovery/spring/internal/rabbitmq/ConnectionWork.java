@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
@@ -52,9 +53,9 @@ final class ConnectionWork {
     private boolean steered;
     private boolean lostMessage;
 
-    synchronized boolean sent(Frame frame) {
-        if (frame.type() == Frame.HEARTBEAT) {
-            return true;
+    synchronized void sent(Frame frame) {
+        if (frame.type() == Frame.HEARTBEAT || frame.type() == Frame.NONE) {
+            return;
         }
         int method = frame.type() == Frame.METHOD ? frame.payload().getInt() : 0;
         if (method == CLOSE && phase != Phase.CLOSED) {
@@ -63,8 +64,7 @@ final class ConnectionWork {
             channels.remove(frame.channel());
         } else if (method == CHANNEL_CLOSE) {
             // Whatever was open there is the broker's again.
-            channels.remove(frame.channel());
-            channel(frame).calling = true;
+            channels.put(frame.channel(), channel(frame).closing());
         } else if (frame.type() != Frame.METHOD) {
             channel(frame).sentContent(frame);
         } else if (frame.channel() != 0) {
@@ -74,7 +74,6 @@ final class ConnectionWork {
             published();
         }
         changed(method != ChannelWork.ACK);
-        return true;
     }
 
     private ChannelWork channel(Frame frame) {
@@ -90,29 +89,29 @@ final class ConnectionWork {
         }
     }
 
-    /** Says whether the client is to get the frame. */
-    synchronized boolean received(Frame frame) {
+    /** Adds the frames that the client is to get now. */
+    synchronized void received(Frame frame, Queue<Frame> due) {
         firstUnansweredPublish.clear();
         lastOfStream.clear();
         if (frame.type() == Frame.HEARTBEAT) {
             // A call may have asked for no answer.
             channels.values().forEach(channel -> channel.calling = false);
-            return true;
+            due.add(frame);
+            return;
         }
         int method = frame.type() == Frame.METHOD ? frame.payload().getInt() : 0;
-        changed(method != 0 && method != ChannelWork.DELIVER);
         switch (method) {
-            case 0 -> {}
             case START -> phase = phase == Phase.CONNECTED ? Phase.GREETED : phase;
             case OPEN_OK -> phase = phase == Phase.GREETED ? Phase.OPEN : phase;
             case BLOCKED, UNBLOCKED -> blocked = method == BLOCKED;
             case CHANNEL_CLOSE, CHANNEL_CLOSE_OK -> channels.remove(frame.channel());
-            default -> {
-                ChannelWork channel = channels.get(frame.channel());
-                return channel == null || channel.received(method, frame);
-            }
+            default -> {}
         }
-        return true;
+        ChannelWork channel = channels.get(frame.channel());
+        if (channel == null || channel.received(method, frame, due)) {
+            due.add(frame);
+            changed(method != 0 && method != ChannelWork.DELIVER);
+        }
     }
 
     private void changed(boolean byCaller) {

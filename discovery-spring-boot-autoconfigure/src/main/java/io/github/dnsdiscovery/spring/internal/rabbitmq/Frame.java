@@ -2,12 +2,16 @@ package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
-import java.util.function.Predicate;
+import java.util.ArrayList;
+import java.util.List;
 
 /** A frame of AMQP 0-9-1 (4.2.3). Reading an argument moves on in the payload. */
-record Frame(int type, int channel, ByteBuffer payload) {
+@SuppressWarnings("ArrayRecordComponent") // Frames are never compared.
+record Frame(int type, int channel, ByteBuffer payload, byte[] bytes) {
+    /** Bytes that are no frame, as the protocol header. */
+    static final int NONE = 0;
+
     static final int METHOD = 1;
     static final int HEADER = 2;
     static final int BODY = 3;
@@ -15,6 +19,10 @@ record Frame(int type, int channel, ByteBuffer payload) {
 
     private static final int HEAD = 7;
     private static final byte END = (byte) 0xce;
+
+    static Frame heartbeat() {
+        return new Frame(HEARTBEAT, 0, ByteBuffer.allocate(0), new byte[] {HEARTBEAT, 0, 0, 0, 0, 0, 0, END});
+    }
 
     /** Bytes map to characters one to one, so that they can be written back as they came. */
     String string() {
@@ -26,9 +34,9 @@ record Frame(int type, int channel, ByteBuffer payload) {
     }
 
     private String text(int length) {
-        byte[] bytes = new byte[length];
-        payload.get(bytes);
-        return new String(bytes, ISO_8859_1);
+        byte[] text = new byte[length];
+        payload.get(text);
+        return new String(text, ISO_8859_1);
     }
 
     static String shortString(String text) {
@@ -51,13 +59,13 @@ record Frame(int type, int channel, ByteBuffer payload) {
     static final class Splitter {
         private ByteBuffer pending = ByteBuffer.allocate(1024);
 
-        /** Gives the frames that these bytes complete and that pass. What is no frame, as the protocol header, always does. */
-        byte[] add(byte[] bytes, int offset, int length, Predicate<Frame> passes) {
+        /** Gives the frames that these bytes complete. */
+        List<Frame> add(byte[] bytes, int offset, int length) {
             if (pending.remaining() < length) {
                 pending = ByteBuffer.allocate(2 * (pending.position() + length)).put(pending.flip());
             }
             pending.put(bytes, offset, length).flip();
-            ByteArrayOutputStream passed = new ByteArrayOutputStream();
+            List<Frame> frames = new ArrayList<>();
             while (pending.remaining() >= HEAD) {
                 int start = pending.position();
                 int type = pending.get(start);
@@ -66,16 +74,16 @@ record Frame(int type, int channel, ByteBuffer payload) {
                 if (isFrame && size >= pending.remaining() - HEAD) {
                     break;
                 }
-                int whole = isFrame ? HEAD + size + 1 : pending.remaining();
-                if (!isFrame
-                        || passes.test(
-                                new Frame(type, pending.getChar(start + 1), pending.slice(start + HEAD, size)))) {
-                    passed.write(pending.array(), start, whole);
-                }
-                pending.position(start + whole);
+                byte[] whole = new byte[isFrame ? HEAD + size + 1 : pending.remaining()];
+                pending.get(whole);
+                ByteBuffer view = ByteBuffer.wrap(whole);
+                frames.add(
+                        isFrame
+                                ? new Frame(type, view.getChar(1), view.slice(HEAD, size), whole)
+                                : new Frame(NONE, 0, view, whole));
             }
             pending.compact();
-            return passed.toByteArray();
+            return frames;
         }
     }
 }

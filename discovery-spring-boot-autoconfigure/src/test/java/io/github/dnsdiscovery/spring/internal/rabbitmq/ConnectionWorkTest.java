@@ -4,14 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.Method;
+import com.rabbitmq.client.impl.AMQImpl;
 import java.io.ByteArrayOutputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
+import java.util.Queue;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The orders of frames that a real broker gives only by chance. The client's own classes write them, and they arrive byte by byte. */
@@ -22,7 +27,7 @@ class ConnectionWorkTest {
     final AMQP.Basic.Consume.Builder consume =
             new AMQP.Basic.Consume.Builder().queue("größen").exclusive().arguments(Map.of("x-priority", 200));
     final Method cancel = new AMQP.Basic.Cancel.Builder().consumerTag("tag").build();
-    final Method cancelOk = new com.rabbitmq.client.impl.AMQImpl.Basic.CancelOk("tag");
+    final Method cancelOk = new AMQImpl.Basic.CancelOk("tag");
     final Method publish = new AMQP.Basic.Publish.Builder().build();
 
     private static byte[] bytesOf(com.rabbitmq.client.impl.Frame frame) throws IOException {
@@ -36,21 +41,63 @@ class ConnectionWorkTest {
                 ((com.rabbitmq.client.impl.Method) method).toFrame(method.protocolClassId() == 10 ? 0 : CHANNEL));
     }
 
-    private static byte[] pass(byte[] bytes, Predicate<Frame> direction) {
+    private static List<Frame> split(byte[] bytes) {
         Frame.Splitter splitter = new Frame.Splitter();
-        ByteArrayOutputStream passed = new ByteArrayOutputStream();
+        List<Frame> frames = new ArrayList<>();
         for (int i = 0; i < bytes.length; i++) {
-            passed.writeBytes(splitter.add(bytes, i, 1, direction));
+            frames.addAll(splitter.add(bytes, i, 1));
         }
-        return passed.toByteArray();
+        return frames;
+    }
+
+    private static Method delivery(long tag) {
+        return new AMQImpl.Basic.Deliver("tag", tag, false, "", "");
+    }
+
+    private static byte[] header() throws IOException {
+        return bytesOf(new AMQP.BasicProperties().toFrame(CHANNEL, 0));
+    }
+
+    private static byte[] heartbeat() throws IOException {
+        return bytesOf(new com.rabbitmq.client.impl.Frame(AMQP.FRAME_HEARTBEAT, 0));
+    }
+
+    private static byte[] join(byte[]... parts) {
+        ByteArrayOutputStream all = new ByteArrayOutputStream();
+        for (byte[] part : parts) {
+            all.writeBytes(part);
+        }
+        return all.toByteArray();
+    }
+
+    private void send(byte[] bytes) {
+        split(bytes).forEach(work::sent);
     }
 
     private void send(Method method) throws IOException {
-        assertThat(pass(bytesOf(method), work::sent)).isEqualTo(bytesOf(method));
+        send(bytesOf(method));
+    }
+
+    private byte[] receive(byte[] bytes) {
+        Queue<Frame> due = new ArrayDeque<>();
+        split(bytes).forEach(frame -> work.received(frame, due));
+        return join(due.stream().map(Frame::bytes).toArray(byte[][]::new));
     }
 
     private byte[] receive(Method method) throws IOException {
-        return pass(bytesOf(method), work::received);
+        return receive(bytesOf(method));
+    }
+
+    private void limitPrefetch() throws IOException {
+        send(new AMQP.Basic.Qos.Builder().prefetchCount(250).build());
+        receive(new AMQP.Basic.QosOk.Builder().build());
+    }
+
+    /** Gives the frames of a message that the client has not got. */
+    private byte[] withhold(long tag) throws IOException {
+        byte[] message = join(bytesOf(delivery(tag)), header());
+        assertThat(receive(message)).isEqualTo(join(heartbeat(), heartbeat()));
+        return message;
     }
 
     private byte[] pause(boolean paused) {
@@ -67,7 +114,59 @@ class ConnectionWorkTest {
     }
 
     @Test
-    void aConsumerIsPausedAndResumedAsItWasWithoutTheClientHearingOfIt() throws IOException {
+    void aConsumerWithAPrefetchStaysSubscribedAndGetsWhatWasWithheldWhenItIsResumed() throws IOException {
+        limitPrefetch();
+        assertThat(pause(true)).isEmpty();
+        byte[] messages = join(withhold(1), withhold(2));
+        assertThat(work.any(ChannelWork::isHandling)).isFalse();
+
+        Frame wake = split(pause(false)).get(0);
+        wake.payload().getInt();
+
+        assertThat(receive(new AMQImpl.Basic.CancelOk(wake.string()))).isEqualTo(messages);
+        assertThat(work.any(channel -> channel.unacked.size() == 2)).isTrue();
+        assertThat(work.steer()).isEmpty();
+    }
+
+    static List<Method> whatNoDeliveryMayFollow() {
+        return List.of(
+                new AMQImpl.Basic.CancelOk("tag"),
+                new AMQImpl.Basic.Cancel("tag", true),
+                new AMQImpl.Basic.GetOk(2, false, "", "", 0),
+                new AMQImpl.Basic.RecoverOk());
+    }
+
+    @ParameterizedTest
+    @MethodSource("whatNoDeliveryMayFollow")
+    void aWithheldMessageIsNotOvertaken(Method later) throws IOException {
+        limitPrefetch();
+        pause(true);
+        byte[] message = withhold(1);
+        assertThat(receive(later)).isEqualTo(join(message, bytesOf(later)));
+    }
+
+    @Test
+    void noPartOfAWithheldMessageReachesAChannelThatCloses() throws IOException {
+        limitPrefetch();
+        pause(true);
+        receive(delivery(1));
+        send(new AMQP.Channel.Close.Builder().build());
+        assertThat(receive(header())).isEqualTo(heartbeat());
+        assertThat(receive(delivery(2))).isEqualTo(bytesOf(delivery(2)));
+    }
+
+    @Test
+    void aConsumerThatAcknowledgesEverythingAtOnceIsCancelledInstead() throws IOException {
+        limitPrefetch();
+        pause(true);
+        byte[] message = withhold(1);
+        send(new AMQP.Basic.Ack.Builder().deliveryTag(0).multiple().build());
+        assertThat(work.steer()).endsWith(bytesOf(cancel));
+        assertThat(receive(cancelOk)).isEqualTo(message);
+    }
+
+    @Test
+    void aConsumerWithoutAPrefetchIsPausedAndResumedAsItWasWithoutTheClientHearingOfIt() throws IOException {
         assertThat(pause(true)).isEqualTo(bytesOf(cancel));
         assertThat(pause(false)).isEmpty();
         assertThat(receive(cancelOk)).isEmpty();
@@ -89,16 +188,16 @@ class ConnectionWorkTest {
     void nothingComesBetweenTheFramesOfAMessage() throws IOException {
         send(publish);
         assertThat(pause(true)).isEmpty();
-        pass(bytesOf(new AMQP.BasicProperties().toFrame(CHANNEL, 5000)), work::sent);
+        send(bytesOf(new AMQP.BasicProperties().toFrame(CHANNEL, 5000)));
         assertThat(work.steer()).isEmpty();
-        pass(bytesOf(new com.rabbitmq.client.impl.Frame(AMQP.FRAME_BODY, CHANNEL, new byte[5000])), work::sent);
+        send(bytesOf(new com.rabbitmq.client.impl.Frame(AMQP.FRAME_BODY, CHANNEL, new byte[5000])));
         assertThat(work.steer()).isEqualTo(bytesOf(cancel));
     }
 
     @Test
     void aDeliveryIsOpenUntilItsOwnTagIsSettled() throws IOException {
         for (long tag = 1; tag <= 3; tag++) {
-            receive(new com.rabbitmq.client.impl.AMQImpl.Basic.Deliver("tag", tag, false, "", ""));
+            receive(delivery(tag));
         }
         send(new AMQP.Basic.Reject.Builder().deliveryTag(3).requeue(true).build());
         assertThat(work.any(ChannelWork::isHandling)).isTrue();
