@@ -95,6 +95,7 @@ final class ChannelWork {
     private boolean getNeedsAck;
     private boolean transactional;
     private boolean inTransaction;
+    private int batch = 1;
     private long nextConfirm;
     private long contentLeft;
 
@@ -116,7 +117,9 @@ final class ChannelWork {
             case PUBLISH -> publish();
             case ACK, NACK, REJECT -> {
                 long tag = frame.payload().getLong();
+                int open = unacked.size();
                 settle(unacked, tag, method != REJECT && (frame.payload().get() & 1) != 0);
+                batch = Math.max(1, open - unacked.size());
                 // Tag 0 would settle the withheld ones too.
                 mayWithhold &= tag != 0;
                 acked.mark();
@@ -232,7 +235,8 @@ final class ChannelWork {
             deliveredForGood.mark();
             return false;
         }
-        boolean withhold = withholds();
+        // A listener that acknowledges so many at a time would wait for the rest of them.
+        boolean withhold = withholds() && (!withheldTags.isEmpty() || unacked.size() % batch == 0);
         (withhold ? withheldTags : unacked).add(tag);
         return withhold;
     }

@@ -128,6 +128,23 @@ class ConnectionWorkTest {
         assertThat(work.steer()).isEmpty();
     }
 
+    @Test
+    void aListenerThatAcknowledgesInBatchesGetsTheRestOfItsBatch() throws IOException {
+        limitPrefetch();
+        for (long tag = 1; tag <= 4; tag++) {
+            receive(delivery(tag));
+        }
+        send(new AMQP.Basic.Ack.Builder().deliveryTag(3).multiple().build());
+
+        pause(true);
+
+        assertThat(receive(delivery(5))).isEqualTo(bytesOf(delivery(5)));
+        assertThat(receive(delivery(6))).isEqualTo(bytesOf(delivery(6)));
+        withhold(7);
+        send(new AMQP.Basic.Ack.Builder().deliveryTag(5).multiple().build());
+        withhold(8);
+    }
+
     static List<Method> whatNoDeliveryMayFollow() {
         return List.of(
                 new AMQImpl.Basic.CancelOk("tag"),
