@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.it;
 
 import static io.github.dnsdiscovery.it.FailoverContract.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -28,8 +29,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.redis.connection.ReactiveSubscription;
+import org.springframework.data.redis.connection.lettuce.LettuceConnection.PipeliningFlushPolicy;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
+import org.springframework.data.redis.core.RedisCallback;
 import org.springframework.data.redis.core.StringRedisTemplate;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
@@ -207,6 +210,28 @@ class RedisClusterTest {
         nodes.cli(GREEN[0], "rpush {f}queue one two");
         assertThat(pop.get(30, SECONDS)).isEqualTo("one");
         assertThat(nodes.cli(GREEN[0], "lrange {f}queue 0 -1")).isEqualTo("two");
+    }
+
+    @Test
+    void aLongPipelineIsRedirectedWithinItsTimeout() throws Exception {
+        int commands = 100_000;
+        create(BLUE);
+        paint("blue", BLUE);
+        startOn(List.of(BLUE), ClusterNodes.AnnouncedNames.class, "spring.data.redis.timeout=20s");
+        application.bean(LettuceConnectionFactory.class).setPipeliningFlushPolicy(PipeliningFlushPolicy.flushOnClose());
+        String slot = nodes.cli(BLUE[0], "cluster keyslot {f}n");
+        String heir = nodes.cli(BLUE[1], "cluster myid");
+        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + heir));
+
+        redis.executePipelined((RedisCallback<?>) pipeline -> {
+            for (int i = 0; i < commands; i++) {
+                pipeline.stringCommands().incr("{f}n".getBytes(UTF_8));
+            }
+            return null;
+        });
+
+        assertThat(nodes.cli(BLUE[0], "info errorstats")).containsPattern("MOVED:count=\\d{6}");
+        assertThat(nodes.cli(BLUE[1], "get {f}n")).isEqualTo(String.valueOf(commands));
     }
 
     @Test

@@ -54,10 +54,13 @@ final class SentCommands {
 
     /** A command that a cluster has redirected is not done, and yet no longer this channel's. */
     void dropRedirected(Collection<RedisCommand<?, ?, ?>> awaited) {
-        while (!open.isEmpty()
-                && awaited.stream()
-                        .map(CommandWrapper::unwrap)
-                        .noneMatch(CommandWrapper.unwrap(open.element())::equals)) {
+        // Replies come in order, so all before this one have had theirs.
+        RedisCommand<?, ?, ?> oldest = awaited.stream()
+                .filter(command -> !command.isDone())
+                .findFirst()
+                .map(CommandWrapper::unwrap)
+                .orElse(null);
+        while (!open.isEmpty() && !CommandWrapper.unwrap(open.element()).equals(oldest)) {
             open.remove();
             replyBegun = false;
         }
