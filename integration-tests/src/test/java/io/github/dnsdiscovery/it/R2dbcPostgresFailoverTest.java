@@ -13,6 +13,7 @@ import io.r2dbc.spi.Option;
 import io.r2dbc.spi.Result;
 import io.r2dbc.spi.Wrapped;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -67,6 +68,22 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
                             .delayUntil(made -> Flux.from(made.createStatement("set search_path = tenant, public")
                                             .execute())
                                     .flatMap(Result::getRowsUpdated));
+                }
+            };
+        }
+    }
+
+    /** The pool sees only the standard interface, and so does not say when it lends. */
+    static class WrapsEachSession extends SetsUpEachSession {
+        @Bean
+        ConnectionFactoryDecorator wrapper() {
+            return given -> new DelegatingConnectionFactory(given) {
+                @Override
+                public Mono<Connection> create() {
+                    return super.create().map(made -> (Connection) Proxy.newProxyInstance(
+                            Connection.class.getClassLoader(),
+                            new Class<?>[] {Connection.class},
+                            (self, method, arguments) -> method.invoke(made, arguments)));
                 }
             };
         }
@@ -144,6 +161,17 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         });
         assertThat(query("show search_path").block()).startsWith("tenant");
         assertThat(write()).isEqualTo("second");
+    }
+
+    @Test
+    void aPoolOverAnOpaqueWrapperMovesWithoutAFailedValidation() throws Exception {
+        sources = List.of(Application.WithoutDatabase.class, WrapsEachSession.class);
+        startOnFirst(records(0, 0, "first", FIRST));
+        eventually().until(() -> sessionsOnFirst() == POOL_SIZE);
+
+        moveToSecond();
+
+        eventually().ignoreNoExceptions().until(() -> write().equals("second") && sessionsOnFirst() == 0);
     }
 
     @Test

@@ -38,6 +38,9 @@ final class RoutedConnection implements InvocationHandler {
     /** A wrapper beneath the pool has set it up, say with a schema or role. Only the pool can have that done again. */
     private volatile boolean setUp;
 
+    private volatile boolean validated;
+    private volatile boolean usedSinceValidation;
+
     private RoutedConnection(Session first, Mono<Session> replacements, Duration createTime, AtomicBoolean pooled) {
         this.session = first;
         this.replacements = replacements;
@@ -56,6 +59,7 @@ final class RoutedConnection implements InvocationHandler {
         Object first = arguments == null ? null : arguments[0];
         if (state == State.NEW && SETS_UP.matcher(method.getName()).lookingAt()) {
             setUp = true;
+            usedSinceValidation = validated;
         }
         return switch (method.getName()) {
             case "postAllocate" -> lend();
@@ -83,9 +87,12 @@ final class RoutedConnection implements InvocationHandler {
                         : Proxies.call(self, early, method, arguments));
     }
 
-    /** A pool that does not say when it lends can only be told by a failed validation. */
+    /** A pool that does not say when it lends can only be told by a failed validation. No caller sees the one that follows a use. */
     private Mono<Boolean> validate(ValidationDepth depth) {
-        return !pooled.get() && session.leaving.isDone()
+        boolean givenBack = usedSinceValidation && !pooled.get();
+        validated = true;
+        usedSinceValidation = false;
+        return givenBack && session.leaving.isDone()
                 ? Mono.just(false)
                 : Mono.from(session.connection().validate(depth));
     }
