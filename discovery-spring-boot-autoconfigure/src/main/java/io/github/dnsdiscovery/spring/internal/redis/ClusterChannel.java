@@ -271,14 +271,15 @@ final class ClusterChannel {
                 cluster.channels.remove(this);
             }
         } else if (!isSeed() && (admitted || reconnect || dead) && isGone(topology)) {
-            draining = true;
+            // Nothing is in flight before a handshake is over, and a frozen node would never end it.
+            draining = admitted;
             channel.after(0, () -> leave(node.isPresent()));
         }
     }
 
     /** No reply will come from a node that its own cluster has seen fail, or come back elsewhere. */
     private void leave(boolean givenUp) {
-        if (dead || (givenUp && (quietTicks >= TICKS_OF_A_STALL || channel.isBlocked()))) {
+        if (dead || !admitted || (givenUp && (quietTicks >= TICKS_OF_A_STALL || channel.isBlocked()))) {
             channel.cut();
         } else {
             channel.leave();
