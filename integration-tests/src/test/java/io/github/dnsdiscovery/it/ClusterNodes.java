@@ -103,6 +103,11 @@ final class ClusterNodes {
         container.awaitSuccess("! " + command(address, "ping"));
     }
 
+    /** Its kernel still answers. */
+    void freeze(String address) {
+        container.sh("kill -STOP $(cat %s-%d.pid)".formatted(address, port));
+    }
+
     void crashAll() {
         container.sh("for file in *-%d.pid; do [ ! -e $file ] || kill -9 $(cat $file); done".formatted(port));
     }

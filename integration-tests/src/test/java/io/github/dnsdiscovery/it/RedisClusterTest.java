@@ -235,6 +235,21 @@ class RedisClusterTest {
     }
 
     @Test
+    void aFrozenMastersReadGoesToItsSuccessorAndItsWriteDoesNot() throws Exception {
+        create(BLUE);
+        addReplicaOfFirstMaster();
+        startOn(BLUE[1]);
+
+        nodes.freeze(BLUE[0]);
+        Future<String> read = inBackground(() -> redis.opsForValue().get(KEY));
+        Future<Long> write = inBackground(() -> redis.opsForValue().increment("{b}n"));
+
+        assertThat(read.get(40, SECONDS)).isEqualTo("blue");
+        assertThatThrownBy(() -> write.get(30, SECONDS)).rootCause().hasMessageContaining("may have run");
+        assertThat(nodes.cli(REPLICA, "exists {b}n")).isEqualTo("0");
+    }
+
+    @Test
     void refreshesCloseNothingOnALoneNodeThatSeveralSeedsReach() throws Exception {
         create(BLUE[0]);
         paint("blue", BLUE[0]);

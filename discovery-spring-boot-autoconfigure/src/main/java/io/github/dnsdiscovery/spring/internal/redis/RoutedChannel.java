@@ -213,7 +213,7 @@ final class RoutedChannel {
 
     /** Lettuce's handler is passed over: it would call the connection closed, and Spring would replace that. */
     private void moved() throws Exception {
-        sent.failAllButBlocked().ifPresent(lettuce.getStack()::add);
+        lettuce.getStack().addAll(sent.giveUp(target.kind() == RedisDialer.Kind.NODE));
         lettuce.getStack().addAll(held);
         lettuce.getEndpoint().notifyDrainQueuedCommands(lettuce);
         ConnectionWatchdog watchdog = channel.pipeline().get(ConnectionWatchdog.class);

@@ -10,7 +10,6 @@ import io.lettuce.core.protocol.RedisCommand;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.List;
-import java.util.Optional;
 import java.util.Queue;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -114,14 +113,18 @@ final class SentCommands {
                 && BLOCKING.matcher(open.element().getType().toString()).matches();
     }
 
-    /** A blocked command has done nothing, so it can wait on another server. A stream's poll just ends, or it could outlast its timeout. */
-    Optional<RedisCommand<?, ?, ?>> failAllButBlocked() {
-        Optional<RedisCommand<?, ?, ?>> blocked = isBlocked() ? Optional.of(open.remove()) : Optional.empty();
-        blocked.filter(command ->
-                        STREAM_POLL.matcher(command.getArgs().toCommandString()).find())
-                .ifPresent(RedisCommand::complete);
-        failAsMoved(List.copyOf(open));
-        return blocked;
+    /**
+     * A blocked command has done nothing, so it can wait on another server. A stream's poll just ends, or it could outlast its
+     * timeout. Lettuce sends again whichever of the returned commands are not done.
+     */
+    List<RedisCommand<?, ?, ?>> giveUp(boolean repeatsReads) {
+        List<RedisCommand<?, ?, ?>> all = List.copyOf(open);
+        if (!isBlocked()) {
+            failAsMoved(repeatsReads && !replyBegun ? writes() : all);
+        } else if (STREAM_POLL.matcher(all.get(0).getArgs().toCommandString()).find()) {
+            all.get(0).complete();
+        }
+        return all;
     }
 
     /** Those that must not be sent to another server, since they may have changed something. */
