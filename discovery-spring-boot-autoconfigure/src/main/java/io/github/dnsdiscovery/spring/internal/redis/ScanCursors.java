@@ -34,7 +34,8 @@ final class ScanCursors {
         String scanned = type + " " + arguments.subList(0, arguments.size() - 1) + " ";
         if (!redeem(scanned + arguments.get(arguments.size() - 1), server)) {
             command.completeExceptionally(new RedisConnectionException("Redis has moved during this " + type
-                    + ", and its cursor means nothing to the new server. Start it again."));
+                    + ", and its cursor means nothing to the new server. Start it again. If read-from spreads reads over"
+                    + " several servers, scan through a factory that does not."));
             return false;
         }
         completing.onComplete((reply, failure) -> {
