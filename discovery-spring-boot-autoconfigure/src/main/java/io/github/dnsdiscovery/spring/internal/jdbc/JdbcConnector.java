@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import io.github.dnsdiscovery.spring.internal.sql.SqlFailures;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.Driver;
@@ -30,9 +31,7 @@ final class JdbcConnector {
      */
     private static final Set<String> TRY_ANOTHER = Set.of("08000", UNABLE_TO_CONNECT, "08006", "08S01", "57P03");
 
-    /** PgBouncer gives one state for everything, a wrong password included. These say that its database is down. */
-    private static final Pattern DATABASE_IS_DOWN = Pattern.compile(
-            "server login has been failing|cannot connect to server|server conn crashed|(query_wait|client_login)_timeout|shutting down");
+    private static final Pattern DATABASE_IS_DOWN = Pattern.compile(SqlFailures.DATABASE_IS_DOWN);
 
     private final JdbcApplication application;
     private final Driver driver;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.Routes;
+import io.github.dnsdiscovery.spring.internal.sql.SqlFailures;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -16,7 +17,6 @@ import java.sql.Driver;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -25,9 +25,6 @@ import org.springframework.util.ClassUtils;
 
 /** A driver's connection and its statements. It reports what fails on them, and leaves its pool when its address has left. */
 final class RoutedConnection {
-
-    private static final String READ_ONLY_TRANSACTION = "25006";
-    private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
     /** The driver's own too, since applications cast to them. Finding them for each statement would slow a cheap query. */
     private static final ClassValue<Class<?>[]> INTERFACES = new ClassValue<>() {
@@ -181,14 +178,13 @@ final class RoutedConnection {
 
     private void report(SQLException failure) {
         String state = String.valueOf(failure.getSQLState());
-        if (state.equals(READ_ONLY_TRANSACTION)
-                || (MYSQL_READ_ONLY.contains(failure.getErrorCode()) && state.equals("HY000"))) {
+        if (SqlFailures.isReadOnly(state, failure.getErrorCode())) {
             route.wrongRole();
             if (settings.asksForPrimary()) {
                 // DNS may list both servers as before, and a new connection finds the one that now takes writes.
                 leave();
             }
-        } else if (state.startsWith("08") || state.startsWith("57P")) {
+        } else if (SqlFailures.isConnectionLost(state)) {
             route.callFailed();
         }
     }

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import io.github.dnsdiscovery.spring.internal.sql.SqlFailures;
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.R2dbcException;
 import io.r2dbc.spi.R2dbcNonTransientResourceException;
 import io.r2dbc.spi.ValidationDepth;
 import java.net.UnknownHostException;
 import java.time.Duration;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
@@ -23,16 +23,14 @@ import reactor.core.scheduler.Schedulers;
 
 /** One connection of the driver's, on one route. It holds the lease, and tells the route what its failures mean. */
 final class Session {
-    private static final String READ_ONLY_TRANSACTION = "25006";
-    private static final Set<Integer> MYSQL_READ_ONLY = Set.of(1290, 1836);
 
     /**
      * The server hung up or is stopping, or PgBouncer's database is down; the drivers have no state for these. A full server
      * and a wrong password are not here: they would send the pool to a standby, and hide the cause.
      */
     private static final Pattern TRY_ANOTHER = Pattern.compile(
-            "(?i)unexpectedly closed|closed during SSL|connection (is closed|reset)|shutdown in progress"
-                    + "|server login has been failing|cannot connect to server|server conn crashed|(query_wait|client_login)_timeout|shutting down");
+            "(?i)unexpectedly closed|closed during SSL|connection (is closed|reset)|shutdown in progress|"
+                    + SqlFailures.DATABASE_IS_DOWN);
 
     final Route route;
     final Lease lease;
@@ -120,16 +118,14 @@ final class Session {
 
     void callFailed(Throwable failure) {
         String state = stateOf(failure);
-        if (state.equals(READ_ONLY_TRANSACTION)
-                || (state.equals("HY000") && MYSQL_READ_ONLY.contains(((R2dbcException) failure).getErrorCode()))) {
+        if (failure instanceof R2dbcException known && SqlFailures.isReadOnly(state, known.getErrorCode())) {
             route.wrongRole();
             if (driver.asksForPrimary()) {
                 // DNS may list both servers as before, and a new connection finds the one that now takes writes.
                 leaving.complete(true);
             }
         } else if (!ended.get()
-                && (state.startsWith("08")
-                        || state.startsWith("57P")
+                && (SqlFailures.isConnectionLost(state)
                         || (state.isEmpty() && failure instanceof R2dbcNonTransientResourceException))) {
             route.callFailed();
         }
