@@ -8,14 +8,12 @@ import java.util.function.BiFunction;
 import javax.net.SocketFactory;
 
 /**
- * The connect loop, for a client that keeps its connections, as one of a database, cache or broker does. It draws a route,
- * reports a failure to connect, and goes on to the next. It opens no later priority while a better one still answers on
- * its open connections.
+ * Opens connections for a client that keeps them, such as that of a database, cache or broker. It chooses an address, lets
+ * the client try it, reports a connect failure, and goes on to the next address.
  *
- * <p>An attempt gives way to the next route if its failure {@linkplain Route#isConnectFailure is one to connect}, if it has
- * reported {@link Route#wrongRole()} or {@link Route#unavailable()}, or if its lease was told to drain. Any other failure,
- * such as a wrong password, is the caller's. A client that reports {@code unavailable()} also reports {@link Route#served()}
- * when a server lets it in.
+ * <p>The next address is tried if the attempt failed to connect, if it reported {@link Route#wrongRole()} or
+ * {@link Route#unavailable()}, or if its lease was told to drain. Any other failure, such as a wrong password, is thrown to
+ * the caller. A client that reports {@code unavailable()} should also report {@link Route#served()} after a login succeeds.
  */
 public interface Dialer {
 
@@ -82,12 +80,4 @@ public interface Dialer {
 
     /** {@return sockets like those of {@link DiscoveredService#socketFactory()}, with these hooks} */
     SocketFactory socketFactory(SocketHooks hooks);
-
-    /**
-     * Serves a client that makes its handshake after its socket has connected, and opens another socket if that fails.
-     *
-     * @param route a route that a dialer has given out, or the {@linkplain Route#next() next} after one
-     * @return a dialer that tries this route first, and then those that the same call has not tried yet
-     */
-    Dialer startingAt(Route route);
 }

@@ -51,18 +51,14 @@ public interface DiscoveredService {
      * Gives a client its way to connect. From the first call on, the addresses of all targets belong to the service: they
      * are renewed, kept in an outage and in the snapshot, and count in its state.
      */
-    default Router router() {
-        throw new DiscoveryException("Only a service of a Discovery has a router.");
-    }
+    Router router();
 
     /**
      * Serves any blocking client that takes a socket factory. Its sockets ignore the address that they are given, connect
      * by the rules of the {@link Dialer} except that they go to a later priority as soon as a better one is unreachable, and are closed when their server is dead. A connect timeout counts
      * for each address. The host name of {@code getInetAddress()} is the {@linkplain Route#serverName() server name}.
      */
-    default SocketFactory socketFactory() {
-        throw new DiscoveryException("Only a service of a Discovery has a socket factory.");
-    }
+    SocketFactory socketFactory();
 
     /** {@return where the endpoints come from} */
     ServiceState state();

@@ -6,50 +6,46 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Where a client of one service connects to. It keeps the addresses of all targets, hears what the client saw, and
- * tells it when to leave a connection. No method blocks, and any thread may call them.
+ * Tells the clients of one service which address to connect to. Any thread may call these methods, and none of them blocks.
  *
- * <p>A future is complete when it is returned, unless no address is known yet. It then completes on a thread of the
- * {@link Discovery}'s.
+ * <p>A future is already complete when it is returned, unless no address is known yet. In that case it completes on a
+ * worker thread of the {@link Discovery}.
  */
 public interface Router {
 
     /**
-     * Draws the route for a new connection or call, by priority and weight.
+     * Chooses the address for a new call, by priority and weight.
      *
      * @return a future that fails with a {@link java.net.ConnectException} if the service has no endpoint
      */
     CompletableFuture<Route> first();
 
-    /** {@return one route for each address of each endpoint, for a client that holds a list} The selected ones lead. */
+    /**
+     * Lists the addresses of all endpoints, for a client that is configured with a list of servers.
+     *
+     * @return one route for each address, starting with those that new calls go to
+     */
     CompletableFuture<List<Route>> routes();
 
     /**
-     * Returns the connect loop for a client that keeps its connections. It uses only the best priority that DNS lists, even
-     * while that is unreachable, unless the service has a {@linkplain ServiceSpec#withFailoverAfter failover delay}.
+     * Finds the route of an address that a client has connected to by itself.
+     *
+     * @return nothing if the service does not list that address
      */
-    default Dialer dialer() {
-        throw new DiscoveryException("Only the router of a Discovery's service has a dialer.");
-    }
+    Optional<Route> routeOf(InetSocketAddress address);
 
-    /** {@return a new connect loop whose connections keep to one address while that stays selected, as those to a cache or broker must} */
-    default Dialer stickyDialer() {
-        return dialer();
-    }
+    /**
+     * Creates a dialer for a client that keeps its connections open.
+     *
+     * @return a dialer that uses only the best priority that DNS lists, even while that is unreachable, unless the service
+     *     has a {@linkplain ServiceSpec#withFailoverAfter failover delay}
+     */
+    Dialer dialer();
 
-    /** {@return the route to an address that the service lists, for a client that has dialled it by itself} */
-    default Optional<Route> routeOf(InetSocketAddress address) {
-        return routes().getNow(List.of()).stream()
-                .filter(route -> route.address().equals(address))
-                .findFirst();
-    }
-
-    /** Calls the listener after each later change of the routes or their selection. Calls may overlap. */
-    void addListener(Runnable listener);
-
-    /** Removes a listener; a call that has begun still finishes. */
-    void removeListener(Runnable listener);
-
-    /** Reports a failure that belongs to no single route, so that DNS is asked again. */
-    void askAgain();
+    /**
+     * Creates a dialer for a client whose connections must all go to the same server, as those to a cache or broker must.
+     *
+     * @return a dialer like {@link #dialer()}, which keeps to one address for as long as that address is selected
+     */
+    Dialer stickyDialer();
 }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.simulation;
 
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.time.Duration;
@@ -249,7 +250,7 @@ final class HealthInvariants {
 
     private Set<SimulatedServer> selected() {
         return world.router.routes().join().stream()
-                .filter(Route::isSelected)
+                .filter(listed -> ClientRoute.of(listed).isSelected())
                 .map(route -> world.serverAt(route.address()))
                 .collect(Collectors.toSet());
     }

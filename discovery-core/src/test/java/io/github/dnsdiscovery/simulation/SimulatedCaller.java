@@ -60,15 +60,15 @@ final class SimulatedCaller {
             }
         }
 
-        private void setWaiting(boolean waiting) {
+        private void setAwaitingResponse(boolean waiting) {
             waitingSince = waiting ? world.now() : -1;
-            lease.setWaiting(waiting);
+            lease.setAwaitingResponse(waiting);
         }
 
         private void hear() {
             server.lastWord = world.now();
-            lease.heard();
-            setWaiting(false);
+            lease.onDataReceived();
+            setAwaitingResponse(false);
         }
 
         private void close() {
@@ -145,7 +145,7 @@ final class SimulatedCaller {
     private CompletableFuture<Connection> dial(Route route, Duration timeout) {
         Connection made = new Connection(route);
         connection = made;
-        made.setWaiting(true);
+        made.setAwaitingResponse(true);
         made.server.connect(timeout.toNanos(), failure -> {
             if (made.closed) {
                 return;
@@ -171,7 +171,7 @@ final class SimulatedCaller {
     }
 
     private void send(long duration) {
-        connection.setWaiting(true);
+        connection.setAwaitingResponse(true);
         replyDue = world.now() + duration;
     }
 
@@ -206,7 +206,7 @@ final class SimulatedCaller {
     /** Reads with a timeout, having written nothing. */
     void poll() {
         if (isOpen() && connection.waitingSince < 0) {
-            connection.lease.setWaiting(false);
+            connection.lease.setAwaitingResponse(false);
         }
     }
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import java.io.BufferedReader;
 import java.io.EOFException;
 import java.io.IOException;
@@ -125,7 +126,7 @@ class SocketFactoryTest extends FailoverContract {
                 throw new EOFException();
             }
             if (reply.equals("READONLY")) {
-                application.service().router().askAgain();
+                ClientRouter.of(application.service()).requestReResolution();
             }
             return reply;
         } catch (IOException e) {

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.address;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import java.net.InetAddress;
@@ -20,11 +20,11 @@ import org.xbill.DNS.Type;
 /** The address records that came along with a service's SRV answer. */
 final class AdditionalRecords {
 
-    static final AdditionalRecords NONE = new AdditionalRecords(KeptAnswers.NONE, 0, Long.MAX_VALUE);
+    static final AdditionalRecords NONE = new AdditionalRecords(CachedAnswers.NONE, 0, Long.MAX_VALUE);
 
     private static final long SECOND = 1_000_000_000L;
 
-    private final KeptAnswers packed;
+    private final CachedAnswers packed;
     private final long shortestLife;
     private final long replacedBy;
     private final Map<Question, List<Record>> records = new HashMap<>();
@@ -37,7 +37,7 @@ final class AdditionalRecords {
      * @param shortestLife the floor on their TTL
      * @param replacedBy when the service's next lookup is due
      */
-    AdditionalRecords(KeptAnswers packed, long shortestLife, long replacedBy) {
+    AdditionalRecords(CachedAnswers packed, long shortestLife, long replacedBy) {
         this.packed = packed;
         this.shortestLife = shortestLife;
         this.replacedBy = replacedBy;
@@ -51,7 +51,7 @@ final class AdditionalRecords {
         }
     }
 
-    boolean areFrom(KeptAnswers others) {
+    boolean areFrom(CachedAnswers others) {
         return packed.equals(others);
     }
 

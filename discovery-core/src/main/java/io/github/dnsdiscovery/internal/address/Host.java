@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -43,7 +43,7 @@ final class Host implements RefreshOwner {
     final Name name;
     final RefreshLoop loop;
     final DialOrder dialOrder = new DialOrder();
-    private final AddressBook book;
+    private final AddressCache book;
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final boolean multicast;
@@ -65,7 +65,7 @@ final class Host implements RefreshOwner {
             ServiceDefinition service,
             RefreshContext context,
             LookupStats stats,
-            AddressBook book) {
+            AddressCache book) {
         this.name = name;
         this.book = book;
         this.context = context;
@@ -128,7 +128,7 @@ final class Host implements RefreshOwner {
         if (addresses != null && !addresses.containsAll(freshAdditional())) {
             additionalIsNews = true;
             loop.abandon();
-            loop.askAgain(0);
+            loop.requestReResolution(0);
         }
     }
 
@@ -141,7 +141,7 @@ final class Host implements RefreshOwner {
     }
 
     @Override
-    public CompletableFuture<LookupResult> lookUp(LookupMemory memory) {
+    public CompletableFuture<LookupResult> lookUp(LookupCache memory) {
         // They may differ from the target's own, as in older Consul, and only they are about this service.
         boolean additionalFirst = additionalIsNews || !member;
         additionalIsNews = false;
@@ -155,12 +155,12 @@ final class Host implements RefreshOwner {
         return lookup;
     }
 
-    private CompletableFuture<LookupResult> lookUp(DnsSession servers, LookupMemory memory) {
+    private CompletableFuture<LookupResult> lookUp(DnsSession servers, LookupCache memory) {
         return RunningLookup.ask(definition, () -> servers, memory, context.scheduler(), context.random());
     }
 
     /** Leaves the hosts file and the JVM to find the addresses. */
-    private CompletableFuture<LookupResult> lookUpWithoutNameServers(LookupMemory memory) {
+    private CompletableFuture<LookupResult> lookUpWithoutNameServers(LookupCache memory) {
         CompletableFuture<LookupResult> lookup = lookUp(
                 (question, deadline) -> completedFuture(Answer.failure(question, "no name server is asked")), memory);
         CompletableFuture<LookupResult> explained = lookup.thenApply(result -> result instanceof LookupResult.Success

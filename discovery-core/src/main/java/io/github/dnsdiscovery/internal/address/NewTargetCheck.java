@@ -23,14 +23,15 @@ public final class NewTargetCheck {
     private NewTargetCheck() {}
 
     /** Returns the lookup's result once it has been checked. Completing the returned future abandons the lookup. */
-    public static CompletableFuture<LookupResult> after(CompletableFuture<LookupResult> lookup, AddressBook addresses) {
+    public static CompletableFuture<LookupResult> after(
+            CompletableFuture<LookupResult> lookup, AddressCache addresses) {
         CompletableFuture<LookupResult> checked = lookup.thenCompose(result -> check(result, addresses))
                 .exceptionally(thrown -> LookupResult.Failure.unexpected(Futures.unwrap(thrown)));
         Futures.then(checked, lookup::complete);
         return checked;
     }
 
-    private static CompletableFuture<LookupResult> check(LookupResult result, AddressBook addresses) {
+    private static CompletableFuture<LookupResult> check(LookupResult result, AddressCache addresses) {
         if (!(result instanceof LookupResult.Success good)) {
             addresses.dropProposedTargets();
             return completedFuture(result);
@@ -56,7 +57,7 @@ public final class NewTargetCheck {
                 .anyMatch(host -> host != null && targets.contains(host));
     }
 
-    private static LookupResult failure(LookupResult.Success good, Set<String> targets, AddressBook addresses) {
+    private static LookupResult failure(LookupResult.Success good, Set<String> targets, AddressCache addresses) {
         String reasons =
                 targets.stream().limit(MAX_EXPLAINED).map(addresses::whyNone).collect(Collectors.joining(" "));
         return new LookupResult.Failure(

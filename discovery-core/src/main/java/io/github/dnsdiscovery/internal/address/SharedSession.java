@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.address;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -23,7 +23,7 @@ final class SharedSession {
     private final Scheduler.Timer idle;
     private @Nullable DnsSession session;
     private int open;
-    private volatile List<Exchanged> lastAsked = List.of();
+    private volatile List<QueryLogEntry> lastAsked = List.of();
 
     SharedSession(DnsClient client, Scheduler scheduler) {
         this.client = client;
@@ -35,7 +35,7 @@ final class SharedSession {
             session = client.open();
             lastAsked = List.of();
         }
-        List<Exchanged> trace = session.trace();
+        List<QueryLogEntry> trace = session.trace();
         CompletableFuture<Answer> answer = session.ask(question, deadline);
         open++;
         Futures.then(answer, ended -> {
@@ -47,18 +47,18 @@ final class SharedSession {
     }
 
     /** On any thread. Each question of the latest session shows once. */
-    List<Exchanged> lastAsked() {
+    List<QueryLogEntry> lastAsked() {
         return lastAsked;
     }
 
     /** A busy session never ends, so its trace is emptied to make room. */
-    private void keep(List<Exchanged> trace) {
+    private void keep(List<QueryLogEntry> trace) {
         if (!trace.isEmpty()) {
-            List<Exchanged> latest = new ArrayList<>(lastAsked);
+            List<QueryLogEntry> latest = new ArrayList<>(lastAsked);
             trace.forEach(newer -> latest.removeIf(older -> older.question().equals(newer.question())));
             latest.addAll(trace);
             trace.clear();
-            lastAsked = latest.subList(Math.max(0, latest.size() - Exchanged.MOST_PER_LOOKUP), latest.size());
+            lastAsked = latest.subList(Math.max(0, latest.size() - QueryLogEntry.MOST_PER_LOOKUP), latest.size());
         }
     }
 

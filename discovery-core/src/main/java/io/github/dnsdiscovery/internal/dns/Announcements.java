@@ -10,5 +10,5 @@ public interface Announcements {
     default void stopListening() {}
 
     /** Makes the next lookup ask, where it would go by what was heard. */
-    default void askAgain() {}
+    default void requestReResolution() {}
 }

@@ -21,7 +21,7 @@ public interface DnsSession {
     }
 
     /** What it has asked so far, in a list that takes more. */
-    default List<Exchanged> trace() {
+    default List<QueryLogEntry> trace() {
         return new ArrayList<>();
     }
 

@@ -8,7 +8,7 @@ import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -56,7 +56,7 @@ public final class Engine implements Discovery {
         }
         return context.futures()
                 .submit(
-                        () -> RunningLookup.ask(definition, LookupMemory.NONE, context.scheduler(), context.random()),
+                        () -> RunningLookup.ask(definition, LookupCache.NONE, context.scheduler(), context.random()),
                         outcome -> resolution(definition, outcome));
     }
 

@@ -47,7 +47,7 @@ final class HostLookup implements HostResolver {
 
     private final DnsClient client;
     private final EndpointSource source;
-    private final LookupMemory memory;
+    private final LookupCache memory;
     private final Scheduler scheduler;
     private final long deadlineNanos;
 
@@ -64,7 +64,7 @@ final class HostLookup implements HostResolver {
     private final CompletableFuture<Long> endpointFoundAtNanos = new CompletableFuture<>();
     private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
 
-    HostLookup(ServiceDefinition definition, LookupMemory memory, Scheduler scheduler, long deadlineNanos) {
+    HostLookup(ServiceDefinition definition, LookupCache memory, Scheduler scheduler, long deadlineNanos) {
         this.client = definition.client();
         this.source = definition.source();
         this.memory = memory;

@@ -10,9 +10,9 @@ import java.util.List;
  * @param kept its answers, which stand in for those that the next does not get
  * @param first whether there has been none
  */
-public record PreviousLookup(List<DiscoveredEndpoint> endpoints, KeptAnswers kept, boolean first) {
+public record PreviousLookup(List<DiscoveredEndpoint> endpoints, CachedAnswers kept, boolean first) {
 
-    public static final PreviousLookup NONE = new PreviousLookup(List.of(), KeptAnswers.NONE, true);
+    public static final PreviousLookup NONE = new PreviousLookup(List.of(), CachedAnswers.NONE, true);
 
     /**
      * An answer, and when it came on the scheduler's clock. For a failure, the time since which none has ever come.

@@ -31,7 +31,7 @@ public final class RunningLookup implements Lookup {
     private static final long HALF_SECOND = Duration.ofMillis(500).toNanos();
 
     private final ServiceDefinition definition;
-    private final LookupMemory memory;
+    private final LookupCache memory;
     private final DnsSession dns;
     private final Scheduler scheduler;
     private final RandomGenerator random;
@@ -57,7 +57,7 @@ public final class RunningLookup implements Lookup {
             ServiceDefinition definition,
             DnsSession dns,
             boolean replay,
-            LookupMemory memory,
+            LookupCache memory,
             Scheduler scheduler,
             RandomGenerator random) {
         this.definition = definition;
@@ -75,7 +75,7 @@ public final class RunningLookup implements Lookup {
 
     /** The future never fails. Completing it from outside abandons the lookup. */
     public static CompletableFuture<LookupResult> ask(
-            ServiceDefinition definition, LookupMemory memory, Scheduler scheduler, RandomGenerator random) {
+            ServiceDefinition definition, LookupCache memory, Scheduler scheduler, RandomGenerator random) {
         if (!definition.client().isEnabled()) {
             return completedFuture(LookupResult.Failure.of(
                     "dns.enabled is false, so nothing is asked. Give the service a fallback, or turn DNS on."));
@@ -87,7 +87,7 @@ public final class RunningLookup implements Lookup {
     public static CompletableFuture<LookupResult> ask(
             ServiceDefinition definition,
             Supplier<DnsSession> session,
-            LookupMemory memory,
+            LookupCache memory,
             Scheduler scheduler,
             RandomGenerator random) {
         CompletableFuture<LookupResult> result = new CompletableFuture<>();
@@ -112,7 +112,7 @@ public final class RunningLookup implements Lookup {
     public static CompletableFuture<LookupResult> replay(
             ServiceDefinition definition,
             DnsSession stored,
-            LookupMemory memory,
+            LookupCache memory,
             Scheduler scheduler,
             RandomGenerator random) {
         return new RunningLookup(definition, stored, true, memory, scheduler, random).start();

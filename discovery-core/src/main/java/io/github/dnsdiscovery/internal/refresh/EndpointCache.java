@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -21,8 +21,8 @@ final class EndpointCache {
     private final RandomGenerator random;
     private final RemovalDelay removalDelay;
     private EndpointGroup group = EndpointGroup.NONE;
-    private KeptAnswers kept = KeptAnswers.NONE;
-    private KeptAnswers additional = KeptAnswers.NONE;
+    private CachedAnswers kept = CachedAnswers.NONE;
+    private CachedAnswers additional = CachedAnswers.NONE;
     private List<Rejection> rejected = List.of();
     private Listing listing = Listing.NONE;
     private boolean answered;
@@ -47,7 +47,7 @@ final class EndpointCache {
         return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
     }
 
-    KeptAnswers additional() {
+    CachedAnswers additional() {
         return additional;
     }
 
@@ -58,10 +58,10 @@ final class EndpointCache {
         SchemeResult found = good.found();
         group = group.updated(
                 removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
-        kept = KeptAnswers.pack(good.kept().values());
+        kept = CachedAnswers.pack(good.kept().values());
         additional = definition.spec().resolveAddresses()
-                ? KeptAnswers.NONE
-                : KeptAnswers.packAdditional(good.answers(), good.newest());
+                ? CachedAnswers.NONE
+                : CachedAnswers.packAdditional(good.answers(), good.newest());
         rejected = good.rejected();
         listing = new Listing(good.bestPriority(), found.withdrawal() != null);
         answered = true;
@@ -116,7 +116,7 @@ final class EndpointCache {
         }
         answered = false;
         listing = Listing.NONE;
-        kept = KeptAnswers.NONE;
+        kept = CachedAnswers.NONE;
         expiry = Long.MAX_VALUE;
     }
 

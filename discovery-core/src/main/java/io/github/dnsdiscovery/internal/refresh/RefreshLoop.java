@@ -2,11 +2,11 @@ package io.github.dnsdiscovery.internal.refresh;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
 import io.github.dnsdiscovery.internal.lookup.HostHistory;
-import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Looks one service up again and again, on the scheduler. Events only note what happened and set one timer, whose task
  * does whatever is due. That task sets the timer again first, so a step that throws is simply taken again.
  */
-public final class RefreshLoop implements LookupMemory {
+public final class RefreshLoop implements LookupCache {
     private static final long RETRY_STEP = Duration.ofSeconds(1).toNanos();
 
     /** Announcements come in bursts. */
@@ -69,7 +69,7 @@ public final class RefreshLoop implements LookupMemory {
     private long lookupStart;
     private long due;
     private int failures;
-    private volatile List<Exchanged> lastAsked = List.of();
+    private volatile List<QueryLogEntry> lastAsked = List.of();
     /** When the lookup after the one under way is due at the latest, as something has happened since that began. */
     private long wantedBy = NEVER;
 
@@ -129,7 +129,7 @@ public final class RefreshLoop implements LookupMemory {
     /** Starts a lookup, or joins the one under way. */
     public CompletableFuture<Boolean> refresh() {
         if (lookup == null && schedule != Schedule.CANCELLED) {
-            definition.client().announcements().askAgain();
+            definition.client().announcements().requestReResolution();
             start();
         }
         return lookupUnderWay();
@@ -147,9 +147,9 @@ public final class RefreshLoop implements LookupMemory {
     }
 
     /** Looks up again whatever the TTL, once the latest lookup began that long ago and the scheme allows it. */
-    public void askAgain(long pause) {
+    public void requestReResolution(long pause) {
         if (isRunning() && owner.isWorthRetrying()) {
-            definition.client().announcements().askAgain();
+            definition.client().announcements().requestReResolution();
             if (pause > 0
                     && definition.rule().floor() == 0
                     && !definition.source().isMulticast()) {
@@ -173,7 +173,7 @@ public final class RefreshLoop implements LookupMemory {
     }
 
     /** The address records that came along with the last good answer. */
-    public KeptAnswers additional() {
+    public CachedAnswers additional() {
         return cache.additional();
     }
 
@@ -199,7 +199,7 @@ public final class RefreshLoop implements LookupMemory {
                 ? snapshot.restore(this::wake)
                         .thenApply(
                                 stored -> stored.map(LookupResult.Success::kept).orElse(Map.of()))
-                : LookupMemory.super.standIns();
+                : LookupCache.super.standIns();
     }
 
     @Override
@@ -211,12 +211,12 @@ public final class RefreshLoop implements LookupMemory {
     }
 
     @Override
-    public void asked(List<Exchanged> trace) {
+    public void asked(List<QueryLogEntry> trace) {
         lastAsked = List.copyOf(trace);
     }
 
     /** On any thread. */
-    public List<Exchanged> lastAsked() {
+    public List<QueryLogEntry> lastAsked() {
         return lastAsked;
     }
 

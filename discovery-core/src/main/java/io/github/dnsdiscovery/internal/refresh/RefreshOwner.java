@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.refresh;
 
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import java.util.concurrent.CompletableFuture;
 
@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 public interface RefreshOwner {
 
     /** Starts a lookup, whose future never fails. Completing that from outside abandons it. */
-    CompletableFuture<LookupResult> lookUp(LookupMemory memory);
+    CompletableFuture<LookupResult> lookUp(LookupCache memory);
 
     /** Whether a lookup that failed could ever go better. */
     boolean isWorthRetrying();

@@ -1,8 +1,8 @@
 package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
@@ -33,7 +33,7 @@ final class SnapshotPolicy {
     private static final long DISK_PATIENCE = Duration.ofSeconds(10).toNanos();
 
     /** A stored answer may stem from a rescan, so it is read by a rescan's rules. */
-    private static final LookupMemory RESCAN = () -> new PreviousLookup(List.of(), KeptAnswers.NONE, false);
+    private static final LookupCache RESCAN = () -> new PreviousLookup(List.of(), CachedAnswers.NONE, false);
 
     private final ServiceDefinition definition;
     private final RefreshContext context;

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.routing;
 
-import io.github.dnsdiscovery.internal.dns.Backoff;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import io.github.dnsdiscovery.internal.socket.Connector;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

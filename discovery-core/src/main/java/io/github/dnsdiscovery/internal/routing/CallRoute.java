@@ -6,19 +6,21 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.internal.causes.Causes;
 import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
+import io.github.dnsdiscovery.internal.socket.ConnectLoop;
 import io.github.dnsdiscovery.internal.socket.CoreRoute;
 import io.github.dnsdiscovery.internal.socket.LeasedSocket;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -140,13 +142,23 @@ final class CallRoute implements CoreRoute {
     }
 
     @Override
-    public Socket newSocket() {
-        return newSocket(() -> {}, () -> false);
+    public Socket newSocket(Dialer.SocketHooks hooks) {
+        return new LeasedSocket(this, hooks);
     }
 
     @Override
-    public Socket newSocket(Runnable drain, BooleanSupplier inCall) {
-        return new LeasedSocket(this, drain, inCall);
+    public ClientRoute newCall() {
+        return new CallRoute(candidate, router.book.table(affinity), affinity, null, router);
+    }
+
+    @Override
+    public Dialer dialer() {
+        return new ConnectLoop(() -> completedFuture(this));
+    }
+
+    @Override
+    public void requestReResolution() {
+        router.requestReResolution(candidate.endpoint().host());
     }
 
     @Override
@@ -168,14 +180,14 @@ final class CallRoute implements CoreRoute {
                 refused ? Evidence.REFUSED : Evidence.CONNECT_UNANSWERED,
                 began,
                 "a client got no connection (" + Causes.name(cause) + ")"));
-        router.askAgain(candidate.endpoint().host());
+        router.requestReResolution(candidate.endpoint().host());
     }
 
     @Override
     public void callFailed() {
         broken = true;
         ifKnown(router.watch::suspect);
-        router.askAgain(candidate.endpoint().host());
+        router.requestReResolution(candidate.endpoint().host());
     }
 
     @Override
@@ -197,13 +209,13 @@ final class CallRoute implements CoreRoute {
         endsAs(Outcome.UNAVAILABLE);
         ifKnown(router.book::callFailed);
         // A proxy whose application has gone may have left DNS by now.
-        router.askAgain(candidate.endpoint().host());
+        router.requestReResolution(candidate.endpoint().host());
     }
 
     @Override
     public void wrongRole() {
         endsAs(Outcome.WRONG_ROLE);
-        router.askAgain(candidate.endpoint().host());
+        router.requestReResolution(candidate.endpoint().host());
     }
 
     /** Sets the outcome unless there is one. The scheduler calls this too, and must not overwrite what the client reports. */
@@ -218,12 +230,12 @@ final class CallRoute implements CoreRoute {
     }
 
     @Override
-    public Lease lease(Runnable drain, Runnable abort) {
+    public ClientLease lease(Runnable drain, Runnable abort) {
         return lease(drain, abort, null);
     }
 
     @Override
-    public Lease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket) {
+    public ClientLease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket) {
         began = router.book.now();
         boolean passedOver = earlier != null ? earlier.choosy : !drawnFrom.isSelected(candidate.key());
         OpenConnection connection =

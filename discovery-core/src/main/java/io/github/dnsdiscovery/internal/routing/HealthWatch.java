@@ -5,7 +5,7 @@ import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.address.Reasking;
+import io.github.dnsdiscovery.internal.address.ReResolutionThrottle;
 import io.github.dnsdiscovery.internal.loop.Failures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
@@ -36,13 +36,13 @@ final class HealthWatch {
     private final Map<Affinity.Priorities, Long> lastReached = new EnumMap<>(Affinity.Priorities.class);
     private final HealthBook book;
     private final RefreshContext context;
-    private final Reasking reasking;
+    private final ReResolutionThrottle reasking;
     private final long drainTimeout;
     private final Scheduler.Timer timer;
     private volatile boolean ticking;
     private long lastBusy;
 
-    HealthWatch(ServiceSpec spec, HealthBook book, Reasking reasking, RefreshContext context) {
+    HealthWatch(ServiceSpec spec, HealthBook book, ReResolutionThrottle reasking, RefreshContext context) {
         this.book = book;
         this.context = context;
         this.reasking = reasking;
@@ -235,6 +235,7 @@ final class HealthWatch {
             probes.clientHasAlternative = true;
             // A caller that has yet to read what came is not blocked.
             if (dead
+                    && !connection.proxied
                     && probes.ended - connection.alternativeSince >= Connector.TIMEOUT / 2
                     && (connection.socket == null || !connection.socket.hasUnread())) {
                 cut(connection);

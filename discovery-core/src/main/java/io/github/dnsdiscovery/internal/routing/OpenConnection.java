@@ -2,15 +2,15 @@ package io.github.dnsdiscovery.internal.routing;
 
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
 
-import io.github.dnsdiscovery.Lease;
-import io.github.dnsdiscovery.internal.dns.Backoff;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
 import io.github.dnsdiscovery.internal.socket.CoreRoute;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A client's connection, as its address's record has it. */
-final class OpenConnection implements Lease {
+final class OpenConnection implements ClientLease {
 
     private static final Backoff SILENCE_WHILE_READING = Backoff.ofSeconds(3, 60);
 
@@ -37,6 +37,8 @@ final class OpenConnection implements Lease {
     private final @Nullable Set<String> passedOver;
     private final HealthBook book;
     private final long openedAt;
+    private final boolean wasSelected;
+    volatile boolean proxied;
     private volatile boolean draining;
     private boolean greeted;
 
@@ -57,6 +59,7 @@ final class OpenConnection implements Lease {
         this.passedOver = passedOver;
         this.drain = drain;
         this.abort = abort;
+        this.wasSelected = route.isSelected();
         this.socket = socket;
         this.book = book;
         this.openedAt = book.now();
@@ -98,8 +101,8 @@ final class OpenConnection implements Lease {
     }
 
     @Override
-    public void setWaiting(boolean waiting) {
-        if (!waiting) {
+    public void setAwaitingResponse(boolean waiting) {
+        if (!waiting || proxied) {
             waitingSince = NEVER;
         } else if (waitingSince == NEVER) {
             waitingSince = book.now();
@@ -108,7 +111,7 @@ final class OpenConnection implements Lease {
 
     @Override
     public void setReading(boolean isReading) {
-        reading = isReading;
+        reading = isReading && !proxied;
     }
 
     @Override
@@ -135,7 +138,10 @@ final class OpenConnection implements Lease {
     }
 
     @Override
-    public void heard() {
+    public void onDataReceived() {
+        if (proxied) {
+            return;
+        }
         address.lastHeard = book.now();
         boolean first = !greeted;
         if (first) {
@@ -164,5 +170,17 @@ final class OpenConnection implements Lease {
     @Override
     public void close() {
         end(false);
+    }
+
+    @Override
+    public void markProxied() {
+        proxied = true;
+        waitingSince = NEVER;
+        reading = false;
+    }
+
+    @Override
+    public boolean wasSelected() {
+        return wasSelected;
     }
 }

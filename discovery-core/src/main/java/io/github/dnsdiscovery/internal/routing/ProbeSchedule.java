@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.routing;
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.NEVER;
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
 
-import io.github.dnsdiscovery.internal.dns.Backoff;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;

@@ -6,12 +6,12 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.address.Reasking;
-import io.github.dnsdiscovery.internal.causes.Causes;
+import io.github.dnsdiscovery.internal.address.ReResolutionThrottle;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.routing.AddressHealth.Evidence;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.spi.Causes;
 import java.io.IOException;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
@@ -44,7 +44,7 @@ final class Prober {
     private final AtomicReference<ProbeSchedule.Budget> budget =
             new AtomicReference<>(ProbeSchedule.Budget.EXCEPT_CHECKS);
     private final HealthBook book;
-    private final Reasking reasking;
+    private final ReResolutionThrottle reasking;
     private final Connector connector;
     private final Runnable wake;
     private final long interval;
@@ -55,7 +55,7 @@ final class Prober {
     /** The kinds of client that are connected to a silent address, and for which no other address has answered since. */
     private final Set<Affinity.Priorities> alternativeWanted = EnumSet.noneOf(Affinity.Priorities.class);
 
-    Prober(ServiceSpec spec, HealthBook book, Reasking reasking, RefreshContext context, Runnable wake) {
+    Prober(ServiceSpec spec, HealthBook book, ReResolutionThrottle reasking, RefreshContext context, Runnable wake) {
         this.book = book;
         this.reasking = reasking;
         this.connector = context.connector();

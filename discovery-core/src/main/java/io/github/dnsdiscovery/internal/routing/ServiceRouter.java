@@ -2,17 +2,16 @@ package io.github.dnsdiscovery.internal.routing;
 
 import static io.github.dnsdiscovery.internal.routing.AddressHealth.SECOND;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.Retry;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.address.AddressBook;
-import io.github.dnsdiscovery.internal.address.Reasking;
+import io.github.dnsdiscovery.internal.address.AddressCache;
+import io.github.dnsdiscovery.internal.address.AnnouncedHostResolver;
+import io.github.dnsdiscovery.internal.address.ReResolutionThrottle;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
@@ -23,12 +22,11 @@ import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.selection.RetryBudget;
 import io.github.dnsdiscovery.internal.socket.ConnectLoop;
-import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.spi.AnnouncedHosts;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.io.IOException;
 import java.net.ConnectException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -60,8 +58,8 @@ public final class ServiceRouter implements ClientRouter {
     private final RefreshContext context;
     private final RefreshLoop lookups;
     private final RouterOwner owner;
-    private final AddressBook addresses;
-    private final Reasking reasking;
+    private final AddressCache addresses;
+    private final ReResolutionThrottle reasking;
 
     private final @Nullable RetryBudget retries;
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
@@ -81,9 +79,9 @@ public final class ServiceRouter implements ClientRouter {
         this.context = context;
         this.lookups = lookups;
         this.owner = owner;
-        this.addresses = new AddressBook(service, context, stats, this::addressesChanged);
+        this.addresses = new AddressCache(service, context, stats, this::addressesChanged);
         this.book = new HealthBook(service.spec(), context.scheduler(), owner, this::published);
-        this.reasking = new Reasking(lookups, addresses, context);
+        this.reasking = new ReResolutionThrottle(lookups, addresses, context);
 
         this.watch = new HealthWatch(service.spec(), book, reasking, context);
         this.retries = service.spec().retry() == Retry.SAFE ? new RetryBudget() : null;
@@ -122,7 +120,7 @@ public final class ServiceRouter implements ClientRouter {
         context.workers().execute(task);
     }
 
-    public AddressBook addresses() {
+    public AddressCache addresses() {
         return addresses;
     }
 
@@ -228,7 +226,7 @@ public final class ServiceRouter implements ClientRouter {
         if (table.awaited) {
             return changeOf(table, affinity).thenCompose(changed -> first(affinity));
         }
-        askAgain();
+        requestReResolution();
         if (!book.table().all.isEmpty()) {
             return failure(
                     "The primary of service " + service.spec().name() + " has no usable record or address. Rejected: "
@@ -341,7 +339,7 @@ public final class ServiceRouter implements ClientRouter {
     }
 
     @Override
-    public void askAgain() {
+    public void requestReResolution() {
         reasking.failed(book.table().selected.stream()
                 .map(candidate -> candidate.endpoint().host())
                 .distinct()
@@ -349,65 +347,20 @@ public final class ServiceRouter implements ClientRouter {
                 .toList());
     }
 
-    /** Asks for the service alone. */
-    public void rescanSoon() {
-        reasking.failed(List.of());
+    @Override
+    public AnnouncedHosts announcedHosts() {
+        return new AnnouncedHostResolver(addresses, reasking, context);
+    }
+
+    void requestReResolution(String host) {
+        reasking.failed(List.of(host));
     }
 
     @Override
-    public void askAgain(String host) {
-        reasking.failed(List.of(canonical(host)));
-    }
-
-    @Override
-    public CompletableFuture<List<InetAddress>> addressesOf(String host) {
-        String name = canonical(host);
-        List<InetAddress> known = addresses.known(name);
-        // This also has the addresses renewed from now on, if they are known already.
-        CompletableFuture<List<InetAddress>> lookup = context.futures().submit(() -> addresses.find(name), found -> {
-            if (found.isEmpty()) {
-                throw new DiscoveryException(Printable.of(name + " has no address: " + addresses.whyNone(name)));
-            }
-            return found;
-        });
-        return (known == null || known.isEmpty() ? lookup : completedFuture(known))
-                .thenApply(found -> addresses.inDialOrder(name, found).stream()
-                        .map(address -> Addresses.labelled(address, host))
-                        .toList());
-    }
-
-    @Override
-    public void hold(String host) {
-        context.scheduler().execute(() -> addresses.hold(canonical(host)));
-    }
-
-    @Override
-    public void release(String host) {
-        context.scheduler().execute(() -> addresses.release(canonical(host)));
-    }
-
-    @Override
-    public void dialFailed(String host) {
-        addresses.dialFailed(canonical(host));
-    }
-
-    @Override
-    public CompletableFuture<Boolean> isUnreachable(InetSocketAddress address) {
-        return context.futures().submit(() -> tryConnection(address), Function.identity());
-    }
-
-    private CompletableFuture<Boolean> tryConnection(InetSocketAddress address) {
-        CompletableFuture<Boolean> failed = new CompletableFuture<>();
-        context.connector()
-                .tryConnection(
-                        address,
-                        failure -> failed.complete(
-                                failure.isPresent() && !(failure.get() instanceof Connector.NotAttempted)));
-        return failed;
-    }
-
-    private static String canonical(String host) {
-        return requireNonNullElse(Addresses.canonicalHost(host), host);
+    public Optional<Route> routeOf(InetSocketAddress address) {
+        return routes().getNow(List.of()).stream()
+                .filter(route -> route.address().equals(address))
+                .findFirst();
     }
 
     private void addressesChanged() {

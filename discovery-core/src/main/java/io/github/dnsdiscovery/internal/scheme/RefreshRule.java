@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
-import io.github.dnsdiscovery.internal.dns.Backoff;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 

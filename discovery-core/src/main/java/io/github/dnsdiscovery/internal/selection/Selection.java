@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.selection;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.spi.WeightedChoice;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
@@ -13,9 +14,12 @@ public final class Selection {
 
     private final List<DiscoveredEndpoint> candidates;
     private final Set<String> ejected;
-    private final @Nullable WeightedChoice choice;
+    private final @Nullable WeightedChoice<DiscoveredEndpoint> choice;
 
-    private Selection(List<DiscoveredEndpoint> candidates, Set<String> ejected, @Nullable WeightedChoice choice) {
+    private Selection(
+            List<DiscoveredEndpoint> candidates,
+            Set<String> ejected,
+            @Nullable WeightedChoice<DiscoveredEndpoint> choice) {
         this.candidates = candidates;
         this.ejected = ejected;
         this.choice = choice;
@@ -39,7 +43,9 @@ public final class Selection {
         }
         List<DiscoveredEndpoint> candidates = best == usable.size() ? usable : List.copyOf(usable.subList(0, best));
         return new Selection(
-                candidates, healthy.isEmpty() ? Set.of() : Set.copyOf(ejected), new WeightedChoice(candidates));
+                candidates,
+                healthy.isEmpty() ? Set.of() : Set.copyOf(ejected),
+                new WeightedChoice<>(candidates, endpoint -> WeightedChoice.effectiveWeight(endpoint.weight())));
     }
 
     public List<DiscoveredEndpoint> candidates() {

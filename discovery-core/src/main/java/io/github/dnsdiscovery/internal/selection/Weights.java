@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.selection;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.spi.WeightedChoice;
 import io.github.dnsdiscovery.internal.text.Attributes;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -13,9 +14,6 @@ import java.util.random.RandomGenerator;
 /** RFC 2782's order: by priority, then by a weighted draw in which equal weights are equally likely. */
 public final class Weights {
 
-    /** Beside positive weights, a weight of 0 has "a very small chance" (RFC 2782). */
-    private static final double ZERO_WEIGHT = 0.01;
-
     private Weights() {}
 
     private record Ticket(DiscoveredEndpoint endpoint, double arrival) implements Comparable<Ticket> {
@@ -26,15 +24,12 @@ public final class Weights {
         }
     }
 
-    public static double effective(int weight) {
-        return weight <= 0 ? ZERO_WEIGHT : weight;
-    }
-
     /** Exponential arrival times order as repeated weighted draws would, in one sort. */
     public static List<DiscoveredEndpoint> order(Collection<DiscoveredEndpoint> endpoints, RandomGenerator random) {
         List<Ticket> tickets = new ArrayList<>(endpoints.size());
         for (DiscoveredEndpoint endpoint : endpoints) {
-            tickets.add(new Ticket(endpoint, -Math.log(1 - random.nextDouble()) / effective(endpoint.weight())));
+            tickets.add(new Ticket(
+                    endpoint, -Math.log(1 - random.nextDouble()) / WeightedChoice.effectiveWeight(endpoint.weight())));
         }
         Collections.sort(tickets);
         List<DiscoveredEndpoint> ordered = new ArrayList<>(tickets.size());

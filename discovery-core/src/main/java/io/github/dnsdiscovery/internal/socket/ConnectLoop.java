@@ -44,15 +44,6 @@ public final class ConnectLoop implements Dialer {
     }
 
     @Override
-    public Dialer startingAt(Route route) {
-        if (!(route instanceof CoreRoute)) {
-            throw new IllegalArgumentException(
-                    "The route is " + route + ": give one that came from a service's router");
-        }
-        return new ConnectLoop(() -> completedFuture(route));
-    }
-
-    @Override
     public <C, X extends Exception> C connect(Duration timeout, Attempt<C, X> attempt) throws X, IOException {
         return connect(timeout, attempt, new CompletableFuture<>());
     }

@@ -1,12 +1,12 @@
 package io.github.dnsdiscovery.internal.socket;
 
-import io.github.dnsdiscovery.Lease;
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** A route of the core's own, with what the connect loop and the sockets need of it. */
-public interface CoreRoute extends Route {
+public interface CoreRoute extends ClientRoute {
 
     /** A socket that the core owns. */
     interface OwnSocket {
@@ -29,5 +29,5 @@ public interface CoreRoute extends Route {
     /** Reports how an attempt failed, and says whether the next route is to be tried. */
     boolean givesWay(Throwable failure);
 
-    Lease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket);
+    ClientLease lease(Runnable drain, Runnable abort, @Nullable OwnSocket socket);
 }

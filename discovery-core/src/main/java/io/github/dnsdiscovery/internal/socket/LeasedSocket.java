@@ -2,8 +2,10 @@ package io.github.dnsdiscovery.internal.socket;
 
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.Lease;
+import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientSocketHooks;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.io.IOException;
 import java.io.InputStream;
@@ -51,7 +53,7 @@ public final class LeasedSocket extends Socket {
     private final BooleanSupplier inCall;
     private final BooleanSupplier expectsReply;
     private final AtomicReference<@Nullable KeepAlive> keepAlive = new AtomicReference<>();
-    private volatile @Nullable Lease lease;
+    private volatile @Nullable ClientLease lease;
     private volatile @Nullable Thread connecting;
     private volatile boolean direct;
     private volatile boolean closedByCaller;
@@ -77,8 +79,12 @@ public final class LeasedSocket extends Socket {
 
     private long writeNanosSinceSignOfLife;
 
-    public LeasedSocket(CoreRoute route, Runnable onDrain, BooleanSupplier inCall) {
-        this(route, onDrain, () -> {}, inCall, () -> true);
+    public LeasedSocket(CoreRoute route, Dialer.SocketHooks hooks) {
+        this.route = route;
+        this.expectsReply = () -> hooks.expectsReply(this);
+        this.inCall = () -> hooks instanceof ClientSocketHooks own && own.isReadingResponse(this);
+        this.onDrain = () -> hooks.drain(this);
+        this.onDrainTimeout = () -> hooks.drainTimedOut(this);
     }
 
     LeasedSocket(
@@ -147,19 +153,19 @@ public final class LeasedSocket extends Socket {
         // A driver may dial a server that has left on purpose, to cancel a query there.
         boolean wanted = route.isSelected();
         Handle handle = new Handle(this);
-        Lease taken = route.lease(
+        ClientLease taken = route.lease(
                 () -> handle.with(socket -> socket.drain(wanted)),
                 direct ? () -> handle.with(LeasedSocket::abort) : () -> {},
                 handle);
         lease = taken;
         taken.onStall(() -> handle.with(LeasedSocket::watchForReboot));
-        taken.setWaiting(direct);
+        taken.setAwaitingResponse(direct);
         connecting = Thread.currentThread();
         try {
             long millis = route.connectTimeout(Duration.ofMillis(timeout)).toMillis();
             super.connect(route.address(), (int) millis);
-            taken.heard();
-            taken.setWaiting(false);
+            taken.onDataReceived();
+            taken.setAwaitingResponse(false);
         } catch (IOException e) {
             if (!closedByCaller && !aborted && !Thread.currentThread().isInterrupted()) {
                 route.connectFailed(e);
@@ -210,7 +216,7 @@ public final class LeasedSocket extends Socket {
         if (!Thread.currentThread().equals(connecting)) {
             closedByCaller = true;
         }
-        Lease open = lease;
+        ClientLease open = lease;
         if (open != null) {
             open.close();
         }
@@ -238,12 +244,12 @@ public final class LeasedSocket extends Socket {
         return explained(failure);
     }
 
-    private void heard(Lease open) {
+    private void heard(ClientLease open) {
         unanswered = false;
         timeoutReported = false;
-        open.heard();
+        open.onDataReceived();
         if (!writing) {
-            open.setWaiting(false);
+            open.setAwaitingResponse(false);
         }
         if (keepAlive.get() != null) {
             Optional.ofNullable(keepAlive.getAndSet(null)).ifPresent(KeepAlive::undo);
@@ -253,7 +259,7 @@ public final class LeasedSocket extends Socket {
     @Override
     public InputStream getInputStream() throws IOException {
         InputStream plain = super.getInputStream();
-        Lease open = requireNonNull(lease);
+        ClientLease open = requireNonNull(lease);
         return new InputStream() {
             @Override
             public int read() throws IOException {
@@ -267,19 +273,19 @@ public final class LeasedSocket extends Socket {
                 reading = true;
                 open.setReading(direct && hasSentRequest && !hasReaderThread);
                 if (unanswered || inCall.getAsBoolean()) {
-                    open.setWaiting(direct);
+                    open.setAwaitingResponse(direct);
                 }
                 try {
                     int count = plain.read(into, offset, length);
                     if (count > 0) {
                         heard(open);
                     } else if (count < 0) {
-                        open.setWaiting(false);
+                        open.setAwaitingResponse(false);
                     }
                     return count;
                 } catch (IOException e) {
                     if (!writing) {
-                        open.setWaiting(direct && unanswered);
+                        open.setAwaitingResponse(direct && unanswered);
                     }
                     throw failed(e);
                 } finally {
@@ -303,7 +309,7 @@ public final class LeasedSocket extends Socket {
     @Override
     public OutputStream getOutputStream() throws IOException {
         OutputStream plain = super.getOutputStream();
-        Lease open = requireNonNull(lease);
+        ClientLease open = requireNonNull(lease);
         return new OutputStream() {
             @Override
             public void write(int value) throws IOException {
@@ -322,7 +328,7 @@ public final class LeasedSocket extends Socket {
                     open.setReading(false);
                 }
                 writing = true;
-                open.setWaiting(direct);
+                open.setAwaitingResponse(direct);
                 try {
                     for (int done = 0; done < length; ) {
                         int part = Math.min(length - done, WRITE_PART_BYTES);
@@ -332,7 +338,7 @@ public final class LeasedSocket extends Socket {
                         writeNanosSinceSignOfLife += System.nanoTime() - beganNanos;
                         if (writeNanosSinceSignOfLife >= SIGN_OF_LIFE_NANOS) {
                             writeNanosSinceSignOfLife = 0;
-                            open.heard();
+                            open.onDataReceived();
                         }
                     }
                 } catch (IOException e) {
@@ -341,10 +347,10 @@ public final class LeasedSocket extends Socket {
                     writing = false;
                 }
                 if (!reading || !unanswered) {
-                    open.setWaiting(false);
+                    open.setAwaitingResponse(false);
                     // A reader may have begun meanwhile.
                     if (reading && unanswered) {
-                        open.setWaiting(direct);
+                        open.setAwaitingResponse(direct);
                     }
                 }
             }

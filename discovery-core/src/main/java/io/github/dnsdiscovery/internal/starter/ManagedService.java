@@ -180,7 +180,7 @@ public final class ManagedService {
         String name = canonical(host);
         if (service.endpoints().stream().noneMatch(endpoint -> endpoint.host().equals(name))) {
             // The servers know more than SRV did.
-            service.router().rescanSoon();
+            service.router().announcedHosts().requestRescan();
         }
         try {
             return service.addressesOf(host).get();
@@ -194,21 +194,21 @@ public final class ManagedService {
 
     /** Reports that a host took no connection or broke one, so that DNS is asked again. */
     public void hostFailed(String host) {
-        service.router().askAgain(host);
+        service.router().announcedHosts().requestReResolution(host);
     }
 
     /** Reports that the first of a host's addresses took no connection, so that the others go first. */
     public void dialFailed(String host) {
-        service.router().dialFailed(host);
+        service.router().announcedHosts().connectFailed(host);
     }
 
     /** Says that a client uses a host, whose addresses are kept until it is released. */
     public void hold(String host) {
-        service.router().hold(host);
+        service.router().announcedHosts().retain(host);
     }
 
     public void release(String host) {
-        service.router().release(host);
+        service.router().announcedHosts().release(host);
     }
 
     /** Whether any client connects through it. */

@@ -11,9 +11,9 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.address.NewTargetCheck;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
-import io.github.dnsdiscovery.internal.lookup.LookupMemory;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
+import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
@@ -165,7 +165,7 @@ public final class WatchedService implements DiscoveredService {
 
     /** The addresses of a host that one of its servers has named, which are then kept like a target's. */
     public CompletableFuture<List<InetAddress>> addressesOf(String host) {
-        return router().addressesOf(host);
+        return router().announcedHosts().addressesOf(host);
     }
 
     public boolean hasRouter() {
@@ -184,12 +184,12 @@ public final class WatchedService implements DiscoveredService {
     }
 
     /** Its own, and then those for its targets' addresses. */
-    public List<Exchanged> lastAsked() {
+    public List<QueryLogEntry> lastAsked() {
         ServiceRouter known = router;
         return Stream.concat(
                         loop.lastAsked().stream(),
                         known == null ? Stream.empty() : known.addresses().lastAsked().stream())
-                .limit(Exchanged.MOST_PER_LOOKUP)
+                .limit(QueryLogEntry.MOST_PER_LOOKUP)
                 .toList();
     }
 
@@ -375,7 +375,7 @@ public final class WatchedService implements DiscoveredService {
 
     private final class Owner implements RefreshOwner, RouterOwner {
         @Override
-        public CompletableFuture<LookupResult> lookUp(LookupMemory memory) {
+        public CompletableFuture<LookupResult> lookUp(LookupCache memory) {
             CompletableFuture<LookupResult> lookup = RunningLookup.ask(definition, memory, context.scheduler(), random);
             ServiceRouter known = router;
             if (known == null || definition.source().hasMembers()) {

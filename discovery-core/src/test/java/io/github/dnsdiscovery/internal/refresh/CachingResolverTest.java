@@ -69,7 +69,7 @@ class CachingResolverTest {
     @ValueSource(ints = {12, 30, 60, 120})
     void soDoesABlockedCaller(int ttl) {
         WatchedService service = behindACache(ttl);
-        rig.await(service.router().first()).lease(() -> {}, () -> {}).setWaiting(true);
+        rig.await(service.router().first()).lease(() -> {}, () -> {}).setAwaitingResponse(true);
         assertFollowsAtTheExpiry(service, ttl, () -> {});
     }
 

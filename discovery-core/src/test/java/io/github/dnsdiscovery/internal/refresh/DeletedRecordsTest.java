@@ -35,7 +35,7 @@ class DeletedRecordsTest {
         WatchedService service = rig.watch(DB);
         rig.await(service.router().first())
                 .lease(() -> told.add("drain"), () -> told.add("abort"))
-                .heard();
+                .onDataReceived();
         return service;
     }
 

@@ -41,7 +41,7 @@ class ConnectionWatchTest {
     private Lease lease(Route route) {
         String address = Addresses.format(route.address());
         Lease lease = route.lease(() -> told.add("drain " + address), () -> told.add("abort " + address));
-        lease.heard();
+        lease.onDataReceived();
         return lease;
     }
 
@@ -54,7 +54,7 @@ class ConnectionWatchTest {
     void onlyTheConnectionsOfAnAddressThatLeftDrainAndALiveOneIsNeverCut() {
         server.publish("db A 192.0.2.1", "db A 192.0.2.2");
         watch("dns://db.example.com:1");
-        service.router().routes().join().forEach(route -> lease(route).setWaiting(true));
+        service.router().routes().join().forEach(route -> lease(route).setAwaitingResponse(true));
 
         moveTo("db A 192.0.2.2", "db A 192.0.2.3");
         assertThat(told).containsExactly("drain " + PRIMARY);
@@ -95,7 +95,7 @@ class ConnectionWatchTest {
         moveTo("db A 192.0.2.2");
 
         for (int second = 0; second < 20; second++) {
-            stream.heard();
+            stream.onDataReceived();
             rig.advanceSeconds(1);
         }
 
@@ -104,7 +104,7 @@ class ConnectionWatchTest {
 
     @Test
     void aCallerOnASilentPrimaryIsFreedWithinSixSecondsWhenSrvListsAStandby() {
-        lease(watch("srv://_db._tcp.example.com")).setWaiting(true);
+        lease(watch("srv://_db._tcp.example.com")).setAwaitingResponse(true);
         silent.add(PRIMARY);
 
         rig.advanceSeconds(6);
@@ -115,7 +115,7 @@ class ConnectionWatchTest {
 
     @Test
     void aCallerOnASilentServerDoesNotWaitForTheTtlAndTheOnlyEndpointIsNeverProbedForIt() {
-        lease(watch("dns://db.example.com:1")).setWaiting(true);
+        lease(watch("dns://db.example.com:1")).setAwaitingResponse(true);
         silent.add(PRIMARY);
         rig.advanceSeconds(4);
         assertThat(probed).isEmpty();
@@ -129,7 +129,7 @@ class ConnectionWatchTest {
     @Test
     void theOnlyAddressKeepsItsConnectionsEvenIfItTakesNoNewOne() {
         Route route = watch("dns://db.example.com:1");
-        lease(route).setWaiting(true);
+        lease(route).setAwaitingResponse(true);
         silent.add(PRIMARY);
 
         route.callFailed();
@@ -141,7 +141,7 @@ class ConnectionWatchTest {
 
     @Test
     void aLongQueryIsProbedEverySixSeconds() {
-        lease(watch("srv://_db._tcp.example.com")).setWaiting(true);
+        lease(watch("srv://_db._tcp.example.com")).setAwaitingResponse(true);
 
         rig.advanceSeconds(2.9);
         assertThat(probed).isEmpty();
@@ -157,10 +157,10 @@ class ConnectionWatchTest {
         Lease lease = lease(watch("srv://_db._tcp.example.com"));
 
         for (int query = 0; query < 450; query++) {
-            lease.setWaiting(true);
+            lease.setAwaitingResponse(true);
             rig.advanceSeconds(4);
-            lease.heard();
-            lease.setWaiting(false);
+            lease.onDataReceived();
+            lease.setAwaitingResponse(false);
         }
 
         assertThat(probed).hasSizeBetween(30, 70);
@@ -169,11 +169,11 @@ class ConnectionWatchTest {
     @Test
     void repliesOnOtherConnectionsSpareTheProbe() {
         Route route = watch("srv://_db._tcp.example.com");
-        lease(route).setWaiting(true);
+        lease(route).setAwaitingResponse(true);
         Lease busy = lease(route);
 
         for (int second = 0; second < 30; second++) {
-            busy.heard();
+            busy.onDataReceived();
             rig.advanceSeconds(1);
         }
 

@@ -58,7 +58,7 @@ class OrdinaryEventsTest {
         rig.await(service.router().first());
         rig.advanceSeconds(1);
         Lease lease = connect().join().lease(() -> told.add("drain"), () -> told.add("cut"));
-        lease.heard();
+        lease.onDataReceived();
         dialled.clear();
         return lease;
     }
@@ -91,7 +91,7 @@ class OrdinaryEventsTest {
     @Test
     void aServerThatRefusesIsDrainedAndNeverCut() {
         Lease lease = session(DB);
-        lease.setWaiting(true);
+        lease.setAwaitingResponse(true);
         refusing.add(PRIMARY);
         rig.advanceSeconds(30);
         dropPrimaryFromDns();
@@ -108,7 +108,7 @@ class OrdinaryEventsTest {
         silent.add(PRIMARY);
         CompletableFuture<Route> another = connect();
         for (int i = 0; i < 40; i++) {
-            lease.heard();
+            lease.onDataReceived();
             rig.advanceSeconds(0.5);
         }
         assertThat(dialled).containsExactly(PRIMARY + " for 2", PRIMARY + " for 8");
@@ -122,14 +122,14 @@ class OrdinaryEventsTest {
         Lease lease = session(DB);
         silent.add(PRIMARY);
         rig.await(connect()).lease(() -> told.add("drain the standby"), () -> {});
-        lease.heard();
+        lease.onDataReceived();
         rig.settle();
         assertThat(told).containsExactly("drain the standby");
     }
 
     @Test
     void anOutageOfOurOwnNetworkCutsNothing() {
-        session(DB).setWaiting(true);
+        session(DB).setAwaitingResponse(true);
         silent.addAll(List.of(PRIMARY, STANDBY));
         rig.advanceSeconds(8);
         silent.clear();
@@ -140,7 +140,7 @@ class OrdinaryEventsTest {
 
     @Test
     void failoverAfterKeepsCallsOnThePrimaryAndCutsNoneUntilItIsOver() {
-        session(DB.withFailoverAfter(Duration.ofSeconds(30))).setWaiting(true);
+        session(DB.withFailoverAfter(Duration.ofSeconds(30))).setAwaitingResponse(true);
         silent.add(PRIMARY);
         var unused = connect();
         rig.advanceSeconds(29);
@@ -167,7 +167,7 @@ class OrdinaryEventsTest {
 
     @Test
     void drainTimeoutCutsACallOnAServerThatHangs() {
-        session(DB.withDrainTimeout(Duration.ofSeconds(5))).setWaiting(true);
+        session(DB.withDrainTimeout(Duration.ofSeconds(5))).setAwaitingResponse(true);
         rig.advanceSeconds(60);
         dropPrimaryFromDns();
         rig.advanceSeconds(4.8);
@@ -191,7 +191,7 @@ class OrdinaryEventsTest {
             rig.advanceSeconds(1);
         }
         assertThat(probed).hasSize(32);
-        route.lease(() -> {}, () -> {}).heard();
+        route.lease(() -> {}, () -> {}).onDataReceived();
         rig.advanceSeconds(1);
         assertThat(probed).hasSize(33);
     }
@@ -278,8 +278,8 @@ class OrdinaryEventsTest {
     void afterAnOutageOfOurOwnNetworkTheStandbyIsNotBackFirst(int seconds) {
         session(DB).close();
         Lease direct = connect().join().lease(() -> {}, () -> {});
-        direct.setWaiting(true);
-        direct.heard();
+        direct.setAwaitingResponse(true);
+        direct.onDataReceived();
         silent.addAll(List.of(PRIMARY, STANDBY));
         rig.advanceSeconds(seconds);
         silent.clear();
@@ -296,10 +296,10 @@ class OrdinaryEventsTest {
         silent.add(PRIMARY);
         var unused = connect();
         for (int i = 0; i < 60; i++) {
-            lease.heard();
+            lease.onDataReceived();
             rig.advanceSeconds(0.5);
         }
-        lease.setWaiting(true);
+        lease.setAwaitingResponse(true);
         rig.advanceSeconds(7);
         assertThat(told).isEmpty();
     }

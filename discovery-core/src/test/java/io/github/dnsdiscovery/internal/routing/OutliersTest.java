@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.Retry;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.testing.Logs;
 import io.github.dnsdiscovery.testing.Rig;
 import java.util.List;
@@ -79,7 +80,8 @@ class OutliersTest {
         Router router = router(2, spec -> spec);
         callsToSick(router, port -> port == 1);
         rig.advanceSeconds(7);
-        assertThat(router.routes().join()).allMatch(Route::isSelected);
+        assertThat(router.routes().join())
+                .allMatch(listed -> ClientRoute.of(listed).isSelected());
         assertThat(callsToSick(router, port -> port == 1)).isOne();
     }
 
@@ -87,7 +89,9 @@ class OutliersTest {
     void atMostHalfAreOut() {
         Router router = router(5, spec -> spec);
         callsToSick(router, port -> true);
-        assertThat(router.routes().join()).filteredOn(Route::isSelected).hasSize(3);
+        assertThat(router.routes().join())
+                .filteredOn(listed -> ClientRoute.of(listed).isSelected())
+                .hasSize(3);
     }
 
     @Test
@@ -100,7 +104,7 @@ class OutliersTest {
                 route.unavailable();
             }
         }
-        assertThat(route.isSelected()).isTrue();
+        assertThat(ClientRoute.of(route).isSelected()).isTrue();
         assertThat(callsToSick(router(2, spec -> spec.withEjectAfter(0)), port -> port == 1))
                 .isGreaterThan(50);
         assertThatThrownBy(() -> router(2, spec -> spec.withEjectAfter(-1))).hasMessageContaining("eject-after is -1");
@@ -108,11 +112,12 @@ class OutliersTest {
 
     @Test
     void aCallIsRepeatedOnceElsewhereAndOnlyOnRequest() {
-        assertThat(router(3, spec -> spec).first().join().retry()).isEmpty();
+        assertThat(ClientRoute.of(router(3, spec -> spec).first().join()).retry())
+                .isEmpty();
         Route first = router(3, spec -> spec.withRetry(Retry.SAFE)).first().join();
-        Route second = first.retry().orElseThrow();
+        Route second = ClientRoute.of(first).retry().orElseThrow();
         assertThat(second.address()).isNotEqualTo(first.address());
-        assertThat(second.retry()).isEmpty();
+        assertThat(ClientRoute.of(second).retry()).isEmpty();
     }
 
     @ParameterizedTest
@@ -121,7 +126,9 @@ class OutliersTest {
         Router router = router(3, spec -> spec.withRetry(Retry.SAFE));
         for (int second = 0; second < 2; second++) {
             assertThat(IntStream.range(0, calls)
-                            .filter(call -> router.first().join().retry().isPresent())
+                            .filter(call -> ClientRoute.of(router.first().join())
+                                    .retry()
+                                    .isPresent())
                             .count())
                     .isEqualTo(retries);
             rig.advanceSeconds(1);

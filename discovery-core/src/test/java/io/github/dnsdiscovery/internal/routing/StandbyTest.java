@@ -62,8 +62,8 @@ class StandbyTest {
                     service.router().dialer().connectAsync(Duration.ZERO, (drawn, timeout) -> completedFuture(drawn)));
             if (Addresses.format(route.address()).equals(PRIMARY)) {
                 Lease lease = route.lease(() -> told.add("drain"), () -> told.add("abort"));
-                lease.setWaiting(true);
-                lease.heard();
+                lease.setAwaitingResponse(true);
+                lease.onDataReceived();
                 return lease;
             }
         }
@@ -163,12 +163,12 @@ class StandbyTest {
         WatchedService service = rig.engine().watch(DB.withCheckInterval(Duration.ofMillis(100)));
         service.router().markAsDatabase();
         Lease lease = leaseOnPrimary(service);
-        lease.setWaiting(false);
+        lease.setAwaitingResponse(false);
         rig.advance(Duration.ofHours(2));
         assertThat(probed).containsOnly(PRIMARY).hasSize(60);
 
         silent.add(PRIMARY);
-        lease.setWaiting(true);
+        lease.setAwaitingResponse(true);
         server.publish(ADDRESSES, "_db._tcp SRV 1 0 1 standby");
         rig.advanceSeconds(10);
         assertThat(told).contains("abort");
@@ -185,7 +185,7 @@ class StandbyTest {
     @Test
     void drainTimeoutEndsAConnectionToADemotedPrimary() {
         WatchedService service = rig.watch(DB.withDrainTimeout(Duration.ofSeconds(8)));
-        leaseOnPrimary(service).setWaiting(false);
+        leaseOnPrimary(service).setAwaitingResponse(false);
         server.publish(ADDRESSES, "_db._tcp SRV 2 0 1 db", "_db._tcp SRV 1 0 1 standby");
         rig.refresh(service);
         rig.advanceSeconds(7);
@@ -198,7 +198,7 @@ class StandbyTest {
     @Test
     void aConnectionThatCouldFailOverStaysWhileThePrimarysTargetHasNoAddress() {
         WatchedService service = rig.watch(DB.withFailoverAfter(Duration.ZERO));
-        leaseOnPrimary(service).setWaiting(false);
+        leaseOnPrimary(service).setAwaitingResponse(false);
         server.publish(ADDRESSES, "_db._tcp SRV 0 0 1 mistyped", "_db._tcp SRV 1 0 1 standby");
         rig.refresh(service);
         rig.advanceSeconds(120);

@@ -3,11 +3,12 @@ package io.github.dnsdiscovery.internal.routing;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.socket.Connector;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
@@ -40,14 +41,14 @@ class VerdictsTest {
     final List<String> told = new ArrayList<>();
     final WatchedService service = rig.watch("srv://_db._tcp.example.com.");
 
-    private Lease lease() {
+    private ClientLease lease() {
         Route route = rig.await(service.router()
                 .failoverDialer()
                 .connectAsync(Duration.ZERO, (drawn, timeout) -> completedFuture(drawn)));
-        Lease lease = route.lease(() -> told.add("drain"), () -> told.add("abort"));
-        lease.setWaiting(true);
-        lease.heard();
-        lease.setWaiting(false);
+        ClientLease lease = ClientRoute.of(route).lease(() -> told.add("drain"), () -> told.add("abort"));
+        lease.setAwaitingResponse(true);
+        lease.onDataReceived();
+        lease.setAwaitingResponse(false);
         return lease;
     }
 
@@ -62,11 +63,11 @@ class VerdictsTest {
 
     @Test
     void anIdleStreamFromALiveServerIsCheckedEverMoreRarelyAndNeverEnded() {
-        Lease lease = lease();
+        ClientLease lease = lease();
         lease.setReading(true);
         for (int heartbeat = 0; heartbeat < 100; heartbeat++) {
             rig.advanceSeconds(20);
-            lease.heard();
+            lease.onDataReceived();
         }
 
         assertThat(told).isEmpty();
@@ -75,12 +76,12 @@ class VerdictsTest {
 
     @Test
     void aClientHearsOfAStallSoThatItCanTurnKeepAliveOn() {
-        Lease lease = lease();
+        ClientLease lease = lease();
         lease.onStall(() -> told.add("stall"));
         rig.advanceSeconds(60);
         assertThat(told).isEmpty();
 
-        lease.setWaiting(true);
+        lease.setAwaitingResponse(true);
         rig.advanceSeconds(4);
         assertThat(told).containsExactly("stall");
     }
@@ -97,7 +98,7 @@ class VerdictsTest {
                 others.tryConnection(address, result);
             }
         };
-        lease().setWaiting(true);
+        lease().setAwaitingResponse(true);
         rig.advanceSeconds(120);
 
         assertThat(told).containsExactly("drain");

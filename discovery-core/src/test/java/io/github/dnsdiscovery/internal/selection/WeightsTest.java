@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
+import io.github.dnsdiscovery.internal.spi.WeightedChoice;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,7 +52,7 @@ class WeightsTest {
             @ForAll @Size(min = 1, max = 8) List<@IntRange(min = 1, max = 65535) Integer> weights) {
         Random random = new Random(1);
         List<DiscoveredEndpoint> endpoints = endpoints(weights);
-        WeightedChoice choice = new WeightedChoice(endpoints);
+        WeightedChoice<DiscoveredEndpoint> choice = choiceOf(endpoints);
         assertShares(weights, () -> choice.pick(random.nextLong()));
         assertShares(weights, () -> Weights.order(endpoints, random).get(0));
     }
@@ -61,7 +62,7 @@ class WeightsTest {
     void equalWeightsAreEquallyLikely(int weight) {
         Random random = new Random(1);
         List<Integer> weights = List.of(weight, weight);
-        WeightedChoice choice = new WeightedChoice(endpoints(weights));
+        WeightedChoice<DiscoveredEndpoint> choice = choiceOf(endpoints(weights));
         assertShares(weights, () -> choice.pick(random.nextLong()));
         assertShares(weights, () -> Weights.order(endpoints(weights), random).get(0));
     }
@@ -69,11 +70,15 @@ class WeightsTest {
     @Test
     void weightZeroIsRareButUsable() {
         Random random = new Random(1);
-        WeightedChoice choice = new WeightedChoice(endpoints(List.of(0, 5)));
+        WeightedChoice<DiscoveredEndpoint> choice = choiceOf(endpoints(List.of(0, 5)));
         assertThat(Stream.generate(() -> choice.pick(random.nextLong()))
                         .limit(DRAWS)
                         .filter(picked -> picked.weight() == 0)
                         .count())
                 .isBetween(1L, 100L);
+    }
+
+    private static WeightedChoice<DiscoveredEndpoint> choiceOf(List<DiscoveredEndpoint> endpoints) {
+        return new WeightedChoice<>(endpoints, endpoint -> WeightedChoice.effectiveWeight(endpoint.weight()));
     }
 }

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.ServiceSpec;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.internal.spi.ClientSocketHooks;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import java.io.ByteArrayInputStream;
@@ -305,14 +307,16 @@ class RoutedSocketTest {
         Dialer dialer = service.router().dialer();
         Route standby = rig.await(service.router().routes()).get(1);
 
-        assertThat(dialer.startingAt(standby).<Route, IOException>connect(Duration.ZERO, (route, timeout) -> route))
+        assertThat(ClientRoute.of(standby)
+                        .dialer()
+                        .<Route, IOException>connect(Duration.ZERO, (route, timeout) -> route))
                 .isSameAs(standby);
     }
 
     @Test
     void aClientThatKnowsItIsInACallIsWatchedInMidReply() throws Exception {
         CompletableFuture<Boolean> reading = new CompletableFuture<>();
-        Socket socket = service.router().first().join().newSocket(() -> {}, () -> {
+        Socket socket = ClientRoute.of(service.router().first().join()).newSocket((ClientSocketHooks) reader -> {
             reading.complete(true);
             return true;
         });

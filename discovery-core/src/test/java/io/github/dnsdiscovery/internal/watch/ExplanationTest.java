@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.watch;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.Lease;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.testing.Rig;
 import java.net.ConnectException;
 import java.util.List;
@@ -31,7 +31,7 @@ class ExplanationTest {
                 .withSearch(List.of("nowhere.example.com", "example.com"))
                 .withAddressTypes(List.of("ipv4"));
         assertThat(watch("dns://db:1").lastAsked())
-                .map(Exchanged::toString)
+                .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A db.nowhere.example.com at 127.0.0.1:\\d+ over UDP: NXDOMAIN.*"))
                 .anyMatch(line ->
                         line.endsWith("[db.example.com. 7 CNAME one.example.com., one.example.com. 9 A 192.0.2.1]"));
@@ -44,7 +44,7 @@ class ExplanationTest {
         assertThat(service.lastAsked()).hasSize(1);
         rig.await(service.router().routes());
         assertThat(service.lastAsked())
-                .map(Exchanged::toString)
+                .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A gone.example.com .*NXDOMAIN.*"));
     }
 

@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
 import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.net.UnknownHostException;
 import java.util.List;
@@ -52,7 +52,7 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
             if (ours != null) {
                 return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
             }
-            if (cause instanceof UnservedClientException refused) {
+            if (cause instanceof UnsupportedClientException refused) {
                 return new FailureAnalysis(refused.getMessage(), "Correct the configuration as described.", cause);
             }
             String misspelt = environment == null
@@ -73,7 +73,7 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                         "A client took " + host.group()
                                 + " for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
                         "Set discovery.services." + host.group(1) + ".uri. For a pool: "
-                                + UnservedClientException.EAGER_POOL_CURE
+                                + UnsupportedClientException.EAGER_POOL_CURE
                                 + " For other clients, bind the hosts once with ${discovered." + host.group(1)
                                 + ".hosts}.",
                         cause);

@@ -13,6 +13,7 @@ import de.bwaldvogel.mongo.MongoServer;
 import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.mongodb.DiscoveredMongo;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
@@ -259,7 +260,7 @@ class OwnMongoClientsTest {
                             context.getBean(DiscoveredServices.class).get("lb").router();
                     router.first().join();
                     CompletableFuture<Boolean> moved = new CompletableFuture<>();
-                    router.addListener(() -> {
+                    ((ClientRouter) router).addListener(() -> {
                         if (router.first()
                                 .join()
                                 .address()

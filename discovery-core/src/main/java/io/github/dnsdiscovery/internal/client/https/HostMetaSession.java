@@ -2,8 +2,8 @@ package io.github.dnsdiscovery.internal.client.https;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.HostResolver;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -33,7 +33,7 @@ public record HostMetaSession(
         CompletableFuture<Answer> fetch = new HostMetaFetch(this, hosts, question, deadline).start();
         Futures.then(
                 fetch,
-                answer -> Exchanged.note(
+                answer -> QueryLogEntry.note(
                         trace(),
                         question,
                         "",
@@ -45,7 +45,7 @@ public record HostMetaSession(
     }
 
     @Override
-    public List<Exchanged> trace() {
+    public List<QueryLogEntry> trace() {
         return dns.trace();
     }
 

@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.client.multicast;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -36,7 +36,7 @@ final class MulticastSession implements DnsSession {
     private final RecordCache cache;
     private final Set<Question> asked = new HashSet<>();
     private final List<Pending> pending = new ArrayList<>();
-    private final List<Exchanged> trace = new ArrayList<>();
+    private final List<QueryLogEntry> trace = new ArrayList<>();
     private boolean heardAnything;
 
     /** {@code asksAnyway}: whether to send even the questions that the cache answers, in case that an announcement was lost. */
@@ -102,7 +102,7 @@ final class MulticastSession implements DnsSession {
     }
 
     private void end(Pending query, Answer answer) {
-        Exchanged.note(
+        QueryLogEntry.note(
                 trace,
                 answer.question(),
                 answer.hasRecords() ? answer.link() : "",
@@ -114,7 +114,7 @@ final class MulticastSession implements DnsSession {
     }
 
     @Override
-    public List<Exchanged> trace() {
+    public List<QueryLogEntry> trace() {
         return trace;
     }
 

@@ -98,7 +98,7 @@ public final class Subscription implements Announcements {
 
     /** Also where the port cannot be shared, since a one-shot query works there. */
     void linkCame() {
-        askAgain();
+        requestReResolution();
         if (listener != null) {
             listener.run();
         }
@@ -118,7 +118,7 @@ public final class Subscription implements Announcements {
     }
 
     @Override
-    public void askAgain() {
+    public void requestReResolution() {
         announced = false;
         followed.replaceAll((question, since) -> querier.loop.nanoTime());
     }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.internal.client.unicast;
 
 import io.github.dnsdiscovery.internal.client.transport.Transport;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
@@ -12,7 +12,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 
 /** Notes each exchange of one lookup. */
-record TracingExchanger(Exchanger servers, TimeSource time, List<Exchanged> trace) implements Exchanger {
+record TracingExchanger(Exchanger servers, TimeSource time, List<QueryLogEntry> trace) implements Exchanger {
     @Override
     public CompletableFuture<Reply> exchange(Question question, long deadline) {
         return traced(question, servers.exchange(question, deadline));
@@ -32,7 +32,7 @@ record TracingExchanger(Exchanger servers, TimeSource time, List<Exchanged> trac
             try {
                 Message message = reply.message();
                 Reply.Origin origin = reply.origin();
-                Exchanged.note(
+                QueryLogEntry.note(
                         trace,
                         question,
                         origin == null ? "" : origin.server(),

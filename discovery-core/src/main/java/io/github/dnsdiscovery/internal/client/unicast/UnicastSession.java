@@ -7,8 +7,8 @@ import io.github.dnsdiscovery.internal.client.transport.SharedSockets;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import java.net.InetAddress;
@@ -22,7 +22,7 @@ public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
     private final SharedSockets sockets;
     private final boolean validating;
-    private final List<Exchanged> trace = new ArrayList<>();
+    private final List<QueryLogEntry> trace = new ArrayList<>();
 
     public UnicastSession(Exchanger exchanger, SharedSockets sockets, TimeSource time, boolean validating) {
         this.sockets = sockets;
@@ -46,7 +46,7 @@ public final class UnicastSession implements DnsSession {
     }
 
     @Override
-    public List<Exchanged> trace() {
+    public List<QueryLogEntry> trace() {
         return trace;
     }
 }

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.EndpointChange;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -33,7 +34,7 @@ final class BalancerCaches {
         List<DiscoveredEndpoint> endpoints = service.selectable();
         if (listed.put(serviceId, new Listed(service, endpoints)) == null) {
             service.addSelectionListener(change -> evict.accept(serviceId));
-            service.router().addListener(() -> evict.accept(serviceId));
+            ClientRouter.of(service).addListener(() -> evict.accept(serviceId));
         }
         return endpoints;
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import io.github.dnsdiscovery.spring.internal.routing.OtherProtocols;
@@ -70,7 +71,9 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
 
     /** The selected routes lead the list. If DNS has replaced them all since it was made, its first route still serves. */
     private static List<DiscoveredEndpoint> bestEndpointsOf(List<Route> routes) {
-        long selected = routes.stream().filter(Route::isSelected).count();
+        long selected = routes.stream()
+                .filter(listed -> ClientRoute.of(listed).isSelected())
+                .count();
         return routes.stream()
                 .limit(Math.max(1, selected))
                 .map(Route::endpoint)
@@ -80,7 +83,9 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
 
     /** An instance has one address, until the balancer asks again. */
     private static Route oneOf(List<Route> routes) {
-        long selected = routes.stream().filter(Route::isSelected).count();
+        long selected = routes.stream()
+                .filter(listed -> ClientRoute.of(listed).isSelected())
+                .count();
         return routes.get(ThreadLocalRandom.current().nextInt((int) Math.max(1, selected)));
     }
 

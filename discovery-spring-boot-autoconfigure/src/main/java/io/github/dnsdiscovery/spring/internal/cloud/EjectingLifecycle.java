@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
 import org.jspecify.annotations.Nullable;
@@ -42,14 +44,14 @@ final class EjectingLifecycle implements LoadBalancerLifecycle<Object, Object, S
             return;
         }
         Route route = ours.routeInUse();
-        if (failure != null && Route.isConnectFailure(failure)) {
+        if (failure != null && Causes.isConnectFailure(failure)) {
             route.connectFailed(failure);
         } else if (failure != null && HttpFailures.isOfTheNetwork(failure)) {
             HttpCall.reportNoReply(route);
         } else if (status != null) {
             HttpCall.reportStatus(route, status.value());
         }
-        if (failure != null || !route.isSelected()) {
+        if (failure != null || !ClientRoute.of(route).isSelected()) {
             caches.evict.accept(String.valueOf(ours.getServiceId()));
         }
     }

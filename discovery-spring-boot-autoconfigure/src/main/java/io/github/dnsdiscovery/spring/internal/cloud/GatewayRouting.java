@@ -5,7 +5,7 @@ import static org.springframework.cloud.gateway.support.ServerWebExchangeUtils.G
 import static org.springframework.cloud.gateway.support.ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
@@ -104,7 +104,7 @@ record GatewayRouting(HttpRouter router) implements GlobalFilter, Ordered {
                 .doOnSuccess(done -> Optional.ofNullable(exchange.getResponse().getStatusCode())
                         .ifPresent(status -> HttpCall.reportStatus(attempt.route(), status.value())))
                 .onErrorResume(failure -> {
-                    if (Route.isConnectFailure(failure)) {
+                    if (Causes.isConnectFailure(failure)) {
                         attempt.reached(Attempt.Progress.UNSENT);
                         ServerWebExchangeUtils.reset(exchange);
                     } else {

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.grpc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.grpc.ManagedChannelBuilder;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -50,7 +50,7 @@ final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements Grp
         }
         Matcher host = HOST.matcher(String.valueOf(target));
         if (host.find()) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "A gRPC target", host.group(1), "Write discovered:///" + host.group(1) + " in its place.");
         }
         if (StringUtils.startsWithIgnoreCase(target, ServiceResolverProvider.SCHEME + ":")) {

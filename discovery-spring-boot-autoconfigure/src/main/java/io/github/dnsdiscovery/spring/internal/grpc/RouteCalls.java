@@ -47,7 +47,7 @@ final class RouteCalls extends ClientStreamTracer.Factory {
     }
 
     void connected() {
-        lease.heard();
+        lease.onDataReceived();
     }
 
     /** No new call comes; the lease ends with the last. */
@@ -57,7 +57,7 @@ final class RouteCalls extends ClientStreamTracer.Factory {
 
     private synchronized void update(Runnable change) {
         change.run();
-        lease.setWaiting(direct && !waiting.isEmpty());
+        lease.setAwaitingResponse(direct && !waiting.isEmpty());
         if (retired && open.isEmpty()) {
             lease.close();
         }
@@ -88,12 +88,12 @@ final class RouteCalls extends ClientStreamTracer.Factory {
         @Override
         public void inboundHeaders() {
             answered = true;
-            lease.heard();
+            lease.onDataReceived();
         }
 
         @Override
         public void inboundWireSize(long bytes) {
-            lease.heard();
+            lease.onDataReceived();
         }
 
         @Override

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.grpc.Attributes;
 import io.grpc.EquivalentAddressGroup;
@@ -52,14 +54,14 @@ final class ServiceResolver extends NameResolver {
     @Override
     public void start(Listener2 given) {
         listener = given;
-        service.router().addListener(onChange);
+        ClientRouter.of(service).addListener(onChange);
         publish();
     }
 
     /** gRPC calls this when a connection fails or ends. */
     @Override
     public void refresh() {
-        service.router().askAgain();
+        ClientRouter.of(service).requestReResolution();
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // It fails only when the application has stopped.
@@ -69,7 +71,7 @@ final class ServiceResolver extends NameResolver {
                 .routes()
                 .thenApplyAsync(
                         routes -> routes.stream()
-                                .filter(Route::isSelected)
+                                .filter(listed -> ClientRoute.of(listed).isSelected())
                                 .flatMap(this::groupOf)
                                 .toList(),
                         requireNonNull(args.getOffloadExecutor()))
@@ -125,6 +127,6 @@ final class ServiceResolver extends NameResolver {
     @Override
     public void shutdown() {
         listener = null;
-        service.router().removeListener(onChange);
+        ClientRouter.of(service).removeListener(onChange);
     }
 }

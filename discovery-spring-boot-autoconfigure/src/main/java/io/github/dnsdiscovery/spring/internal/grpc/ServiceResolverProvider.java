@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.spring.internal.grpc;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.Claims;
+import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
 import io.grpc.NameResolver;
 import io.grpc.NameResolverProvider;
 import java.net.URI;
@@ -30,7 +30,7 @@ final class ServiceResolverProvider extends NameResolverProvider {
                     + " must come from Spring's GrpcChannelFactory, in an application that declares the service.");
         }
         DiscoveredService service = services.get(path.substring(1));
-        Claims.claim(service);
+        NonHttpServices.claim(service);
         return new ServiceResolver(service, args);
     }
 

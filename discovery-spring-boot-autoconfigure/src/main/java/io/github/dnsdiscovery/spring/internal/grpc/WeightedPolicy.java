@@ -5,6 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.grpc.ConnectivityState;
 import io.grpc.EquivalentAddressGroup;
 import io.grpc.LoadBalancer;
@@ -143,7 +145,7 @@ final class WeightedPolicy extends LoadBalancer {
             if (balancer != null) {
                 draining = true;
                 publish();
-                if (route.isSelected()) {
+                if (ClientRoute.of(route).isSelected()) {
                     // It is back already, and gets a new connection.
                     acceptResolvedAddresses(requireNonNull(latest));
                 }
@@ -167,7 +169,8 @@ final class WeightedPolicy extends LoadBalancer {
 
         /** One that is ejected is about to be replaced, and calls wait for that. */
         boolean hasFailed() {
-            return state == ConnectivityState.TRANSIENT_FAILURE && route.isSelected();
+            return state == ConnectivityState.TRANSIENT_FAILURE
+                    && ClientRoute.of(route).isSelected();
         }
 
         @Override
@@ -182,7 +185,7 @@ final class WeightedPolicy extends LoadBalancer {
             }
             if (next == ConnectivityState.TRANSIENT_FAILURE) {
                 Throwable cause = WeightedPicker.failureOf(nextPicker).getCause();
-                if (cause != null && Route.isConnectFailure(cause)) {
+                if (cause != null && Causes.isConnectFailure(cause)) {
                     route.connectFailed(cause);
                 }
             } else if (next == ConnectivityState.CONNECTING && state != next) {

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.Settings;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.lang.annotation.Annotation;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -66,7 +66,7 @@ record UnroutedUrls(Surroundings surroundings, Environment environment) implemen
         Matcher host = HOST.matcher(url);
         String service = host.matches() ? ServiceHosts.nameIn(host.group(1)) : null;
         if (service != null) {
-            throw new UnservedClientException(where, service, cure.replace("%s", service));
+            throw new UnsupportedClientException(where, service, cure.replace("%s", service));
         }
     }
 }

@@ -23,9 +23,9 @@ import org.springframework.core.env.Environment;
 @ImportRuntimeHints(JdbcConfiguration.Hints.class)
 public final class JdbcConfiguration {
     @Bean
-    static DataSourceRouting dnsDiscoveryDataSourceRouting(
+    static DataSourcePostProcessor dnsDiscoveryDataSourceRouting(
             ObjectProvider<DiscoveredServices> services, Environment environment) throws SQLException {
-        return new DataSourceRouting(services::getObject, environment);
+        return new DataSourcePostProcessor(services::getObject, environment);
     }
 
     /** Pools make their driver by reflection, and drivers their socket factory. */

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.sql.LoginFailure;
 import java.io.IOException;
@@ -35,8 +36,7 @@ final class JdbcConnector {
         this.application = application;
         this.driver = driver;
         this.settings = settings;
-        this.router = ClientRouter.of(
-                application.service(settings.url().serviceName()).router());
+        this.router = ClientRouter.of(application.service(settings.url().serviceName()));
     }
 
     /** Returns the dialer for a URL, and tells the router that it serves a database. */
@@ -120,7 +120,7 @@ final class JdbcConnector {
 
     /** The dialer itself reports a failure to connect. */
     private void report(SQLException failure, Route route) {
-        if (!Route.isConnectFailure(failure)) {
+        if (!Causes.isConnectFailure(failure)) {
             LoginFailure.of(failure, settings::codesOf).reportTo(route);
         }
     }

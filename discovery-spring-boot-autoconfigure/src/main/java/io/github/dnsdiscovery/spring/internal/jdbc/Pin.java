@@ -1,9 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import static java.util.Objects.requireNonNull;
-
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.internal.spi.ClientSocketHooks;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
@@ -14,7 +14,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -77,10 +76,17 @@ final class Pin {
     }
 
     Socket newSocket() throws IOException {
-        AtomicReference<Socket> self = new AtomicReference<>();
-        Socket socket = route.newSocket(this::drain, () -> !notifications.beforeRead(requireNonNull(self.get())));
-        self.set(socket);
-        return socket;
+        return ClientRoute.of(route).newSocket(new ClientSocketHooks() {
+            @Override
+            public void drain(Socket socket) {
+                Pin.this.drain();
+            }
+
+            @Override
+            public boolean isReadingResponse(Socket socket) {
+                return !notifications.beforeRead(socket);
+            }
+        });
     }
 
     private void drain() {

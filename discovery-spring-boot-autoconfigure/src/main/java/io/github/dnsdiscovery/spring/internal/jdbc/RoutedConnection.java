@@ -4,8 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.spring.internal.routing.RouteFutures;
 import io.github.dnsdiscovery.spring.internal.routing.RouteNames;
-import io.github.dnsdiscovery.spring.internal.routing.Routes;
 import io.github.dnsdiscovery.spring.internal.sql.SqlError;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
@@ -78,7 +79,7 @@ final class RoutedConnection {
                 : route.lease(whileReachable(RoutedConnection::leave), whileReachable(RoutedConnection::abort));
         if (lease != null) {
             pin.closeOnRelease(lease);
-            lease.heard();
+            lease.onDataReceived();
         }
     }
 
@@ -95,13 +96,15 @@ final class RoutedConnection {
 
     static Connection open(Route route, Driver driver, DriverSettings settings, JdbcApplication application)
             throws SQLException {
-        boolean wasSelected = route.isSelected();
+        boolean wasSelected = ClientRoute.of(route).isSelected();
         Pin pin = Pin.register(route);
         try {
-            if (!settings.isPinned(route) && !settings.hasOwnSockets() && route.hasAlternative()) {
+            if (!settings.isPinned(route)
+                    && !settings.hasOwnSockets()
+                    && ClientRoute.of(route).hasAlternative()) {
                 // Such a driver cannot be stopped while it waits for a silent address.
                 try {
-                    Routes.await(route.probe());
+                    RouteFutures.await(ClientRoute.of(route).probe());
                 } catch (IOException e) {
                     throw new SQLException(e.getMessage(), "08001", e);
                 }
@@ -119,7 +122,7 @@ final class RoutedConnection {
             RoutedConnection opened = new RoutedConnection(
                     pin, requireNonNull(real, "The driver does not take the URL"), settings, application);
             opened.jvmAddress = jvmAddress;
-            if (wasSelected && !route.isSelected()) {
+            if (wasSelected && !ClientRoute.of(route).isSelected()) {
                 // The lease says so too, but maybe after the pool has lent it out.
                 opened.leaving = true;
             }
@@ -169,13 +172,13 @@ final class RoutedConnection {
                 : null;
         try {
             if (watched != null) {
-                watched.setWaiting(true);
+                watched.setAwaitingResponse(true);
             }
             Object result = name.equals("getNotifications") && target instanceof Connection
                     ? pin.notifications.get(real, method, arguments, lease == null)
                     : method.invoke(target, arguments);
             if (watched != null && !Boolean.FALSE.equals(result)) {
-                watched.heard();
+                watched.onDataReceived();
             }
             return result instanceof Statement
                             && Statement.class.isAssignableFrom(method.getReturnType())
@@ -189,7 +192,7 @@ final class RoutedConnection {
             throw e.getTargetException();
         } finally {
             if (watched != null) {
-                watched.setWaiting(false);
+                watched.setAwaitingResponse(false);
             }
             if (target instanceof Connection && (name.equals("close") || name.equals("abort"))) {
                 // Afterwards, since a driver may dial once more to kill its statement.

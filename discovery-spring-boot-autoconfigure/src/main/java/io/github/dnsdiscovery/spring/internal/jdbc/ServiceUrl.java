@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.util.Locale;
 import java.util.Properties;
 import java.util.regex.Matcher;
@@ -34,7 +34,7 @@ final class ServiceUrl {
         }
         Matcher sole = SOLE_HOST.matcher(url);
         if (!sole.find()) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "A JDBC URL with a host list or a descriptor",
                     name,
                     "Make it the only host, as in jdbc:postgresql://" + name + ".discovered/shop.");

@@ -8,7 +8,7 @@ import static io.r2dbc.spi.ConnectionFactoryOptions.PROTOCOL;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.github.dnsdiscovery.spring.internal.sql.Database;
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.ConnectionFactory;
@@ -65,7 +65,7 @@ final class Driver {
         Driver driver = new Driver(provider, options);
         String cure = driver.cure();
         if (cure != null) {
-            throw new UnservedClientException("The R2DBC driver '" + driver.text(DRIVER) + "'", service, cure);
+            throw new UnsupportedClientException("The R2DBC driver '" + driver.text(DRIVER) + "'", service, cure);
         }
         return driver;
     }

@@ -13,8 +13,8 @@ record LifecycleBridge(ConnectionFactory unwrap) implements ConnectionFactory, W
 
     static ConnectionFactory over(ConnectionFactory given) {
         boolean hidden = !(given instanceof OptionsCapableConnectionFactory)
-                && R2dbcRouting.follows(given)
-                && R2dbcRouting.layersOf(given).stream().noneMatch(UrlPool::isPool);
+                && R2dbcConnectionFactoryPostProcessor.follows(given)
+                && R2dbcConnectionFactoryPostProcessor.layersOf(given).stream().noneMatch(UrlPool::isPool);
         return hidden ? new LifecycleBridge(given) : given;
     }
 

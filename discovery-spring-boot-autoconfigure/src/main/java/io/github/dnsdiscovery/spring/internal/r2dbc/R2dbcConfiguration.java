@@ -23,8 +23,9 @@ import org.springframework.core.env.Environment;
 @ImportRuntimeHints(R2dbcConfiguration.Hints.class)
 public final class R2dbcConfiguration {
     @Bean
-    static R2dbcRouting dnsDiscoveryR2dbcRouting(ObjectProvider<DiscoveredServices> services, Environment environment) {
-        return new R2dbcRouting(services::getObject, environment);
+    static R2dbcConnectionFactoryPostProcessor dnsDiscoveryR2dbcRouting(
+            ObjectProvider<DiscoveredServices> services, Environment environment) {
+        return new R2dbcConnectionFactoryPostProcessor(services::getObject, environment);
     }
 
     @Bean

@@ -168,7 +168,7 @@ final class RoutedConnection implements InvocationHandler {
 
     private void takeBack() {
         // Some commands get no reply, and nobody waits for one now.
-        enter(State.RETURNED).lease.setWaiting(false);
+        enter(State.RETURNED).lease.setAwaitingResponse(false);
         if (setUp && session.leaving.isDone()) {
             session.retire();
             // The pool then discards it. No caller sees this, as one would a failed validation.

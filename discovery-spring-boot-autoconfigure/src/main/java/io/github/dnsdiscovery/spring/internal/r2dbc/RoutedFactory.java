@@ -1,7 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.r2dbc;
 
 import io.github.dnsdiscovery.Dialer;
-import io.github.dnsdiscovery.Router;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.r2dbc.spi.Connection;
 import io.r2dbc.spi.ConnectionFactory;
@@ -23,8 +22,8 @@ final class RoutedFactory implements ConnectionFactory {
     private final Duration createTime;
 
     /** {@code createTime} is the pool's limit on making a connection, if it is positive. The pool does not see those that we replace. */
-    RoutedFactory(Router router, Driver driver, ConnectionFactoryMetadata metadata, Duration createTime) {
-        this.router = ClientRouter.of(router);
+    RoutedFactory(ClientRouter router, Driver driver, ConnectionFactoryMetadata metadata, Duration createTime) {
+        this.router = router;
         this.router.markAsDatabase();
         this.metadata = metadata;
 

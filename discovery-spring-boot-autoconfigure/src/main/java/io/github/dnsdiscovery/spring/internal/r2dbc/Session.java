@@ -2,8 +2,10 @@ package io.github.dnsdiscovery.spring.internal.r2dbc;
 
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.sql.LoginFailure;
 import io.github.dnsdiscovery.spring.internal.sql.SqlError;
 import io.r2dbc.spi.Connection;
@@ -25,7 +27,7 @@ import reactor.core.scheduler.Schedulers;
 final class Session {
 
     final Route route;
-    final Lease lease;
+    final ClientLease lease;
 
     /** The limit on the TCP connect, or zero for the driver's default. */
     final Duration connectTimeout;
@@ -55,8 +57,8 @@ final class Session {
         var unused = leaving.thenRun(left::tryEmitEmpty);
         this.route = route;
         this.driver = driver;
-        boolean wanted = route.isSelected();
-        this.lease = route.lease(() -> drain(wanted), this::cut);
+        boolean wanted = ClientRoute.of(route).isSelected();
+        this.lease = ClientRoute.of(route).lease(() -> drain(wanted), this::cut);
     }
 
     Connection connection() {
@@ -97,7 +99,7 @@ final class Session {
 
     private synchronized boolean loggedIn(Connection opened) {
         connection = opened;
-        lease.heard();
+        lease.onDataReceived();
         route.served();
         return !isCut;
     }
@@ -105,7 +107,7 @@ final class Session {
     synchronized void dialled(@Nullable Throwable failure) {
         if (failure == null) {
             connected = true;
-            lease.heard();
+            lease.onDataReceived();
         } else if (!isCut && connection == null) {
             dialFailed = true;
             route.connectFailed(failure);
@@ -117,11 +119,11 @@ final class Session {
         return driver.showsChannels()
                 && !dialFailed
                 && !route.address().isUnresolved()
-                && Route.isConnectFailure(failure);
+                && Causes.isConnectFailure(failure);
     }
 
     private void loginFailed(Throwable failure) {
-        if (!isCut && !dialFailed && !Route.isConnectFailure(failure)) {
+        if (!isCut && !dialFailed && !Causes.isConnectFailure(failure)) {
             LoginFailure.of(failure, this::codesOf).reportTo(route);
         }
     }

@@ -83,7 +83,7 @@ final class SessionHandler extends ChannelDuplexHandler {
         keepAlive = new ChannelKeepAlive(channel);
         owner.lease.onStall(keepAlive::turnOn);
         var unused = owner.leaving.thenRun(keepAlive::turnOn);
-        owner.lease.setWaiting(true);
+        owner.lease.setAwaitingResponse(true);
         Disposable onCut = owner.cut.asMono().subscribe(null, null, () -> {
             var unusedClose = channel.close();
         });
@@ -102,11 +102,11 @@ final class SessionHandler extends ChannelDuplexHandler {
                 bytesSinceSignOfLife = 0;
                 promise = given.unvoid().addListener(done -> {
                     if (done.isSuccess()) {
-                        owner.lease.heard();
+                        owner.lease.onDataReceived();
                     }
                 });
             }
-            owner.lease.setWaiting(true);
+            owner.lease.setAwaitingResponse(true);
         }
         var unused = context.write(message, promise);
     }
@@ -114,8 +114,8 @@ final class SessionHandler extends ChannelDuplexHandler {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (session != null && keepAlive != null) {
-            session.lease.heard();
-            session.lease.setWaiting(false);
+            session.lease.onDataReceived();
+            session.lease.setAwaitingResponse(false);
             keepAlive.restore();
         }
         context.fireChannelRead(message);

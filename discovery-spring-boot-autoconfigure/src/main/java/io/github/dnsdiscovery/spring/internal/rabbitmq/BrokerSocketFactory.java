@@ -6,8 +6,8 @@ import com.rabbitmq.client.SocketConfigurator;
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.Claims;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,16 +55,16 @@ final class BrokerSocketFactory extends SocketFactory {
         }
         if (!(given instanceof SSLSocketFactory)
                 && (client.isSSL() || (given != null && given != SocketFactory.getDefault()))) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "RabbitMQ with your own socket factory or SslContextFactory",
                     service.name(),
                     "For TLS, use an SSL bundle or useSslProtocol.");
         }
         if (!usesBlockingIo(client)) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "RabbitMQ on NIO or Netty", service.name(), "Use blocking I/O, which is the client's default.");
         }
-        Claims.claim(service);
+        NonHttpServices.claim(service);
         BrokerSocketFactory sockets = new BrokerSocketFactory(client, service);
         client.setSocketFactory(sockets);
         // Spring reconnects by itself. With this on, it would wait forever for a connection that drain-timeout closed.

@@ -3,7 +3,8 @@ package io.github.dnsdiscovery.spring.internal.rabbitmq;
 import com.rabbitmq.client.Address;
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.Routes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.spring.internal.routing.RouteFutures;
 import java.io.IOException;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
@@ -36,7 +37,7 @@ final class HandshakeFailover implements Iterator<Address> {
             BrokerSocketFactory.NEXT_SOCKET.remove();
             Route route = routeAfter(current.socket);
             current = null;
-            nextDialer = route == null ? null : sockets.dialer.startingAt(route);
+            nextDialer = route == null ? null : ClientRoute.of(route).dialer();
         }
         return nextDialer != null;
     }
@@ -57,7 +58,7 @@ final class HandshakeFailover implements Iterator<Address> {
             // A broker that refuses a login is alive, so it is not ejected and failover-after does not begin to run.
             refusedLogin = failed.route;
             failed.route.callFailed();
-            return failed.route.hasAlternative() ? nextOrNull(failed.route) : null;
+            return ClientRoute.of(failed.route).hasAlternative() ? nextOrNull(failed.route) : null;
         }
         if (failed != null) {
             failed.route.unavailable();
@@ -73,7 +74,7 @@ final class HandshakeFailover implements Iterator<Address> {
 
     private static @Nullable Route nextOrNull(Route route) {
         try {
-            return Routes.await(route.next());
+            return RouteFutures.await(route.next());
         } catch (IOException noneLeft) {
             return null;
         }

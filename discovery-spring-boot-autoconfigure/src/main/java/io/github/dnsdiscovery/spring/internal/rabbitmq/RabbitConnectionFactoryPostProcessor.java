@@ -5,7 +5,7 @@ import com.rabbitmq.client.ConnectionFactory;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.lang.reflect.Field;
 import java.util.Collections;
 import java.util.List;
@@ -49,7 +49,7 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
                 .toList();
         List<String> earlier = namesByClient.computeIfAbsent(client, unused -> names);
         if (!earlier.equals(names)) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "A com.rabbitmq.client.ConnectionFactory that serves other hosts too",
                     (names.isEmpty() ? earlier : names).get(0),
                     "Give each of Spring's connection factories its own.");
@@ -57,7 +57,7 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
         if (!names.isEmpty()) {
             DiscoveredService service = services.get().get(names.get(0));
             if (hosts.size() > 1) {
-                throw new UnservedClientException(
+                throw new UnsupportedClientException(
                         "RabbitMQ with further addresses",
                         names.get(0),
                         "Name the service alone, and list the others in DNS or as its fallback.");

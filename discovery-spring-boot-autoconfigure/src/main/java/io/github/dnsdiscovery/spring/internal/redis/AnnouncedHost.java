@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.spring.internal.redis;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.MINUTES;
 
-import io.github.dnsdiscovery.internal.spi.ClientRouter;
+import io.github.dnsdiscovery.internal.spi.AnnouncedHosts;
 import io.netty.channel.Channel;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
@@ -13,11 +13,11 @@ import java.util.concurrent.CompletableFuture;
  * their TTL and not the JVM's cache, and are kept while DNS is down.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing depends on the release of a name.
-record AnnouncedHost(ClientRouter router, String name, int port) {
+record AnnouncedHost(AnnouncedHosts hosts, String name, int port) {
 
     /** Returns the address for a channel. The name is kept for a minute after the channel has closed, for its reconnect. */
     CompletableFuture<InetSocketAddress> resolveFor(Channel channel) {
-        router.hold(name);
+        hosts.retain(name);
         channel.closeFuture().addListener(closed -> {
             if (channel.eventLoop().isShuttingDown()) {
                 release();
@@ -25,33 +25,33 @@ record AnnouncedHost(ClientRouter router, String name, int port) {
                 channel.eventLoop().schedule(this::release, 1, MINUTES);
             }
         });
-        return router.addressesOf(name)
+        return hosts.addressesOf(name)
                 .thenApply(addresses -> new InetSocketAddress(addresses.get(0), port))
                 .whenComplete((address, failure) -> {
                     if (failure != null) {
-                        askAgain();
+                        requestReResolution();
                     }
                 });
     }
 
     private void release() {
-        router.release(name);
+        hosts.release(name);
     }
 
     void connectFailed() {
-        router.dialFailed(name);
-        askAgain();
+        hosts.connectFailed(name);
+        requestReResolution();
     }
 
-    void askAgain() {
-        router.askAgain(name);
+    void requestReResolution() {
+        hosts.requestReResolution(name);
     }
 
     /** Completes with true if the name no longer has this address, and the address takes no connection. */
     CompletableFuture<Boolean> hasLeft(InetSocketAddress former) {
-        return router.addressesOf(name)
+        return hosts.addressesOf(name)
                 .thenCompose(addresses ->
-                        addresses.contains(former.getAddress()) ? completedFuture(false) : router.isUnreachable(former))
+                        addresses.contains(former.getAddress()) ? completedFuture(false) : hosts.isUnreachable(former))
                 .exceptionally(noAddress -> false);
     }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.models.partitions.ClusterPartitionParser;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
@@ -220,7 +221,7 @@ final class ClusterChannel {
     private void cutIfNameHasMoved() {
         AnnouncedHost host = target.host();
         if (host != null && target.address() instanceof InetSocketAddress address) {
-            host.askAgain();
+            host.requestReResolution();
             host.hasLeft(address).thenAccept(hasLeft -> {
                 if (hasLeft) {
                     channel.after(0, this::cutIfSilent);
@@ -253,7 +254,7 @@ final class ClusterChannel {
             channel.after(0, channel::cut);
         } else if (cluster.routeOf(route.address()) == null
                 && expected().filter(Topology::announcesAddress).isEmpty()) {
-            route.probe().whenComplete((reached, failure) -> {
+            ClientRoute.of(route).probe().whenComplete((reached, failure) -> {
                 if (failure != null && dead) {
                     channel.after(0, channel::cut);
                 }

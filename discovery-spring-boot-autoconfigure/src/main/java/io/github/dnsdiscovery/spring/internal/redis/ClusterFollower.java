@@ -4,7 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.event.ClusterTopologyChangedEvent;
 import io.lettuce.core.resource.ClientResources;
@@ -35,7 +35,7 @@ final class ClusterFollower {
     private static final int PROMPT_ROUNDS = 30;
 
     final Set<ClusterChannel> channels = ConcurrentHashMap.newKeySet();
-    private final List<Router> routers;
+    private final List<ClientRouter> routers;
     private final LettuceConnectionFactory factory;
     private final ClusterOptions options;
     private final EventExecutor executor;
@@ -50,7 +50,10 @@ final class ClusterFollower {
     private boolean wanted;
 
     ClusterFollower(
-            LettuceConnectionFactory factory, List<Router> routers, ClusterOptions options, ClientResources resources) {
+            LettuceConnectionFactory factory,
+            List<ClientRouter> routers,
+            ClusterOptions options,
+            ClientResources resources) {
         this.factory = factory;
         this.routers = routers;
         this.options = options;
@@ -115,7 +118,7 @@ final class ClusterFollower {
 
     /** A node has failed, or has said that the topology is out of date. */
     void suspect() {
-        routers.forEach(Router::askAgain);
+        routers.forEach(ClientRouter::requestReResolution);
         refreshSoon();
     }
 

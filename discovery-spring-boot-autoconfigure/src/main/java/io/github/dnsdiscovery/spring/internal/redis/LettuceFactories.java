@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.resource.ClientResources;
@@ -57,7 +58,7 @@ final class LettuceFactories {
         if (factory.isClusterAware()) {
             ClusterOptions refreshes = ClusterOptions.of(given);
             cluster = new ClusterFollower(
-                    factory, named.stream().map(DiscoveredService::router).toList(), refreshes, resources);
+                    factory, named.stream().map(ClientRouter::of).toList(), refreshes, resources);
             options = Optional.of(refreshes.forLettuce(outages, cluster::topology));
             atShutdown.accept(cluster.start(resources));
         }
@@ -84,7 +85,8 @@ final class LettuceFactories {
                 ? LettucePoolingClientConfiguration.class
                 : LettuceClientConfiguration.class;
         new DirectFieldAccessor(factory)
-                .setPropertyValue(RedisRouting.CLIENT_FIELD, new Overrides(client, settings).as(type));
+                .setPropertyValue(
+                        RedisConnectionFactoryPostProcessor.CLIENT_FIELD, new Overrides(client, settings).as(type));
     }
 
     /** Lettuce's default backs off to 30 s while the old server is down, and would sleep through the move. */

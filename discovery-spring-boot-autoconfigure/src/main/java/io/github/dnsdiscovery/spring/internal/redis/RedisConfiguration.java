@@ -17,8 +17,8 @@ import org.springframework.context.annotation.ImportRuntimeHints;
 @ImportRuntimeHints(RedisConfiguration.Hints.class)
 public final class RedisConfiguration {
     @Bean
-    static RedisRouting dnsDiscoveryRedisRouting(ObjectProvider<DiscoveredServices> services) {
-        return new RedisRouting(services::getObject);
+    static RedisConnectionFactoryPostProcessor dnsDiscoveryRedisRouting(ObjectProvider<DiscoveredServices> services) {
+        return new RedisConnectionFactoryPostProcessor(services::getObject);
     }
 
     static final class Hints implements RuntimeHintsRegistrar {
@@ -35,7 +35,8 @@ public final class RedisConfiguration {
             hints.reflection()
                     .registerType(
                             TypeReference.of(lettuce + "ConnectionFactory"),
-                            type -> type.withField(RedisRouting.CLIENT_FIELD).withField(RedisRouting.SERVERS_FIELD));
+                            type -> type.withField(RedisConnectionFactoryPostProcessor.CLIENT_FIELD)
+                                    .withField(RedisConnectionFactoryPostProcessor.SERVERS_FIELD));
         }
     }
 }

@@ -6,7 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
@@ -89,7 +89,7 @@ final class RedisDialer extends SocketAddressResolver {
     private final DiscoveredService firstService;
 
     private final SocketAddressResolver applications;
-    private final Map<Router, Roles> byService = new ConcurrentHashMap<>();
+    private final Map<ClientRouter, Roles> byService = new ConcurrentHashMap<>();
 
     /** The service whose replicas Lettuce finds by itself, under {@code read-from}. */
     private final @Nullable DiscoveredService replicated;
@@ -121,7 +121,7 @@ final class RedisDialer extends SocketAddressResolver {
     /** Tells a service's router at start-up which kind of client it has, since Lettuce connects only on first use. */
     void prepare(DiscoveredService service) {
         if (isStandalone()) {
-            var unused = rolesOf(service.router());
+            var unused = rolesOf(ClientRouter.of(service));
         }
     }
 
@@ -134,7 +134,7 @@ final class RedisDialer extends SocketAddressResolver {
         return cluster == null && !factory.isRedisSentinelAware();
     }
 
-    private Roles rolesOf(Router router) {
+    private Roles rolesOf(ClientRouter router) {
         return byService.computeIfAbsent(router, Roles::new);
     }
 
@@ -163,7 +163,7 @@ final class RedisDialer extends SocketAddressResolver {
         if (NetUtil.isValidIpV4Address(name) || NetUtil.isValidIpV6Address(name)) {
             return completedFuture(at(target, resolved(server), null));
         }
-        AnnouncedHost host = new AnnouncedHost(ClientRouter.of(firstService.router()), name, server.getPort());
+        AnnouncedHost host = new AnnouncedHost(ClientRouter.of(firstService).announcedHosts(), name, server.getPort());
         return host.resolveFor(channel).thenApply(address -> at(target, address, host));
     }
 
@@ -186,7 +186,7 @@ final class RedisDialer extends SocketAddressResolver {
                     .first()
                     .thenCompose(primary -> offLoop(() -> replica(standIn, primary)));
         }
-        Router router = service.router();
+        ClientRouter router = ClientRouter.of(service);
 
         Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
         if (isStandalone()) {
@@ -196,9 +196,8 @@ final class RedisDialer extends SocketAddressResolver {
                         ? router.routes().thenApply(routes -> nth(routes, standIn.port, any -> true))
                         : seed(router, standIn.port, cluster.topology()))
                 .thenCompose(route -> target(route, onlyTry))
-                .exceptionallyCompose(failure -> ClientRouter.of(router)
-                        .failoverDialer()
-                        .connectAsync(timeout, (route, allowed) -> target(route, onlyTry)));
+                .exceptionallyCompose(failure ->
+                        router.failoverDialer().connectAsync(timeout, (route, allowed) -> target(route, onlyTry)));
     }
 
     private CompletableFuture<Target> dial(Roles roles, Duration timeout, boolean onlyTry) {
@@ -210,9 +209,9 @@ final class RedisDialer extends SocketAddressResolver {
                         return failedFuture(new ConnectException(route + " is a replica"));
                     }
                     // A master that is still down must give the replicas another turn.
-                    return (replicas.isEmpty() || route.isSelected()
+                    return (replicas.isEmpty() || ClientRoute.of(route).isSelected()
                                     ? target(route, onlyTry)
-                                    : route.probe().thenCompose(this::mapped))
+                                    : ClientRoute.of(route).probe().thenCompose(this::mapped))
                             .thenApply(
                                     target -> new Target(target.address(), route, target.kind(), allowed, roles, null));
                 })
@@ -223,7 +222,7 @@ final class RedisDialer extends SocketAddressResolver {
     /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel or seed. */
     private static Route nth(List<Route> routes, int port, Predicate<Route> leads) {
         List<Route> selected = routes.stream()
-                .filter(Route::isSelected)
+                .filter(listed -> ClientRoute.of(listed).isSelected())
                 .sorted(Comparator.comparing(leads.negate()::test)
                         .thenComparing(route -> route.address().toString()))
                 .toList();
@@ -231,9 +230,8 @@ final class RedisDialer extends SocketAddressResolver {
     }
 
     /** The dialer says which priority is open. The present cluster's nodes lead, so that it stays while it is listed. */
-    private static CompletableFuture<Route> seed(Router router, int port, @Nullable Topology topology) {
-        return ClientRouter.of(router)
-                .failoverDialer()
+    private static CompletableFuture<Route> seed(ClientRouter router, int port, @Nullable Topology topology) {
+        return router.failoverDialer()
                 .connectAsync(Duration.ZERO, (drawn, unused) -> completedFuture(drawn))
                 .thenCombine(router.routes(), (drawn, routes) -> {
                     Route seed = nth(routes, port - 1, route -> topology != null && topology.includes(route));
@@ -243,8 +241,10 @@ final class RedisDialer extends SocketAddressResolver {
 
     private CompletableFuture<Target> target(Route route, boolean onlyTry) {
         return mapped(route)
-                .thenCompose(target -> onlyTry && target.kind() == Kind.OWN && route.hasAlternative()
-                        ? route.probe().thenApply(reachable -> target)
+                .thenCompose(target -> onlyTry
+                                && target.kind() == Kind.OWN
+                                && ClientRoute.of(route).hasAlternative()
+                        ? ClientRoute.of(route).probe().thenApply(reachable -> target)
                         : completedFuture(target));
     }
 

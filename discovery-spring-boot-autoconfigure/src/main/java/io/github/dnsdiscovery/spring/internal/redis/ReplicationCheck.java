@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.api.StatefulRedisConnection;
@@ -101,7 +102,7 @@ final class ReplicationCheck {
         if (failure != null && isUnreachable(failure)) {
             // The subscriber could not connect there either, so it stays until the next check.
             disconnect();
-        } else if (route.isSelected() && roles.isLastUsed(route)) {
+        } else if (ClientRoute.of(route).isSelected() && roles.isLastUsed(route)) {
             stop();
             channel.stay();
         } else if (!hearsEverything(own, ReplicationInfo.parse(reply))) {

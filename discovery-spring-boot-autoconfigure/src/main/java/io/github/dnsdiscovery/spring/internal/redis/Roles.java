@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** Keeps one factory's connections to a service on one address, and on a master if that is where they began. A standby says its role in its handshake. */
 final class Roles {
 
-    private final Router router;
+    private final ClientRouter router;
     final Dialer dialer;
 
     /** The standbys that said they are replicas, until all addresses have had their turn. */
@@ -27,7 +27,7 @@ final class Roles {
     private @Nullable InetSocketAddress last;
     private boolean onMaster;
 
-    Roles(Router router) {
+    Roles(ClientRouter router) {
         this.router = router;
         this.dialer = router.stickyDialer();
     }
@@ -44,7 +44,7 @@ final class Roles {
         }
         onMaster = sameService ? onMaster : "master".equals(role);
         last = route.address();
-        if (route.isSelected() || !"master".equals(role)) {
+        if (ClientRoute.of(route).isSelected() || !"master".equals(role)) {
             // What they said may be out of date.
             replicas.clear();
         }
@@ -56,7 +56,7 @@ final class Roles {
         return router.routeOf(earlier)
                 .filter(listed ->
                         listed.endpoint().priority() <= route.endpoint().priority()
-                                || ClientRouter.of(router).unusedStandbys().isEmpty())
+                                || router.unusedStandbys().isEmpty())
                 .isPresent();
     }
 
@@ -73,8 +73,7 @@ final class Roles {
 
     /** Returns the failure of a connect as the caller is to see it: with the reason why a standby was not tried, if there is one. */
     Throwable explained(Throwable failure) {
-        return ClientRouter.of(router)
-                .unusedStandbys()
+        return router.unusedStandbys()
                 .map(reason -> new ConnectException(failure.getMessage() + ". " + reason).initCause(failure))
                 .orElse(failure);
     }

@@ -1,7 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
-import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.netty.ChannelKeepAlive;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.output.CommandOutput;
@@ -29,7 +30,7 @@ final class SentCommands {
     private final ChannelKeepAlive keepAlive;
     private final Runnable drain;
     private final Runnable abort;
-    private @Nullable Lease lease;
+    private @Nullable ClientLease lease;
 
     /** Whether a part of the first one's reply has come. */
     private boolean replyBegun;
@@ -44,17 +45,17 @@ final class SentCommands {
         this.drain = drain;
         this.abort = direct ? abort : () -> {};
         renewLease();
-        setWaiting(true);
+        setAwaitingResponse(true);
     }
 
     /** A lease asks for a drain only once, so a channel that stays after that needs a new one. */
     void renewLease() {
         close();
         if (route != null) {
-            lease = route.lease(drain, abort);
+            lease = ClientRoute.of(route).lease(drain, abort);
             lease.onStall(keepAlive::turnOn);
         }
-        setWaiting(!open.isEmpty());
+        setAwaitingResponse(!open.isEmpty());
     }
 
     /** Has the server probed when it has long been silent, although no command awaits a reply. */
@@ -70,7 +71,7 @@ final class SentCommands {
             route.callFailed();
         }
         open.add(command);
-        setWaiting(true);
+        setAwaitingResponse(true);
     }
 
     /** A command that a cluster has redirected is not done, and yet no longer this channel's. */
@@ -85,7 +86,7 @@ final class SentCommands {
             open.remove();
             replyBegun = false;
         }
-        setWaiting(!open.isEmpty());
+        setAwaitingResponse(!open.isEmpty());
     }
 
     /** A reply's callback may send the next command meanwhile. */
@@ -97,9 +98,9 @@ final class SentCommands {
         reading = false;
         dropDone();
         if (lease != null && direct) {
-            lease.heard();
+            lease.onDataReceived();
         }
-        setWaiting(!open.isEmpty());
+        setAwaitingResponse(!open.isEmpty());
     }
 
     private boolean dropDone() {
@@ -110,7 +111,7 @@ final class SentCommands {
             String error = output == null ? null : output.getError();
             if (route != null && error != null && error.contains("READONLY")) {
                 route.wrongRole();
-                if (!route.isSelected()) {
+                if (!ClientRoute.of(route).isSelected()) {
                     // It was chosen for its role, over the selection.
                     drain.run();
                 }
@@ -119,9 +120,9 @@ final class SentCommands {
         return any;
     }
 
-    private void setWaiting(boolean waiting) {
+    private void setAwaitingResponse(boolean waiting) {
         if (lease != null) {
-            lease.setWaiting(waiting && direct);
+            lease.setAwaitingResponse(waiting && direct);
         }
     }
 

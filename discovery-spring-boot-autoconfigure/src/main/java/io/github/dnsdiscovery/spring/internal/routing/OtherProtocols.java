@@ -36,7 +36,7 @@ public record OtherProtocols(Environment environment, List<Map.Entry<String, Str
     }
 
     public boolean include(String name, DiscoveredService service) {
-        return Claims.isClaimed(service)
+        return NonHttpServices.isClaimed(service)
                 || "xmpp".equals(service.scheme())
                 || hasOtherLabel(name)
                 || isNamedForOtherClient(name);

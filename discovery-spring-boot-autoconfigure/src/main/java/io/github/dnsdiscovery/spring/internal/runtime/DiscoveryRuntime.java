@@ -89,7 +89,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
             if (service.spec().checkInterval().isPresent()
                     && context.getEnvironment() instanceof ConfigurableEnvironment environment
                     && DatabaseUrls.anyNames(service.name(), environment)) {
-                ClientRouter.of(service.service().router()).markAsDatabase();
+                ClientRouter.of(service.service()).markAsDatabase();
             }
         }
     }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.sql;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.routing.ConnectFailures;
+import io.github.dnsdiscovery.internal.spi.Causes;
 import java.io.EOFException;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
@@ -39,7 +39,7 @@ public enum LoginFailure {
 
     /** Classifies a driver's exception, given a function that reads the codes of that exception or one of its causes. */
     public static LoginFailure of(Throwable failure, Function<Throwable, SqlError> codes) {
-        List<Throwable> causes = ConnectFailures.causes(failure).toList();
+        List<Throwable> causes = Causes.chain(failure).toList();
         List<SqlError> errors = causes.stream().map(codes).toList();
         if (causes.stream().anyMatch(LoginFailure::isTlsFailure)
                 || errors.stream().anyMatch(SqlError::isDeniedOrFull)

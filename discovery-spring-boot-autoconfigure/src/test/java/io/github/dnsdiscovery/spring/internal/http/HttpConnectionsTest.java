@@ -7,6 +7,7 @@ import static org.springframework.http.HttpMethod.GET;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.routing.ServiceRouter;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import java.io.InputStream;
 import java.net.InetSocketAddress;
@@ -193,7 +194,7 @@ class HttpConnectionsTest extends HttpFixture {
             Future<String> stream = inBackground(() -> client.call(GET, "/chunked"));
             await("the body begins", () -> !old.unfinished.isEmpty());
             AtomicBoolean moved = new AtomicBoolean();
-            service().router().addListener(() -> moved.set(true));
+            ClientRouter.of(service()).addListener(() -> moved.set(true));
 
             zone.move(service(), replacement.records());
             await("the routes change", moved::get);

@@ -1,12 +1,10 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
 import java.io.IOException;
@@ -14,7 +12,6 @@ import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.http.HttpMethod;
@@ -42,14 +39,5 @@ class UnroutableServicesTest {
     @ValueSource(strings = {"http://orders.discovered/x", "http://orders/x"})
     void aRequestForAMockIsLeftAsItWasWritten(String url) throws IOException {
         assertThat(send(url)).containsExactly(URI.create(url));
-    }
-
-    @Test
-    void aRequestForAnApplicationsOwnImplementationFailsAndSaysWhy() {
-        when(orders.router()).thenCallRealMethod();
-
-        assertThatExceptionOfType(DiscoveryException.class)
-                .isThrownBy(() -> send("http://orders.discovered/x"))
-                .withMessageContaining("has a router");
     }
 }

@@ -2,7 +2,8 @@ package io.github.dnsdiscovery.spring.internal.http.call;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -53,8 +54,8 @@ public final class Attempt {
         return route;
     }
 
-    public Router router() {
-        return service.router();
+    public ClientRouter router() {
+        return ClientRouter.of(service);
     }
 
     /** Says that chance chose the route, so that any other selected one would do. */
@@ -68,7 +69,8 @@ public final class Attempt {
                 new InetSocketAddress(address, route.address().getPort());
         if (drawn) {
             route = router().routeOf(wanted)
-                    .filter(other -> other.isSelected() && other.serverName().equals(route.serverName()))
+                    .filter(other -> ClientRoute.of(other).isSelected()
+                            && other.serverName().equals(route.serverName()))
                     .orElse(route);
         }
         return route.address().equals(wanted);

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import io.github.dnsdiscovery.spring.internal.routing.Routes;
+import io.github.dnsdiscovery.spring.internal.routing.RouteFutures;
 import java.io.IOException;
 import java.util.Optional;
 import org.springframework.http.client.ClientHttpResponse;
@@ -12,7 +12,7 @@ public interface BlockingExchange {
 
     /** Sends as many tries as the call allows. */
     static ClientHttpResponse run(HttpCall call, BlockingExchange exchange) throws IOException {
-        Attempt attempt = Routes.await(call.first());
+        Attempt attempt = RouteFutures.await(call.first());
         while (true) {
             ClientHttpResponse response = null;
             Optional<Attempt> next;
@@ -23,7 +23,7 @@ public interface BlockingExchange {
                     return response;
                 }
             } catch (IOException | RuntimeException failure) {
-                next = Routes.await(call.failed(attempt, failure));
+                next = RouteFutures.await(call.failed(attempt, failure));
                 if (next.isEmpty()) {
                     throw failure;
                 }

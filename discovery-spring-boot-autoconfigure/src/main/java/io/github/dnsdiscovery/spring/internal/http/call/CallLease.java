@@ -1,8 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.http.call.ConnectionPools.Server;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
@@ -13,7 +14,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@link Lease} of one HTTP request, from before it connects until its response has been read or closed. Through it
+ * The {@link ClientLease} of one HTTP request, from before it connects until its response has been read or closed. Through it
  * the router frees a caller whose server has died. Any thread may call it.
  *
  * <p>Once the headers have arrived, it refers to the response only weakly. So if the application drops a response without
@@ -27,12 +28,12 @@ public final class CallLease {
     private static final Set<CallLease> ABORTED_BETWEEN_READS = ConcurrentHashMap.newKeySet();
 
     private final Route route;
-    private final Router router;
+    private final ClientRouter router;
     private final Server server;
     private final ConnectionPools pools;
 
     /** Null after the router has aborted it, or this object has been closed. */
-    private @Nullable Lease lease;
+    private @Nullable ClientLease lease;
 
     private @Nullable Runnable abortRequest;
     private @Nullable Runnable closeConnection;
@@ -46,7 +47,7 @@ public final class CallLease {
     private boolean aborted;
     private boolean closed;
 
-    private CallLease(Route route, Router router) {
+    private CallLease(Route route, ClientRouter router) {
         this.route = route;
         this.router = router;
         this.server = Server.of(route);
@@ -54,19 +55,19 @@ public final class CallLease {
     }
 
     /** The task frees a caller that waits for the headers. It runs on a thread of the router's. */
-    static CallLease open(Route route, Router router, Runnable abortRequest) {
+    static CallLease open(Route route, ClientRouter router, Runnable abortRequest) {
         closeLeasesOfDroppedResponses();
         CallLease call = new CallLease(route, router);
         call.pools.callStarted(call.server);
         synchronized (call) {
             call.abortRequest = abortRequest;
-            call.takeLease().setWaiting(true);
+            call.takeLease().setAwaitingResponse(true);
         }
         return call;
     }
 
-    private Lease takeLease() {
-        Lease taken = route.lease(() -> {}, this::abort);
+    private ClientLease takeLease() {
+        ClientLease taken = ClientRoute.of(route).lease(() -> {}, this::abort);
         // This serves an application that makes no further call.
         taken.onStall(CallLease::closeLeasesOfDroppedResponses);
         lease = taken;
@@ -143,7 +144,7 @@ public final class CallLease {
         abortRequest = null;
         heard();
         if (lease != null) {
-            lease.setWaiting(false);
+            lease.setAwaitingResponse(false);
             lease.setReading(true);
         }
         return watch;
@@ -152,7 +153,7 @@ public final class CallLease {
     /** What is read after an abort was buffered before it, and does not show that the server is alive. */
     synchronized void heard() {
         if (lease != null && !aborted) {
-            lease.heard();
+            lease.onDataReceived();
         }
     }
 
@@ -219,7 +220,7 @@ public final class CallLease {
             task.run();
         }
         setFollowingRedirect(false);
-        if (pools.callEnded(server) && !route.isSelected()) {
+        if (pools.callEnded(server) && !ClientRoute.of(route).isSelected()) {
             pools.closeRemoved(router);
         }
     }

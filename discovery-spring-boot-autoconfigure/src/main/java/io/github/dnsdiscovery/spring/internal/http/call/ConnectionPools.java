@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 public final class ConnectionPools {
 
     /** No value refers to its router, so an entry goes when its service does. */
-    private static final Map<Router, ConnectionPools> BY_ROUTER = new WeakHashMap<>();
+    private static final Map<ClientRouter, ConnectionPools> BY_ROUTER = new WeakHashMap<>();
 
     /** An address and the name that a client uses for the server there. */
     public record Server(String name, InetSocketAddress address) {
@@ -46,7 +46,7 @@ public final class ConnectionPools {
 
     private ConnectionPools() {}
 
-    static ConnectionPools of(Router router) {
+    static ConnectionPools of(ClientRouter router) {
         synchronized (BY_ROUTER) {
             ConnectionPools pools = BY_ROUTER.get(router);
             if (pools == null) {
@@ -89,7 +89,7 @@ public final class ConnectionPools {
         openRedirects++;
     }
 
-    synchronized void redirectEnded(Router router) {
+    synchronized void redirectEnded(ClientRouter router) {
         openRedirects--;
         if (closeIsDue) {
             closeRemoved(router);
@@ -97,7 +97,7 @@ public final class ConnectionPools {
     }
 
     /** The pools are closed under the lock, so that no call can start on a pool that is being closed. */
-    synchronized void closeRemoved(Router router) {
+    synchronized void closeRemoved(ClientRouter router) {
         closeIsDue = openRedirects > 0;
         if (closeIsDue) {
             return;

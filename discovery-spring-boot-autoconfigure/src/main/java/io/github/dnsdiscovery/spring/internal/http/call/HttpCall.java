@@ -2,6 +2,8 @@ package io.github.dnsdiscovery.spring.internal.http.call;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -103,17 +105,19 @@ public final class HttpCall {
         if (progress != Progress.SENT && attempt.isWatched() && HttpFailures.isRefusedByGuard(failure)) {
             // The guard is this client's alone, and would sift a plain name's addresses too.
             return route.next()
-                    .handle((next, noneLeft) ->
-                            Optional.ofNullable(next).filter(Route::isSelected).map(this::attemptOn));
+                    .handle((next, noneLeft) -> Optional.ofNullable(next)
+                            .filter(listed -> ClientRoute.of(listed).isSelected())
+                            .map(this::attemptOn));
         }
-        if (Route.isConnectFailure(failure)
+        if (Causes.isConnectFailure(failure)
                 || (progress == Progress.UNSENT
                         && attempt.isWatched()
                         && (attempt.wasAborted() || HttpFailures.isNetworkTimeout(failure)))) {
             // A client that follows a redirect fails alike for the host that it was sent on to.
             return progress == Progress.UNSENT || attempt.isWatched()
                     ? unconnected(attempt, failure)
-                    : route.probe()
+                    : ClientRoute.of(route)
+                            .probe()
                             .handle((reachable, unreachable) -> unreachable == null)
                             .thenCompose(reachable -> reachable ? NO_FURTHER : unconnected(attempt, failure));
         }
@@ -152,6 +156,8 @@ public final class HttpCall {
     }
 
     private Optional<Attempt> retry(Attempt attempt) {
-        return safe && !attempt.isBodySpent() ? attempt.route().retry().map(this::attemptOn) : Optional.empty();
+        return safe && !attempt.isBodySpent()
+                ? ClientRoute.of(attempt.route()).retry().map(this::attemptOn)
+                : Optional.empty();
     }
 }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.causes;
-import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.isTimeout;
+import static io.github.dnsdiscovery.internal.spi.Causes.chain;
+import static io.github.dnsdiscovery.internal.spi.Causes.hasTimeoutException;
 
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -28,31 +28,30 @@ public final class HttpFailures {
 
     /** The application could not give the request's body, as when a gateway's visitor hangs up. */
     public static boolean isOfTheBody(Throwable failure) {
-        return causes(failure).anyMatch(OF_THE_BODY::contains);
+        return chain(failure).anyMatch(OF_THE_BODY::contains);
     }
 
     /** Jetty clears the thread's flag when it is interrupted in a write. */
     static boolean isInterruption(Throwable failure) {
         return Thread.currentThread().isInterrupted()
-                || causes(failure)
+                || chain(failure)
                         .anyMatch(cause -> cause instanceof InterruptedException
                                 || cause.getClass() == InterruptedIOException.class);
     }
 
     /** A guard on addresses sits in a client's resolver, and nothing else can fail to find a literal. */
     static boolean isRefusedByGuard(Throwable failure) {
-        return isFiltered(failure) || causes(failure).anyMatch(UnknownHostException.class::isInstance);
+        return isFiltered(failure) || chain(failure).anyMatch(UnknownHostException.class::isInstance);
     }
 
     /** By Boot's {@code InetAddressFilter}, which came with 4.1. */
     public static boolean isFiltered(Throwable failure) {
-        return causes(failure)
-                .anyMatch(cause -> cause.getClass().getSimpleName().equals("FilteredHostException"));
+        return chain(failure).anyMatch(cause -> cause.getClass().getSimpleName().equals("FilteredHostException"));
     }
 
     /** The client took no URI or no certificate for the server's name. */
     static boolean isOfTheName(Throwable failure) {
-        return causes(failure)
+        return chain(failure)
                 .anyMatch(cause -> cause instanceof IllegalArgumentException
                         || cause instanceof CertificateException
                         || cause instanceof SSLPeerUnverifiedException);
@@ -60,20 +59,20 @@ public final class HttpFailures {
 
     /** A wait for a place in the client's own pool says nothing of the server. */
     static boolean isNetworkTimeout(Throwable failure) {
-        return isTimeout(failure)
-                && causes(failure)
+        return hasTimeoutException(failure)
+                && chain(failure)
                         .noneMatch(
                                 cause -> cause.getClass().getSimpleName().matches("(PoolAcquire|ConnectionRequest).*"));
     }
 
     /** As opposed to the application's own failure, in writing a body say. */
     public static boolean isOfTheNetwork(Throwable failure) {
-        return isTimeout(failure)
+        return hasTimeoutException(failure)
                 ? isNetworkTimeout(failure)
-                : causes(failure)
+                : chain(failure)
                                 .anyMatch(cause -> cause instanceof IOException
                                         || cause.getClass().getSimpleName().equals("AbortedException"))
-                        && causes(failure)
+                        && chain(failure)
                                 .noneMatch(cause ->
                                         cause instanceof FileSystemException || cause instanceof FileNotFoundException);
     }

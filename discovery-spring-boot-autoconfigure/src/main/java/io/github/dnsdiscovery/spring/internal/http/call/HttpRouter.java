@@ -24,11 +24,7 @@ public record HttpRouter(DiscoveredServices services, boolean bareNames) {
         return service == null || isMock(service) ? null : service;
     }
 
-    /**
-     * A mock in an application's test returns null for its router.
-     *
-     * @throws DiscoveryException for an application's own implementation, which cannot be routed
-     */
+    /** A mock in an application's test returns null for its router. */
     public static boolean isMock(DiscoveredService service) {
         return service.router() == null;
     }

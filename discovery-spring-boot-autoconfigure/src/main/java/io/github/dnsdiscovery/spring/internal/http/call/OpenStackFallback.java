@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import static io.github.dnsdiscovery.spring.internal.routing.ConnectFailures.causes;
+import static io.github.dnsdiscovery.internal.spi.Causes.chain;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
@@ -34,7 +34,7 @@ final class OpenStackFallback {
 
     /** The server does not speak TLS. A certificate that is refused shows that it does. */
     private static boolean isNoTls(Throwable failure, boolean unsent) {
-        return causes(failure)
+        return chain(failure)
                         .anyMatch(cause -> cause instanceof SSLHandshakeException
                                 ||
                                 // Jetty may see the close before it has read the refusal.
@@ -42,7 +42,7 @@ final class OpenStackFallback {
                                 || (cause instanceof SSLException
                                         && String.valueOf(cause.getMessage())
                                                 .matches("(?s).*(nrecognized SSL message|not an SSL/TLS record).*")))
-                && causes(failure)
+                && chain(failure)
                         .noneMatch(cause -> cause instanceof GeneralSecurityException
                                 || cause instanceof SSLPeerUnverifiedException);
     }

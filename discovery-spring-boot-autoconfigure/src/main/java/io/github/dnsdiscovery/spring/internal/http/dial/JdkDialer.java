@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
@@ -155,7 +156,7 @@ final class JdkDialer extends JdkStandIn {
             } else if (ours && keepsConnecting(failure)) {
                 dial(request, handler, call, result);
             } else {
-                if (Route.isConnectFailure(failure)) {
+                if (Causes.isConnectFailure(failure)) {
                     attempt.reached(Progress.UNSENT);
                 }
                 result.completeExceptionally(failure);
@@ -168,7 +169,7 @@ final class JdkDialer extends JdkStandIn {
         return failure.getCause() instanceof HttpConnectTimeoutException
                 && original.connectTimeout().isEmpty()
                 && connects.incrementAndGet() < MOST_CONNECTS
-                && !attempt.route().hasAlternative();
+                && !ClientRoute.of(attempt.route()).hasAlternative();
     }
 
     private <T> CompletableFuture<HttpResponse<T>> toAddress(

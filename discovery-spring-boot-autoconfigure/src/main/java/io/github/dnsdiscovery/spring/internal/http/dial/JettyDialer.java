@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
@@ -33,8 +33,8 @@ public final class JettyDialer {
         InetSocketAddress address = attempt.route().address();
         attempt.reached(Progress.UNSENT);
         // Jetty repeats nothing, so only a redirect needs a second connection.
-        CallLease lease =
-                attempt.watch(failure -> attempt.progress() == Progress.SENT && Route.isConnectFailure(failure), () -> {
+        CallLease lease = attempt.watch(
+                failure -> attempt.progress() == Progress.SENT && Causes.isConnectFailure(failure), () -> {
                     Connection connection = request.getConnection();
                     boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
                     if (direct) {

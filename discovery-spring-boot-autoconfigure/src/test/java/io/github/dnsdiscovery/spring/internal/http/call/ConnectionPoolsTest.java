@@ -6,7 +6,7 @@ import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
 import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.http.call.ConnectionPools.Server;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 class ConnectionPoolsTest {
 
-    private final Router router = mock(Router.class);
+    private final ClientRouter router = mock(ClientRouter.class);
     private final ConnectionPools pools = ConnectionPools.of(router);
     private final List<Route> routes =
             IntStream.range(1, 5).mapToObj(ConnectionPoolsTest::route).toList();

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
@@ -44,7 +45,7 @@ class JdkCopiesTest {
     /** Returns when calls go to that pod, which is once it has its address. */
     private void moveTo(String name, DiscoveredService service, String standby) {
         CompletableFuture<Boolean> moved = new CompletableFuture<>();
-        service.router().addListener(() -> {
+        ClientRouter.of(service).addListener(() -> {
             if (service.router().first().join().serverName().equals(name + ".example.com")) {
                 moved.complete(true);
             }

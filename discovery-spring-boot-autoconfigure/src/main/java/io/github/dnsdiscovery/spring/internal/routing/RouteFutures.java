@@ -9,9 +9,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 
 /** Gets at the routes of a service. */
-public final class Routes {
+public final class RouteFutures {
 
-    private Routes() {}
+    private RouteFutures() {}
 
     /** Waits only while no address is known, which the timeouts of DNS bound. */
     public static <T> T await(CompletableFuture<T> routes) throws IOException {

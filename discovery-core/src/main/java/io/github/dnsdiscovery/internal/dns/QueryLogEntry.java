@@ -17,16 +17,16 @@ import org.xbill.DNS.Type;
  * @param outcome the reply's code, or why there is none
  */
 @SuppressWarnings("ArrayRecordComponent") // Nothing compares or changes them.
-public record Exchanged(
+public record QueryLogEntry(
         Question question, String server, String transport, String outcome, long nanos, byte[][] wire, int omitted) {
-    private static final Logger LOG = LoggerFactory.getLogger(Exchanged.class);
+    private static final Logger LOG = LoggerFactory.getLogger(QueryLogEntry.class);
     private static final int MOST_RECORDS = 30;
     private static final int LONGEST_RECORD = 1024;
     public static final int MOST_PER_LOOKUP = 64;
 
     /** Logs it, and adds it to a lookup's list while that has room. */
     public static void note(
-            List<Exchanged> lookup,
+            List<QueryLogEntry> lookup,
             Question question,
             String server,
             String transport,
@@ -44,7 +44,7 @@ public record Exchanged(
                 wire.add(bytes);
             }
         }
-        Exchanged exchanged = new Exchanged(
+        QueryLogEntry exchanged = new QueryLogEntry(
                 question, server, transport, outcome, nanos, wire.toArray(new byte[0][]), records.size() - wire.size());
         if (kept) {
             lookup.add(exchanged);

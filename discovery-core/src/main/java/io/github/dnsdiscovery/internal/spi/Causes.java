@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.causes;
+package io.github.dnsdiscovery.internal.spi;
 
 import java.io.IOException;
 import java.net.ConnectException;
@@ -14,21 +14,22 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** Reads a client's exception, which each library words in its own way. Its message may hold a secret, so none is passed on. */
+/** Classifies a client library's exception. Its message may hold a secret, so no method returns any part of it. */
 public final class Causes {
 
-    private static final int DEEPEST = 20;
+    private static final int MAX_DEPTH = 20;
 
     private Causes() {}
 
-    /** As opposed to a connection that was made and then broke. */
+    /** Returns whether no connection was made, as opposed to one that was made and then broke. */
     public static boolean isConnectFailure(Throwable failure) {
         return chain(failure)
                 .anyMatch(cause -> cause instanceof ConnectException
                         || cause instanceof UnknownHostException
                         || cause instanceof UnresolvedAddressException
                         || cause instanceof UnsupportedAddressTypeException
-                        // The JDK's and Apache's, by name since neither need be there.
+                        // These classes of the JDK's and Apache's HTTP clients may be absent, so they are matched by
+                        // name.
                         || cause.getClass().getName().endsWith("ConnectTimeoutException")
                         || (cause instanceof SocketTimeoutException
                                 && message(cause).startsWith("connect time"))
@@ -48,14 +49,20 @@ public final class Causes {
                         .anyMatch(method -> method.matches("connect0?|(poll|finish)Connect(Now)?"));
     }
 
+    /** Returns whether the class of any cause says that it is a timeout, whatever the messages say. */
+    public static boolean hasTimeoutException(Throwable failure) {
+        return chain(failure).anyMatch(cause -> cause.getClass().getSimpleName().endsWith("TimeoutException"));
+    }
+
+    /** Returns whether the class or the message of any cause says that it is a timeout. */
     public static boolean isTimeout(Throwable failure) {
-        return chain(failure)
-                .anyMatch(cause -> cause.getClass().getSimpleName().endsWith("TimeoutException")
-                        || message(cause).contains("timed out"));
+        return hasTimeoutException(failure)
+                || chain(failure).anyMatch(cause -> message(cause).contains("timed out"));
     }
 
     /**
-     * The system's own timeout has the same class as a refusal, and its message may be in any language.
+     * Returns whether the host refused the connection. The operating system's own connect timeout has the same class as a
+     * refusal, and its message may be in any language, so the time that the connect took is part of the answer.
      *
      * @param prompt whether the failure came too soon to be a timeout
      */
@@ -69,7 +76,7 @@ public final class Causes {
                                         || message(cause).matches("(?s).*(unreachable|no route).*")));
     }
 
-    /** The first that is about the network, else the innermost. */
+    /** Returns the simple class name of the first I/O exception among the causes, or else of the innermost cause. */
     public static String name(Throwable failure) {
         List<Throwable> chain = chain(failure).toList();
         return chain.stream()
@@ -84,7 +91,8 @@ public final class Causes {
         return String.valueOf(cause.getMessage()).toLowerCase(Locale.ROOT);
     }
 
-    private static Stream<Throwable> chain(Throwable failure) {
-        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(DEEPEST);
+    /** Returns the exception and its causes, outermost first. */
+    public static Stream<Throwable> chain(Throwable failure) {
+        return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(MAX_DEPTH);
     }
 }

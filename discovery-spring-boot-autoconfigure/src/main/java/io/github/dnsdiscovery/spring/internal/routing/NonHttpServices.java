@@ -6,11 +6,11 @@ import java.util.Set;
 import java.util.WeakHashMap;
 
 /** The services that a JDBC, Redis or gRPC client uses, wherever that client got its settings. */
-public final class Claims {
+public final class NonHttpServices {
     private static final Set<DiscoveredService> CLAIMED =
             Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-    private Claims() {}
+    private NonHttpServices() {}
 
     /** Its addresses are kept from now on, and it is not listed as an HTTP service. */
     public static void claim(DiscoveredService service) {

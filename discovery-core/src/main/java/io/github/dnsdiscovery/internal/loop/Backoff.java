@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.internal.dns;
+package io.github.dnsdiscovery.internal.loop;
 
 /** Pauses that double up to a limit, in nanoseconds. */
 public record Backoff(long first, long longest) {

@@ -7,9 +7,9 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Addresses;
-import io.github.dnsdiscovery.internal.dns.Exchanged;
 import io.github.dnsdiscovery.internal.dns.Names;
-import io.github.dnsdiscovery.internal.lookup.KeptAnswers;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -39,7 +39,7 @@ import org.xbill.DNS.Name;
  * The addresses of one service's targets, and of the further hosts that its servers name to a client. It runs on the scheduler,
  * but where a method says otherwise.
  */
-public final class AddressBook {
+public final class AddressCache {
 
     private static final int MOST_FURTHER_HOSTS = 1000;
 
@@ -67,7 +67,7 @@ public final class AddressBook {
     private boolean running;
 
     /** {@code onChange} hears of new addresses and of a new state of theirs. */
-    public AddressBook(ServiceDefinition service, RefreshContext context, LookupStats stats, Runnable onChange) {
+    public AddressCache(ServiceDefinition service, RefreshContext context, LookupStats stats, Runnable onChange) {
         this.service = service;
         this.context = context;
         this.stats = stats;
@@ -100,12 +100,12 @@ public final class AddressBook {
     }
 
     /** On any thread. The latest exchanges for addresses. */
-    public List<Exchanged> lastAsked() {
+    public List<QueryLogEntry> lastAsked() {
         return servers.lastAsked();
     }
 
     /** {@code along} has the additional records of the service's answer. */
-    public void setTargets(CurrentStatus status, KeptAnswers along) {
+    public void setTargets(CurrentStatus status, CachedAnswers along) {
         serviceState = status.state();
         boolean newAdditional = !additional.areFrom(along);
         if (newAdditional) {
@@ -244,10 +244,10 @@ public final class AddressBook {
         }
     }
 
-    public void askAgain(String host, long pause) {
+    public void requestReResolution(String host, long pause) {
         Host entry = hosts.get(host);
         if (entry != null) {
-            entry.loop.askAgain(pause);
+            entry.loop.requestReResolution(pause);
         }
     }
 

@@ -4,9 +4,10 @@ import static io.r2dbc.spi.ConnectionFactoryOptions.HOST;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.Claims;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.r2dbc.spi.ConnectionFactory;
 import io.r2dbc.spi.ConnectionFactoryOptions;
 import io.r2dbc.spi.Wrapped;
@@ -28,14 +29,15 @@ import org.springframework.core.env.Environment;
 import org.springframework.util.StringUtils;
 
 /** Finds each connection factory whose host names a service, and has it follow that service or refuses it. It is the innermost decorator. */
-final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcessor, PriorityOrdered {
+final class R2dbcConnectionFactoryPostProcessor
+        implements ConnectionFactoryDecorator, BeanPostProcessor, PriorityOrdered {
     private static final Pattern SERVICE = Pattern.compile("(?i)(?:^|,|host=')([\\w-]+)\\.discovered\\.?(?:[:,']|$)");
     private static final int MOST_LAYERS = 20;
 
     private final Supplier<DiscoveredServices> services;
     private final Environment environment;
 
-    R2dbcRouting(Supplier<DiscoveredServices> services, Environment environment) {
+    R2dbcConnectionFactoryPostProcessor(Supplier<DiscoveredServices> services, Environment environment) {
         this.services = services;
         this.environment = environment;
     }
@@ -72,7 +74,7 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
         ConnectionFactoryOptions options = known.getOptions();
         Driver driver = Driver.of(options, name);
         refuseOwnLoginForScripts(name);
-        Claims.claim(service);
+        NonHttpServices.claim(service);
         boolean pooled = UrlPool.isPool(given);
         Duration createTime = pooled
                 ? UrlPool.maxCreateConnectionTime(options)
@@ -82,7 +84,10 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
         ConnectionFactory routed = new OptionsCapableConnectionFactory(
                 options,
                 new RoutedFactory(
-                        service.router(), driver, known.getMetadata(), requireNonNullElse(createTime, Duration.ZERO)));
+                        ClientRouter.of(service),
+                        driver,
+                        known.getMetadata(),
+                        requireNonNullElse(createTime, Duration.ZERO)));
         return pooled ? UrlPool.replace(given, options, routed) : routed;
     }
 
@@ -92,7 +97,7 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
                 && StringUtils.hasText(environment.getProperty("spring.sql.init.username"))
                 && StringUtils.hasText(environment.getProperty("spring.sql.init.password"))
                 && environment.getProperty("spring.r2dbc.url", "").contains(name + ".discovered")) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "An R2DBC login for spring.sql.init",
                     name,
                     "Leave out its username and password, or run the scripts with Flyway or Liquibase, on a JDBC URL.");
@@ -111,7 +116,7 @@ final class R2dbcRouting implements ConnectionFactoryDecorator, BeanPostProcesso
         }
         String name = bean instanceof ConnectionFactory factory ? unfollowedService(factory) : null;
         if (name != null) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "The connection factory '" + beanName + "'",
                     name,
                     "Inject List<ConnectionFactoryDecorator>, and make it with ConnectionFactoryBuilder.withUrl(url).decorators(decorators).build().");

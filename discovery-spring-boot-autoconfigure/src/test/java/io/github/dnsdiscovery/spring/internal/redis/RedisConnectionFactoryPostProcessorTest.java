@@ -22,7 +22,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceClientConfigurat
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** What needs no server; integration-tests has the moves. */
-class RedisRoutingTest {
+class RedisConnectionFactoryPostProcessorTest {
     @AutoClose
     final LiveZone zone = new LiveZone("cache SRV 0 0 1 127.0.0.1.");
 

@@ -22,16 +22,16 @@ import org.xbill.DNS.Section;
 
 /** The answers that a service keeps between lookups. They are seldom read, and are much smaller as bytes. */
 @SuppressWarnings("EnumOrdinal") // The bytes never leave the process.
-public final class KeptAnswers {
-    public static final KeptAnswers NONE = new KeptAnswers(new byte[0]);
+public final class CachedAnswers {
+    public static final CachedAnswers NONE = new CachedAnswers(new byte[0]);
 
     private final byte[] packed;
 
-    private KeptAnswers(byte[] packed) {
+    private CachedAnswers(byte[] packed) {
         this.packed = packed;
     }
 
-    public static KeptAnswers pack(Collection<PreviousLookup.CachedAnswer> answers) {
+    public static CachedAnswers pack(Collection<PreviousLookup.CachedAnswer> answers) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream(512);
         try (DataOutputStream out = new DataOutputStream(bytes)) {
             for (PreviousLookup.CachedAnswer cached : answers) {
@@ -40,11 +40,11 @@ public final class KeptAnswers {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return new KeptAnswers(bytes.toByteArray());
+        return new CachedAnswers(bytes.toByteArray());
     }
 
     /** The additional records of these answers, each answer's in place of its own records. */
-    public static KeptAnswers packAdditional(List<Answer> answers, long time) {
+    public static CachedAnswers packAdditional(List<Answer> answers, long time) {
         List<PreviousLookup.CachedAnswer> found = new ArrayList<>(1);
         for (Answer answer : answers) {
             if (!answer.additional().isEmpty()) {

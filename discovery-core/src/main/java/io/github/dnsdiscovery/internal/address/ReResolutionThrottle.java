@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.address;
 
-import io.github.dnsdiscovery.internal.dns.Backoff;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import java.util.Collection;
@@ -10,7 +10,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Asks DNS again when clients fail: at once, then at most every second, and every five while the failures last. */
-public final class Reasking {
+public final class ReResolutionThrottle {
 
     private static final long SECOND = 1_000_000_000L;
     private static final Backoff PAUSES = Backoff.ofSeconds(1, 5);
@@ -22,7 +22,7 @@ public final class Reasking {
     private static final long FAILURES_OVER_AFTER = 10 * SECOND;
 
     private final RefreshLoop service;
-    private final AddressBook addresses;
+    private final AddressCache addresses;
     private final RefreshContext context;
     private final Set<String> suspects = ConcurrentHashMap.newKeySet();
     private final AtomicBoolean queued = new AtomicBoolean();
@@ -30,7 +30,7 @@ public final class Reasking {
     private long lastFailure = -2 * FAILURES_OVER_AFTER;
     private double jitter;
 
-    public Reasking(RefreshLoop service, AddressBook addresses, RefreshContext context) {
+    public ReResolutionThrottle(RefreshLoop service, AddressCache addresses, RefreshContext context) {
         this.service = service;
         this.addresses = addresses;
         this.context = context;
@@ -51,18 +51,18 @@ public final class Reasking {
 
     /** On the scheduler, for a call that is only slow so far. */
     public void stalled(String host) {
-        service.askAgain(SECOND);
-        addresses.askAgain(host, SECOND);
+        service.requestReResolution(SECOND);
+        addresses.requestReResolution(host, SECOND);
     }
 
     private void askForSuspects() {
         queued.set(false);
         long pause = pause(context.scheduler().nanoTime());
-        service.askAgain(pause);
+        service.requestReResolution(pause);
         for (Iterator<String> hosts = suspects.iterator(); hosts.hasNext(); ) {
             String host = hosts.next();
             hosts.remove();
-            addresses.askAgain(host, pause);
+            addresses.requestReResolution(host, pause);
         }
     }
 

@@ -5,9 +5,9 @@ import com.zaxxer.hikari.HikariDataSource;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.Claims;
+import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
 import io.github.dnsdiscovery.spring.internal.routing.Settings;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.lang.reflect.Method;
 import java.sql.Driver;
 import java.sql.SQLException;
@@ -35,7 +35,7 @@ import org.springframework.util.ClassUtils;
  * Finds each data source whose URL names a service. One that has chosen the real driver is given ours, or is refused. It
  * has priority, so that it also sees the pools which other post-processors depend on.
  */
-final class DataSourceRouting
+final class DataSourcePostProcessor
         implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton, DisposableBean {
 
     private static final boolean HIKARI = isPresent("com.zaxxer.hikari.HikariConfig");
@@ -45,7 +45,7 @@ final class DataSourceRouting
 
     private final JdbcApplication application;
 
-    DataSourceRouting(Supplier<DiscoveredServices> services, Environment environment) throws SQLException {
+    DataSourcePostProcessor(Supplier<DiscoveredServices> services, Environment environment) throws SQLException {
         this.application = new JdbcApplication(services);
         // For the pools that start before they are beans, or never are.
         Settings.namingServices(environment).values().stream()
@@ -54,7 +54,7 @@ final class DataSourceRouting
     }
 
     private static boolean isPresent(String className) {
-        return ClassUtils.isPresent(className, DataSourceRouting.class.getClassLoader());
+        return ClassUtils.isPresent(className, DataSourcePostProcessor.class.getClassLoader());
     }
 
     /** After Boot has bound the pool's properties, and before a migration runs or a tracing library wraps the pool. */
@@ -108,7 +108,7 @@ final class DataSourceRouting
                     .map(ServiceUrl::serviceIn)
                     .filter(Objects::nonNull)
                     .forEach(name -> {
-                        throw new UnservedClientException(
+                        throw new UnsupportedClientException(
                                 "A HikariCP pool with a dataSourceClassName", name, "Give it a jdbcUrl instead.");
                     });
             return;
@@ -121,10 +121,10 @@ final class DataSourceRouting
         String chosen = config.getDriverClassName();
         boolean choseReal = chosen != null && !chosen.equals(DiscoveredDriver.class.getName());
         if (choseReal && config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null) {
-            throw new UnservedClientException(
+            throw new UnsupportedClientException(
                     "A HikariCP pool that names its driver class and starts before it is a bean",
                     service,
-                    UnservedClientException.EAGER_POOL_CURE);
+                    UnsupportedClientException.EAGER_POOL_CURE);
         }
         follow(
                 config.getJdbcUrl(),
@@ -145,14 +145,14 @@ final class DataSourceRouting
             return false;
         }
         DiscoveredService service = application.service(named.serviceName());
-        Claims.claim(service);
+        NonHttpServices.claim(service);
         DriverRegistration.goAheadFor(url);
         if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
             application.drivers.put(url, chosen);
         }
         DriverSettings settings = new DriverSettings(named, Objects.requireNonNullElseGet(properties, Properties::new));
         // A pool may connect much later, and the router is to know the kind of client from start-up on.
-        var unused = JdbcConnector.dialerFor(ClientRouter.of(service.router()), settings);
+        var unused = JdbcConnector.dialerFor(ClientRouter.of(service), settings);
         return true;
     }
 
@@ -168,7 +168,7 @@ final class DataSourceRouting
         for (String getter : List.of("getUrl", "getURL", "getJdbcUrl")) {
             String name = ServiceUrl.serviceIn(call(source, getter));
             if (name != null) {
-                throw new UnservedClientException(
+                throw new UnsupportedClientException(
                         "The data source " + source.getClass().getName(),
                         name,
                         "Use HikariCP, which is Boot's default pool.");

@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.refresh.LookupStats;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
@@ -32,7 +33,7 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-class AddressBookTest {
+class AddressCacheTest {
 
     private static final ServiceSpec API = Rig.spec("srv://_api._tcp.example.com.");
 
@@ -81,7 +82,7 @@ class AddressBookTest {
         List<EndpointChange> changes = new ArrayList<>();
         service.addListener(changes::add);
         AtomicInteger moves = new AtomicInteger();
-        service.router().addListener(moves::incrementAndGet);
+        ClientRouter.of(service).addListener(moves::incrementAndGet);
 
         server.publish("_api._tcp 300 SRV 0 0 80 a", "a 10 A 192.0.2.2");
         rig.advanceSeconds(12);
@@ -323,7 +324,7 @@ class AddressBookTest {
         WatchedService service = inUse(API);
         for (int i = 0; i < 120; i++) {
             assertThat(addresses(service)).containsExactly("192.0.2.1");
-            service.router().askAgain();
+            ClientRouter.of(service).requestReResolution();
             rig.advanceSeconds(0.5);
         }
     }
@@ -349,7 +350,7 @@ class AddressBookTest {
                         "m A 192.0.2.4",
                         "m A 192.0.2.2")
                 .omitAdditional();
-        AddressBook book =
+        AddressCache book =
                 inUse(Rig.spec("mongodb+srv://db.example.com")).router().addresses();
         String host = "m.example.com";
         assertThat(book.inDialOrder(host, book.known(host)))

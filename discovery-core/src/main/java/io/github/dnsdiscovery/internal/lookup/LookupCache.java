@@ -2,15 +2,15 @@ package io.github.dnsdiscovery.internal.lookup;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.github.dnsdiscovery.internal.dns.Exchanged;
+import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
 /** What a service remembers, for its lookups. */
-public interface LookupMemory {
-    LookupMemory NONE = () -> PreviousLookup.NONE;
+public interface LookupCache {
+    LookupCache NONE = () -> PreviousLookup.NONE;
 
     PreviousLookup previous();
 
@@ -20,7 +20,7 @@ public interface LookupMemory {
     }
 
     /** Takes the exchanges of a lookup that has ended. */
-    default void asked(List<Exchanged> trace) {}
+    default void asked(List<QueryLogEntry> trace) {}
 
     /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
     default CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {

@@ -14,7 +14,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 
-class KeptAnswersTest {
+class CachedAnswersTest {
     @Test
     void everyKindOfAnswerComesBackAsItWasAlsoPastAMessagesSize() throws IOException {
         Name name = Name.fromString("Api.example.com.");
@@ -37,7 +37,7 @@ class KeptAnswersTest {
                         false));
 
         Map<Question, PreviousLookup.CachedAnswer> unpacked =
-                KeptAnswers.pack(answers).unpack();
+                CachedAnswers.pack(answers).unpack();
 
         assertThat(unpacked.values()).containsExactlyInAnyOrderElementsOf(answers);
         assertThat(unpacked.get(new Question(name, Type.SRV))

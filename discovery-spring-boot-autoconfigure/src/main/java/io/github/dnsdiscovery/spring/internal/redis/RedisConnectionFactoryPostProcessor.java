@@ -1,10 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.routing.Claims;
+import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.UnservedClientException;
+import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.lettuce.core.RedisURI;
 import java.util.List;
 import java.util.Objects;
@@ -27,7 +28,7 @@ import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** Finds each connection factory whose hosts name a service, and has it follow that service or refuses it. It has priority, so that it also sees the factories which other post-processors depend on. */
-final class RedisRouting implements BeanPostProcessor, PriorityOrdered, DisposableBean {
+final class RedisConnectionFactoryPostProcessor implements BeanPostProcessor, PriorityOrdered, DisposableBean {
     /** Spring Data has no setter for these. */
     static final String CLIENT_FIELD = "clientConfiguration";
 
@@ -39,7 +40,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
     private final Supplier<DiscoveredServices> services;
     private final List<Runnable> shutdowns = new CopyOnWriteArrayList<>();
 
-    RedisRouting(Supplier<DiscoveredServices> services) {
+    RedisConnectionFactoryPostProcessor(Supplier<DiscoveredServices> services) {
         this.services = services;
     }
 
@@ -59,7 +60,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
                 // An undeclared one fails here.
                 List<DiscoveredService> named =
                         names.stream().map(services.get()::get).toList();
-                named.forEach(Claims::claim);
+                named.forEach(NonHttpServices::claim);
                 if (servers instanceof RedisSentinelConfiguration sentinels) {
                     sentinels.setSentinels(sentinels.getSentinels().stream()
                             .flatMap(node -> expand(
@@ -89,7 +90,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
         if (service == null) {
             return Stream.of(node);
         }
-        int count = countFor.applyAsInt(service.router().routes().join().size());
+        int count = countFor.applyAsInt(ClientRouter.of(service).routes().join().size());
         return IntStream.range(0, count).mapToObj(i -> new RedisNode(host, firstPort + i));
     }
 
@@ -101,7 +102,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
             return cluster.getClusterNodes().stream().map(RedisNode::getHost);
         }
         if (servers instanceof RedisStaticMasterReplicaConfiguration replicated) {
-            return replicated.getNodes().stream().flatMap(RedisRouting::hostsOf);
+            return replicated.getNodes().stream().flatMap(RedisConnectionFactoryPostProcessor::hostsOf);
         }
         return servers instanceof RedisStandaloneConfiguration one ? Stream.of(one.getHostName()) : Stream.empty();
     }
@@ -116,7 +117,7 @@ final class RedisRouting implements BeanPostProcessor, PriorityOrdered, Disposab
     private static void refuse(String client, String cure, Stream<String> hosts) {
         List<String> names = namesIn(hosts);
         if (!names.isEmpty()) {
-            throw new UnservedClientException(client, names.get(0), cure);
+            throw new UnsupportedClientException(client, names.get(0), cure);
         }
     }
 
