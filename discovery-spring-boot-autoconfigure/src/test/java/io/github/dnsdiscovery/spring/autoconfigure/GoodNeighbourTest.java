@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.Discovered;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceLookup;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.io.IOException;
 import java.net.URL;
@@ -113,7 +114,7 @@ class GoodNeighbourTest {
                 .run(context -> {
                     DiscoveredService service = context.getBean(Client.class).service();
                     assertThat(service.select().host()).isEqualTo("192.0.2.1");
-                    assertThat(context.getBean(DiscoveredServices.class).forHost("My-Api"))
+                    assertThat(context.getBean(ServiceLookup.class).forHost("My-Api"))
                             .containsSame(service);
                     assertThat(zone.queries).hasValue(1);
                 });
@@ -124,7 +125,7 @@ class GoodNeighbourTest {
         withVariables(Map.of("DISCOVERY_SERVICES_MY_API_PORT", "9"))
                 .withPropertyValues("discovery.services.myapi.uri=" + API)
                 .run(context -> {
-                    DiscoveredServices services = context.getBean(DiscoveredServices.class);
+                    ServiceLookup services = context.getBean(ServiceLookup.class);
                     assertThat(services.forHost("MyApi").orElseThrow().select().port())
                             .isEqualTo(9);
                     assertThat(services.forHost("my-api")).isEmpty();

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceLookup;
 import java.util.List;
 import java.util.Set;
 import org.slf4j.Logger;
@@ -34,7 +35,7 @@ final class EnvironmentRefresher {
     @EventListener
     @Order(Ordered.HIGHEST_PRECEDENCE + 1)
     public synchronized void refresh(EndpointChange change) {
-        Set<String> keys = services.changedProperties(change);
+        Set<String> keys = services instanceof ServiceLookup lookup ? lookup.changedProperties(change) : Set.of();
         if (keys.isEmpty()) {
             // It comes from a child context.
             return;

@@ -5,7 +5,7 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.SafeText;
-import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceLookup;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** The services of one application context, as applications and integrations see them. */
-final class ServiceRegistry implements DiscoveredServices {
+final class ServiceRegistry implements ServiceLookup {
     private final ManagedServices managed;
     private final Map<String, DiscoveredService> byName;
 

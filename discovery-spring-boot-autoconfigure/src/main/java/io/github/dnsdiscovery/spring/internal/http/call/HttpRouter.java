@@ -5,6 +5,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceLookup;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.util.Set;
@@ -64,7 +65,10 @@ public record HttpRouter(DiscoveredServices services, boolean bareNames) {
             return null;
         }
         DiscoveredService service = services.all().get(host);
-        return service != null ? service : services.forHost(host).orElse(null);
+        if (service == null && services instanceof ServiceLookup lookup) {
+            return lookup.forHost(host).orElse(null);
+        }
+        return service;
     }
 
     /**
