@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.spring.internal.http;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
 import io.github.dnsdiscovery.spring.internal.http.dial.DialingConnector;
-import io.github.dnsdiscovery.spring.internal.http.dial.PrivateFields;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

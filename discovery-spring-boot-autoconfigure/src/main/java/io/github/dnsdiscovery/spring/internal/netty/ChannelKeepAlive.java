@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class ChannelKeepAlive {
 
     private static final int IDLE_AND_INTERVAL_SECONDS = 5;
-    private static final int LONGEST_SHORT_IDLE_SECONDS = 60;
+    private static final int MAX_SHORT_IDLE_SECONDS = 60;
 
     /** Linux accepts no higher count. */
     private static final int PACKET_COUNT = 127;
@@ -68,7 +68,7 @@ public final class ChannelKeepAlive {
         }
         if (Boolean.TRUE.equals(current.get(ChannelOption.SO_KEEPALIVE))
                 && current.get(idle) instanceof Integer seconds
-                && seconds <= LONGEST_SHORT_IDLE_SECONDS) {
+                && seconds <= MAX_SHORT_IDLE_SECONDS) {
             return;
         }
         Map<ChannelOption<?>, Object> shortTimes = Map.of(

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Optional;

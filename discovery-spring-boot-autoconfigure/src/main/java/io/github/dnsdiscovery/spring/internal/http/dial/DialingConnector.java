@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.BodyWatch;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Optional;

@@ -6,6 +6,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
 import java.net.CookieHandler;
 import java.net.Proxy;

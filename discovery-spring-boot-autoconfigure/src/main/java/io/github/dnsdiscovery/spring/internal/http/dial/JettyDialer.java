@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
