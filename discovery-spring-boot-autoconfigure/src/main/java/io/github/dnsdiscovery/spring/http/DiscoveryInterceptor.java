@@ -4,7 +4,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import java.io.IOException;
 import java.net.URI;
@@ -23,11 +23,11 @@ import org.springframework.http.client.support.HttpRequestWrapper;
  * any interceptor does, it makes that client hold each request body in memory.
  */
 public final class DiscoveryInterceptor implements ClientHttpRequestInterceptor {
-    private final HttpRouter router;
+    private final ServiceMatcher router;
 
     /** Creates an interceptor for all of the given services. */
     public DiscoveryInterceptor(DiscoveredServices services) {
-        this.router = new HttpRouter(services, true);
+        this.router = new ServiceMatcher(services, true);
     }
 
     @Override

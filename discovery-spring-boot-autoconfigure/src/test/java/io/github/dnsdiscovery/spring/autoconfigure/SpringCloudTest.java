@@ -276,7 +276,7 @@ class SpringCloudTest {
                         .map(url -> context.getBean(RestTemplate.class).getForObject(url, String.class)))
                 .containsOnly("a /v1/x");
         ServiceInstance instance = context.getBean(LoadBalancerClient.class).choose("orders");
-        assertThat(context.getBean("dnsDiscoveryFeignPaths", LoadBalancerFeignRequestTransformer.class)
+        assertThat(context.getBean("dnsDiscoveryFeignRequestTransformer", LoadBalancerFeignRequestTransformer.class)
                         .transformRequest(
                                 feign.Request.create(
                                         feign.Request.HttpMethod.GET, "http://h/v10?q", Map.of(), null, UTF_8, null),
@@ -364,7 +364,7 @@ class SpringCloudTest {
                             new DefaultResponse(
                                     context.getBean(LoadBalancerClient.class).choose("orders")));
         }
-        context.getBean("dnsDiscoveryGatewayRouting", GlobalFilter.class)
+        context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class)
                 .filter(exchange, routed -> Mono.empty())
                 .block();
         assertThat(exchange.getAttributes())
@@ -378,7 +378,7 @@ class SpringCloudTest {
         start();
         GlobalFilter balancer = new ReactiveLoadBalancerClientFilter(
                 context.getBean(LoadBalancerClientFactory.class), new GatewayLoadBalancerProperties());
-        GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRouting", GlobalFilter.class);
+        GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class);
         assertBrokenUploadsEjectNothing(body -> {
             var visit =
                     MockServerWebExchange.from(MockServerHttpRequest.post("/x").body(body));
@@ -412,7 +412,7 @@ class SpringCloudTest {
 
         @SuppressWarnings("unchecked")
         LoadBalancerLifecycle<Object, Object, ServiceInstance> lifecycle =
-                context.getBean("dnsDiscoveryEjectingLifecycle", LoadBalancerLifecycle.class);
+                context.getBean("dnsDiscoveryReportingLifecycle", LoadBalancerLifecycle.class);
         lifecycle.onComplete(new CompletionContext<>(
                 CompletionContext.Status.SUCCESS,
                 new DefaultRequest<>(),
@@ -427,7 +427,7 @@ class SpringCloudTest {
     private String feignUrlAt(ServiceInstance instance) {
         feign.Request request = feign.Request.create(
                 feign.Request.HttpMethod.GET, instance.getUri() + "/x", Map.of(), null, UTF_8, null);
-        return context.getBean("dnsDiscoveryFeignPaths", LoadBalancerFeignRequestTransformer.class)
+        return context.getBean("dnsDiscoveryFeignRequestTransformer", LoadBalancerFeignRequestTransformer.class)
                 .transformRequest(request, instance)
                 .url();
     }
@@ -446,7 +446,7 @@ class SpringCloudTest {
         visit.getAttributes().put(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, preserves);
         GlobalFilter balancer = new ReactiveLoadBalancerClientFilter(
                 context.getBean(LoadBalancerClientFactory.class), new GatewayLoadBalancerProperties());
-        GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRouting", GlobalFilter.class);
+        GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class);
         StaticListableBeanFactory headerFilters =
                 new StaticListableBeanFactory(Map.of("filters", List.of(new XForwardedHeadersFilter(".*"))));
         GlobalFilter sender = new NettyRoutingFilter(

@@ -2,8 +2,8 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import java.net.URI;
 import java.util.Objects;
@@ -43,8 +43,8 @@ public final class CloudConfiguration {
         @Bean
         @ConditionalOnMissingBean(DiscoveryClient.class)
         DnsDiscoveryClient dnsDiscoveryClient(
-                DiscoveredServices services, ObjectProvider<BalancerCaches> caches, Environment environment) {
-            return new DnsDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none), environment);
+                DiscoveredServices services, ObjectProvider<LoadBalancerCacheEvictor> caches, Environment environment) {
+            return new DnsDiscoveryClient(services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
         }
     }
 
@@ -58,19 +58,19 @@ public final class CloudConfiguration {
         @Bean
         @ConditionalOnMissingBean(ReactiveDiscoveryClient.class)
         DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(
-                DiscoveredServices services, ObjectProvider<BalancerCaches> caches, Environment environment) {
-            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(BalancerCaches::none), environment);
+                DiscoveredServices services, ObjectProvider<LoadBalancerCacheEvictor> caches, Environment environment) {
+            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(LoadBalancerClientFactory.class)
-    @LoadBalancerClients(defaultConfiguration = BalancerDefaults.class)
+    @LoadBalancerClients(defaultConfiguration = LoadBalancerBeanPostProcessor.class)
     static class Balancing {
         @Bean
-        BalancerCaches dnsDiscoveryBalancerCaches(ListableBeanFactory beans) {
+        LoadBalancerCacheEvictor dnsDiscoveryLoadBalancerCacheEvictor(ListableBeanFactory beans) {
             // Looked up by type, since Spring Cloud hides it from injection.
-            return new BalancerCaches(
+            return new LoadBalancerCacheEvictor(
                     serviceId -> beans.getBeansOfType(LoadBalancerCacheManager.class).values().stream()
                             .map(manager ->
                                     manager.getCache(CachingServiceInstanceListSupplier.SERVICE_INSTANCE_CACHE_NAME))
@@ -79,8 +79,8 @@ public final class CloudConfiguration {
         }
 
         @Bean
-        EjectingLifecycle dnsDiscoveryEjectingLifecycle(BalancerCaches caches) {
-            return new EjectingLifecycle(caches);
+        ReportingLifecycle dnsDiscoveryReportingLifecycle(LoadBalancerCacheEvictor caches) {
+            return new ReportingLifecycle(caches);
         }
     }
 
@@ -88,18 +88,18 @@ public final class CloudConfiguration {
     @ConditionalOnClass({LoadBalancerRequestTransformer.class, HttpRequestWrapper.class})
     static class BlockingPaths {
         @Bean
-        LoadBalancerRequestTransformer dnsDiscoveryBlockingPaths() {
+        LoadBalancerRequestTransformer dnsDiscoveryBlockingRequestTransformer() {
             return (request, instance) -> !(instance instanceof DiscoveredInstance ours)
                     ? request
                     : new HttpRequestWrapper(request) {
                         private final @Nullable Attempt attempt = ours.attemptAt(request.getURI());
                         private final URI routed =
                                 attempt == null ? ours.withBasePath(request.getURI()) : attempt.plainUri();
-                        private final BalancedAttempts.Offer offer = uri -> uri.equals(routed) ? attempt : null;
+                        private final PreselectedAttempts.Offer offer = uri -> uri.equals(routed) ? attempt : null;
 
                         @Override
                         public URI getURI() {
-                            BalancedAttempts.offer(offer);
+                            PreselectedAttempts.offer(offer);
                             return routed;
                         }
                     };
@@ -110,7 +110,7 @@ public final class CloudConfiguration {
     @ConditionalOnClass({LoadBalancerClientRequestTransformer.class, ClientRequest.class})
     static class ReactivePaths {
         @Bean
-        LoadBalancerClientRequestTransformer dnsDiscoveryReactivePaths() {
+        LoadBalancerClientRequestTransformer dnsDiscoveryReactiveRequestTransformer() {
             return (request, instance) -> {
                 if (!(instance instanceof DiscoveredInstance ours)) {
                     return request;
@@ -123,7 +123,7 @@ public final class CloudConfiguration {
                 }
                 return ClientRequest.from(request)
                         .url(attempt.plainUri())
-                        .attribute(BalancedAttempts.ATTRIBUTE, attempt)
+                        .attribute(PreselectedAttempts.ATTRIBUTE, attempt)
                         .build();
             };
         }
@@ -133,7 +133,7 @@ public final class CloudConfiguration {
     @ConditionalOnClass(LoadBalancerFeignRequestTransformer.class)
     static class FeignPaths {
         @Bean
-        LoadBalancerFeignRequestTransformer dnsDiscoveryFeignPaths() {
+        LoadBalancerFeignRequestTransformer dnsDiscoveryFeignRequestTransformer() {
             return (request, instance) -> {
                 if (!(instance instanceof DiscoveredInstance ours)) {
                     return request;
@@ -156,8 +156,8 @@ public final class CloudConfiguration {
     @ConditionalOnClass(name = "org.springframework.cloud.gateway.filter.GlobalFilter")
     static class Gateway {
         @Bean
-        GatewayRouting dnsDiscoveryGatewayRouting(DiscoveredServices services) {
-            return new GatewayRouting(new HttpRouter(services, false));
+        GatewayRoutingFilter dnsDiscoveryGatewayRoutingFilter(DiscoveredServices services) {
+            return new GatewayRoutingFilter(new ServiceMatcher(services, false));
         }
     }
 
@@ -169,7 +169,7 @@ public final class CloudConfiguration {
             })
     static class ServletGateway {
         @Bean
-        ServletGatewayRouting dnsDiscoveryServletGatewayRouting(EjectingLifecycle reports) {
+        ServletGatewayRouting dnsDiscoveryServletGatewayRouting(ReportingLifecycle reports) {
             return new ServletGatewayRouting(reports);
         }
     }

@@ -4,7 +4,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.net.URI;
@@ -90,7 +90,7 @@ final class DiscoveredInstance extends DefaultServiceInstance {
 
     /** The service's path goes first, unless the caller has written it too. */
     private String pathOf(URI uri) {
-        String base = HttpRouter.basePath(route.endpoint());
+        String base = ServiceMatcher.basePath(route.endpoint());
         String path = uri.getRawPath();
         return (path + "/").startsWith(base + "/") ? path : base + path;
     }

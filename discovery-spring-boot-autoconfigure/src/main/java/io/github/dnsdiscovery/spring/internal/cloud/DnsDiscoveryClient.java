@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.routing.OtherProtocols;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.util.List;
@@ -23,11 +23,11 @@ import org.springframework.core.env.Environment;
 /** Lists a service's selectable endpoints, since the load balancer knows no priorities or ejection. It waits only while no address is known. */
 public final class DnsDiscoveryClient implements DiscoveryClient {
     private final DiscoveredServices services;
-    private final BalancerCaches caches;
+    private final LoadBalancerCacheEvictor caches;
 
     private final Environment environment;
 
-    DnsDiscoveryClient(DiscoveredServices services, BalancerCaches caches, Environment environment) {
+    DnsDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor caches, Environment environment) {
         this.environment = environment;
         this.services = services;
         this.caches = caches;
@@ -36,7 +36,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     private @Nullable DiscoveredService serviceOf(String serviceId) {
         return ServiceHosts.nameIn(serviceId) != null
                 ? ServiceHosts.named(serviceId, services)
-                : HttpRouter.ofLoadBalancedName(serviceId, services);
+                : ServiceMatcher.ofLoadBalancedName(serviceId, services);
     }
 
     @Override
@@ -51,7 +51,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
 
     CompletableFuture<List<ServiceInstance>> instancesOf(String serviceId) {
         DiscoveredService service = serviceOf(serviceId);
-        if (service == null || HttpRouter.isMock(service)) {
+        if (service == null || ServiceMatcher.isMock(service)) {
             return CompletableFuture.completedFuture(List.of());
         }
         return service.router().routes().thenApply(routes -> {
@@ -93,7 +93,7 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     public List<String> getServices() {
         OtherProtocols others = new OtherProtocols(environment);
         return services.all().entrySet().stream()
-                .filter(service -> HttpRouter.maySpeakHttp(service.getValue())
+                .filter(service -> ServiceMatcher.maySpeakHttp(service.getValue())
                         && !others.include(service.getKey(), service.getValue()))
                 .map(Map.Entry::getKey)
                 .toList();

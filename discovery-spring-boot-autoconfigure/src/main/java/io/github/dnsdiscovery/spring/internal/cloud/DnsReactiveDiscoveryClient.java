@@ -12,7 +12,7 @@ public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient
 
     private final DnsDiscoveryClient instances;
 
-    DnsReactiveDiscoveryClient(DiscoveredServices services, BalancerCaches caches, Environment environment) {
+    DnsReactiveDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor caches, Environment environment) {
         this.instances = new DnsDiscoveryClient(services, caches, environment);
     }
 

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
-import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.CompletionContext;
@@ -19,9 +19,9 @@ import org.springframework.web.servlet.function.ServerResponse;
  */
 final class ServletGatewayRouting
         implements LoadBalancerLifecycle<Object, Object, ServiceInstance>, RequestHttpHeadersFilter {
-    private final EjectingLifecycle reports;
+    private final ReportingLifecycle reports;
 
-    ServletGatewayRouting(EjectingLifecycle reports) {
+    ServletGatewayRouting(ReportingLifecycle reports) {
         this.reports = reports;
     }
 
@@ -39,18 +39,18 @@ final class ServletGatewayRouting
     public void onStartRequest(Request<Object> request, Response<ServiceInstance> chosen) {
         DiscoveredInstance ours = wrapped(chosen);
         if (ours != null && request.getContext() instanceof RequestDataContext context) {
-            BalancedAttempts.Offer offer =
+            PreselectedAttempts.Offer offer =
                     uri -> ours.getHost().equals(uri.getHost()) && ours.getPort() == uri.getPort()
                             ? ours.attemptAt(uri)
                             : null;
-            context.getClientRequest().getAttributes().put(BalancedAttempts.ATTRIBUTE, offer);
+            context.getClientRequest().getAttributes().put(PreselectedAttempts.ATTRIBUTE, offer);
         }
     }
 
     @Override
     public HttpHeaders apply(HttpHeaders headers, ServerRequest request) {
-        if (request.attributes().get(BalancedAttempts.ATTRIBUTE) instanceof BalancedAttempts.Offer offer) {
-            BalancedAttempts.offer(offer);
+        if (request.attributes().get(PreselectedAttempts.ATTRIBUTE) instanceof PreselectedAttempts.Offer offer) {
+            PreselectedAttempts.offer(offer);
         }
         return headers;
     }

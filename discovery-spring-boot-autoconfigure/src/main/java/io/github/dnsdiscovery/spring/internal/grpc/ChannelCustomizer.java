@@ -54,7 +54,7 @@ final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements Grp
                     "A gRPC target", host.group(1), "Write discovered:///" + host.group(1) + " in its place.");
         }
         if (StringUtils.startsWithIgnoreCase(target, ServiceResolverProvider.SCHEME + ":")) {
-            builder.intercept(new Cancellation());
+            builder.intercept(new AbortInterceptor());
             if (policy == null) {
                 builder.defaultLoadBalancingPolicy(WeightedPolicy.NAME);
             }

@@ -21,11 +21,11 @@ final class WeightedPicker extends SubchannelPicker {
     private static final double ZERO_WEIGHT = 0.01;
 
     private final List<SubchannelPicker> pickers;
-    private final List<RouteCalls> calls;
+    private final List<CallTracker> calls;
     private final double[] runningTotals;
 
     /** An endpoint's weight is shared among its addresses. */
-    WeightedPicker(List<SubchannelPicker> pickers, List<RouteCalls> calls, List<DiscoveredEndpoint> endpoints) {
+    WeightedPicker(List<SubchannelPicker> pickers, List<CallTracker> calls, List<DiscoveredEndpoint> endpoints) {
         this.pickers = pickers;
         this.calls = calls;
         Map<DiscoveredEndpoint, Long> addresses =

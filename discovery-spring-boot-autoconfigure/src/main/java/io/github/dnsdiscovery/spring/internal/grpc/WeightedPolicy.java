@@ -126,7 +126,7 @@ final class WeightedPolicy extends LoadBalancer {
     }
 
     private final class Child extends ForwardingLoadBalancerHelper {
-        private final RouteCalls calls;
+        private final CallTracker calls;
         private Route route;
         private boolean selected;
         private boolean draining;
@@ -137,7 +137,7 @@ final class WeightedPolicy extends LoadBalancer {
 
         Child(Route route, boolean direct) {
             this.route = route;
-            this.calls = new RouteCalls(
+            this.calls = new CallTracker(
                     route, direct, () -> channel.getSynchronizationContext().execute(this::drain));
         }
 

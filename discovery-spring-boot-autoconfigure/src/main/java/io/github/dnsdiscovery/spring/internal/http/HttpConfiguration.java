@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
@@ -14,7 +14,7 @@ import org.springframework.web.client.RestClient;
 
 /** Hooks into Boot's HTTP client builders. Each has one customizer per generation of Boot, whose packages differ. */
 @Configuration(proxyBeanMethods = false)
-@Import(JdkPreparation.class)
+@Import(JdkHostHeaderBeanPostProcessor.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class HttpConfiguration {
     private static final String GROUP_CONFIGURER =
@@ -29,46 +29,46 @@ public final class HttpConfiguration {
 
     /** Beside Spring Cloud's balancer, a bare name is for the {@code @LoadBalanced} clients alone. */
     @Bean
-    RoutingMark dnsDiscoveryRoutingMark(
+    RoutingMarker dnsDiscoveryRoutingMarker(
             DiscoveredServices services, DiscoveryInterceptor interceptor, ConfigurableListableBeanFactory beans) {
-        Surroundings surroundings = new Surroundings(beans);
-        return new RoutingMark(new HttpRouter(services, !surroundings.hasBean(LOAD_BALANCER)), interceptor);
+        BeanInspector surroundings = new BeanInspector(beans);
+        return new RoutingMarker(new ServiceMatcher(services, !surroundings.hasBean(LOAD_BALANCER)), interceptor);
     }
 
     @Bean
-    static RestClientRouting dnsDiscoveryRestClientRouting(ConfigurableListableBeanFactory beans) {
+    static RestClientBeanPostProcessor dnsDiscoveryRestClientBeanPostProcessor(ConfigurableListableBeanFactory beans) {
 
-        return new RestClientRouting(new Surroundings(beans));
+        return new RestClientBeanPostProcessor(new BeanInspector(beans));
     }
 
     @Bean
-    UnroutedUrls dnsDiscoveryUnroutedUrls(ConfigurableListableBeanFactory beans, Environment environment) {
-        return new UnroutedUrls(new Surroundings(beans), environment);
+    UnroutedUrlValidator dnsDiscoveryUnroutedUrlValidator(ConfigurableListableBeanFactory beans, Environment environment) {
+        return new UnroutedUrlValidator(new BeanInspector(beans), environment);
     }
 
     @Bean
     @ConditionalOnClass(name = GROUP_CONFIGURER)
-    static LastGroupStep dnsDiscoveryRestClientGroups() {
-        return new LastGroupStep(GROUP_CONFIGURER, builder -> RestClientRouting.route((RestClient.Builder) builder));
+    static GroupConfigurerFactoryBean dnsDiscoveryRestClientGroupConfigurer() {
+        return new GroupConfigurerFactoryBean(GROUP_CONFIGURER, builder -> RestClientBeanPostProcessor.route((RestClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.web.client.RestClientCustomizer")
     static class Boot3Builders {
         @Bean
-        org.springframework.boot.web.client.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMark mark) {
-            return builder -> RestClientRouting.customize(builder, mark);
+        org.springframework.boot.web.client.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMarker mark) {
+            return builder -> RestClientBeanPostProcessor.customize(builder, mark);
         }
 
         @Bean
         org.springframework.boot.web.client.RestTemplateCustomizer dnsDiscoveryRestTemplateCustomizer(
-                RoutingMark mark) {
-            return template -> RestTemplateRouting.customize(template, mark);
+                RoutingMarker mark) {
+            return template -> RestTemplateBeanPostProcessor.customize(template, mark);
         }
 
         @Bean
-        static RestTemplateRouting dnsDiscoveryRestTemplateRouting(ConfigurableListableBeanFactory beans) {
-            return new RestTemplateRouting(new Surroundings(beans));
+        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(ConfigurableListableBeanFactory beans) {
+            return new RestTemplateBeanPostProcessor(new BeanInspector(beans));
         }
     }
 
@@ -76,8 +76,8 @@ public final class HttpConfiguration {
     @ConditionalOnClass(name = "org.springframework.boot.restclient.RestClientCustomizer")
     static class Boot4Builders {
         @Bean
-        org.springframework.boot.restclient.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMark mark) {
-            return builder -> RestClientRouting.customize(builder, mark);
+        org.springframework.boot.restclient.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMarker mark) {
+            return builder -> RestClientBeanPostProcessor.customize(builder, mark);
         }
     }
 
@@ -88,13 +88,13 @@ public final class HttpConfiguration {
     static class Boot4Templates {
         @Bean
         org.springframework.boot.restclient.RestTemplateCustomizer dnsDiscoveryRestTemplateCustomizer(
-                RoutingMark mark) {
-            return template -> RestTemplateRouting.customize(template, mark);
+                RoutingMarker mark) {
+            return template -> RestTemplateBeanPostProcessor.customize(template, mark);
         }
 
         @Bean
-        static RestTemplateRouting dnsDiscoveryRestTemplateRouting(ConfigurableListableBeanFactory beans) {
-            return new RestTemplateRouting(new Surroundings(beans));
+        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(ConfigurableListableBeanFactory beans) {
+            return new RestTemplateBeanPostProcessor(new BeanInspector(beans));
         }
     }
 }

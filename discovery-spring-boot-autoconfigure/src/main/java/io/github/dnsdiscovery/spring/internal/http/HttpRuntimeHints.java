@@ -23,8 +23,8 @@ final class HttpRuntimeHints implements RuntimeHintsRegistrar {
         }
         hints.reflection()
                 .registerType(
-                        TypeReference.of(RestClientRouting.BUILDER),
-                        type -> type.withMethod(RestClientRouting.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
+                        TypeReference.of(RestClientBeanPostProcessor.BUILDER),
+                        type -> type.withMethod(RestClientBeanPostProcessor.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
                 .registerType(
                         TypeReference.of("org.springframework.web.reactive.function.client.DefaultWebClientBuilder"),
                         type -> type.withField("connector"));

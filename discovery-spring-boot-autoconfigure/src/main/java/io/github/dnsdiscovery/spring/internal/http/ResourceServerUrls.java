@@ -9,7 +9,7 @@ import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
 /** Boot's own token checkers make their HTTP clients by hand, so those are not routed. */
-record ResourceServerUrls(Surroundings surroundings, Environment environment) {
+record ResourceServerUrls(BeanInspector surroundings, Environment environment) {
     private static final String PREFIX = "spring.security.oauth2.resourceserver.";
     private static final String SECURITY = "org.springframework.security.oauth2.";
 

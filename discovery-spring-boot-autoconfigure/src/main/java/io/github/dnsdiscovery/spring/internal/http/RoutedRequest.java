@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
-import io.github.dnsdiscovery.spring.internal.http.call.BodyWatch;
+import io.github.dnsdiscovery.spring.internal.http.call.ResponseBodyMonitor;
 import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
 import io.github.dnsdiscovery.spring.internal.http.dial.JettyDialer;
 import java.io.IOException;
@@ -81,8 +81,8 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
             request.getAttributes().putAll(getAttributes());
             passBodyTo(request, headers, attempt);
             ClientHttpResponse response = request.execute();
-            BodyWatch watch = attempt.watchBody();
-            return watch == null ? response : new WatchedResponse(response, watch);
+            ResponseBodyMonitor watch = attempt.watchBody();
+            return watch == null ? response : new MonitoredResponse(response, watch);
         });
     }
 
@@ -95,7 +95,7 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
             if (WITH_BODY.contains(method) && headers.getContentLength() != 0) {
                 attempt.reached(Attempt.Progress.UNSENT);
             }
-            streaming.setBody(new WatchedBody(
+            streaming.setBody(new MonitoredRequestBody(
                     body != null ? body : new Buffered(requireNonNull(buffer)),
                     attempt,
                     request.getClass().getName().equals(JETTY_REQUEST)

@@ -2,9 +2,9 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.reactivestreams.Publisher;
@@ -20,10 +20,10 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Sends a {@code WebClient}'s requests for {@code NAME.discovered} to that service. */
-record RoutingFilter(HttpRouter router) implements ExchangeFilterFunction {
+record RoutingFilter(ServiceMatcher router) implements ExchangeFilterFunction {
     @Override
     public Mono<ClientResponse> filter(ClientRequest request, ExchangeFunction next) {
-        if (request.attributes().get(BalancedAttempts.ATTRIBUTE) instanceof Attempt balanced) {
+        if (request.attributes().get(PreselectedAttempts.ATTRIBUTE) instanceof Attempt balanced) {
             return next.exchange(ClientRequest.from(request)
                             .body((message, context) ->
                                     request.body().insert(new WatchedMessage(message, balanced), context))

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.BalancedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
@@ -23,16 +23,16 @@ import org.springframework.http.client.SimpleClientHttpRequestFactory;
 
 /** Routes beneath a client's interceptors, where nothing is buffered. A request to any other host is the delegate's own. */
 final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrapper implements MethodInterceptor {
-    private final RoutingMark mark;
+    private final RoutingMarker mark;
     private final FactoryDialer dialer;
 
-    private RoutingRequestFactory(ClientHttpRequestFactory delegate, RoutingMark mark) {
+    private RoutingRequestFactory(ClientHttpRequestFactory delegate, RoutingMarker mark) {
         super(delegate);
         this.mark = mark;
         this.dialer = new FactoryDialer(delegate);
     }
 
-    static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, RoutingMark mark) {
+    static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, RoutingMarker mark) {
         RoutingRequestFactory ours = oursIn(factory);
         if (isMock(factory) || (ours != null && ours.mark.equals(mark))) {
             return factory;
@@ -41,7 +41,7 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
     }
 
     /** For a template, whose factory applications fetch and cast in order to set a timeout. */
-    static ClientHttpRequestFactory ofSameClassOver(ClientHttpRequestFactory factory, RoutingMark mark) {
+    static ClientHttpRequestFactory ofSameClassOver(ClientHttpRequestFactory factory, RoutingMarker mark) {
         ClientHttpRequestFactory routed = over(factory, mark);
         if (!(routed instanceof RoutingRequestFactory ours) || NativeDetector.inNativeImage()) {
             return routed;
@@ -86,7 +86,7 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
     @Override
     protected ClientHttpRequest createRequest(URI uri, HttpMethod method, ClientHttpRequestFactory delegate)
             throws IOException {
-        Attempt balanced = BalancedAttempts.take(uri);
+        Attempt balanced = PreselectedAttempts.take(uri);
         if (balanced != null) {
             return new RoutedRequest(
                     exchange -> {

@@ -11,22 +11,22 @@ import org.springframework.web.reactive.function.client.WebClient;
 
 /** Hooks into Boot's {@code WebClient.Builder}, with one customizer per generation of Boot. */
 @Configuration(proxyBeanMethods = false)
-@Import(JdkPreparation.class)
+@Import(JdkHostHeaderBeanPostProcessor.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
 public final class WebClientConfiguration {
     private static final String GROUP_CONFIGURER =
             "org.springframework.web.reactive.function.client.support.WebClientHttpServiceGroupConfigurer";
 
     @Bean
-    static WebClientRouting dnsDiscoveryWebClientRouting(ConfigurableListableBeanFactory beans) {
+    static WebClientBeanPostProcessor dnsDiscoveryWebClientBeanPostProcessor(ConfigurableListableBeanFactory beans) {
 
-        return new WebClientRouting(new Surroundings(beans));
+        return new WebClientBeanPostProcessor(new BeanInspector(beans));
     }
 
     @Bean
     @ConditionalOnClass(name = GROUP_CONFIGURER)
-    static LastGroupStep dnsDiscoveryWebClientGroups(WebClientRouting routing) {
-        return new LastGroupStep(GROUP_CONFIGURER, builder -> routing.route((WebClient.Builder) builder));
+    static GroupConfigurerFactoryBean dnsDiscoveryWebClientGroupConfigurer(WebClientBeanPostProcessor routing) {
+        return new GroupConfigurerFactoryBean(GROUP_CONFIGURER, builder -> routing.route((WebClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -34,7 +34,7 @@ public final class WebClientConfiguration {
     static class Boot3 {
         @Bean
         org.springframework.boot.web.reactive.function.client.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services, WebClientRouting routing) {
+                DiscoveredServices services, WebClientBeanPostProcessor routing) {
             return builder -> routing.customize(builder, services);
         }
     }
@@ -44,7 +44,7 @@ public final class WebClientConfiguration {
     static class Boot4 {
         @Bean
         org.springframework.boot.webclient.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services, WebClientRouting routing) {
+                DiscoveredServices services, WebClientBeanPostProcessor routing) {
             return builder -> routing.customize(builder, services);
         }
     }

@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryWebClientAutoConfiguration;
 import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
-import io.github.dnsdiscovery.spring.internal.http.call.HttpRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.github.dnsdiscovery.spring.testing.SilentPort;
@@ -244,7 +244,7 @@ class HttpRoutingTest {
         zone.runner()
                 .withPropertyValues("discovery.services.orders.uri=" + uri, "discovery.services.orders.optional=true")
                 .run(context -> {
-                    HttpRouter router = new HttpRouter(context.getBean(DiscoveredServices.class), true);
+                    ServiceMatcher router = new ServiceMatcher(context.getBean(DiscoveredServices.class), true);
                     assertThat(router.serviceOf(URI.create("http://orders/")) != null)
                             .isEqualTo(captures);
                     assertThat(router.serviceOf(URI.create("http://orders:8080/")))

@@ -148,9 +148,9 @@ public final class Attempt {
      * Hands the lease over to the response, whose headers have arrived. Returns null if the body cannot be watched, and
      * the lease then ends with this attempt.
      */
-    public @Nullable BodyWatch watchBody() {
+    public @Nullable ResponseBodyMonitor watchBody() {
         CallLease open = lease;
-        BodyWatch watch = open == null ? null : open.watchBody();
+        ResponseBodyMonitor watch = open == null ? null : open.watchBody();
         if (watch != null) {
             lease = null;
         }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CallLease {
 
-    private static final ReferenceQueue<BodyWatch> DROPPED_RESPONSES = new ReferenceQueue<>();
+    private static final ReferenceQueue<ResponseBodyMonitor> DROPPED_RESPONSES = new ReferenceQueue<>();
 
     /** A reference is queued only while it is reachable itself, and the router lets go of a lease that it has aborted. */
     private static final Set<CallLease> ABORTED_BETWEEN_READS = ConcurrentHashMap.newKeySet();
@@ -133,11 +133,11 @@ public final class CallLease {
     }
 
     /** Goes on from waiting for the headers to watching the body. Returns null if the body cannot be watched. */
-    synchronized @Nullable BodyWatch watchBody() {
+    synchronized @Nullable ResponseBodyMonitor watchBody() {
         if (closeConnection == null) {
             return null;
         }
-        BodyWatch watch = new BodyWatch(this, closeConnection);
+        ResponseBodyMonitor watch = new ResponseBodyMonitor(this, closeConnection);
         response = new ResponseReference(watch, this);
         // Both tasks refer to the library's objects, and through those they could keep a dropped response alive.
         closeConnection = null;
@@ -183,7 +183,7 @@ public final class CallLease {
             lease = null;
             aborted = true;
             task = abortRequest;
-            BodyWatch watch = response == null ? null : response.get();
+            ResponseBodyMonitor watch = response == null ? null : response.get();
             if (watch != null && pendingReads > 0) {
                 task = watch::abort;
             } else if (response != null) {
@@ -230,10 +230,10 @@ public final class CallLease {
         return route.toString();
     }
 
-    private static final class ResponseReference extends WeakReference<BodyWatch> {
+    private static final class ResponseReference extends WeakReference<ResponseBodyMonitor> {
         final CallLease call;
 
-        ResponseReference(BodyWatch watch, CallLease call) {
+        ResponseReference(ResponseBodyMonitor watch, CallLease call) {
             super(watch, DROPPED_RESPONSES);
             this.call = call;
         }

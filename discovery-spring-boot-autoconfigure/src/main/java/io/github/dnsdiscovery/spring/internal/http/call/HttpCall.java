@@ -45,7 +45,7 @@ public final class HttpCall {
 
     private Attempt attemptOn(Route route) {
         URI endpoint = route.endpoint().uri();
-        String base = HttpRouter.basePath(route.endpoint());
+        String base = ServiceMatcher.basePath(route.endpoint());
         // With no path of its own, a request gets the endpoint's as it is written.
         String path =
                 !asked.getRawPath().isEmpty() ? base + asked.getRawPath() : base.isEmpty() ? "" : endpoint.getRawPath();

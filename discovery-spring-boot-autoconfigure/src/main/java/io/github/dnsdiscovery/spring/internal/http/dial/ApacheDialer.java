@@ -38,10 +38,10 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
     private static final ThreadLocal<Attempt> NEXT = new ThreadLocal<>();
 
     private final CloseableHttpClient original;
-    private final ApacheGuard guard;
+    private final ApacheResolverCheck guard;
     private final @Nullable PoolingHttpClientConnectionManager pools;
 
-    private ApacheDialer(CloseableHttpClient original, ApacheGuard guard) {
+    private ApacheDialer(CloseableHttpClient original, ApacheResolverCheck guard) {
         this.original = original;
         this.guard = guard;
         this.pools = PrivateFields.get(original, "connManager", PoolingHttpClientConnectionManager.class);
@@ -53,7 +53,7 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
             return null;
         }
         if (!(client instanceof ApacheDialer)) {
-            ApacheGuard guard = ApacheGuard.of(client);
+            ApacheResolverCheck guard = ApacheResolverCheck.of(client);
             if (guard == null) {
                 return null;
             }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.BodyWatch;
+import io.github.dnsdiscovery.spring.internal.http.call.ResponseBodyMonitor;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.net.URI;
@@ -23,7 +23,7 @@ import reactor.core.scheduler.Schedulers;
 /** Dials the address of the {@link Attempt} that the subscriber's context has for the URI. Any other request is the original's. */
 public final class DialingConnector implements ClientHttpConnector {
     private final ClientHttpConnector original;
-    private final AtomicReference<@Nullable JdkCopies> jdkCopies = new AtomicReference<>();
+    private final AtomicReference<@Nullable JdkClientCache> jdkCopies = new AtomicReference<>();
 
     private DialingConnector(ClientHttpConnector original) {
         this.original = original;
@@ -43,8 +43,8 @@ public final class DialingConnector implements ClientHttpConnector {
     }
 
     private static ClientHttpResponse watched(ClientHttpResponse response, Attempt attempt) {
-        BodyWatch watch = attempt.watchBody();
-        return watch == null ? response : new WatchedReactiveResponse(response, watch);
+        ResponseBodyMonitor watch = attempt.watchBody();
+        return watch == null ? response : new MonitoredReactiveResponse(response, watch);
     }
 
     private Mono<ClientHttpResponse> dial(

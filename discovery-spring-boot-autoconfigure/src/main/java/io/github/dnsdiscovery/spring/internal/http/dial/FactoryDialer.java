@@ -16,7 +16,7 @@ import org.springframework.http.client.ReactorClientHttpRequestFactory;
 /** Has a request factory dial addresses. Each library's classes load only when its factory is in use. */
 public final class FactoryDialer {
     private final ClientHttpRequestFactory factory;
-    private final AtomicReference<@Nullable JdkCopies> jdkCopies = new AtomicReference<>();
+    private final AtomicReference<@Nullable JdkClientCache> jdkCopies = new AtomicReference<>();
 
     public FactoryDialer(ClientHttpRequestFactory factory) {
         this.factory = factory;

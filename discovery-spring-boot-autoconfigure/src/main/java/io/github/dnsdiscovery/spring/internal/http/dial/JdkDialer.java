@@ -27,11 +27,11 @@ import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
 
 /** Stands in for the JDK's client during one try. It is given the name, and has a copy of that client dial the address. */
-final class JdkDialer extends JdkStandIn {
+final class JdkDialer extends ForwardingHttpClient {
     /** About as long as Linux goes on trying. */
     private static final int MOST_CONNECTS = 40;
 
-    private final JdkCopies copies;
+    private final JdkClientCache copies;
     private final Attempt attempt;
     private final boolean byName;
 
@@ -39,7 +39,7 @@ final class JdkDialer extends JdkStandIn {
     private final AtomicInteger redirects = new AtomicInteger();
     private final AtomicInteger connects = new AtomicInteger();
 
-    private JdkDialer(JdkCopies copies, Attempt attempt) {
+    private JdkDialer(JdkClientCache copies, Attempt attempt) {
         super(copies.original);
         this.copies = copies;
         this.attempt = attempt;
@@ -48,7 +48,7 @@ final class JdkDialer extends JdkStandIn {
 
     static @Nullable ClientHttpRequest request(
             ClientHttpRequestFactory factory,
-            AtomicReference<@Nullable JdkCopies> kept,
+            AtomicReference<@Nullable JdkClientCache> kept,
             Attempt attempt,
             HttpMethod method)
             throws IOException {
@@ -67,14 +67,14 @@ final class JdkDialer extends JdkStandIn {
      * @param owner Spring's request or connector
      * @param kept holds the copies for as long as the application holds its client
      */
-    static @Nullable HttpClient inPlaceOf(Object owner, AtomicReference<@Nullable JdkCopies> kept, Attempt attempt) {
+    static @Nullable HttpClient inPlaceOf(Object owner, AtomicReference<@Nullable JdkClientCache> kept, Attempt attempt) {
         HttpClient original = PrivateFields.get(owner, "httpClient", HttpClient.class);
         if (original == null || !original.getClass().getName().startsWith("jdk.")) {
             return null;
         }
-        JdkCopies copies = kept.get();
+        JdkClientCache copies = kept.get();
         if (copies == null || !copies.original.equals(original)) {
-            copies = JdkCopies.of(original);
+            copies = JdkClientCache.of(original);
             kept.set(copies);
         }
         return new JdkDialer(copies, attempt);
@@ -129,7 +129,7 @@ final class JdkDialer extends JdkStandIn {
         BodyHandler<T> unlessRedirected = reply -> {
             redirect.set(JdkRedirects.after(request, reply, policy));
             return redirect.get() == null
-                    ? JdkBodies.abortable(handler.apply(reply), lease)
+                    ? JdkAbortableBodies.abortable(handler.apply(reply), lease)
                     : HttpResponse.BodySubscribers.replacing(null);
         };
         boolean ours = redirects.get() == 0 || JdkRedirects.isSameOrigin(attempt.namedUri(), request.uri());
@@ -191,11 +191,11 @@ final class JdkDialer extends JdkStandIn {
             copy.version(Version.HTTP_1_1)
                     .setHeader("Host", request.headers().firstValue("Host").orElse(named.getRawAuthority()));
         } else if (!attempt.tls) {
-            JdkCopies.DETOUR.set(attempt.route().address());
+            JdkClientCache.DETOUR.set(attempt.route().address());
             try {
                 return client.sendAsync(copy.build(), handler);
             } finally {
-                JdkCopies.DETOUR.remove();
+                JdkClientCache.DETOUR.remove();
             }
         }
         return client.sendAsync(copy.uri(address).build(), handler);

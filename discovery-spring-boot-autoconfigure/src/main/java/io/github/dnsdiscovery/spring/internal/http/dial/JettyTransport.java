@@ -49,7 +49,7 @@ record JettyTransport(Server server, ConnectionPools pools) implements Transport
         Promise<List<InetSocketAddress>> answered = Promise.from(
                 answer -> {
                     try {
-                        TCP_IP.connect(AddressGuard.passed(server.address(), answer), context);
+                        TCP_IP.connect(ResolverCheck.passed(server.address(), answer), context);
                     } catch (UnknownHostException refused) {
                         connection.failed(refused);
                     }

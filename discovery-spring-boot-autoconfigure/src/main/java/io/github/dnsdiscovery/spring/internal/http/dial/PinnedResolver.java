@@ -59,10 +59,10 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
                 } else if (own != null) {
                     ask(
                             own,
-                            AddressGuard.question(pinned),
+                            ResolverCheck.question(pinned),
                             loop,
                             found,
-                            answer -> List.of(AddressGuard.passed(pinned, answer)));
+                            answer -> List.of(ResolverCheck.passed(pinned, answer)));
                 } else {
                     found.setSuccess(List.of(pinned));
                 }

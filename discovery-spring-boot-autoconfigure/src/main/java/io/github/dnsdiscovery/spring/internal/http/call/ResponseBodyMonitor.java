@@ -1,0 +1,52 @@
+package io.github.dnsdiscovery.spring.internal.http.call;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a call's {@link CallLease} how the response body is being read. Whatever can still read the body must refer to
+ * this object, because the lease is closed once it has been collected.
+ */
+public final class ResponseBodyMonitor {
+
+    private final CallLease lease;
+    private final Runnable closeConnection;
+    private volatile boolean aborted;
+
+    ResponseBodyMonitor(CallLease lease, Runnable closeConnection) {
+        this.lease = lease;
+        this.closeConnection = closeConnection;
+    }
+
+    /** Says that a blocking read begins, or that a subscriber has requested so many buffers. */
+    public void readsStarted(long count) {
+        lease.readsStarted(count);
+    }
+
+    public void readEnded(boolean gotData) {
+        lease.readEnded(gotData);
+    }
+
+    /** Says that the body has ended, has failed or is no longer wanted. It may be called more than once. */
+    public void close() {
+        lease.close();
+    }
+
+    void abort() {
+        aborted = true;
+        closeConnection.run();
+    }
+
+    /** If so, even a normal end of the body is a failure, since a body without a length ends when its connection closes. */
+    public boolean wasAborted() {
+        return aborted;
+    }
+
+    /** Returns the failure that the reader of an aborted body gets. The cause is what the library made of the abort. */
+    public IOException abortFailure(@Nullable Throwable cause) {
+        return new IOException(
+                "The response from " + lease
+                        + " is incomplete, because the server no longer answers or the service's drain-timeout has passed",
+                cause);
+    }
+}
