@@ -3,13 +3,16 @@ package io.github.dnsdiscovery.spring;
 import io.github.dnsdiscovery.DiscoveredService;
 import java.util.Map;
 
-/** The registry of all declared services; a bean. It is for calling, not implementing: it may gain methods. */
+/**
+ * The bean that gives access to all declared services. Applications should not implement it, because it may gain
+ * methods.
+ */
 public interface DiscoveredServices {
 
     /**
-     * Finds a service by its name. As in Boot's own keys, case, dashes and underscores make no difference.
+     * Finds a service by its name. As in Boot's property keys, case, dashes and underscores are ignored.
      *
-     * @throws io.github.dnsdiscovery.DiscoveryException if it is not declared
+     * @throws io.github.dnsdiscovery.DiscoveryException if the service is not declared
      */
     DiscoveredService get(String name);
 

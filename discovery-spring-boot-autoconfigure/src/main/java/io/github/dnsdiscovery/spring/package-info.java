@@ -1,4 +1,7 @@
-/** What a Spring application injects: {@link io.github.dnsdiscovery.spring.Discovered} services and their registry. */
+/**
+ * The types that a Spring application uses to inject one service, with {@link
+ * io.github.dnsdiscovery.spring.Discovered}, or all of them.
+ */
 @NullMarked
 package io.github.dnsdiscovery.spring;
 

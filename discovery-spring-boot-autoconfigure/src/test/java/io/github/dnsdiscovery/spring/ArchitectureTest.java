@@ -53,7 +53,7 @@ class ArchitectureTest {
     }
 
     @Test
-    void whatEveryClientSharesKnowsNoHttp() {
+    void theSharedRoutingPackageDoesNotDependOnHttp() {
         noClasses()
                 .that()
                 .resideInAPackage("..spring.internal.routing")
@@ -63,10 +63,12 @@ class ArchitectureTest {
                 .check(SPRING);
     }
 
-    /** So a new package is held to this unless it is named here. */
+    /**
+     * Every package that is not listed here counts as an integration, so the rule covers a new package automatically.
+     */
     @Test
     void integrationsUseOnlyPublicTypesAndTheSpi() {
-        String[] startersOwn = {
+        String[] starterPackages = {
             "..internal.starter",
             "..internal.config",
             "..internal.runtime",
@@ -77,10 +79,10 @@ class ArchitectureTest {
         };
         noClasses()
                 .that()
-                .resideOutsideOfPackages(startersOwn)
+                .resideOutsideOfPackages(starterPackages)
                 .should()
                 .dependOnClassesThat(
-                        resideInAPackage("io.github.dnsdiscovery..").and(resideInAnyPackage(startersOwn)))
+                        resideInAPackage("io.github.dnsdiscovery..").and(resideInAnyPackage(starterPackages)))
                 .check(SPRING);
     }
 }

@@ -51,7 +51,8 @@ class DocumentedExamplesTest {
 
     @ParameterizedTest(name = "{0} {index}")
     @MethodSource("examples")
-    void givesWhatItSays(Path page, String zone, String yaml, String result, @TempDir Path folder) throws IOException {
+    void anExampleGivesTheDocumentedProperties(Path page, String zone, String yaml, String result, @TempDir Path folder)
+            throws IOException {
         Path file = Files.writeString(folder.resolve("example.com.zone"), zone);
         PropertySource<?> settings = new YamlPropertySourceLoader()
                 .load(page.toString(), new ByteArrayResource(yaml.getBytes(UTF_8)))
@@ -59,7 +60,7 @@ class DocumentedExamplesTest {
         try (NameServer server = NameServer.builder().zone(file).start();
                 URLClassLoader classPath = new URLClassLoader(
                         new URL[] {folder.toUri().toURL()}, getClass().getClassLoader())) {
-            // Wherever an example names a server, ours takes its place.
+            // The test's name server replaces every name server that an example configures.
             String[] servers = Stream.concat(
                             Stream.of("discovery.dns.servers"),
                             Arrays.stream(((EnumerablePropertySource<?>) settings).getPropertyNames()))

@@ -18,7 +18,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
-/** Three members with TLS and passwords, whose names only the application's chosen name server knows. */
+/**
+ * A replica set of three members with TLS and passwords. Only the application's configured name server knows their
+ * names.
+ */
 @Testcontainers(disabledWithoutDocker = true)
 @EnabledOnOs(OS.LINUX)
 class MongoReplicaSetTest {
@@ -74,7 +77,8 @@ class MongoReplicaSetTest {
                                     == MongoServers.COUNT);
 
             application.closeNameServer();
-            // A replica set is not rescanned, so it is the members' addresses that show the outage.
+            // The driver does not poll SRV for a replica set, so the outage shows when the members' addresses are
+            // refreshed.
             FailoverContract.eventually().until(() -> application.service().state() == ServiceState.STALE);
             servers.kill(1);
             FailoverContract.eventually().until(() -> !write(application).startsWith("db1"));

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bson.Document;
 
-/** mongod and mongos, all with TLS and on one port. Server N is dbN.example.com, on 127.0.2.N. */
+/** Runs mongod and mongos processes, all with TLS and on the same port. Server N is dbN.example.com, on 127.0.2.N. */
 final class MongoServers extends ServerContainer {
 
     static final int COUNT = 3;
@@ -25,7 +25,7 @@ final class MongoServers extends ServerContainer {
 
     MongoServers() {
         super("mongodb");
-        // The servers know each other whatever a test does to DNS.
+        // The servers resolve each other through the hosts file, so that changes to DNS affect only the client.
         for (int n = 1; n <= COUNT; n++) {
             withExtraHost(name(n), address(n));
         }
@@ -39,7 +39,7 @@ final class MongoServers extends ServerContainer {
         return "127.0.2." + n;
     }
 
-    /** The address records of all, and SRV records for these. */
+    /** Returns the address records of all servers, and SRV records for the listed ones. */
     String records(int... listed) {
         return Stream.concat(
                         IntStream.rangeClosed(1, COUNT).mapToObj(n -> "db" + n + " A " + address(n)),
@@ -74,13 +74,13 @@ final class MongoServers extends ServerContainer {
         sh("kill -KILL $(cat " + n + ".pid)");
     }
 
-    /** The first user, which a server takes from anybody on loopback. */
+    /** Creates the first user, which a server allows without authentication on loopback. */
     void createRoot(int n) {
         admin(n, "{createUser: 'root', pwd: 'root', roles: ['root']}");
         root = MongoCredential.createCredential("root", "admin", "root".toCharArray());
     }
 
-    /** Runs a command until it succeeds, since a server may still be starting or voting. */
+    /** Retries a command until it succeeds, because the server may still be starting or electing a primary. */
     Document admin(int n, String command) {
         MongoClientSettings.Builder settings = MongoClientSettings.builder()
                 .applyToClusterSettings(cluster -> cluster.hosts(List.of(new ServerAddress(address(n), port)))

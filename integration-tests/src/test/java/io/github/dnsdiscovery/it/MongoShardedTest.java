@@ -16,7 +16,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
-/** Two routers before a config server that is also the shard. It takes the minute that MongoDB puts between SRV scans. */
+/**
+ * Two mongos routers in front of a config server that is also the only shard. The test takes a minute, because the
+ * driver polls SRV every 60 seconds.
+ */
 @Testcontainers(disabledWithoutDocker = true)
 @EnabledOnOs(OS.LINUX)
 class MongoShardedTest {

@@ -18,7 +18,10 @@ import org.junit.jupiter.api.BeforeAll;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
-/** The contract's cases about addresses and names. The driver itself chooses among servers, and so the others are turned off. */
+/**
+ * Runs the contract's cases about addresses and names. The cases about choosing a server are overridden without {@code
+ * @Test}, which disables them, because the driver makes that choice itself.
+ */
 @Testcontainers(disabledWithoutDocker = true)
 class MongoTest extends FailoverContract {
 
@@ -70,7 +73,7 @@ class MongoTest extends FailoverContract {
                 .getString("name");
     }
 
-    /** A further client connects at once, where the application's own would wait for its next heartbeat. */
+    /** Uses a new client, which connects at once. The application's client would wait for its next heartbeat. */
     @Override
     void connectAnew() throws Exception {
         CompletableFuture<Boolean> connected = new CompletableFuture<>();
@@ -98,7 +101,7 @@ class MongoTest extends FailoverContract {
         }
     }
 
-    /** The driver has no hook to close a connection to a live server. */
+    /** Uses a new connection, because the driver has no hook for closing a connection to a live server. */
     @Override
     void callAfterMove() throws Exception {
         connectAnew();

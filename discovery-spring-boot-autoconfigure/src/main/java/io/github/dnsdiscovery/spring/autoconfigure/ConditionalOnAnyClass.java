@@ -10,7 +10,10 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.ClassUtils;
 
-/** Matches when one of the classes is present. It spares start-up from reading configurations of which none can apply. */
+/**
+ * Matches when at least one of the classes is present. It saves start-up from parsing imported configurations when none
+ * of them can apply.
+ */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
 @Conditional(ConditionalOnAnyClass.OnAnyClass.class)

@@ -6,7 +6,10 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.context.annotation.Import;
 
-/** Adds the endpoint, health, info, meters and the masking of secrets, each where its library is present. */
+/**
+ * Adds the actuator endpoint, health indicator, info contributor, meters and masking of secrets, each if its library is
+ * present.
+ */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
 @ConditionalOnAnyClass({
     "org.springframework.boot.actuate.endpoint.SanitizingFunction",

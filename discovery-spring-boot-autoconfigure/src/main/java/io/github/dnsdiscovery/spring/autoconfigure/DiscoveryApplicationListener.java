@@ -5,7 +5,10 @@ import org.springframework.boot.context.event.ApplicationPreparedEvent;
 import org.springframework.boot.context.event.SpringApplicationEvent;
 import org.springframework.context.ApplicationListener;
 
-/** Runs the initializer when the environment is complete. Unlike a post-processor, this is the same on Boot 3 and 4. */
+/**
+ * Runs {@link DiscoveryInitializer} once the environment is complete. A listener is used because it is the same type in
+ * Boot 3 and Boot 4, whereas {@code EnvironmentPostProcessor} changed its package.
+ */
 final class DiscoveryApplicationListener implements ApplicationListener<SpringApplicationEvent> {
 
     @Override
@@ -15,7 +18,7 @@ final class DiscoveryApplicationListener implements ApplicationListener<SpringAp
         } else if (event instanceof ApplicationFailedEvent failed
                 && failed.getApplicationContext() != null
                 && !failed.getApplicationContext().isActive()) {
-            DiscoveryInitializer.abandon(failed.getApplicationContext());
+            DiscoveryInitializer.closeRuntime(failed.getApplicationContext());
         }
     }
 }

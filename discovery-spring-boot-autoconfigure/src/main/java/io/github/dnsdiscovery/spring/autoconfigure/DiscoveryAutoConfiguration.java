@@ -4,7 +4,7 @@ import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryLifecycle;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
-import io.github.dnsdiscovery.spring.internal.runtime.ServiceBeans;
+import io.github.dnsdiscovery.spring.internal.runtime.ServiceBeanRegistrar;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -12,10 +12,10 @@ import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** Makes the declared services and their registry injectable, and ties their refreshing to the context. */
+/** Makes the declared services and their registry injectable, and starts and stops their lookups with the context. */
 @AutoConfiguration
 @Conditional(OnServicesDeclared.class)
-@Import(ServiceBeans.class)
+@Import(ServiceBeanRegistrar.class)
 @ImportRuntimeHints(DiscoveryRuntimeHints.class)
 public final class DiscoveryAutoConfiguration {
 

@@ -7,7 +7,9 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.annotation.Import;
 
-/** Offers the services to Spring Cloud's discovery, load balancer and refresh, each where it is present. */
+/**
+ * Connects the services to Spring Cloud's discovery client, load balancer and refresh support, each if it is present.
+ */
 @AutoConfiguration(
         after = DiscoveryAutoConfiguration.class,
         beforeName = {

@@ -1,18 +1,15 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
-import static java.util.Objects.requireNonNull;
-
 import io.github.dnsdiscovery.spring.Discovered;
-import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
-import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
+import io.github.dnsdiscovery.spring.internal.config.BootstrapPropertyValidator;
+import io.github.dnsdiscovery.spring.internal.config.PlaceholderValidator;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import java.net.UnknownHostException;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.InjectionPoint;
 import org.springframework.beans.factory.NoSuchBeanDefinitionException;
@@ -22,14 +19,14 @@ import org.springframework.boot.diagnostics.FailureAnalyzer;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
-import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 
-/** Reports a failed start-up without a stack trace, and with what to do. It goes before Boot's more general ones. */
+/**
+ * Reports a failed start-up with an action and without a stack trace. It is ordered before Boot's more general
+ * analyzers.
+ */
 @Order(Ordered.HIGHEST_PRECEDENCE)
 final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
-
-    private static final Pattern UNKNOWN_HOST = Pattern.compile("(?i)([\\w-]+)\\.discovered(?![\\w.-])");
 
     private final @Nullable Environment environment;
 
@@ -39,69 +36,94 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
 
     @Override
     public @Nullable FailureAnalysis analyze(Throwable failure) {
-        // An early reader may have swallowed it, and then failed for want of the value.
-        DiscoveryRuntime runtime = environment instanceof ConfigurableEnvironment configurable
-                ? DiscoveryRuntime.find(configurable)
-                : null;
-        StartupFailure undiscovered = runtime == null ? null : runtime.failure();
-        if (undiscovered != null) {
-            return new FailureAnalysis(undiscovered.getMessage(), undiscovered.action(), undiscovered);
+        // Code that read a discovered property early may have swallowed the lookup's failure, and then failed because
+        // the property was missing. The lookup's failure is the real cause.
+        DiscoveryRuntime runtime = DiscoveryRuntime.find(environment);
+        StartupFailure lookupFailure = runtime == null ? null : runtime.failure();
+        if (lookupFailure != null) {
+            return analysisOf(lookupFailure, lookupFailure);
         }
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-            StartupFailure ours = cause instanceof StartupFailure startup ? startup : undeclaredInjection(cause);
-            if (ours != null) {
-                return new FailureAnalysis(ours.getMessage(), ours.action(), cause);
-            }
-            if (cause instanceof UnsupportedClientException refused) {
-                return new FailureAnalysis(refused.getMessage(), "Correct the configuration as described.", cause);
-            }
-            String misspelt = environment == null
-                            || !String.valueOf(cause.getMessage())
-                                    .startsWith("Could not resolve placeholder 'discovery.")
-                    ? null
-                    : PlaceholderCheck.misspelling(
-                            String.valueOf(cause.getMessage()),
-                            ServiceDeclarations.in(environment).names());
-            if (misspelt != null) {
-                return new FailureAnalysis(
-                        "A bean refers to " + misspelt, "Correct the placeholder as described.", cause);
-            }
-            Matcher host = UNKNOWN_HOST.matcher(
-                    cause instanceof UnknownHostException ? String.valueOf(cause.getMessage()) : "");
-            if (host.find()) {
-                return new FailureAnalysis(
-                        "A client took " + host.group()
-                                + " for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
-                        "Set discovery.services." + host.group(1) + ".uri. For a pool: "
-                                + UnsupportedClientException.EAGER_POOL_CURE
-                                + " For other clients, bind the hosts once with ${discovered." + host.group(1)
-                                + ".hosts}.",
-                        cause);
+            FailureAnalysis analysis = analyzeCause(cause);
+            if (analysis != null) {
+                return analysis;
             }
         }
-        // Boot has no environment to give when it fails while loading the configuration.
+        // The environment is null if Boot failed while it was loading the configuration.
         if (environment == null) {
             Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
             if (String.valueOf(root.getMessage()).contains("${discovered.")) {
-                return new FailureAnalysis("A setting refers to ${discovered...} too early.", EarlyReads.CURE, root);
+                return new FailureAnalysis(
+                        "A setting refers to ${discovered...} too early.", BootstrapPropertyValidator.ACTION, root);
             }
         }
         return null;
     }
 
-    private @Nullable StartupFailure undeclaredInjection(Throwable cause) {
-        InjectionPoint point = cause instanceof UnsatisfiedDependencyException unsatisfied
-                        && cause.getCause() instanceof NoSuchBeanDefinitionException
-                ? unsatisfied.getInjectionPoint()
-                : null;
-        Discovered wanted = point == null ? null : point.getAnnotation(Discovered.class);
-        if (wanted == null || environment == null) {
+    private @Nullable FailureAnalysis analyzeCause(Throwable cause) {
+        if (cause instanceof StartupFailure startup) {
+            return analysisOf(startup, cause);
+        }
+        if (cause instanceof UnsupportedClientException) {
+            return new FailureAnalysis(cause.getMessage(), "Correct the configuration as described.", cause);
+        }
+        if (cause instanceof UnsatisfiedDependencyException unsatisfied
+                && cause.getCause() instanceof NoSuchBeanDefinitionException) {
+            return analyzeInjection(unsatisfied);
+        }
+        if (cause instanceof UnknownHostException) {
+            return analyzeUnknownHost(cause);
+        }
+        return analyzePlaceholder(cause);
+    }
+
+    private @Nullable FailureAnalysis analyzeInjection(UnsatisfiedDependencyException cause) {
+        InjectionPoint point = cause.getInjectionPoint();
+        if (point == null || environment == null) {
             return null;
         }
-        return StartupFailure.ofSettings(
-                List.of("There is no DiscoveredService for @Discovered(\"" + wanted.value() + "\") in "
-                        + requireNonNull(point).getMember().getDeclaringClass().getName()
-                        + ": spell the name as it is declared, and keep discovery.enabled true."),
-                ServiceDeclarations.in(environment).names());
+        Discovered qualifier = point.getAnnotation(Discovered.class);
+        if (qualifier == null) {
+            return null;
+        }
+        String problem = "There is no DiscoveredService for @Discovered(\"" + qualifier.value() + "\") in "
+                + point.getMember().getDeclaringClass().getName()
+                + ": spell the name as it is declared, and keep discovery.enabled true.";
+        return analysisOf(
+                StartupFailure.ofSettings(
+                        List.of(problem), ServiceDeclarations.in(environment).names()),
+                cause);
+    }
+
+    private static @Nullable FailureAnalysis analyzeUnknownHost(Throwable cause) {
+        List<ServiceHosts.Match> hosts = ServiceHosts.find(String.valueOf(cause.getMessage()));
+        if (hosts.isEmpty()) {
+            return null;
+        }
+        String service = hosts.get(0).name();
+        return new FailureAnalysis(
+                "A client took " + service
+                        + ".discovered for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
+                "Set discovery.services." + service + ".uri. For a pool: "
+                        + UnsupportedClientException.EAGER_POOL_CURE
+                        + " For other clients, bind the hosts once with ${discovered." + service + ".hosts}.",
+                cause);
+    }
+
+    private @Nullable FailureAnalysis analyzePlaceholder(Throwable cause) {
+        String message = String.valueOf(cause.getMessage());
+        if (environment == null || !message.startsWith("Could not resolve placeholder 'discovery.")) {
+            return null;
+        }
+        String misspelling = PlaceholderValidator.misspelling(
+                message, ServiceDeclarations.in(environment).names());
+        if (misspelling == null) {
+            return null;
+        }
+        return new FailureAnalysis("A bean refers to " + misspelling, "Correct the placeholder as described.", cause);
+    }
+
+    private static FailureAnalysis analysisOf(StartupFailure failure, Throwable cause) {
+        return new FailureAnalysis(failure.getMessage(), failure.action(), cause);
     }
 }

@@ -7,7 +7,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Import;
 
-/** Makes Spring gRPC's channels whose target is {@code discovered:///NAME} follow that service. */
+/** Routes each Spring gRPC channel whose target is {@code discovered:///NAME} to that service. */
 @AutoConfiguration(
         after = DiscoveryAutoConfiguration.class,
         afterName = {

@@ -1,18 +1,20 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
+import io.github.dnsdiscovery.spring.internal.config.BootstrapPropertyValidator;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
-import io.github.dnsdiscovery.spring.internal.config.EarlyReads;
-import io.github.dnsdiscovery.spring.internal.config.Mentions;
-import io.github.dnsdiscovery.spring.internal.config.PlaceholderCheck;
+import io.github.dnsdiscovery.spring.internal.config.ReferenceValidator;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
 import io.github.dnsdiscovery.spring.internal.messages.DnsjavaMessages;
-import io.github.dnsdiscovery.spring.internal.runtime.DashedQualifiers;
-import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredProperties;
+import io.github.dnsdiscovery.spring.internal.routing.ClientType;
+import io.github.dnsdiscovery.spring.internal.routing.EnvironmentPrecheck;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceReference;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredPropertySource;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.internal.runtime.FirstLookups;
+import io.github.dnsdiscovery.spring.internal.runtime.RelaxedQualifierResolver;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.springframework.aot.AotDetector;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.annotation.AnnotatedGenericBeanDefinition;
@@ -36,7 +38,7 @@ import org.springframework.util.StringUtils;
  */
 public final class DiscoveryInitializer implements ApplicationContextInitializer<ConfigurableApplicationContext> {
 
-    private static final String OWNER = "dnsDiscoveryShutdown";
+    private static final String SHUTDOWN_BEAN_NAME = "dnsDiscoveryShutdown";
 
     /** Creates the initializer. */
     public DiscoveryInitializer() {}
@@ -44,20 +46,21 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
     @Override
     public void initialize(ConfigurableApplicationContext context) {
         ConfigurableEnvironment environment = context.getEnvironment();
-        if (context.getBeanFactory().containsSingleton(OWNER)) {
+        if (context.getBeanFactory().containsSingleton(SHUTDOWN_BEAN_NAME)) {
             return;
         }
         DnsjavaMessages.hideFrom(context);
-        if (!Mentions.existIn(environment) || !appliesTo(environment)) {
+        if (!EnvironmentPrecheck.mayUseDiscovery(environment) || !appliesTo(environment)) {
             return;
         }
         MutablePropertySources sources = environment.getPropertySources();
-        // A child context inherits its parent's source, and has its own settings.
-        sources.remove(DiscoveredProperties.NAME);
+        // A child context inherits its parent's property source, but may declare other services and so needs its own.
+        sources.remove(DiscoveredPropertySource.NAME);
         ServiceDeclarations declarations = ServiceDeclarations.in(environment);
         List<String> names = declarations.names();
         DiscoveryProperties properties = declarations.isEmpty() ? null : declarations.bind();
-        PlaceholderCheck.check(environment, names, FirstLookups::isStartedByATest);
+        List<ServiceReference> references =
+                ReferenceValidator.validate(environment, names, FirstLookups::isStartedByATest);
         if (properties == null || names.isEmpty()) {
             if (properties != null && StringUtils.hasText(properties.mongodb().service())) {
                 throw StartupFailure.ofSettings(
@@ -65,25 +68,29 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
             }
             return;
         }
-        EarlyReads.check(environment, names);
+        BootstrapPropertyValidator.validate(environment, names);
 
-        DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, declarations, context);
-        DashedQualifiers.install(context.getBeanFactory(), runtime.registry());
+        DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, declarations, references, context);
+        RelaxedQualifierResolver.install(context.getBeanFactory(), runtime.registry());
         addBeansToTestSlice(context);
-        DiscoveredProperties discovered = new DiscoveredProperties(runtime);
+        DiscoveredPropertySource discovered = new DiscoveredPropertySource(runtime);
         sources.addLast(discovered);
-        // This runs when the configuration classes have been parsed, and before the post-processors that are beans.
+        // This callback runs after the configuration classes are parsed, and before the post-processors that are beans.
         context.addBeanFactoryPostProcessor(beans -> {
-            // Default properties and @PropertySource files have been put last since, and must win too.
+            // Default properties and @PropertySource files have been appended meanwhile. They must override discovered
+            // values too, so the source moves to the end again.
             sources.addLast(discovered);
             runtime.awaitFirstLookups();
         });
         DisposableBean shutdown = runtime::close;
-        context.getBeanFactory().registerSingleton(OWNER, shutdown);
-        ((DefaultSingletonBeanRegistry) context.getBeanFactory()).registerDisposableBean(OWNER, shutdown);
+        context.getBeanFactory().registerSingleton(SHUTDOWN_BEAN_NAME, shutdown);
+        ((DefaultSingletonBeanRegistry) context.getBeanFactory()).registerDisposableBean(SHUTDOWN_BEAN_NAME, shutdown);
     }
 
-    /** A slice such as {@code @WebMvcTest} turns auto-configuration off, and has the properties all the same. */
+    /**
+     * Registers the auto-configurations that a test slice needs. A slice such as {@code @WebMvcTest} disables
+     * auto-configuration, but still loads the properties that refer to services.
+     */
     private static void addBeansToTestSlice(ConfigurableApplicationContext context) {
         Environment environment = context.getEnvironment();
         if (environment.getProperty(EnableAutoConfiguration.ENABLED_OVERRIDE_PROPERTY, Boolean.class, true)
@@ -96,20 +103,26 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         List<String> excluded = Binder.get(environment)
                 .bind("spring.autoconfigure.exclude", Bindable.listOf(String.class))
                 .orElse(List.of());
-        Stream.of(
-                        DiscoveryAutoConfiguration.class,
-                        DiscoveryJdbcAutoConfiguration.class,
-                        DiscoveryR2dbcAutoConfiguration.class,
-                        DiscoveryRedisAutoConfiguration.class)
-                .filter(type -> !excluded.contains(type.getName()))
-                .forEach(type ->
-                        registry.registerBeanDefinition(type.getName(), new AnnotatedGenericBeanDefinition(type)));
+        List<String> configurations = new ArrayList<>(List.of(DiscoveryAutoConfiguration.class.getName()));
+        for (ClientType client : ClientType.values()) {
+            if (client.testSliceConfiguration() != null) {
+                configurations.add(DiscoveryInitializer.class.getPackageName() + "." + client.testSliceConfiguration());
+            }
+        }
+        configurations.removeAll(excluded);
+        for (String name : configurations) {
+            Class<?> type = ClassUtils.resolveClassName(name, DiscoveryInitializer.class.getClassLoader());
+            registry.registerBeanDefinition(name, new AnnotatedGenericBeanDefinition(type));
+        }
     }
 
-    /** For a context that failed before it was refreshed, and so destroys no bean. */
-    static void abandon(ConfigurableApplicationContext context) {
-        if (context.getBeanFactory() instanceof DefaultSingletonBeanRegistry beans && beans.containsSingleton(OWNER)) {
-            beans.destroySingleton(OWNER);
+    /**
+     * Closes the runtime of a context that failed before its refresh. Such a context does not destroy its beans itself.
+     */
+    static void closeRuntime(ConfigurableApplicationContext context) {
+        if (context.getBeanFactory() instanceof DefaultSingletonBeanRegistry beans
+                && beans.containsSingleton(SHUTDOWN_BEAN_NAME)) {
+            beans.destroySingleton(SHUTDOWN_BEAN_NAME);
         }
     }
 

@@ -6,7 +6,7 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.context.annotation.Import;
 
-/** Makes each HikariCP pool whose URL has the host {@code NAME.discovered} follow that service. */
+/** Routes the connections of each HikariCP pool whose URL has the host {@code NAME.discovered} to that service. */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
 @ConditionalOnAnyClass({"com.zaxxer.hikari.HikariConfig", "org.springframework.jdbc.core.JdbcTemplate"})
 @ConditionalOnBean(DiscoveredServices.class)

@@ -12,12 +12,14 @@ import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
-import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.StringUtils;
 
-/** Connects the application's {@code MongoClient} to the service that {@code discovery.mongodb.service} names, and gives our DNS to the client of any declared one. */
+/**
+ * Connects the application's {@code MongoClient} to the service that {@code discovery.mongodb.service} names. A client
+ * of any other declared {@code mongodb+srv} service also gets its DNS records from that service.
+ */
 @AutoConfiguration(
         after = DiscoveryAutoConfiguration.class,
         beforeName = {
@@ -34,19 +36,20 @@ public final class DiscoveryMongoAutoConfiguration {
 
     DiscoveryMongoAutoConfiguration() {}
 
-    /** During AOT processing no service runs yet, and any may turn out to be one. */
+    /**
+     * Matches if a service is for MongoDB. It always matches during AOT processing, when the services' schemes are not
+     * known yet.
+     */
     static final class OnMongoService extends SpringBootCondition {
         @Override
         public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
             Environment environment = context.getEnvironment();
-            DiscoveryRuntime runtime = environment instanceof ConfigurableEnvironment configurable
-                    ? DiscoveryRuntime.find(configurable)
-                    : null;
-            boolean wanted = runtime == null
+            DiscoveryRuntime runtime = DiscoveryRuntime.find(environment);
+            boolean matches = runtime == null
                     || StringUtils.hasText(environment.getProperty("discovery.mongodb.service"))
                     || runtime.registry().services().stream()
                             .anyMatch(service -> service.service().scheme().equals("mongodb+srv"));
-            return new ConditionOutcome(wanted, wanted ? "there is a MongoDB service" : "no service is for MongoDB");
+            return new ConditionOutcome(matches, matches ? "there is a MongoDB service" : "no service is for MongoDB");
         }
     }
 }

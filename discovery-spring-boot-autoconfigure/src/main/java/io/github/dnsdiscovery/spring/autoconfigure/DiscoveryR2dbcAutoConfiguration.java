@@ -7,10 +7,11 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Import;
 
-/** Makes each R2DBC connection factory whose host is {@code NAME.discovered} follow that service. */
+/** Routes the connections of each R2DBC connection factory whose host is {@code NAME.discovered} to that service. */
 @AutoConfiguration(
         after = DiscoveryAutoConfiguration.class,
-        // Boot's decorator has the lowest precedence too, and a tie goes by the order of the beans.
+        // Boot's proxy decorator has the same order as the starter's, so the order of their bean definitions decides
+        // between them.
         afterName = {
             "org.springframework.boot.autoconfigure.r2dbc.R2dbcProxyAutoConfiguration",
             "org.springframework.boot.r2dbc.autoconfigure.R2dbcProxyAutoConfiguration"

@@ -7,7 +7,10 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Import;
 
-/** Makes each RabbitMQ connection factory whose host or address is {@code NAME.discovered} follow that service. */
+/**
+ * Routes the connections of each RabbitMQ connection factory whose host or address is {@code NAME.discovered} to that
+ * service.
+ */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
 @ConditionalOnClass(name = "org.springframework.amqp.rabbit.connection.AbstractConnectionFactory")
 @ConditionalOnBean(DiscoveredServices.class)

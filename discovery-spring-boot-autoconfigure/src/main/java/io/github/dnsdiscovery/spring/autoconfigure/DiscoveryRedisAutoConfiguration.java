@@ -7,7 +7,10 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Import;
 
-/** Makes each Lettuce connection factory whose host, Sentinel or cluster seed is {@code NAME.discovered} follow that service. */
+/**
+ * Routes the connections of each Lettuce connection factory whose host, Sentinel or cluster seed is {@code
+ * NAME.discovered} to that service.
+ */
 @AutoConfiguration(after = DiscoveryAutoConfiguration.class)
 @ConditionalOnClass(name = "org.springframework.data.redis.connection.RedisConnectionFactory")
 @ConditionalOnBean(DiscoveredServices.class)

@@ -7,7 +7,9 @@ import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 
-/** What is reached by reflection or as a resource, beyond the beans that Spring already knows. */
+/**
+ * Registers the reflection and the resources that a native image needs, beyond the beans that Spring detects itself.
+ */
 final class DiscoveryRuntimeHints implements RuntimeHintsRegistrar {
 
     @Override
@@ -22,7 +24,7 @@ final class DiscoveryRuntimeHints implements RuntimeHintsRegistrar {
                             MemberCategory.INVOKE_DECLARED_CONSTRUCTORS);
         }
         hints.resources().registerPattern("*.zone");
-        // dnsjava's validator words its verdicts from this bundle.
+        // dnsjava's DNSSEC validator takes its messages from this bundle.
         hints.resources().registerResourceBundle("messages");
     }
 }

@@ -1,4 +1,4 @@
-/** For MongoDB clients that an application builds itself. */
+/** Support for MongoDB clients that an application builds itself. */
 @NullMarked
 package io.github.dnsdiscovery.spring.mongodb;
 

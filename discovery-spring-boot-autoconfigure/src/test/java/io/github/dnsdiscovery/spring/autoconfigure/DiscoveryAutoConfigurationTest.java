@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AutoClose;
@@ -26,6 +27,8 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.context.event.EventListener;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 class DiscoveryAutoConfigurationTest {
@@ -98,6 +101,62 @@ class DiscoveryAutoConfigurationTest {
                     .isEqualTo("b.example.com");
             assertThat(context.getEnvironment().getProperty("discovered.my-api.endpoints[1].host"))
                     .isNull();
+        });
+    }
+
+    private static String[] propertyNames(ConfigurableEnvironment environment) {
+        return ((EnumerablePropertySource<?>) environment.getPropertySources().get("discoveredEndpoints"))
+                .getPropertyNames();
+    }
+
+    @Test
+    void thePropertyNamesAreCachedUntilTheEndpointsChange() {
+        runner.withUserConfiguration(Client.class).run(context -> {
+            Client client = context.getBean(Client.class);
+            String[] before = propertyNames(context.getEnvironment());
+            assertThat(before)
+                    .contains("discovered.my-api.endpoints[1].host")
+                    .isSameAs(propertyNames(context.getEnvironment()));
+
+            zone.publish("_api._tcp SRV 2 0 82 b");
+            client.service.refresh().join();
+
+            assertThat(client.events.poll(30, TimeUnit.SECONDS)).isNotNull();
+            assertThat(propertyNames(context.getEnvironment()))
+                    .contains("discovered.my-api.endpoints[0].host")
+                    .doesNotContain("discovered.my-api.endpoints[1].host");
+        });
+    }
+
+    @Test
+    void bindingSeesNewKeysWhileAListenerHoldsUpTheEvents() {
+        runner.run(context -> {
+            DiscoveredService service = context.getBean(DiscoveredService.class);
+            CompletableFuture<EndpointChange> blocked = new CompletableFuture<>();
+            CompletableFuture<Boolean> released = new CompletableFuture<>();
+            service.addListener(change -> {
+                blocked.complete(change);
+                released.join();
+            });
+            try {
+                zone.publish("_api._tcp SRV 2 0 82 b");
+                service.refresh().join();
+                blocked.get(30, TimeUnit.SECONDS);
+                assertThat(propertyNames(context.getEnvironment()))
+                        .doesNotContain("discovered.my-api.endpoints[1].host");
+
+                zone.publish("_api._tcp SRV 2 0 82 b", "_api._tcp SRV 3 0 83 c");
+                service.refresh().join();
+
+                assertThat(Binder.get(context.getEnvironment())
+                                .bind("discovered.my-api", Bound.class)
+                                .get()
+                                .endpoints())
+                        .hasSize(2);
+                assertThat(propertyNames(context.getEnvironment())).contains("discovered.my-api.endpoints[1].host");
+            } finally {
+                released.complete(true);
+            }
         });
     }
 
@@ -177,7 +236,7 @@ class DiscoveryAutoConfigurationTest {
     }
 
     @Test
-    void environmentVariablesOverrideAndOtherPeoplesAreLeftAlone() {
+    void environmentVariablesOverrideSettingsAndUnrelatedOnesAreIgnored() {
         Map<String, Object> variables = Map.of(
                 "DISCOVERY_SERVICES_MYAPI_PORT",
                 "9",

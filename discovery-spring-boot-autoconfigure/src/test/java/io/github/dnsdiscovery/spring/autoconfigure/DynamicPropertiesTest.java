@@ -16,7 +16,7 @@ import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 
-/** The recipe for testing with a name server of the test's own. */
+/** The manual's recipe for a test that runs its own name server. */
 @SpringBootTest(
         classes = DynamicPropertiesTest.App.class,
         properties = "discovery.services.api.uri=srv://_api._tcp.example.com.")

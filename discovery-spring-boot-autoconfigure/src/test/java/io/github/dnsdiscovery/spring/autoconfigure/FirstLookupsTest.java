@@ -27,7 +27,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
 
-/** Start-up goes on while the first lookups run, and nobody can tell but by the time. */
+/** Start-up continues while the first lookups run, and every way of reading a discovered value waits for them. */
 class FirstLookupsTest {
     @AutoClose
     final LiveZone zone = new LiveZone("db SRV 0 0 5432 node");
@@ -102,7 +102,7 @@ class FirstLookupsTest {
 
     @ParameterizedTest
     @EnumSource
-    void anEarlyReaderOfAMissingServiceGetsTheUsualReport(Read read) {
+    void anEarlyReadOfAMissingServiceReportsTheFailedLookup(Read read) {
         zone.publish();
         AtomicReference<ConfigurableEnvironment> settings = new AtomicReference<>();
         runner.withInitializer(whileParsing(environment -> {

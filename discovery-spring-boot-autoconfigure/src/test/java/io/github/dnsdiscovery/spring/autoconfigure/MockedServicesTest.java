@@ -22,7 +22,9 @@ import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 import org.springframework.test.context.bean.override.mockito.MockitoBean;
 
-/** No bean of the starter's needs more of the registry than its interface. */
+/**
+ * A mock can replace the {@link DiscoveredServices} bean, because the starter's beans need only its public interface.
+ */
 @SpringBootTest(
         classes = MockedServicesTest.App.class,
         properties = {

@@ -13,7 +13,7 @@ import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.mongodb.DriverDns;
+import io.github.dnsdiscovery.spring.internal.mongodb.MongoDnsAdapter;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.nio.file.Path;
 import java.util.List;
@@ -72,8 +72,8 @@ class MongoDriverTest {
         return ManagedService.of(context.getBean(DiscoveredServices.class).get("orders"));
     }
 
-    private static DriverDns driverDns(ApplicationContext context) {
-        return new DriverDns(managed(context), List.of());
+    private static MongoDnsAdapter dnsAdapter(ApplicationContext context) {
+        return new MongoDnsAdapter(managed(context), List.of());
     }
 
     private static MongoCollection<Document> orders(ApplicationContext context) {
@@ -81,7 +81,7 @@ class MongoDriverTest {
     }
 
     @Test
-    void bothClientsConnectThroughOurNameServer() {
+    void bothClientsConnectThroughTheConfiguredNameServer() {
         runner.run(context -> {
             orders(context).insertOne(new Document("item", "tea"));
             var reactive = context.getBean(com.mongodb.reactivestreams.client.MongoClient.class);
@@ -130,7 +130,7 @@ class MongoDriverTest {
     @Test
     void theDriversRescanSeesNewSrvRecordsAtOnce() {
         runner.run(context -> {
-            DriverDns dns = driverDns(context);
+            MongoDnsAdapter dns = dnsAdapter(context);
             assertThat(dns.getResourceRecordData("_mongodb._tcp.db.example.com", "SRV"))
                     .hasSize(1);
 
@@ -143,14 +143,14 @@ class MongoDriverTest {
 
     @Test
     void itRestartsWhileDnsIsDown(@TempDir Path folder) {
-        ApplicationContextRunner remembering = runner.withPropertyValues("discovery.snapshot.directory=" + folder);
-        remembering.run(context -> orders(context).insertOne(new Document("item", "tea")));
+        ApplicationContextRunner withSnapshot = runner.withPropertyValues("discovery.snapshot.directory=" + folder);
+        withSnapshot.run(context -> orders(context).insertOne(new Document("item", "tea")));
         zone.close();
-        remembering.run(context -> {
+        withSnapshot.run(context -> {
             assertThat(context.getBean(DiscoveredServices.class).get("orders").state())
                     .isEqualTo(ServiceState.STALE);
             assertThat(orders(context).countDocuments()).isEqualTo(1);
-            assertThat(driverDns(context).getResourceRecordData("db.example.com", "TXT"))
+            assertThat(dnsAdapter(context).getResourceRecordData("db.example.com", "TXT"))
                     .containsExactly("authSource=from%20txt");
         });
     }
@@ -163,7 +163,7 @@ class MongoDriverTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"ordres", "plain"})
+    @ValueSource(strings = {"ordres", "plain", "false"})
     void theSettingMustNameAMongoService(String name) {
         runner.withPropertyValues(
                         "discovery.mongodb.service=" + name, "discovery.services.plain.uri=dns://node.example.com:1")
@@ -197,7 +197,7 @@ class MongoDriverTest {
                 ? new SystemEnvironmentPropertySource("test-systemEnvironment", values)
                 : new MapPropertySource("commandLineArgs", values);
         ApplicationContextRunner overridden = withHigherSource(source);
-        // The thread's stack shows no test, as in production.
+        // No test framework is on the new thread's stack, so the checks for production apply.
         CompletableFuture.runAsync(
                         () -> overridden.run(context -> {
                             assertThat(srvHost(context)).isNull();
@@ -253,9 +253,10 @@ class MongoDriverTest {
     }
 
     @Test
-    void anotherClusterIsNotAnsweredWithOurHosts() {
+    void anUndeclaredClusterIsLookedUpByTheDriversDefaultClient() {
         runner.run(context -> {
-            DriverDns dns = new DriverDns(managed(context), List.of(), () -> (name, type) -> List.of("theirs"));
+            MongoDnsAdapter dns =
+                    new MongoDnsAdapter(managed(context), List.of(), () -> (name, type) -> List.of("theirs"));
             assertThat(dns.getResourceRecordData("_mongodb._tcp.reports.example.com", "SRV"))
                     .containsExactly("theirs");
             assertThat(dns.getResourceRecordData("reports.example.com", "TXT")).containsExactly("theirs");

@@ -19,38 +19,38 @@ class ParentContextTest {
     final LiveZone zone = new LiveZone("db SRV 0 0 1 node");
 
     static class Listener {
-        final List<String> heard = new CopyOnWriteArrayList<>();
+        final List<String> received = new CopyOnWriteArrayList<>();
 
         @EventListener
         void on(EndpointChange change) {
-            heard.add(change.service());
+            received.add(change.service());
         }
     }
 
     @Test
-    void theParentHearsOfAnInheritedServiceFromItselfAloneAndOfTheChildsOwnFromTheChild() {
+    void aChildPassesOnlyTheEventsOfItsOwnServicesToItsParent() {
         ApplicationContextRunner runner =
                 zone.runner().withPropertyValues("discovery.services.shared.uri=srv://db.example.com");
-        Listener above = new Listener();
-        Listener below = new Listener();
-        runner.withBean("above", Listener.class, () -> above)
+        Listener parentListener = new Listener();
+        Listener childListener = new Listener();
+        runner.withBean("above", Listener.class, () -> parentListener)
                 .run(parent -> runner.withParent(parent)
-                        .withBean("below", Listener.class, () -> below)
+                        .withBean("below", Listener.class, () -> childListener)
                         .withPropertyValues("discovery.services.own.uri=srv://db.example.com")
                         .run(child -> {
                             DiscoveredServices services = child.getBean("discoveredServices", DiscoveredServices.class);
                             for (String name : List.of("shared", "own")) {
-                                CompletableFuture<EndpointChange> relayed = new CompletableFuture<>();
-                                services.get(name).addListener(relayed::complete);
+                                CompletableFuture<EndpointChange> published = new CompletableFuture<>();
+                                services.get(name).addListener(published::complete);
                                 zone.publish("db SRV 0 0 2 node");
                                 services.get(name)
                                         .refresh()
-                                        .thenCompose(first -> relayed)
+                                        .thenCompose(first -> published)
                                         .orTimeout(30, TimeUnit.SECONDS)
                                         .join();
                             }
-                            assertThat(below.heard).containsExactly("shared", "own");
-                            assertThat(above.heard).containsExactly("own");
+                            assertThat(childListener.received).containsExactly("shared", "own");
+                            assertThat(parentListener.received).containsExactly("own");
                         }));
     }
 }

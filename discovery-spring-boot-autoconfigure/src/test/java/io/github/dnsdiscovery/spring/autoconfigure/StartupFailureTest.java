@@ -58,7 +58,7 @@ class StartupFailureTest {
     }
 
     @Test
-    void aServicesHostWithNothingDeclaredNamesTheSetting() {
+    void aDiscoveredHostWithoutAnyServiceNamesTheMissingSetting() {
         new ApplicationContextRunner()
                 .withInitializer(new DiscoveryInitializer())
                 .withPropertyValues("spring.datasource.url=jdbc:postgresql://db.discovered/shop")
@@ -129,7 +129,7 @@ class StartupFailureTest {
     }
 
     @Test
-    void aReferenceWithADefaultOrAnOverrideIsFine() {
+    void aPlaceholderWithADefaultOrAnOverrideIsAccepted() {
         try (ConfigurableApplicationContext context = start(
                 "a=${discovered.nope.host:localhost}",
                 "b=${a:${discovered.nope.host}}",
@@ -156,7 +156,7 @@ class StartupFailureTest {
                 "discovery.snapshot.directory=",
                 "discovery.embedded.zones="
             })
-    void aHeadingOrValueLeftEmptyIsFine(String setting) {
+    void anEmptyGroupOrValueIsAccepted(String setting) {
         try (ConfigurableApplicationContext context = start(setting)) {
             assertThat(context.getEnvironment().getProperty("discovered.orders.port"))
                     .isEqualTo("81");

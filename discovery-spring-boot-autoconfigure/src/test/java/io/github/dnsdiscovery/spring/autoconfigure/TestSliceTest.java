@@ -11,7 +11,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.ContextConfiguration;
 
-/** The testing recipe. */
+/** The manual's recipe for a test slice, with DNS disabled and a fallback. */
 @WebMvcTest(
         properties = {
             "discovery.services.api.uri=srv://_api._tcp.example.com",

@@ -18,13 +18,13 @@ public final class Backend implements AutoCloseable {
 
     public final AtomicInteger requests = new AtomicInteger();
     public final CompletableFuture<Boolean> reached = new CompletableFuture<>();
-    /** Of the last request. */
+    /** The headers of the last request. */
     public volatile Map<String, List<String>> headers = Map.of();
 
-    /** What {@code /redirect?LOCATION} answers. */
+    /** The status with which {@code /redirect?LOCATION} is answered. */
     public volatile int redirectStatus = 303;
 
-    /** 0 hangs up. */
+    /** The status of other responses. With 0, the server closes the connection without a response. */
     public volatile int status = 200;
 
     private final HttpServer server;
@@ -33,7 +33,7 @@ public final class Backend implements AutoCloseable {
         this(name, null);
     }
 
-    /** Speaks TLS if it has a certificate. */
+    /** Starts a server that uses TLS if the certificate is not null. */
     public Backend(String name, Certificate certificate) {
         InetSocketAddress loopback = new InetSocketAddress("127.0.0.1", 0);
         try {
@@ -71,7 +71,7 @@ public final class Backend implements AutoCloseable {
         return server.getAddress().getPort();
     }
 
-    /** Its SRV record and its address, for a service that resolves addresses. */
+    /** Returns the zone file lines with this server's SRV record and address record. */
     public String records(int priority, int weight) {
         return "orders SRV " + priority + " " + weight + " " + port() + " backend\nbackend A 127.0.0.1";
     }

@@ -12,7 +12,7 @@ import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.jks.JksSslStoreBundle;
 import org.springframework.boot.ssl.jks.JksSslStoreDetails;
 
-/** A throwaway certificate that is its own authority. */
+/** A self-signed certificate that is generated for the test run. */
 public enum Certificate {
     OF_NAMES("dns:localhost,dns:backend.example.com,dns:next.example.com"),
     OF_ADDRESS("ip:127.0.0.1");
@@ -44,7 +44,7 @@ public enum Certificate {
                 .createSslContext();
     }
 
-    /** The settings that give Boot's clients a bundle that trusts it alone. */
+    /** Returns the properties that make Boot's HTTP clients trust only this certificate. */
     public String[] trustedByHttpClients() {
         return new String[] {
             "spring.ssl.bundle.jks.test.truststore.location=" + store,

@@ -24,7 +24,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
-/** A loopback name server for example.com whose zone changes at once. */
+/** A loopback name server for example.com, whose records a test can replace at any time. */
 public final class LiveZone implements AutoCloseable {
 
     public final AtomicInteger queries = new AtomicInteger();
@@ -57,7 +57,7 @@ public final class LiveZone implements AutoCloseable {
                 ZoneFile.parse("example.com.zone", ("@ TXT zone\n" + String.join("\n", lines)).getBytes(UTF_8)));
     }
 
-    /** Answers nothing until {@link #release}. */
+    /** Delays all answers until {@link #release} is called. */
     public void hold() {
         holding = true;
     }
@@ -70,7 +70,7 @@ public final class LiveZone implements AutoCloseable {
         });
     }
 
-    /** The settings that send every query here. */
+    /** Returns the properties that send every query to this server. */
     public String[] settings() {
         return new String[] {"discovery.dns.servers=" + Addresses.format(server.address()), "discovery.dns.search="};
     }
@@ -88,12 +88,15 @@ public final class LiveZone implements AutoCloseable {
         loop.close();
     }
 
-    /** Returns when the listeners that the service had before have heard of the change in its selection. */
+    /**
+     * Publishes the records and refreshes the service. Returns once the service's existing listeners have been notified
+     * that its selection changed.
+     */
     public void move(DiscoveredService service, String... lines) {
-        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
-        service.addSelectionListener(heard::complete);
+        CompletableFuture<EndpointChange> notified = new CompletableFuture<>();
+        service.addSelectionListener(notified::complete);
         publish(lines);
         service.refresh().thenCompose(first -> service.refresh()).join();
-        heard.orTimeout(30, SECONDS).join();
+        notified.orTimeout(30, SECONDS).join();
     }
 }

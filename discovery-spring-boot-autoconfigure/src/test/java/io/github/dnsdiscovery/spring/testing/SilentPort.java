@@ -7,7 +7,9 @@ import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A loopback port that drops each new connection's packets, since its backlog is full. */
+/**
+ * A loopback port on which a connect times out, because its backlog is full and the kernel drops further SYN packets.
+ */
 public final class SilentPort implements AutoCloseable {
     private final ServerSocket listener;
     private final List<SocketChannel> fillers = new ArrayList<>();

@@ -3,8 +3,8 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
-import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.net.URI;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -59,7 +59,8 @@ public final class CloudConfiguration {
         @ConditionalOnMissingBean(ReactiveDiscoveryClient.class)
         DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(
                 DiscoveredServices services, ObjectProvider<LoadBalancerCacheEvictor> caches, Environment environment) {
-            return new DnsReactiveDiscoveryClient(services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
+            return new DnsReactiveDiscoveryClient(
+                    services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
         }
     }
 

@@ -44,7 +44,8 @@ final class EnvironmentRefresher {
                 "Rebinding",
                 change,
                 () -> context.getBeanProvider(ConfigurationPropertiesRebinder.class)
-                        .ifAvailable(rebinder -> new PropertiesRebinder(context, rebinder).rebindFor(change.service())));
+                        .ifAvailable(
+                                rebinder -> new PropertiesRebinder(context, rebinder).rebindFor(change.service())));
         attempt("An EnvironmentChangeEvent listener", change, () -> publish(keys));
         if (context.getEnvironment().getProperty("discovery.cloud.refresh-scope", Boolean.class, false)) {
             attempt(

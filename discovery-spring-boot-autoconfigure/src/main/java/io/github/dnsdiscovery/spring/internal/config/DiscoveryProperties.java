@@ -1,8 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
+import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.Retry;
+import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.starter.SafeText;
+import io.github.dnsdiscovery.server.NameServer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -13,16 +16,18 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.context.properties.bind.Name;
 
 /**
- * The settings under {@code discovery}. They are bound by hand and are no bean, as they hold passwords.
+ * The settings under {@code discovery}. {@link ServiceDeclarations} binds them before any bean exists. They are not a
+ * bean, so that the actuator cannot show the passwords in their URIs.
  *
- * @param enabled Whether to discover anything.
+ * @param enabled Whether to enable DNS discovery. When false, there are no discovery beans and no discovered.*
+ *     properties.
  * @param services Services to discover, by name.
- * @param dns How to ask DNS.
- * @param snapshot The last good answers on disk.
- * @param embedded The embedded name server.
- * @param mongodb The MongoDB driver.
- * @param http RestClient and RestTemplate.
- * @param cloud Spring Cloud.
+ * @param dns DNS settings for all services.
+ * @param snapshot Storage of the last good answers on disk.
+ * @param embedded Embedded name server.
+ * @param mongodb MongoDB integration.
+ * @param http HTTP client integration.
+ * @param cloud Spring Cloud integration.
  */
 @ConfigurationProperties("discovery")
 public record DiscoveryProperties(
@@ -35,7 +40,28 @@ public record DiscoveryProperties(
         @DefaultValue Http http,
         @DefaultValue Cloud cloud) {
 
-    /** One service. Its keys are described in additional-spring-configuration-metadata.json. */
+    /**
+     * Returns the DNS settings that apply to every service. An embedded name server replaces {@code dns.servers} and the
+     * system's search domains, so that a test never queries production's servers.
+     */
+    public DnsSettings sharedDns(@Nullable NameServer embeddedServer) {
+        if (embeddedServer == null) {
+            return dns.applyTo(DnsSettings.defaults());
+        }
+        return dns.applyTo(DnsSettings.defaults().withSearch(List.of()))
+                .withServers(List.of(embeddedServer.hostAndPort()));
+    }
+
+    /** Returns whether start-up may continue without the service, because it is optional or DNS is disabled for it. */
+    public boolean isOptional(Service service) {
+        Boolean dnsEnabled = service.dns().enabled() != null ? service.dns().enabled() : dns.enabled();
+        return service.optional() || Boolean.FALSE.equals(dnsEnabled);
+    }
+
+    /**
+     * The settings of one service. Boot's annotation processor does not describe the values of a map, so each key's
+     * description and default are in additional-spring-configuration-metadata.json.
+     */
     public record Service(
             @Nullable String uri,
             boolean optional,
@@ -56,6 +82,62 @@ public record DiscoveryProperties(
             @Nullable Duration drainTimeout,
             @DefaultValue Dns dns) {
 
+        /** Converts these settings for the core. A setting that is null keeps the core's default. */
+        public ServiceSpec toSpec(String name, DnsSettings sharedDns) {
+            if (uri == null || uri.isBlank()) {
+                throw new DiscoveryException(
+                        "Invalid service " + name + ": it has no URI. Set discovery.services." + name + ".uri.");
+            }
+            if (uri.contains("${")) {
+                // The message does not quote the placeholder, which might be part of a password.
+                throw new DiscoveryException(
+                        "Invalid service " + name + ": its URI holds a ${...} placeholder that no property resolves."
+                                + " Set that property, or percent-encode a literal { as %7B.");
+            }
+            ServiceSpec spec = ServiceSpec.of(name, uri)
+                    .withFallback(fallback)
+                    .withResolveAddresses(resolveAddresses)
+                    .withAllowedDomains(allowedDomains)
+                    .withDns(dns.applyTo(sharedDns));
+            if (minRefresh != null) {
+                spec = spec.withMinRefresh(minRefresh);
+            }
+            if (maxRefresh != null) {
+                spec = spec.withMaxRefresh(maxRefresh);
+            }
+            if (maxStale != null) {
+                spec = spec.withMaxStale(maxStale);
+            }
+            if (maxStaleEmpty != null) {
+                spec = spec.withMaxStaleEmpty(maxStaleEmpty);
+            }
+            if (checkInterval != null) {
+                spec = spec.withCheckInterval(checkInterval);
+            }
+            if (removeAfter != null) {
+                spec = spec.withRemoveAfter(removeAfter);
+            }
+            if (ejectAfter != null) {
+                spec = spec.withEjectAfter(ejectAfter);
+            }
+            if (retry != null) {
+                spec = spec.withRetry(retry);
+            }
+            if (failoverAfter != null) {
+                spec = spec.withFailoverAfter(failoverAfter);
+            }
+            if (drainTimeout != null) {
+                spec = spec.withDrainTimeout(drainTimeout);
+            }
+            if (serverName != null && !serverName.isBlank()) {
+                spec = spec.withServerName(serverName);
+            }
+            if (port != null) {
+                spec = spec.withPort(port);
+            }
+            return spec;
+        }
+
         @Override
         public String toString() {
             return SafeText.masked(String.valueOf(uri));
@@ -63,15 +145,20 @@ public record DiscoveryProperties(
     }
 
     /**
-     * How to ask DNS. A service's own value wins over the shared one, so an unset value is null.
+     * DNS settings, for all services or for one. A value that is not set is null, so that a service inherits the shared
+     * value.
      *
-     * @param enabled Whether to ask DNS. With false, a service serves its fallback, or starts with no endpoint.
-     * @param addressTypes Address records to ask for: ipv4, ipv6 or both. Both, unless java.net.preferIPv4Stack is set.
-     * @param servers Name servers in order of preference: host, host:port or [IPv6]:port. The system's by default.
-     * @param search Search domains for srv and dns names without a final dot. The system's by default.
-     * @param timeout Time allowed for one whole lookup, retries included.
-     * @param tcpOnly Whether every query goes over TCP.
-     * @param multicastInterfaces Network interfaces for multicast DNS, by name. All that can multicast by default.
+     * @param enabled Whether to send DNS queries. When false, a service uses its fallback, or starts with no endpoints.
+     * @param addressTypes Address records to query: ipv4, ipv6 or both. Defaults to both, or to ipv4 if
+     *     java.net.preferIPv4Stack is set.
+     * @param servers Name servers in order of preference, each as host, host:port or [IPv6]:port. Defaults to the
+     *     system's name servers.
+     * @param search Search domains for srv and dns names that do not end in a dot. Defaults to the system's search
+     *     domains.
+     * @param timeout Maximum time for one lookup, including its retries and follow-up queries.
+     * @param tcpOnly Whether to send every query over TCP.
+     * @param multicastInterfaces Names of the network interfaces to use for multicast DNS. Defaults to all interfaces
+     *     that support multicast.
      * @param dnssec DNSSEC validation.
      */
     public record Dns(
@@ -84,66 +171,92 @@ public record DiscoveryProperties(
             @Nullable List<String> multicastInterfaces,
             @NestedConfigurationProperty @DefaultValue Dnssec dnssec) {
 
-        DnsSettings over(DnsSettings base) {
+        /** Returns the base settings, with each value that is set here in place of the base's. */
+        DnsSettings applyTo(DnsSettings base) {
             DnsSettings settings = base;
-            settings = enabled == null ? settings : settings.withEnabled(enabled);
-            settings = addressTypes == null ? settings : settings.withAddressTypes(addressTypes);
-            settings = servers == null ? settings : settings.withServers(servers);
-            settings = search == null ? settings : settings.withSearch(search);
-            settings = timeout == null ? settings : settings.withTimeout(timeout);
-            settings = tcpOnly == null ? settings : settings.withTcpOnly(tcpOnly);
-            settings = multicastInterfaces == null ? settings : settings.withMulticastInterfaces(multicastInterfaces);
-            settings = dnssec.trustAnchors() == null ? settings : settings.withTrustAnchors(dnssec.trustAnchors());
-            return dnssec.requireSigned() == null ? settings : settings.withRequireSigned(dnssec.requireSigned());
+            if (enabled != null) {
+                settings = settings.withEnabled(enabled);
+            }
+            if (addressTypes != null) {
+                settings = settings.withAddressTypes(addressTypes);
+            }
+            if (servers != null) {
+                settings = settings.withServers(servers);
+            }
+            if (search != null) {
+                settings = settings.withSearch(search);
+            }
+            if (timeout != null) {
+                settings = settings.withTimeout(timeout);
+            }
+            if (tcpOnly != null) {
+                settings = settings.withTcpOnly(tcpOnly);
+            }
+            if (multicastInterfaces != null) {
+                settings = settings.withMulticastInterfaces(multicastInterfaces);
+            }
+            if (dnssec.trustAnchors() != null) {
+                settings = settings.withTrustAnchors(dnssec.trustAnchors());
+            }
+            if (dnssec.requireSigned() != null) {
+                settings = settings.withRequireSigned(dnssec.requireSigned());
+            }
+            return settings;
         }
     }
 
     /**
      * The embedded name server.
      *
-     * @param zones Zone files, as Spring resource locations, to serve on a loopback port and use as the name server.
+     * @param zones Locations of zone files, such as classpath:example.com.zone. When set, a name server on a loopback
+     *     port serves these zones and replaces discovery.dns.servers.
      */
     public record Embedded(@DefaultValue List<String> zones) {}
 
     /**
      * DNSSEC validation.
      *
-     * @param trustAnchors DS or DNSKEY records in zone-file syntax. Setting any turns validation on.
-     * @param requireSigned Whether an answer that DNSSEC does not cover is a failure.
+     * @param trustAnchors Trust anchors, as DS or DNSKEY records in zone file syntax. Setting at least one enables
+     *     DNSSEC validation.
+     * @param requireSigned Whether to reject answers that are not signed with DNSSEC.
      */
     public record Dnssec(
             @Nullable List<String> trustAnchors, @Nullable Boolean requireSigned) {}
 
     /**
-     * The last good answers on disk.
+     * Storage of the last good answers on disk.
      *
-     * @param directory Folder for the last good answers, to start from while DNS is down. Off by default.
-     * @param maxWait How long start-up waits for DNS when there is a usable snapshot. The lookup goes on.
+     * @param directory Directory in which to store the last good answers, so that the application can start while DNS
+     *     is down. By default, nothing is stored.
+     * @param maxWait Maximum time that start-up waits for DNS when a usable snapshot exists. The lookup continues in
+     *     the background.
      */
     public record Snapshot(
             @Nullable String directory,
             @Name("wait") @DefaultValue("1800ms") Duration maxWait) {}
 
     /**
-     * The MongoDB driver.
+     * MongoDB integration.
      *
-     * @param service Name of the mongodb+srv service that Boot's MongoClient connects to.
+     * @param service Name of the mongodb+srv service that the application's MongoClient connects to. Leave blank for
+     *     none.
      */
     public record Mongodb(@Nullable String service) {}
 
     /**
-     * RestClient and RestTemplate.
+     * HTTP client integration.
      *
-     * @param enabled Whether Boot's HTTP client builders send http://NAME.discovered/ to that service, and also
-     *     http://NAME/ if its scheme is http+srv, https+srv or openstack.
+     * @param enabled Whether clients from Boot's RestClient, RestTemplate and WebClient builders send requests for
+     *     http://NAME.discovered/ to the service NAME. Also applies to http://NAME/ if the service's scheme is
+     *     http+srv, https+srv or openstack.
      */
     public record Http(@DefaultValue("true") boolean enabled) {}
 
     /**
-     * Spring Cloud.
+     * Spring Cloud integration.
      *
-     * @param enabled Whether to offer the services to Spring Cloud and tell it of changes.
-     * @param refreshScope Whether a change of endpoints also refreshes every bean in the refresh scope.
+     * @param enabled Whether to make the services available to Spring Cloud, and notify it when their endpoints change.
+     * @param refreshScope Whether to refresh all beans in the refresh scope when a service's endpoints change.
      */
     public record Cloud(
             @DefaultValue("true") boolean enabled,

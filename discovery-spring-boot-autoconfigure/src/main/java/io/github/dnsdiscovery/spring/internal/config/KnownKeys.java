@@ -8,9 +8,12 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 
-/** The keys that the settings have, and how close another comes to one. */
+/**
+ * The valid keys under {@code discovery}, derived from {@link DiscoveryProperties}, and the search for the one that a
+ * misspelt key means.
+ */
 public final class KnownKeys {
-    /** The keys under {@code discovery}, but for the services'. */
+    /** The keys under {@code discovery}, except those under {@code discovery.services}. */
     public static final List<String> SHARED = keysOf(DiscoveryProperties.class, "");
 
     /** The keys under {@code discovery.services.NAME}. */
@@ -18,48 +21,60 @@ public final class KnownKeys {
 
     private KnownKeys() {}
 
-    /** {@code separator} is empty for a variable, in whose name an underscore stands for a dot or a dash. */
-    static @Nullable String exactly(List<String> elements, List<String> known, String separator) {
-        String written = String.join(separator, elements);
+    /**
+     * Returns the known key that consists of the given elements, or null.
+     *
+     * @param separator a dot, or empty for an environment variable, in which an underscore may stand for a dot or a
+     *     dash
+     */
+    static @Nullable String findExact(List<String> elements, List<String> known, String separator) {
+        String actual = String.join(separator, elements);
         for (String key : known) {
-            if (key.replace("-", "").replace(".", separator).equals(written)) {
+            if (key.replace("-", "").replace(".", separator).equals(actual)) {
                 return key;
             }
         }
         return null;
     }
 
-    /** A key that differs by a slip of the hand, or that the written one breaks off within. */
-    static @Nullable String nearest(List<String> elements, List<String> known) {
-        String written = String.join("", elements);
+    /**
+     * Returns the closest known key that the elements misspell or abbreviate, as {@code dns.tcp} abbreviates {@code
+     * dns.tcp-only}, or null.
+     */
+    static @Nullable String findSimilar(List<String> elements, List<String> known) {
+        String actual = String.join("", elements);
         return known.stream()
-                .filter(key -> isNear(written, squeezed(key))
+                .filter(key -> isSimilar(actual, withoutSeparators(key))
                         || (elements.size() > 1
                                 && key.startsWith(elements.get(0) + ".")
-                                && squeezed(key).startsWith(written)))
-                .min(Comparator.comparingInt(key -> distance(written, squeezed(key))))
+                                && withoutSeparators(key).startsWith(actual)))
+                .min(Comparator.comparingInt(key -> distance(actual, withoutSeparators(key))))
                 .orElse(null);
     }
 
-    static boolean isNear(String written, String known) {
-        return Math.abs(written.length() - known.length()) <= 2
-                && distance(written, known) <= (known.length() < 12 ? 1 : 2);
+    static boolean isSimilar(String actual, String known) {
+        return Math.abs(actual.length() - known.length()) <= 2
+                && distance(actual, known) <= (known.length() < 12 ? 1 : 2);
     }
 
-    private static String squeezed(String key) {
+    private static String withoutSeparators(String key) {
         return key.replace("-", "").replace(".", "");
     }
 
-    /** Edits, of which swapping two neighbours is one. */
+    /**
+     * Returns the edit distance, where a swap of two adjacent characters counts as one edit (optimal string alignment).
+     */
     private static int distance(String from, String to) {
         int[][] edits = new int[from.length() + 1][to.length() + 1];
         for (int i = 0; i <= from.length(); i++) {
             for (int j = 0; j <= to.length(); j++) {
-                edits[i][j] = i == 0 || j == 0
-                        ? i + j
-                        : Math.min(
-                                Math.min(edits[i - 1][j], edits[i][j - 1]) + 1,
-                                edits[i - 1][j - 1] + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1));
+                if (i == 0 || j == 0) {
+                    edits[i][j] = i + j;
+                    continue;
+                }
+                int insertOrDelete = Math.min(edits[i - 1][j], edits[i][j - 1]) + 1;
+                int substitute = edits[i - 1][j - 1] + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
+                edits[i][j] = Math.min(insertOrDelete, substitute);
                 if (i > 1
                         && j > 1
                         && from.charAt(i - 1) == to.charAt(j - 2)
@@ -85,7 +100,7 @@ public final class KnownKeys {
     }
 
     static String keyOf(RecordComponent component) {
-        // A record cannot have a component called wait.
+        // A record component cannot be called "wait", because its accessor would clash with Object.wait().
         return component.getName().equals("maxWait")
                 ? "wait"
                 : DataObjectPropertyName.toDashedForm(component.getName());

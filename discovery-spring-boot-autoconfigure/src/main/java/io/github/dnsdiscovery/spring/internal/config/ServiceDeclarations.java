@@ -26,25 +26,31 @@ import org.springframework.boot.context.properties.source.MapConfigurationProper
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/** The settings in an environment, apart from other people's keys. No placeholder is resolved until they are bound. */
+/**
+ * The starter's properties in an environment, separated from the application's own keys under {@code discovery}. No
+ * placeholder is resolved before {@link #bind}.
+ */
 public final class ServiceDeclarations {
     static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("discovery");
 
     private final Environment environment;
 
-    /** In order of precedence, with our keys alone and in one spelling. */
+    /**
+     * The sources to bind from, in order of precedence. An enumerable source is reduced to the starter's keys, in
+     * canonical form.
+     */
     private final List<ConfigurationPropertySource> sources = new ArrayList<>();
 
-    private final List<WrittenKey> settings = new ArrayList<>();
-    private final List<WrittenKey> others = new ArrayList<>();
+    private final List<ParsedPropertyKey> knownKeys = new ArrayList<>();
+    private final List<ParsedPropertyKey> unknownKeys = new ArrayList<>();
     private final Map<String, String> namesByUniform = new HashMap<>();
-    private final Set<String> speltInAFile = new HashSet<>();
+    private final Set<String> declaredInFile = new HashSet<>();
 
     private ServiceDeclarations(Environment environment) {
         this.environment = environment;
         for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
-            if (source instanceof IterableConfigurationPropertySource listed) {
-                read(listed);
+            if (source instanceof IterableConfigurationPropertySource iterable) {
+                read(iterable);
             } else {
                 sources.add(source);
             }
@@ -56,26 +62,38 @@ public final class ServiceDeclarations {
     }
 
     private void read(IterableConfigurationPropertySource source) {
-        boolean variables = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
-        Map<String, Object> ours = new LinkedHashMap<>();
+        boolean isSystemEnvironment = source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource;
+        Map<String, Object> values = new LinkedHashMap<>();
         for (ConfigurationPropertyName name : source) {
-            ConfigurationProperty property = ROOT.isAncestorOf(name) && !(variables && isServiceLink(name, source))
-                    ? source.getConfigurationProperty(name)
-                    : null;
-            if (property != null) {
-                WrittenKey key = new WrittenKey(name, property.getValue(), variables);
-                (key.setting == null ? others : settings).add(key);
-                if (key.setting != null && (key.service == null || declare(key.service, variables))) {
-                    ours.putIfAbsent(key.canonical(), key.value);
-                }
+            if (!ROOT.isAncestorOf(name) || (isSystemEnvironment && isServiceLink(name, source))) {
+                continue;
+            }
+            ConfigurationProperty property = source.getConfigurationProperty(name);
+            if (property == null) {
+                continue;
+            }
+            ParsedPropertyKey key = new ParsedPropertyKey(name, property.getValue(), isSystemEnvironment);
+            if (key.setting == null) {
+                unknownKeys.add(key);
+                continue;
+            }
+            knownKeys.add(key);
+            if (key.service != null) {
+                declare(key.service, isSystemEnvironment);
+            }
+            if (key.service == null || isLegal(key.service)) {
+                values.putIfAbsent(key.canonical(), key.value);
             }
         }
-        if (!ours.isEmpty()) {
-            sources.add(new MapConfigurationPropertySource(ours));
+        if (!values.isEmpty()) {
+            sources.add(new MapConfigurationPropertySource(values));
         }
     }
 
-    /** Kubernetes sets NAME_SERVICE_HOST, NAME_PORT and more for each Service, such as one called discovery-mongodb. */
+    /**
+     * Returns whether Kubernetes set the variable. It sets NAME_SERVICE_HOST, NAME_PORT and others for each Service,
+     * and those of a Service called discovery-mongodb would look like the starter's settings.
+     */
     private static boolean isServiceLink(ConfigurationPropertyName name, ConfigurationPropertySource source) {
         for (int end = 1; end < name.getNumberOfElements(); end++) {
             String next = name.getElement(end, ConfigurationPropertyName.Form.UNIFORM);
@@ -87,17 +105,17 @@ public final class ServiceDeclarations {
         return false;
     }
 
-    /** Says whether the name can be part of a key. */
-    private boolean declare(String name, boolean byVariable) {
-        // A file spells the name as it is meant. A variable can at best show where its dashes are.
+    /** Records a service's name in the best spelling that has been seen. */
+    private void declare(String name, boolean byVariable) {
+        // A file gives the exact name. An environment variable loses the case, and shows dashes only if it has
+        // underscores in their place, so the longest spelling is the best.
         if (!byVariable) {
-            speltInAFile.add(uniform(name));
+            declaredInFile.add(uniform(name));
             namesByUniform.put(uniform(name), name);
-        } else if (!speltInAFile.contains(uniform(name))) {
+        } else if (!declaredInFile.contains(uniform(name))) {
             namesByUniform.merge(
                     uniform(name), name, (known, other) -> known.length() >= other.length() ? known : other);
         }
-        return isLegal(name);
     }
 
     private static boolean isLegal(String name) {
@@ -110,22 +128,24 @@ public final class ServiceDeclarations {
                 .orElse(true);
     }
 
-    /** The names, sorted. */
+    /** Returns the names of the declared services, sorted. */
     public List<String> names() {
         return namesByUniform.values().stream().sorted().toList();
     }
 
-    /** Whether only variables declare the service, so that nobody knows for sure where its name has dashes. */
+    /**
+     * Returns whether only environment variables declare the service, so that it is unknown where its name has dashes.
+     */
     public boolean isFromVariables(String name) {
-        return namesByUniform.containsKey(uniform(name)) && !speltInAFile.contains(uniform(name));
+        return namesByUniform.containsKey(uniform(name)) && !declaredInFile.contains(uniform(name));
     }
 
-    /** Whether any key is under {@code discovery}, ours or not. */
+    /** Returns true if there is no key at all under {@code discovery}, not even one of the application's own. */
     public boolean isEmpty() {
-        return settings.isEmpty() && others.isEmpty();
+        return knownKeys.isEmpty() && unknownKeys.isEmpty();
     }
 
-    /** The spelling under which Boot takes two names for the same. */
+    /** Returns a name in lower case without dashes and underscores. Boot treats names as equal if this form is. */
     public static String uniform(String name) {
         return name.toLowerCase(Locale.ROOT).replace("-", "").replace("_", "");
     }
@@ -134,10 +154,15 @@ public final class ServiceDeclarations {
         return declared.stream().map(ServiceDeclarations::uniform).anyMatch(uniform(name)::equals);
     }
 
+    /**
+     * Binds the properties.
+     *
+     * @throws StartupFailure if a key is misspelt, or a service's name or a value is invalid
+     */
     public DiscoveryProperties bind() {
         Set<String> problems = new LinkedHashSet<>();
-        others.stream()
-                .map(key -> key.objection(namesByUniform.keySet()))
+        unknownKeys.stream()
+                .map(key -> key.problem(namesByUniform.keySet()))
                 .filter(Objects::nonNull)
                 .forEach(problems::add);
         for (String name : names()) {
@@ -150,30 +175,30 @@ public final class ServiceDeclarations {
             throw StartupFailure.ofSettings(List.copyOf(problems), names());
         }
         try {
-            return new WrittenValues(
+            return new SparseRecordBinder(
                             sources,
                             namesByUniform.keySet(),
                             binder(sources, environment),
-                            new HandWrittenValues(environment, this::spell))
+                            new ValidatingBindHandler(environment, this::displayName))
                     .bind(ROOT, DiscoveryProperties.class);
         } catch (BindException e) {
-            // Not chained: a cause would quote the value, which may be a misplaced URI.
-            String problem = e.getCause() instanceof DiscoveryException ours
-                    ? ours.getMessage()
-                    : "The value of " + spell(e.getName()) + " is invalid: give " + expected(e) + ".";
+            // The exception is not kept as the cause, because it quotes the value, which may be a URI with a password.
+            String problem = e.getCause() instanceof DiscoveryException refusal
+                    ? refusal.getMessage()
+                    : "The value of " + displayName(e.getName()) + " is invalid: give " + expectedFormat(e) + ".";
             throw StartupFailure.ofSettings(List.of(problem), names());
         }
     }
 
-    /** A bound key, with its service's name as it was declared. */
-    private String spell(ConfigurationPropertyName key) {
+    /** Returns a key for a message, with the service's name as it was declared. */
+    private String displayName(ConfigurationPropertyName key) {
         String[] parts = key.toString().split("\\.", 4);
         return parts.length == 4 && parts[1].equals("services")
                 ? "discovery.services." + namesByUniform.get(parts[2]) + "." + parts[3]
                 : key.toString();
     }
 
-    /** A properties file and an env file keep a space after a value. */
+    /** Returns a binder that strips values, because properties files and env files keep trailing spaces. */
     private static Binder binder(Iterable<ConfigurationPropertySource> sources, Environment environment) {
         PlaceholdersResolver placeholders = new PropertySourcesPlaceholdersResolver(environment);
         return new Binder(sources, value -> {
@@ -182,7 +207,7 @@ public final class ServiceDeclarations {
         });
     }
 
-    private static String expected(BindException failure) {
+    private static String expectedFormat(BindException failure) {
         Class<?> type = failure.getTarget().getType().toClass();
         Object[] choices = type.getEnumConstants();
         if (choices != null) {

@@ -6,7 +6,10 @@ import java.util.Collection;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** Start-up cannot go on. Its message has the causes; its action says what else can be done. */
+/**
+ * Stops start-up. The message lists the problems, and {@link #action()} tells the user what to do, as in Boot's {@code
+ * FailureAnalysis}.
+ */
 public final class StartupFailure extends DiscoveryException {
 
     private static final long serialVersionUID = 1L;
@@ -18,6 +21,7 @@ public final class StartupFailure extends DiscoveryException {
         this.action = action;
     }
 
+    /** Creates the failure for invalid configuration. */
     public static StartupFailure ofSettings(List<String> problems, Collection<String> declared) {
         String services = "Declared services: " + (declared.isEmpty() ? "none" : String.join(", ", declared)) + ".";
         return new StartupFailure(
@@ -26,6 +30,10 @@ public final class StartupFailure extends DiscoveryException {
                         + "    discovery.services.orders.uri: srv://_orders._tcp.example.com");
     }
 
+    /**
+     * Creates the failure for required services that were not found. The action uses {@code firstService} as its
+     * example.
+     */
     public static StartupFailure ofLookups(List<String> problems, String firstService) {
         return new StartupFailure(
                 report(problems),

@@ -92,7 +92,8 @@ final class AbortInterceptor implements ClientInterceptor {
                 return false;
             }
             own = callers.withCancellation();
-            current = newCall(own, options.withCallCredentials(new FailOnceCallCredentials(failure, options.getCredentials())));
+            current = newCall(
+                    own, options.withCallCredentials(new FailOnceCallCredentials(failure, options.getCredentials())));
             taken.forEach(step -> step.accept(current));
             return true;
         }

@@ -42,14 +42,16 @@ public final class HttpConfiguration {
     }
 
     @Bean
-    UnroutedUrlValidator dnsDiscoveryUnroutedUrlValidator(ConfigurableListableBeanFactory beans, Environment environment) {
+    UnroutedUrlValidator dnsDiscoveryUnroutedUrlValidator(
+            ConfigurableListableBeanFactory beans, Environment environment) {
         return new UnroutedUrlValidator(new BeanInspector(beans), environment);
     }
 
     @Bean
     @ConditionalOnClass(name = GROUP_CONFIGURER)
     static GroupConfigurerFactoryBean dnsDiscoveryRestClientGroupConfigurer() {
-        return new GroupConfigurerFactoryBean(GROUP_CONFIGURER, builder -> RestClientBeanPostProcessor.route((RestClient.Builder) builder));
+        return new GroupConfigurerFactoryBean(
+                GROUP_CONFIGURER, builder -> RestClientBeanPostProcessor.route((RestClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -67,7 +69,8 @@ public final class HttpConfiguration {
         }
 
         @Bean
-        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(ConfigurableListableBeanFactory beans) {
+        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(
+                ConfigurableListableBeanFactory beans) {
             return new RestTemplateBeanPostProcessor(new BeanInspector(beans));
         }
     }
@@ -93,7 +96,8 @@ public final class HttpConfiguration {
         }
 
         @Bean
-        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(ConfigurableListableBeanFactory beans) {
+        static RestTemplateBeanPostProcessor dnsDiscoveryRestTemplateBeanPostProcessor(
+                ConfigurableListableBeanFactory beans) {
             return new RestTemplateBeanPostProcessor(new BeanInspector(beans));
         }
     }

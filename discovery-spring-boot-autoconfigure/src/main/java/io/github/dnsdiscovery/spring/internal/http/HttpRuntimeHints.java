@@ -24,7 +24,8 @@ final class HttpRuntimeHints implements RuntimeHintsRegistrar {
         hints.reflection()
                 .registerType(
                         TypeReference.of(RestClientBeanPostProcessor.BUILDER),
-                        type -> type.withMethod(RestClientBeanPostProcessor.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
+                        type -> type.withMethod(
+                                RestClientBeanPostProcessor.FACTORY_METHOD, List.of(), ExecutableMode.INVOKE))
                 .registerType(
                         TypeReference.of("org.springframework.web.reactive.function.client.DefaultWebClientBuilder"),
                         type -> type.withField("connector"));

@@ -21,7 +21,8 @@ import org.springframework.util.function.SingletonSupplier;
  * Lifts the JDK's ban on {@code Host} just as Boot makes one of its clients. Any earlier, the application's own JDK
  * properties would come too late. The ban protects every client in the JVM, so it stays unless a service may speak HTTP.
  */
-final class JdkHostHeaderBeanPostProcessor implements InstantiationAwareBeanPostProcessor, BeanFactoryAware, PriorityOrdered {
+final class JdkHostHeaderBeanPostProcessor
+        implements InstantiationAwareBeanPostProcessor, BeanFactoryAware, PriorityOrdered {
     private static final String FACTORY_BUILDER =
             "org.springframework.boot.http.client.JdkClientHttpRequestFactoryBuilder";
     private static final String CONNECTOR_BUILDER =

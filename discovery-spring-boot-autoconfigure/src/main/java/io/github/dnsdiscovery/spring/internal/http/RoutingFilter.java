@@ -2,8 +2,8 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;

@@ -2,9 +2,9 @@ package io.github.dnsdiscovery.spring.internal.http;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
 import java.io.IOException;
 import java.lang.reflect.Modifier;

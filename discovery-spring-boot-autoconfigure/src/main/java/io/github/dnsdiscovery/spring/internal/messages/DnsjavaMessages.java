@@ -21,41 +21,44 @@ import org.springframework.core.io.DefaultResourceLoader;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.ResourceLoader;
 
-/** dnsjava's jar has a {@code messages.properties} at its root, which is also the name of Boot's default bundle. */
+/**
+ * Hides dnsjava's {@code messages.properties} from Spring's message sources. The file is at the root of dnsjava's jar
+ * and has the name of Boot's default bundle, so it could shadow the application's bundle or be taken for one.
+ */
 public final class DnsjavaMessages implements BeanFactoryPostProcessor, BeanPostProcessor {
     private static final String BUNDLE = "messages.properties";
-    private static final String BEAN = AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
+    private static final String MESSAGE_SOURCE_BEAN = AbstractApplicationContext.MESSAGE_SOURCE_BEAN_NAME;
 
     private final Environment environment;
-    private final WithoutDnsjava loader;
+    private final FilteringClassLoader loader;
 
     private DnsjavaMessages(Environment environment, ClassLoader classLoader) {
         this.environment = environment;
-        this.loader = new WithoutDnsjava(classLoader);
+        this.loader = new FilteringClassLoader(classLoader);
     }
 
-    /** Does nothing if the application's bundle comes first on the class path anyway. */
+    /** Registers this post-processor, unless the application's bundle comes first on the class path anyway. */
     public static void hideFrom(ConfigurableApplicationContext context) {
         ClassLoader classLoader = context.getClassLoader();
         URL first = classLoader == null ? null : classLoader.getResource(BUNDLE);
-        if (classLoader != null && first != null && isDnsjavas(first)) {
+        if (classLoader != null && first != null && isInDnsjavaJar(first)) {
             DnsjavaMessages messages = new DnsjavaMessages(context.getEnvironment(), classLoader);
             context.addBeanFactoryPostProcessor(messages);
             context.getBeanFactory().addBeanPostProcessor(messages);
         }
     }
 
-    private static boolean isDnsjavas(URL resource) {
+    private static boolean isInDnsjavaJar(URL resource) {
         String path = resource.toString();
         int jar = path.lastIndexOf(".jar");
         return jar > 0 && path.startsWith("dnsjava", path.lastIndexOf('/', jar) + 1);
     }
 
-    /** With no bundle of the application's, Boot would not have set up a message source. */
+    /** Removes Boot's message source if Boot configured it only because it found dnsjava's bundle. */
     @Override
     public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {
-        if (beans.containsBeanDefinition(BEAN)
-                && String.valueOf(beans.getBeanDefinition(BEAN).getFactoryBeanName())
+        if (beans.containsBeanDefinition(MESSAGE_SOURCE_BEAN)
+                && String.valueOf(beans.getBeanDefinition(MESSAGE_SOURCE_BEAN).getFactoryBeanName())
                         .endsWith(".MessageSourceAutoConfiguration")
                 && !environment.containsProperty("spring.messages.basename")
                 && Stream.of(
@@ -64,23 +67,23 @@ public final class DnsjavaMessages implements BeanFactoryPostProcessor, BeanPost
                                 "messages_" + Locale.getDefault().getLanguage() + ".properties")
                         .allMatch(name -> loader.getResource(name) == null)
                 && beans instanceof BeanDefinitionRegistry registry) {
-            registry.removeBeanDefinition(BEAN);
+            registry.removeBeanDefinition(MESSAGE_SOURCE_BEAN);
         }
     }
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         if (bean instanceof ResourceBundleMessageSource source) {
-            // Only the default: a bundle class loader of the application's own still wins.
+            // This sets only the default. A bundle class loader that the application has set still takes precedence.
             source.setBeanClassLoader(loader);
         } else if (bean instanceof ReloadableResourceBundleMessageSource source) {
-            source.setResourceLoader(loader.over(new DirectFieldAccessor(source).getPropertyValue("resourceLoader")));
+            source.setResourceLoader(loader.wrap(new DirectFieldAccessor(source).getPropertyValue("resourceLoader")));
         }
         return bean;
     }
 
-    private static final class WithoutDnsjava extends ClassLoader {
-        WithoutDnsjava(ClassLoader parent) {
+    private static final class FilteringClassLoader extends ClassLoader {
+        FilteringClassLoader(ClassLoader parent) {
             super(parent);
         }
 
@@ -89,7 +92,7 @@ public final class DnsjavaMessages implements BeanFactoryPostProcessor, BeanPost
             try {
                 return name.equals(BUNDLE)
                         ? Collections.list(getResources(name)).stream()
-                                .filter(url -> !isDnsjavas(url))
+                                .filter(url -> !isInDnsjavaJar(url))
                                 .findFirst()
                                 .orElse(null)
                         : super.getResource(name);
@@ -98,7 +101,8 @@ public final class DnsjavaMessages implements BeanFactoryPostProcessor, BeanPost
             }
         }
 
-        ResourceLoader over(@Nullable Object configured) {
+        /** Wraps a message source's resource loader, so that it loads the default bundle through this class loader. */
+        ResourceLoader wrap(@Nullable Object configured) {
             ResourceLoader original = configured instanceof ResourceLoader given ? given : new DefaultResourceLoader();
             return new DefaultResourceLoader(this) {
                 @Override
@@ -106,7 +110,7 @@ public final class DnsjavaMessages implements BeanFactoryPostProcessor, BeanPost
                     Resource resource = original.getResource(location);
                     return resource instanceof ClassPathResource found
                                     && found.getPath().equals(BUNDLE)
-                            ? new ClassPathResource(BUNDLE, WithoutDnsjava.this)
+                            ? new ClassPathResource(BUNDLE, FilteringClassLoader.this)
                             : resource;
                 }
             };

@@ -1,4 +1,4 @@
-/** Keeps a dependency's message bundle out of the application's way. */
+/** Keeps dnsjava's message bundle from being taken for the application's. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.messages;
 

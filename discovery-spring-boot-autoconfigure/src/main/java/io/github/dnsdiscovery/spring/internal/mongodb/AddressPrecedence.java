@@ -14,7 +14,7 @@ import org.springframework.core.env.Environment;
 
 /** Chooses between Boot's own MongoDB address and {@code discovery.mongodb.service} by the order of the property sources. */
 final class AddressPrecedence {
-    private static final ConfigurationPropertyName SERVICE = ConfigurationPropertyName.of(Clusters.SETTING);
+    private static final ConfigurationPropertyName SERVICE = ConfigurationPropertyName.of(MongoServices.SETTING);
 
     private AddressPrecedence() {}
 
@@ -41,7 +41,7 @@ final class AddressPrecedence {
                     // A blank value names no server, and hides the key's value in every lower source.
                     remaining.remove();
                 } else if (setsService) {
-                    throw tie(key, declared);
+                    throw ambiguousAddress(key, declared);
                 } else {
                     return key;
                 }
@@ -53,9 +53,9 @@ final class AddressPrecedence {
         return null;
     }
 
-    private static StartupFailure tie(String key, Collection<String> declared) {
+    private static StartupFailure ambiguousAddress(String key, Collection<String> declared) {
         return StartupFailure.ofSettings(
-                List.of(key + " and " + Clusters.SETTING + " are set in the same property source, so it is unclear"
+                List.of(key + " and " + MongoServices.SETTING + " are set in the same property source, so it is unclear"
                         + " which MongoDB server is meant. Remove the one that you do not mean."),
                 declared);
     }

@@ -14,42 +14,43 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 
-/** The hooks of Boot 3. */
+/** Connects Boot 3's MongoDB auto-configuration to the services. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(name = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
 public class Boot3MongoConfiguration {
 
     @Bean
-    MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(Clusters clusters) {
-        return clusters::customize;
+    MongoClientSettingsBuilderCustomizer dnsDiscoveryMongoCustomizer(MongoServices services) {
+        return services::customize;
     }
 
     @Configuration(proxyBeanMethods = false)
-    @Conditional(OnServiceNamed.class)
+    @Conditional(OnMongoServiceProperty.class)
     @ConditionalOnMissingBean(type = "org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails")
     @EnableConfigurationProperties(MongoProperties.class)
     static class NamedService {
 
         @Bean
-        BootSettings dnsDiscoveryMongoBootSettings(MongoProperties properties, ObjectProvider<SslBundles> bundles) {
+        BootMongoProperties dnsDiscoveryMongoBootSettings(
+                MongoProperties properties, ObjectProvider<SslBundles> bundles) {
             var details = new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable());
-            return new BootSettings(
+            return new BootMongoProperties(
                     "spring.data.mongodb",
                     properties.getUsername(),
-                    BootSettings.text(properties.getPassword()),
+                    BootMongoProperties.passwordText(properties.getPassword()),
                     properties.getAuthenticationDatabase(),
                     details::getSslBundle,
                     details::getConnectionString);
         }
 
-        /** A subclass, so that all else still comes from Boot's properties. */
+        /** Overrides only the connection string, so that everything else still comes from Boot's properties. */
         @Bean
         MongoConnectionDetails dnsDiscoveryMongoConnectionDetails(
-                Clusters clusters, MongoProperties properties, ObjectProvider<SslBundles> bundles) {
+                MongoServices services, MongoProperties properties, ObjectProvider<SslBundles> bundles) {
             return new PropertiesMongoConnectionDetails(properties, bundles.getIfAvailable()) {
                 @Override
                 public ConnectionString getConnectionString() {
-                    return clusters.connectionString();
+                    return services.connectionString();
                 }
             };
         }

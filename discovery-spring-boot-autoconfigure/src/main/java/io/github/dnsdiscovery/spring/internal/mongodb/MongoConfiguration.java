@@ -9,19 +9,20 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** What is the same on every Boot. */
+/** The MongoDB beans that are the same for Boot 3 and Boot 4. */
 @Configuration(proxyBeanMethods = false)
 @Import({Boot3MongoConfiguration.class, Boot4MongoConfiguration.class})
 public class MongoConfiguration {
 
     @Bean
-    Clusters dnsDiscoveryMongoClusters(ConfigurableEnvironment environment, ObjectProvider<BootSettings> boot) {
-        return new Clusters(environment, boot.getIfAvailable());
+    MongoServices dnsDiscoveryMongoClusters(
+            ConfigurableEnvironment environment, ObjectProvider<BootMongoProperties> boot) {
+        return new MongoServices(environment, boot.getIfAvailable());
     }
 
     @Bean
-    static OwnClients dnsDiscoveryOwnMongoClients(ConfigurableListableBeanFactory beans) {
-        return new OwnClients(beans);
+    static MongoClientBeanPostProcessor dnsDiscoveryOwnMongoClients(ConfigurableListableBeanFactory beans) {
+        return new MongoClientBeanPostProcessor(beans);
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -30,12 +31,12 @@ public class MongoConfiguration {
 
         @Bean
         static BeanFactoryPostProcessor dnsDiscoveryMongoConfigurationHook() {
-            return SpringDataClients::install;
+            return SpringDataClientMethodReplacer::install;
         }
 
         @Bean
-        SpringDataClients dnsDiscoverySpringDataMongoClients(Clusters clusters) {
-            return new SpringDataClients(clusters);
+        SpringDataClientMethodReplacer dnsDiscoverySpringDataMongoClients(MongoServices services) {
+            return new SpringDataClientMethodReplacer(services);
         }
     }
 }

@@ -1,4 +1,4 @@
-/** Feeds the MongoDB driver from a discovered service. */
+/** Supplies the MongoDB driver with the DNS records and addresses of a discovered service. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.mongodb;
 

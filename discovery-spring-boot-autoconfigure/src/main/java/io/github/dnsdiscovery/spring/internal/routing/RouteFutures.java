@@ -8,12 +8,15 @@ import java.net.ConnectException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 
-/** Gets at the routes of a service. */
+/** Waits for routes on behalf of a blocking client. */
 public final class RouteFutures {
 
     private RouteFutures() {}
 
-    /** Waits only while no address is known, which the timeouts of DNS bound. */
+    /**
+     * Returns the future's result, and reports its failure as a {@link ConnectException}. The call blocks only while no
+     * address is known, and for no longer than the DNS timeout.
+     */
     public static <T> T await(CompletableFuture<T> routes) throws IOException {
         try {
             return routes.get();

@@ -16,15 +16,18 @@ public final class RouteNames {
                 .getOrDefault("hostname", route.endpoint().host());
     }
 
-    /** Whether the server name is the {@link #dnsName}, with or without its search domain, and not another {@code server-name}. */
+    /**
+     * Returns whether the route's server name is its {@link #dnsName}, with or without the search domain. It is false
+     * if {@code server-name} sets a different name.
+     */
     public static boolean serverNameIsDnsName(Route route) {
         String prefix = route.serverName() + ".";
         return (dnsName(route) + ".").regionMatches(true, 0, prefix, 0, prefix.length());
     }
 
     /**
-     * Returns the address that such a client would connect to, or null if the JVM does not know the name. This blocks as
-     * the client's own lookup would, and that lookup is then served from the JVM's cache.
+     * Returns the address that the JVM resolves the name to, or null if the name is unknown. The call blocks as the
+     * client's own lookup would, and the client's lookup is then served from the JVM's cache.
      */
     public static @Nullable InetAddress jvmAddressOf(String name) {
         try {

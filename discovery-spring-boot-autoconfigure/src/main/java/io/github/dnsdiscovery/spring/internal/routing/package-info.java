@@ -1,4 +1,7 @@
-/** What every client integration shares: which host means which service. It uses public types alone. */
+/**
+ * Code that all client integrations share: which hosts and properties refer to which service, and for which client. Of
+ * the core, it uses only the public types and the SPI.
+ */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.routing;
 

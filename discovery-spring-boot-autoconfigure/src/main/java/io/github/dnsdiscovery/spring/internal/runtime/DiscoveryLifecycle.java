@@ -29,7 +29,7 @@ public final class DiscoveryLifecycle implements SmartLifecycle {
         return running;
     }
 
-    /** First to start and last to stop, so that DNS is followed while requests drain. */
+    /** This bean starts first and stops last, so that lookups continue while a graceful shutdown drains requests. */
     @Override
     public int getPhase() {
         return Integer.MIN_VALUE;

@@ -1,24 +1,25 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
-import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.internal.starter.ManagedDiscovery;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.server.NameServer;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.github.dnsdiscovery.spring.internal.config.DatabaseUrls;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
-import io.github.dnsdiscovery.spring.internal.config.ServiceSpecs;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceReference;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -29,7 +30,10 @@ import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.core.env.PropertySource;
 
-/** What runs for one application context. It starts before any bean, and is found through its property source. */
+/**
+ * Owns the services, their lookups and the embedded name server of one application context. It starts before any bean
+ * exists, so beans find it through its {@link DiscoveredPropertySource}.
+ */
 public final class DiscoveryRuntime implements AutoCloseable {
 
     private final @Nullable NameServer embedded;
@@ -37,8 +41,11 @@ public final class DiscoveryRuntime implements AutoCloseable {
     private final ManagedServices registry;
     private final ApplicationContext context;
     private volatile boolean stopped;
-    private final List<EventRelay> relays = new ArrayList<>();
+    private final List<ChangeEventPublisher> publishers = new ArrayList<>();
     final FirstLookups firstLookups;
+
+    /** Increases whenever a change of any service's endpoints is noticed, which invalidates the cached property names. */
+    final AtomicLong endpointsVersion = new AtomicLong();
 
     private DiscoveryRuntime(
             @Nullable NameServer embedded,
@@ -49,12 +56,15 @@ public final class DiscoveryRuntime implements AutoCloseable {
         this.embedded = embedded;
         this.discovery = discovery;
         this.registry = registry;
-        this.firstLookups = new FirstLookups(registry, this::relayChanges);
+        this.firstLookups = new FirstLookups(registry, this::publishChangesAsEvents);
     }
 
     /** Checks the settings and starts the first lookups, without waiting for them. */
     public static DiscoveryRuntime start(
-            DiscoveryProperties properties, ServiceDeclarations declarations, ApplicationContext context) {
+            DiscoveryProperties properties,
+            ServiceDeclarations declarations,
+            List<ServiceReference> references,
+            ApplicationContext context) {
         List<String> names = declarations.names();
         String snapshots = properties.snapshot().directory();
         ManagedDiscovery discovery;
@@ -73,9 +83,8 @@ public final class DiscoveryRuntime implements AutoCloseable {
             throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
         }
         try {
-            ManagedServices registry =
-                    prepare(discovery, properties, declarations, ServiceSpecs.sharedDns(properties, embedded));
-            markCheckedDatabases(registry, context);
+            ManagedServices registry = prepare(discovery, properties, declarations, properties.sharedDns(embedded));
+            markCheckedDatabases(registry, properties, references);
             return new DiscoveryRuntime(embedded, discovery, registry, context);
         } catch (RuntimeException e) {
             close(discovery, embedded);
@@ -83,19 +92,32 @@ public final class DiscoveryRuntime implements AutoCloseable {
         }
     }
 
-    /** Checks begin now, and could get this host banned by a database before a pool is created and says what the service is. */
-    private static void markCheckedDatabases(ManagedServices registry, ApplicationContext context) {
-        for (ManagedService service : registry.services()) {
-            if (service.spec().checkInterval().isPresent()
-                    && context.getEnvironment() instanceof ConfigurableEnvironment environment
-                    && DatabaseUrls.anyNames(service.name(), environment)) {
+    /**
+     * Marks the SQL databases among the services that have a {@code check-interval}. Their health checks begin before any
+     * pool exists, and a database may ban a host that keeps connecting without logging in.
+     */
+    private static void markCheckedDatabases(
+            ManagedServices registry, DiscoveryProperties properties, List<ServiceReference> references) {
+        for (ServiceReference reference : references) {
+            ManagedService service = registry.find(reference.service());
+            if (service != null
+                    && reference.client().isSqlDatabase()
+                    && settingsOf(service.name(), properties).checkInterval() != null) {
                 ClientRouter.of(service.service()).markAsDatabase();
             }
         }
     }
 
-    public static @Nullable DiscoveryRuntime find(ConfigurableEnvironment environment) {
-        PropertySource<?> source = environment.getPropertySources().get(DiscoveredProperties.NAME);
+    private static DiscoveryProperties.Service settingsOf(String name, DiscoveryProperties properties) {
+        return requireNonNull(properties.services().get(ServiceDeclarations.uniform(name)));
+    }
+
+    /** Returns the environment's runtime, or null if discovery has not been started for it. */
+    public static @Nullable DiscoveryRuntime find(@Nullable Environment environment) {
+        if (!(environment instanceof ConfigurableEnvironment configurable)) {
+            return null;
+        }
+        PropertySource<?> source = configurable.getPropertySources().get(DiscoveredPropertySource.NAME);
         return source != null && source.getSource() instanceof DiscoveryRuntime runtime ? runtime : null;
     }
 
@@ -111,10 +133,9 @@ public final class DiscoveryRuntime implements AutoCloseable {
         return runtime;
     }
 
-    /** There is no runtime yet when Spring AOT asks. */
+    /** Returns the names of the declared services. It also works during AOT processing, when there is no runtime. */
     static Collection<String> declaredNames(Environment environment) {
-        DiscoveryRuntime runtime =
-                environment instanceof ConfigurableEnvironment configurable ? find(configurable) : null;
+        DiscoveryRuntime runtime = find(environment);
         return runtime != null
                 ? runtime.registry.names()
                 : ServiceDeclarations.in(environment).names();
@@ -131,13 +152,9 @@ public final class DiscoveryRuntime implements AutoCloseable {
         List<String> problems = new ArrayList<>();
         for (String name : names) {
             try {
-                DiscoveryProperties.Service service = properties.services().get(ServiceDeclarations.uniform(name));
-                if (service == null) {
-                    throw ServiceSpecs.missingUri(name);
-                }
-                ServiceSpec spec = ServiceSpecs.of(name, service, dns);
-                services.add(discovery.prepare(spec));
-                if (service.optional() || !spec.dns().orElse(dns).enabled()) {
+                DiscoveryProperties.Service service = settingsOf(name, properties);
+                services.add(discovery.prepare(service.toSpec(name, dns)));
+                if (properties.isOptional(service)) {
                     optional.add(name);
                 }
             } catch (DiscoveryException e) {
@@ -153,41 +170,48 @@ public final class DiscoveryRuntime implements AutoCloseable {
                 names.stream().filter(declarations::isFromVariables).toList());
     }
 
-    private void relayChanges() {
+    private void publishChangesAsEvents() {
         for (ManagedService service : registry.services()) {
-            EventRelay relay = new EventRelay(isWatchedAbove(service) ? this::publishHereAlone : context);
-            relays.add(relay);
-            service.service().addListener(relay);
+            ChangeEventPublisher publisher =
+                    new ChangeEventPublisher(isWatchedByAncestor(service) ? this::publishLocally : context);
+            publishers.add(publisher);
+            service.service().addListener(change -> {
+                endpointsVersion.incrementAndGet();
+                publisher.accept(change);
+            });
         }
     }
 
-    /** A child inherits its parent's settings, and so runs the same services again. */
-    private boolean isWatchedAbove(ManagedService service) {
-        for (ApplicationContext above = context.getParent(); above != null; above = above.getParent()) {
-            DiscoveryRuntime runtime =
-                    above.getEnvironment() instanceof ConfigurableEnvironment settings ? find(settings) : null;
-            ManagedService same = runtime == null ? null : runtime.registry.find(service.name());
-            if (same != null && same.spec().uri().equals(service.spec().uri())) {
+    /**
+     * Returns whether an ancestor context watches the same service, which happens because a child inherits its parent's
+     * properties. That ancestor publishes the service's changes itself, and must not receive them twice.
+     */
+    private boolean isWatchedByAncestor(ManagedService service) {
+        for (ApplicationContext ancestor = context.getParent(); ancestor != null; ancestor = ancestor.getParent()) {
+            DiscoveryRuntime runtime = find(ancestor.getEnvironment());
+            ManagedService inherited = runtime == null ? null : runtime.registry.find(service.name());
+            if (inherited != null
+                    && inherited.spec().uri().equals(service.spec().uri())) {
                 return true;
             }
         }
         return false;
     }
 
-    /** The context itself would pass the event on to its parent. */
-    private void publishHereAlone(Object change) {
+    /** Publishes an event to this context's listeners only. {@code publishEvent} would also pass it to the parent. */
+    private void publishLocally(Object change) {
         context.getBean(
                         AbstractApplicationContext.APPLICATION_EVENT_MULTICASTER_BEAN_NAME,
                         ApplicationEventMulticaster.class)
                 .multicastEvent(new PayloadApplicationEvent<>(context, change));
     }
 
-    /** Throws if a required service was not found. */
+    /** Waits for the first lookups, and throws {@link StartupFailure} if a required service was not found. */
     public void awaitFirstLookups() {
         firstLookups.requireSuccess();
     }
 
-    /** What {@link #awaitFirstLookups} or an earlier read has thrown. */
+    /** Returns the failure of the first lookups, or null if they succeeded or nothing has waited for them yet. */
     public @Nullable StartupFailure failure() {
         return firstLookups.failure();
     }
@@ -203,11 +227,12 @@ public final class DiscoveryRuntime implements AutoCloseable {
 
     void setRunning(boolean running) {
         registry.services().forEach(running ? ManagedService::start : ManagedService::stop);
-        relays.forEach(relay -> relay.setOpen(running));
+        publishers.forEach(publisher -> publisher.setRunning(running));
         if (running && stopped) {
             discovery.awaitOverdueLookups(registry.services());
         } else if (!running && !(context instanceof ConfigurableApplicationContext owner && owner.isClosed())) {
-            // A checkpoint may follow at once. A close needs no wait, since it ends the sockets itself.
+            // A CRaC checkpoint may follow a stop at once, and fails on an open socket. When the context is closing,
+            // close() closes the sockets itself.
             discovery.awaitClosedSockets();
         }
         stopped = !running;

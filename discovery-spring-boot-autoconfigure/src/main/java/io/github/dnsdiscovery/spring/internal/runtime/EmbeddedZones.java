@@ -25,9 +25,10 @@ final class EmbeddedZones {
 
     private EmbeddedZones() {}
 
-    static @Nullable NameServer serve(List<String> written, ResourcePatternResolver resources) {
+    /** Returns the running server, or null if no zone is configured. */
+    static @Nullable NameServer serve(List<String> configured, ResourcePatternResolver resources) {
         List<String> locations =
-                written.stream().filter(location -> !location.isBlank()).toList();
+                configured.stream().filter(location -> !location.isBlank()).toList();
         if (locations.isEmpty()) {
             return null;
         }
@@ -55,7 +56,7 @@ final class EmbeddedZones {
         if (!found.isEmpty()) {
             return found;
         }
-        // Without a prefix, Spring looks on the class path or in the web root, and people mean a file.
+        // For a location without a prefix, Spring searches the class path or the web root, but users often mean a file.
         if (!ResourceUtils.isUrl(location) && Files.exists(Path.of(location))) {
             return List.of(new FileSystemResource(location));
         }

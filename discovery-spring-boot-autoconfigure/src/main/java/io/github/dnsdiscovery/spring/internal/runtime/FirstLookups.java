@@ -12,55 +12,66 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
-/** The services' first lookups. They run beside the rest of start-up, until something needs their answers. */
+/**
+ * The first lookup of each service. The lookups run concurrently with the rest of start-up, until something needs their
+ * results.
+ */
 public final class FirstLookups {
     private final ManagedServices registry;
-    private final Runnable whenEnded;
+    private final Runnable onFinished;
     private final Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
     private final boolean underTest = isStartedByATest();
-    private volatile boolean awaited;
+    private volatile boolean finished;
     private volatile @Nullable StartupFailure failure;
 
-    /** Starts them. {@code whenEnded} runs once, before anybody reads an answer. */
-    FirstLookups(ManagedServices registry, Runnable whenEnded) {
+    /**
+     * Starts the lookups. {@code onFinished} runs once, when all have finished and before any waiting thread continues.
+     */
+    FirstLookups(ManagedServices registry, Runnable onFinished) {
         this.registry = registry;
-        this.whenEnded = whenEnded;
+        this.onFinished = onFinished;
         for (ManagedService service : registry.services()) {
             service.start();
             lookups.put(service, service.service().ready());
         }
     }
 
-    /** A test may bring its own database, on a machine that cannot see production's records. */
+    /**
+     * Returns whether Spring's TestContext framework is starting the context. A missing service does not stop such a
+     * context, because a test may bring its own database and run where production's records are not visible.
+     */
     public static boolean isStartedByATest() {
         return StackWalker.getInstance()
                 .walk(frames ->
                         frames.anyMatch(frame -> frame.getClassName().startsWith("org.springframework.test.context.")));
     }
 
-    /** Null also while nobody has waited. */
+    /** Returns the failure, or null if all required services were found or nothing has waited yet. */
     @Nullable
     StartupFailure failure() {
         return failure;
     }
 
     void await() {
-        if (!awaited) {
-            judge();
+        if (!finished) {
+            collectResults();
         }
     }
 
-    /** Throws each time, since Boot swallows what a property source throws. */
+    /**
+     * Waits for the lookups, and throws if a required service was not found. It throws on every call, because Boot
+     * swallows exceptions from a property source.
+     */
     void requireSuccess() {
         await();
-        StartupFailure known = failure;
-        if (known != null) {
-            throw known;
+        StartupFailure thrown = failure;
+        if (thrown != null) {
+            throw thrown;
         }
     }
 
-    private synchronized void judge() {
-        if (awaited) {
+    private synchronized void collectResults() {
+        if (finished) {
             return;
         }
         Map<String, String> problems = new LinkedHashMap<>();
@@ -77,12 +88,12 @@ public final class FirstLookups {
         });
         lookups.clear();
         if (underTest) {
-            registry.failOnUse(problems);
+            registry.deferFailures(problems);
         } else if (!problems.isEmpty()) {
             failure = StartupFailure.ofLookups(
                     List.copyOf(problems.values()), problems.keySet().iterator().next());
         }
-        whenEnded.run();
-        awaited = true;
+        onFinished.run();
+        finished = true;
     }
 }

@@ -13,13 +13,13 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The services of one application context, as the starter itself sees them. */
+/** The services of one application context, with the details that only the starter's own code needs. */
 public final class ManagedServices {
     private final Map<String, ManagedService> byName = new TreeMap<>();
     private final Map<String, ManagedService> byUniformName = new HashMap<>();
     private final Set<String> optional;
     private final Set<String> fromVariables;
-    private volatile Map<String, String> undiscovered = Map.of();
+    private volatile Map<String, String> deferredFailures = Map.of();
 
     ManagedServices(List<ManagedService> services, Set<String> optional, List<String> fromVariables) {
         this.fromVariables = Set.copyOf(fromVariables);
@@ -30,6 +30,7 @@ public final class ManagedServices {
         this.optional = Set.copyOf(optional);
     }
 
+    /** Finds a service by its name, ignoring case, dashes and underscores. */
     public @Nullable ManagedService find(String name) {
         return byUniformName.get(ServiceDeclarations.uniform(name));
     }
@@ -46,9 +47,12 @@ public final class ManagedServices {
         return optional.contains(service.name());
     }
 
-    /** The name of a service that only variables declare, given in any case and with any dashes. */
-    public Optional<String> fromVariables(String written) {
-        return Optional.ofNullable(fromVariables.isEmpty() ? null : find(written))
+    /**
+     * Returns the declared name of the service that {@link #find} gives, if only environment variables declare that
+     * service.
+     */
+    public Optional<String> fromVariables(String name) {
+        return Optional.ofNullable(fromVariables.isEmpty() ? null : find(name))
                 .map(ManagedService::name)
                 .filter(fromVariables::contains);
     }
@@ -57,20 +61,24 @@ public final class ManagedServices {
         return !fromVariables.isEmpty();
     }
 
-    /** Takes the reasons of the required services that start-up did not find, by name. */
-    void failOnUse(Map<String, String> problems) {
-        undiscovered = Map.copyOf(problems);
+    /**
+     * Records, by name, why required services were not found at the start-up of a test. {@link #checkUsable} reports
+     * such a failure when the service is injected.
+     */
+    void deferFailures(Map<String, String> problems) {
+        deferredFailures = Map.copyOf(problems);
     }
 
+    /** Returns whether the service has a deferred failure, and still has no endpoints. */
     boolean isMissing(ManagedService service) {
-        return undiscovered.containsKey(service.name())
+        return deferredFailures.containsKey(service.name())
                 && service.service().endpoints().isEmpty();
     }
 
-    /** Throws what start-up has put off. */
+    /** Throws the deferred start-up failure if the service is still missing. */
     void checkUsable(ManagedService service) {
         if (isMissing(service)) {
-            throw StartupFailure.ofLookups(List.of(undiscovered.getOrDefault(service.name(), "")), service.name());
+            throw StartupFailure.ofLookups(List.of(deferredFailures.getOrDefault(service.name(), "")), service.name());
         }
     }
 }

@@ -13,14 +13,14 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Spells out endpoints as the properties under {@code discovered.NAME}. */
+/** Converts endpoints to the properties under {@code discovered.NAME}. */
 public final class PropertyValues {
 
     static final String PREFIX = "discovered.";
 
     private PropertyValues() {}
 
-    /** The full keys that a change adds, removes or gives another value. */
+    /** Returns the full keys that a change adds, removes or gives another value. */
     public static Set<String> changedKeys(EndpointChange change, ManagedService service) {
         Map<String, String> before = of(change.previous(), service.uriOf(change.previous()));
         Map<String, String> after = of(change.current(), service.uriOf(change.current()));
@@ -30,13 +30,13 @@ public final class PropertyValues {
                 .collect(Collectors.toSet());
     }
 
-    /** The keys are relative to the service. */
+    /** Returns the properties, by keys relative to {@code discovered.NAME}. */
     static Map<String, String> of(List<DiscoveredEndpoint> endpoints, Optional<URI> uri) {
         Map<String, String> values = new LinkedHashMap<>();
         if (!endpoints.isEmpty()) {
             putAddress(values, "", endpoints.get(0));
         }
-        uri.ifPresent(whole -> values.put("uri", whole.toString()));
+        uri.ifPresent(serviceUri -> values.put("uri", serviceUri.toString()));
         values.put(
                 "hosts", endpoints.stream().map(DiscoveredEndpoint::hostAndPort).collect(Collectors.joining(",")));
         values.put("count", String.valueOf(endpoints.size()));
@@ -54,14 +54,17 @@ public final class PropertyValues {
         values.put(prefix + "host", endpoint.host());
         values.put(prefix + "port", String.valueOf(endpoint.port()));
         endpoint.attributes().forEach((key, value) -> {
-            if (isInert(key) && isInert(value)) {
+            if (hasNoExpression(key) && hasNoExpression(value)) {
                 values.put(prefix + "attributes." + key, value);
             }
         });
     }
 
-    /** Spring evaluates both forms, so a TXT record could read a secret or run code. A URI cannot hold a brace. */
-    private static boolean isInert(String text) {
+    /**
+     * Returns false for text with a placeholder or a SpEL expression. Spring would evaluate either, so a TXT record
+     * could read a secret or run code. URIs need no such check, because they cannot contain braces.
+     */
+    private static boolean hasNoExpression(String text) {
         return !text.contains("${") && !text.contains("#{");
     }
 }

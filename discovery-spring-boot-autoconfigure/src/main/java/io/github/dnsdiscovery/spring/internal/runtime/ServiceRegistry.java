@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** The services of one application context, as applications and integrations see them. */
+/** The {@link io.github.dnsdiscovery.spring.DiscoveredServices} bean of one application context. */
 final class ServiceRegistry implements ServiceLookup {
     private final ManagedServices managed;
     private final Map<String, DiscoveredService> byName;

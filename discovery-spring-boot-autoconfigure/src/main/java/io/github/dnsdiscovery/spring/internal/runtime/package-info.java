@@ -1,4 +1,4 @@
-/** The running services of one application context, and how Spring sees them. */
+/** Runs the services of one application context, and exposes them as beans, properties and events. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.runtime;
 

@@ -31,7 +31,7 @@ class SettingsDocumentationTest {
         return rows;
     }
 
-    /** Each key with its default. */
+    /** Returns each key of the configuration metadata with its default value. */
     private static Map<String, String> metadata() throws IOException {
         Map<String, String> defaults = new TreeMap<>();
         for (JsonNode property : new ObjectMapper()
@@ -50,7 +50,7 @@ class SettingsDocumentationTest {
                             ? "`" + property.get("defaultValue").asText() + "`"
                             : "");
         }
-        // The map itself, and what Boot gives every endpoint.
+        // The manual lists neither the map of services itself, nor the keys that Boot generates for every endpoint.
         defaults.keySet().removeIf(key -> key.equals("services") || key.startsWith("management.endpoint."));
         return defaults;
     }
@@ -58,7 +58,7 @@ class SettingsDocumentationTest {
     @Test
     void theManualListsEverySettingWithItsDefault() throws IOException {
         Map<String, String> documented = table("settings.md");
-        // A default in words, such as "the system's", is none that an IDE could show.
+        // A default that is described in words, such as "the system's", has no value in the metadata.
         documented.replaceAll((key, value) -> value.startsWith("`") ? value : "");
         assertThat(documented).isEqualTo(metadata());
     }

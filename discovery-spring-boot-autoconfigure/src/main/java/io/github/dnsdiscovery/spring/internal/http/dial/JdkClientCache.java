@@ -117,7 +117,10 @@ final class JdkClientCache {
                 .connectTimeout(original.connectTimeout().orElse(CONNECT_TIMEOUT))
                 .proxy(new Detours())
                 .sslParameters(parameters)
-                .sslContext(tlsName == null ? original.sslContext() : ServerNameSslContext.context(original.sslContext(), tlsName));
+                .sslContext(
+                        tlsName == null
+                                ? original.sslContext()
+                                : ServerNameSslContext.context(original.sslContext(), tlsName));
         original.executor().ifPresent(builder::executor);
         original.authenticator().ifPresent(builder::authenticator);
         return builder.build();

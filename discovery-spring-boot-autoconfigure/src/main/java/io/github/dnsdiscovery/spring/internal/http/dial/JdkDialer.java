@@ -67,7 +67,8 @@ final class JdkDialer extends ForwardingHttpClient {
      * @param owner Spring's request or connector
      * @param kept holds the copies for as long as the application holds its client
      */
-    static @Nullable HttpClient inPlaceOf(Object owner, AtomicReference<@Nullable JdkClientCache> kept, Attempt attempt) {
+    static @Nullable HttpClient inPlaceOf(
+            Object owner, AtomicReference<@Nullable JdkClientCache> kept, Attempt attempt) {
         HttpClient original = PrivateFields.get(owner, "httpClient", HttpClient.class);
         if (original == null || !original.getClass().getName().startsWith("jdk.")) {
             return null;

@@ -24,7 +24,8 @@ final class ServerNameSslContext extends SSLContextSpi {
     }
 
     static SSLContext context(SSLContext original, String name) {
-        return new SSLContext(new ServerNameSslContext(original, name), original.getProvider(), original.getProtocol()) {};
+        return new SSLContext(
+                new ServerNameSslContext(original, name), original.getProvider(), original.getProtocol()) {};
     }
 
     @Override

@@ -68,7 +68,8 @@ class JdkClientCacheTest {
             copies = JdkClientCache.of(original);
             WeakReference<HttpClient> copy = new WeakReference<>(copyFor(service, copies));
             assertThat(isCollected(copy)).isFalse();
-            assertThat(copy.refersTo(copyFor(service, JdkClientCache.of(original)))).isTrue();
+            assertThat(copy.refersTo(copyFor(service, JdkClientCache.of(original))))
+                    .isTrue();
             copies = null;
             assertThat(isCollected(copy)).isTrue();
         });

@@ -23,12 +23,12 @@ import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
 
 /**
- * Fills the settings' records, and has Boot bind only the keys that were written. Binding the whole tree would add about
- * 50 ms to start-up.
+ * Creates the {@link DiscoveryProperties} records, and calls Boot's {@link Binder} only for the keys that are set. Boot
+ * would try every key of every service, which makes start-up measurably slower.
  *
- * @param services the declared names, in their uniform spelling
+ * @param services the names of the declared services, in uniform spelling
  */
-record WrittenValues(
+record SparseRecordBinder(
         List<ConfigurationPropertySource> sources, Collection<String> services, Binder binder, BindHandler handler) {
     <T> T bind(ConfigurationPropertyName prefix, Class<T> group) {
         RecordComponent[] components = group.getRecordComponents();
@@ -40,8 +40,8 @@ record WrittenValues(
         Annotation[][] annotations = constructor.getParameterAnnotations();
         @Nullable Object[] values = new Object[types.length];
         for (int i = 0; i < values.length; i++) {
-            Object written = valueOf(components[i], prefix.append(KnownKeys.keyOf(components[i])));
-            values[i] = written != null ? written : defaultOf(types[i], annotations[i]);
+            Object bound = valueOf(components[i], prefix.append(KnownKeys.keyOf(components[i])));
+            values[i] = bound != null ? bound : defaultOf(types[i], annotations[i]);
         }
         return BeanUtils.instantiateClass(constructor, values);
     }
@@ -57,13 +57,13 @@ record WrittenValues(
             }
             return byName;
         }
-        return mayBeWritten(name)
+        return mayBeSet(name)
                 ? binder.bind(name, Bindable.of(ResolvableType.forType(component.getGenericType())), handler)
                         .orElse(null)
                 : null;
     }
 
-    private boolean mayBeWritten(ConfigurationPropertyName name) {
+    private boolean mayBeSet(ConfigurationPropertyName name) {
         for (ConfigurationPropertySource source : sources) {
             if (source.getConfigurationProperty(name) != null
                     || source.containsDescendantOf(name) != ConfigurationPropertyState.ABSENT) {
@@ -75,13 +75,13 @@ record WrittenValues(
 
     private static @Nullable Object defaultOf(Class<?> type, Annotation[] annotations) {
         for (Annotation annotation : annotations) {
-            if (annotation instanceof DefaultValue given) {
+            if (annotation instanceof DefaultValue defaultValue) {
                 if (type == List.class) {
-                    return List.of(given.value());
+                    return List.of(defaultValue.value());
                 }
                 return type == boolean.class
-                        ? Boolean.valueOf(given.value()[0])
-                        : DurationStyle.detectAndParse(given.value()[0]);
+                        ? Boolean.valueOf(defaultValue.value()[0])
+                        : DurationStyle.detectAndParse(defaultValue.value()[0]);
             }
         }
         return null;

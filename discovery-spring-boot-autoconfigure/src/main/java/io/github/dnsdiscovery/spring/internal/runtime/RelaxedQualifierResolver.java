@@ -10,29 +10,35 @@ import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.beans.factory.support.SimpleAutowireCandidateResolver;
 import org.springframework.context.annotation.ContextAnnotationAutowireCandidateResolver;
 
-/** Lets {@code @Discovered("my-api")} find the service of DISCOVERY_SERVICES_MYAPI_URI, whose name shows no dash. */
-public final class DashedQualifiers extends ContextAnnotationAutowireCandidateResolver {
+/**
+ * Lets {@code @Discovered("my-api")} match the service that DISCOVERY_SERVICES_MYAPI_URI declares, although the
+ * variable's name has no dash.
+ */
+public final class RelaxedQualifierResolver extends ContextAnnotationAutowireCandidateResolver {
     private final ManagedServices services;
 
-    private DashedQualifiers(ManagedServices services) {
+    private RelaxedQualifierResolver(ManagedServices services) {
         this.services = services;
     }
 
-    /** Only where it is needed, and never in place of a resolver of the application's own. */
+    /**
+     * Installs the resolver if any service is declared only by environment variables. It never replaces an
+     * application's own resolver.
+     */
     public static void install(ConfigurableListableBeanFactory beans, ManagedServices services) {
         if (services.anyFromVariables()
                 && beans instanceof DefaultListableBeanFactory factory
                 && Set.of(ContextAnnotationAutowireCandidateResolver.class, SimpleAutowireCandidateResolver.class)
                         .contains(factory.getAutowireCandidateResolver().getClass())) {
-            factory.setAutowireCandidateResolver(new DashedQualifiers(services));
+            factory.setAutowireCandidateResolver(new RelaxedQualifierResolver(services));
         }
     }
 
     @Override
     protected boolean checkQualifier(BeanDefinitionHolder candidate, Annotation annotation, TypeConverter converter) {
-        return (annotation instanceof Discovered wanted
-                        && services.fromVariables(wanted.value())
-                                .map(ServiceBeans::beanName)
+        return (annotation instanceof Discovered qualifier
+                        && services.fromVariables(qualifier.value())
+                                .map(ServiceBeanRegistrar::beanName)
                                 .filter(candidate.getBeanName()::equals)
                                 .isPresent())
                 || super.checkQualifier(candidate, annotation, converter);

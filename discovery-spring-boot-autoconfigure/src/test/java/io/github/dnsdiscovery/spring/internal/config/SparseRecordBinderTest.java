@@ -12,7 +12,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.PropertySource;
 import org.springframework.mock.env.MockEnvironment;
 
-class WrittenValuesTest {
+class SparseRecordBinderTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
@@ -34,7 +34,7 @@ class WrittenValuesTest {
     }
 
     @Test
-    void whatBootRefusesIsRefused() {
+    void aValueThatBootCannotBindIsRefused() {
         MockEnvironment environment = new MockEnvironment().withProperty("discovery.http.enabled", "");
         assertThatThrownBy(() -> Binder.get(environment).bindOrCreate("discovery", DiscoveryProperties.class))
                 .isInstanceOf(BindException.class);
@@ -43,7 +43,7 @@ class WrittenValuesTest {
     }
 
     @Test
-    void aSourceThatCannotBeListedIsAskedToo() {
+    void aNonEnumerablePropertySourceIsBoundToo() {
         MockEnvironment environment = new MockEnvironment().withProperty("discovery.services.db.uri", "a");
         environment.getPropertySources().addLast(new PropertySource<>("vault") {
             @Override

@@ -11,8 +11,11 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.util.ClassUtils;
 
-/** Gives the named service to settings of the application's own, and stops start-up if its clients would go elsewhere. A test may bring whatever client it likes. */
-final class OwnClients implements BeanPostProcessor, SmartInitializingSingleton {
+/**
+ * Applies the default service to an application's own {@code MongoClientSettings} bean, and stops start-up if the
+ * application's clients would ignore that service. Tests are exempt from the check, because they may bring any client.
+ */
+final class MongoClientBeanPostProcessor implements BeanPostProcessor, SmartInitializingSingleton {
 
     private static final String BLOCKING = "com.mongodb.client.MongoClient";
     private static final String REACTIVE = "com.mongodb.reactivestreams.client.MongoClient";
@@ -21,36 +24,39 @@ final class OwnClients implements BeanPostProcessor, SmartInitializingSingleton 
 
     private final ConfigurableListableBeanFactory beans;
 
-    OwnClients(ConfigurableListableBeanFactory beans) {
+    MongoClientBeanPostProcessor(ConfigurableListableBeanFactory beans) {
         this.beans = beans;
     }
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
-        if (bean instanceof MongoClientSettings settings && !bootAppliesTheAddress()) {
-            return beans.getBean(Clusters.class).adopt(settings);
+        if (bean instanceof MongoClientSettings settings && !hasStandardCustomizer()) {
+            return beans.getBean(MongoServices.class).applyTo(settings);
         }
         if (!bean.getClass().getName().startsWith("com.mongodb.") || isTestRunning()) {
             return bean;
         }
-        // At once, before anything is written through it.
-        if (namesOf(BLOCKING).equals(List.of(name))
-                && !Clusters.hasAddress(((com.mongodb.client.MongoClient) bean)
+        // The only client is checked as soon as it exists, so that nothing is written to localhost through it.
+        if (beanNamesOf(BLOCKING).equals(List.of(name))
+                && !MongoServices.hasAddress(((com.mongodb.client.MongoClient) bean)
                         .getClusterDescription()
                         .getClusterSettings())) {
-            refuse(((com.mongodb.client.MongoClient) bean)::close, name);
+            failIfServiceIsIgnored(((com.mongodb.client.MongoClient) bean)::close, name);
         }
-        if (namesOf(REACTIVE).equals(List.of(name))
-                && !Clusters.hasAddress(((com.mongodb.reactivestreams.client.MongoClient) bean)
+        if (beanNamesOf(REACTIVE).equals(List.of(name))
+                && !MongoServices.hasAddress(((com.mongodb.reactivestreams.client.MongoClient) bean)
                         .getClusterDescription()
                         .getClusterSettings())) {
-            refuse(((com.mongodb.reactivestreams.client.MongoClient) bean)::close, name);
+            failIfServiceIsIgnored(((com.mongodb.reactivestreams.client.MongoClient) bean)::close, name);
         }
         return bean;
     }
 
-    private boolean bootAppliesTheAddress() {
-        return !namesOf(
+    /**
+     * Boot omits its standard customizer, which applies the address, if the application defines its own settings bean.
+     */
+    private boolean hasStandardCustomizer() {
+        return !beanNamesOf(
                         "org.springframework.boot.autoconfigure.mongo.StandardMongoClientSettingsBuilderCustomizer",
                         "org.springframework.boot.mongodb.autoconfigure.StandardMongoClientSettingsBuilderCustomizer")
                 .isEmpty();
@@ -59,29 +65,30 @@ final class OwnClients implements BeanPostProcessor, SmartInitializingSingleton 
     @Override
     public void afterSingletonsInstantiated() {
         // This call stops start-up if the settings contradict each other, even when every client is lazy.
-        ManagedService named = beans.getBean(Clusters.class).named();
-        List<String> clients = namesOf(
+        ManagedService defaultService = beans.getBean(MongoServices.class).defaultService();
+        List<String> clients = beanNamesOf(
                 BLOCKING,
                 REACTIVE,
                 "org.springframework.data.mongodb.MongoDatabaseFactory",
                 "org.springframework.data.mongodb.ReactiveMongoDatabaseFactory");
-        if (named != null
-                && !named.isInUse()
+        if (defaultService != null
+                && !defaultService.isInUse()
                 && !clients.isEmpty()
                 && !isTestRunning()
                 && clients.stream().allMatch(beans::containsSingleton)) {
-            refuse(() -> {}, clients.get(0));
+            failIfServiceIsIgnored(() -> {}, clients.get(0));
         }
     }
 
-    private void refuse(Runnable close, String client) {
-        ManagedService named = beans.getBean(Clusters.class).named();
-        if (named != null) {
+    /** Closes the client and stops start-up, if a default service applies. */
+    private void failIfServiceIsIgnored(Runnable close, String client) {
+        ManagedService defaultService = beans.getBean(MongoServices.class).defaultService();
+        if (defaultService != null) {
             close.run();
             throw StartupFailure.ofSettings(
-                    List.of(Clusters.SETTING + " names " + named.name() + ", and the bean " + client
+                    List.of(MongoServices.SETTING + " names " + defaultService.name() + ", and the bean " + client
                             + " has a MongoDB client of its own that does not use it. Pass that client's settings through DiscoveredMongo.configure(settings, service), or leave "
-                            + Clusters.SETTING + " blank."),
+                            + MongoServices.SETTING + " blank."),
                     beans.getBean(ManagedServices.class).names());
         }
     }
@@ -92,7 +99,7 @@ final class OwnClients implements BeanPostProcessor, SmartInitializingSingleton 
                         frames.anyMatch(frame -> TEST_FRAMEWORKS.stream().anyMatch(frame.getClassName()::startsWith)));
     }
 
-    private List<String> namesOf(String... types) {
+    private List<String> beanNamesOf(String... types) {
         ClassLoader loader = beans.getBeanClassLoader();
         return Stream.of(types)
                 .filter(type -> ClassUtils.isPresent(type, loader))

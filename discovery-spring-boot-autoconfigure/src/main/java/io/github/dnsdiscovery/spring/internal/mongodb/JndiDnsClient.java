@@ -15,15 +15,19 @@ import javax.naming.NamingException;
 import javax.naming.directory.Attribute;
 import javax.naming.directory.InitialDirContext;
 
-/** What the driver would use without us, for a cluster that is none of ours. Its own class for that is not public. */
-final class JndiDns implements DnsClient {
+/**
+ * Looks up a cluster that is not a declared service through JNDI, as the driver does by default. The driver's own class
+ * for this is not public.
+ */
+final class JndiDnsClient implements DnsClient {
     private static final int NXDOMAIN = 3;
 
-    static DnsClient orProvided() {
+    /** Returns the client that the driver would choose: one from a {@link DnsClientProvider}, or else JNDI. */
+    static DnsClient driverDefault() {
         return ServiceLoader.load(DnsClientProvider.class)
                 .findFirst()
                 .map(DnsClientProvider::create)
-                .orElseGet(JndiDns::new);
+                .orElseGet(JndiDnsClient::new);
     }
 
     @Override

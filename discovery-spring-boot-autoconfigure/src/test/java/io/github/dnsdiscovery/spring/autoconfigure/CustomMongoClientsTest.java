@@ -43,7 +43,7 @@ import org.springframework.data.mongodb.config.AbstractReactiveMongoConfiguratio
 import org.springframework.data.mongodb.core.MongoTemplate;
 import org.springframework.data.mongodb.core.ReactiveMongoTemplate;
 
-/** However an application makes its client, it reaches the service or is told why not. */
+/** A client that the application configures itself either reaches the service, or stops start-up with the reason. */
 @ExtendWith(OutputCaptureExtension.class)
 class OwnMongoClientsTest {
 
@@ -64,8 +64,8 @@ class OwnMongoClientsTest {
     @BeforeEach
     void start() {
         zone.publish(
-                "_mongodb._tcp.db SRV 0 0 " + named(orders, "orders") + " node",
-                "_mongodb._tcp.reports SRV 0 0 " + named(reports, "reports") + " node",
+                "_mongodb._tcp.db SRV 0 0 " + startServer(orders, "orders") + " node",
+                "_mongodb._tcp.reports SRV 0 0 " + startServer(reports, "reports") + " node",
                 "node A 127.0.0.1");
         runner = zone.runner(DiscoveryMongoAutoConfiguration.class, MongoAutoConfiguration.class)
                 .withPropertyValues(
@@ -74,7 +74,7 @@ class OwnMongoClientsTest {
                         "discovery.services.reports.uri=mongodb+srv://reports.example.com/?tls=false");
     }
 
-    private static int named(MongoServer server, String name) {
+    private static int startServer(MongoServer server, String name) {
         server.bind("127.0.0.1", 0);
         try (MongoClient client = MongoClients.create(
                 "mongodb://127.0.0.1:" + server.getLocalAddress().getPort())) {
@@ -92,7 +92,7 @@ class OwnMongoClientsTest {
     }
 
     @Test
-    void settingsOfItsOwnGetTheServiceAndKeepTheirTuning() {
+    void aCustomSettingsBeanGetsTheServiceAndKeepsItsOtherValues() {
         runner.withBean(
                         MongoClientSettings.class,
                         () -> MongoClientSettings.builder()
@@ -138,7 +138,7 @@ class OwnMongoClientsTest {
     }
 
     @Test
-    void aClientThatGoesElsewhereStopsStartUpUnlessItIsATests() {
+    void aClientThatIgnoresTheServiceStopsStartUpExceptInATest() {
         Supplier<MongoClient> client = () -> MongoClients.create(
                 "mongodb://127.0.0.1:" + reports.getLocalAddress().getPort());
 
@@ -151,13 +151,13 @@ class OwnMongoClientsTest {
                 .properties("discovery.mongodb.service=orders", ORDERS.formatted(""))
                 .initializers(
                         (GenericApplicationContext context) -> context.registerBean("own", MongoClient.class, client));
-        // On a thread whose stack shows no test.
+        // The check is skipped if a test framework is on the stack, so the application starts on a new thread.
         assertThatThrownBy(CompletableFuture.supplyAsync(production::run, task -> new Thread(task).start())::join)
                 .hasMessageContainingAll("discovery.mongodb.service", "the bean own", "DiscoveredMongo.configure");
     }
 
     @Test
-    void aClientForAnyDeclaredServiceGetsOurDnsByOneLineOrByBootsCustomizers() {
+    void anyDeclaredServiceIsReachedThroughDiscoveredMongoOrBootsCustomizers() {
         runner.withPropertyValues("discovery.mongodb.service=")
                 .withBean(MongoClient.class, () -> mock(MongoClient.class))
                 .run(context -> {
@@ -225,7 +225,7 @@ class OwnMongoClientsTest {
     }
 
     @Test
-    void twoServicesOfOneHostAreToldApartByTheirSrvServiceName() {
+    void twoServicesOfOneHostAreDistinguishedByTheirSrvServiceName() {
         zone.publish(
                 "_mongodb._tcp.db SRV 0 0 " + orders.getLocalAddress().getPort() + " node",
                 "_bi._tcp.db SRV 0 0 " + reports.getLocalAddress().getPort() + " node",
@@ -246,7 +246,7 @@ class OwnMongoClientsTest {
     }
 
     @Test
-    void behindALoadBalancerARefusalAsksDnsAgain() {
+    void behindALoadBalancerARefusedConnectionTriggersReResolution() {
         String records = "_mongodb._tcp.lb 3600 SRV 0 0 "
                 + reports.getLocalAddress().getPort() + " lb\nlb TXT loadBalanced=true\nlb 3600 A ";
         reports.shutdownNow();

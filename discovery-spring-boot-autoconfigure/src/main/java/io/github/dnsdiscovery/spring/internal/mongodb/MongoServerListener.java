@@ -11,19 +11,24 @@ import com.mongodb.event.ServerHeartbeatFailedEvent;
 import com.mongodb.event.ServerListener;
 import com.mongodb.event.ServerMonitorListener;
 import com.mongodb.event.ServerOpeningEvent;
+import io.github.dnsdiscovery.internal.spi.AnnouncedHosts;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a service which members the driver uses, and which of them fail. */
-final class ServerReports implements ServerListener, ServerMonitorListener, ConnectionPoolListener {
+/**
+ * Reports to a service which servers the driver uses, so that their addresses stay refreshed, and which of them fail,
+ * so that DNS is queried again.
+ */
+final class MongoServerListener implements ServerListener, ServerMonitorListener, ConnectionPoolListener {
 
     private final Function<String, @Nullable ManagedService> serviceOf;
-    private final Map<ServerId, ManagedService> open = new ConcurrentHashMap<>();
+    private final Map<ServerId, AnnouncedHosts> openServers = new ConcurrentHashMap<>();
 
-    ServerReports(Function<String, @Nullable ManagedService> serviceOf) {
+    MongoServerListener(Function<String, @Nullable ManagedService> serviceOf) {
         this.serviceOf = serviceOf;
     }
 
@@ -34,54 +39,59 @@ final class ServerReports implements ServerListener, ServerMonitorListener, Conn
     @Override
     public void serverOpening(ServerOpeningEvent event) {
         ManagedService service = serviceOf.apply(host(event.getServerId()));
-        if (service != null && open.putIfAbsent(event.getServerId(), service) == null) {
-            service.hold(host(event.getServerId()));
+        if (service == null) {
+            return;
+        }
+        AnnouncedHosts hosts = ClientRouter.of(service.service()).announcedHosts();
+        if (openServers.putIfAbsent(event.getServerId(), hosts) == null) {
+            hosts.retain(host(event.getServerId()));
         }
     }
 
     @Override
     public void serverClosed(ServerClosedEvent event) {
-        ManagedService service = open.remove(event.getServerId());
-        if (service != null) {
-            service.release(host(event.getServerId()));
+        AnnouncedHosts hosts = openServers.remove(event.getServerId());
+        if (hosts != null) {
+            hosts.release(host(event.getServerId()));
         }
     }
 
     @Override
     public void serverHeartbeatFailed(ServerHeartbeatFailedEvent event) {
-        failed(event.getConnectionId().getServerId(), event.getThrowable() instanceof MongoSocketOpenException);
+        reportFailure(event.getConnectionId().getServerId(), event.getThrowable() instanceof MongoSocketOpenException);
     }
 
-    /** A broken connection or a "not primary" shows here, ahead of the next heartbeat. */
+    /** The driver reports a broken connection or a "not primary" error here, before its next heartbeat. */
     @Override
     public void serverDescriptionChanged(ServerDescriptionChangedEvent event) {
         if (event.getNewDescription().getException() != null) {
-            failed(event.getServerId(), event.getNewDescription().getException() instanceof MongoSocketOpenException);
+            reportFailure(
+                    event.getServerId(), event.getNewDescription().getException() instanceof MongoSocketOpenException);
         }
     }
 
-    /** Behind a load balancer there is no monitor, and only the pool sees a failure. */
+    /** Behind a load balancer the driver sends no heartbeats, so only the connection pool sees a failure. */
     @Override
     public void connectionCheckOutFailed(ConnectionCheckOutFailedEvent event) {
         if (event.getReason() == ConnectionCheckOutFailedEvent.Reason.CONNECTION_ERROR) {
-            failed(event.getServerId(), true);
+            reportFailure(event.getServerId(), true);
         }
     }
 
     @Override
     public void connectionClosed(ConnectionClosedEvent event) {
         if (event.getReason() == ConnectionClosedEvent.Reason.ERROR) {
-            failed(event.getConnectionId().getServerId(), false);
+            reportFailure(event.getConnectionId().getServerId(), false);
         }
     }
 
-    private void failed(ServerId server, boolean unconnected) {
-        ManagedService service = open.get(server);
-        if (service != null) {
-            if (unconnected) {
-                service.dialFailed(host(server));
+    private void reportFailure(ServerId server, boolean connectFailed) {
+        AnnouncedHosts hosts = openServers.get(server);
+        if (hosts != null) {
+            if (connectFailed) {
+                hosts.connectFailed(host(server));
             }
-            service.hostFailed(host(server));
+            hosts.requestReResolution(host(server));
         }
     }
 }

@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.spring.internal.config;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryInitializer;
-import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.time.Duration;
 import java.util.Map;
@@ -17,8 +16,9 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.mock.env.MockEnvironment;
 
-class HandWrittenValuesTest {
+class ValidatingBindHandlerTest {
     @AutoClose
     final LiveZone zone = new LiveZone("_api._tcp SRV 0 0 81 a");
 
@@ -73,12 +73,14 @@ class HandWrittenValuesTest {
     @ParameterizedTest
     @CsvSource({"0, 0", "3600ms, 3600", "PT2S, 2000"})
     void zeroAndADurationWithAUnitAreAccepted(String written, long millis) {
-        runner.withPropertyValues("discovery.services.api.max-stale=" + written)
-                .run(context -> assertThat(context.getBean(ManagedServices.class)
-                                .find("api")
-                                .spec()
-                                .maxStale())
-                        .contains(Duration.ofMillis(millis)));
+        MockEnvironment environment = new MockEnvironment().withProperty("discovery.services.api.max-stale", written);
+
+        assertThat(ServiceDeclarations.in(environment)
+                        .bind()
+                        .services()
+                        .get("api")
+                        .maxStale())
+                .isEqualTo(Duration.ofMillis(millis));
     }
 
     @Test
@@ -105,7 +107,7 @@ class HandWrittenValuesTest {
     }
 
     @Test
-    void withDnsOffARequiredServiceStartsEmptyAndAnotherCanStillAsk() {
+    void withDnsDisabledARequiredServiceStartsEmptyAndAnotherCanEnableIt() {
         runner.withPropertyValues(
                         "discovery.dns.enabled=false",
                         "discovery.services.on.uri=srv://_api._tcp.example.com",

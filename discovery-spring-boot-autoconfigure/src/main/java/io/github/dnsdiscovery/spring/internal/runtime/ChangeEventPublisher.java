@@ -8,15 +8,15 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import org.springframework.context.ApplicationEventPublisher;
 
-/** Publishes one service's changes as application events, holding them back while the context is not running. */
-final class EventRelay implements Consumer<EndpointChange> {
+/** Publishes one service's changes as application events, and queues them while the context is not running. */
+final class ChangeEventPublisher implements Consumer<EndpointChange> {
 
     private final ApplicationEventPublisher publisher;
     private final Queue<EndpointChange> pending = new ArrayDeque<>(1);
-    private boolean open;
+    private boolean running;
     private boolean publishing;
 
-    EventRelay(ApplicationEventPublisher publisher) {
+    ChangeEventPublisher(ApplicationEventPublisher publisher) {
         this.publisher = publisher;
     }
 
@@ -28,34 +28,38 @@ final class EventRelay implements Consumer<EndpointChange> {
         publishPending();
     }
 
-    void setOpen(boolean open) {
+    void setRunning(boolean running) {
         synchronized (this) {
-            this.open = open;
+            this.running = running;
         }
         publishPending();
     }
 
-    /** One thread at a time and outside the lock, so that order holds and a slow listener cannot block shutdown. */
+    /**
+     * Publishes the queued changes, unless another thread is doing so. Only one thread publishes at a time, which keeps
+     * the order. It does not hold the lock meanwhile, so a slow listener cannot block shutdown.
+     */
     private void publishPending() {
-        for (EndpointChange change = take(false); change != null; change = take(true)) {
+        for (EndpointChange change = nextToPublish(false); change != null; change = nextToPublish(true)) {
             try {
                 publisher.publishEvent(change);
             } catch (Throwable failure) {
                 try {
-                    LoggerFactory.getLogger(EventRelay.class)
+                    LoggerFactory.getLogger(ChangeEventPublisher.class)
                             .warn("A listener of service {} failed", change.service(), failure);
                 } catch (Throwable alsoFailed) {
-                    // With a full heap logging fails too, and later changes must still be published.
+                    // Logging can fail too when the heap is full, and later changes must still be published.
                 }
             }
         }
     }
 
-    private synchronized @Nullable EndpointChange take(boolean alreadyPublishing) {
+    /** Returns the next change for the calling thread to publish, or null if that thread must stop. */
+    private synchronized @Nullable EndpointChange nextToPublish(boolean alreadyPublishing) {
         if (publishing && !alreadyPublishing) {
             return null;
         }
-        EndpointChange next = open ? pending.poll() : null;
+        EndpointChange next = running ? pending.poll() : null;
         publishing = next != null;
         return next;
     }

@@ -11,14 +11,17 @@ import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.core.env.Environment;
 
-/** Looks at each value as it is bound, for what would be misread in silence. */
-final class HandWrittenValues implements BindHandler {
+/**
+ * Refuses values that Boot would bind without an error, but not as the user meant: durations without a unit, and
+ * encrypted text.
+ */
+final class ValidatingBindHandler implements BindHandler {
     private final Environment environment;
-    private final Function<ConfigurationPropertyName, String> spelling;
+    private final Function<ConfigurationPropertyName, String> displayName;
 
-    HandWrittenValues(Environment environment, Function<ConfigurationPropertyName, String> spelling) {
+    ValidatingBindHandler(Environment environment, Function<ConfigurationPropertyName, String> displayName) {
         this.environment = environment;
-        this.spelling = spelling;
+        this.displayName = displayName;
     }
 
     @Override
@@ -38,19 +41,22 @@ final class HandWrittenValues implements BindHandler {
 
     /** Boot reads a bare number as milliseconds, whereas most people mean seconds. */
     private void refuseIfWithoutUnit(ConfigurationPropertyName name, ConfigurationProperty property) {
-        String written =
+        String text =
                 environment.resolvePlaceholders(property.getValue().toString()).strip();
-        if (written.matches("[+-]?\\d+")) {
-            throw new DiscoveryException("The value of " + spelling.apply(name) + " has no unit: write " + written
-                    + "s for seconds, or " + written + "ms for milliseconds.");
+        if (text.matches("[+-]?\\d+")) {
+            throw new DiscoveryException("The value of " + displayName.apply(name) + " has no unit: write " + text
+                    + "s for seconds, or " + text + "ms for milliseconds.");
         }
     }
 
-    /** Jasypt decrypts only when the beans are made, and Spring Cloud only with a key. */
+    /**
+     * Jasypt decrypts only once beans are created, which is after this binding. Spring Cloud leaves {@code {cipher}} in
+     * place if it has no key.
+     */
     private void refuseIfEncrypted(ConfigurationPropertyName name, String value) {
         String marker = environment.getProperty("jasypt.encryptor.property.prefix", "ENC(");
         if (value.contains("{cipher}") || (!marker.isEmpty() && value.contains(marker))) {
-            throw new DiscoveryException("The value of " + spelling.apply(name)
+            throw new DiscoveryException("The value of " + displayName.apply(name)
                     + " is still encrypted: it is read before any bean could decrypt it."
                     + " Pass the plain value by a variable or a config tree, or decrypt it in an EnvironmentPostProcessor."
                     + " If that is part of a plain password, percent-encode it.");

@@ -5,12 +5,12 @@ import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
-/** Blank is how a profile or a test turns it off. */
-final class OnServiceNamed extends SpringBootCondition {
+/** Matches if {@code discovery.mongodb.service} is not blank. A profile or a test sets it to blank to turn it off. */
+final class OnMongoServiceProperty extends SpringBootCondition {
     @Override
     public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-        String name = context.getEnvironment().getProperty(Clusters.SETTING, "").strip();
-        return new ConditionOutcome(
-                !name.isEmpty() && !name.equalsIgnoreCase("false"), Clusters.SETTING + " is '" + name + "'");
+        String name =
+                context.getEnvironment().getProperty(MongoServices.SETTING, "").strip();
+        return new ConditionOutcome(!name.isEmpty(), MongoServices.SETTING + " is '" + name + "'");
     }
 }

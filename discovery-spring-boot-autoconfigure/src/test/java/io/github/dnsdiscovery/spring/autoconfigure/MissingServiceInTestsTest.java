@@ -19,7 +19,7 @@ import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 
-/** A test that brings its own database, where production's records do not exist. */
+/** A test that brings its own database starts even where production's DNS records do not exist. */
 @SpringBootTest(
         classes = UndiscoveredInTestsTest.App.class,
         webEnvironment = SpringBootTest.WebEnvironment.NONE,

@@ -37,7 +37,7 @@ import org.springframework.context.support.ReloadableResourceBundleMessageSource
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
-/** What the starter leaves alone, and what it refuses because it cannot work. */
+/** The starter ignores the application's own keys, variables and message bundles, and refuses only what cannot work. */
 class GoodNeighbourTest {
     private static final String API = "srv://_api._tcp.example.com";
 
@@ -70,7 +70,7 @@ class GoodNeighbourTest {
                 "discovery.cloud.region=eu",
                 "discovery.dns=on"
             })
-    void somebodyElsesKeyIsLeftAlone(String key) {
+    void anApplicationsOwnKeyUnderDiscoveryIsIgnored(String key) {
         zone.runner()
                 .withPropertyValues(key)
                 .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(DiscoveredServices.class));
@@ -92,7 +92,7 @@ class GoodNeighbourTest {
             spring.cloud.config.uri=${discovered.api.uri}           | before any service is discovered
             spring.cloud.config.uri[0]=http://api.discovered/       | before any service is discovered
             """)
-    void whatCannotWorkIsRefusedWithItsReason(String setting, String reason) {
+    void aSettingThatCannotWorkIsRefusedWithTheReason(String setting, String reason) {
         zone.runner()
                 .withPropertyValues(
                         "discovery.services.api.uri=" + API, "spring.config.import=optional:configserver:", setting)
@@ -101,7 +101,7 @@ class GoodNeighbourTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"MYAPI", "MY_API"})
-    void aServiceFromVariablesHasItsDashedNameAndEachOfThemIsHonoured(String name) {
+    void aServiceDeclaredByVariablesMatchesItsDashedNameAndGetsAllItsSettings(String name) {
         String prefix = "DISCOVERY_SERVICES_" + name;
         withVariables(Map.of(
                         prefix + "_URI",
@@ -121,7 +121,7 @@ class GoodNeighbourTest {
     }
 
     @Test
-    void aNameFromAFileCapturesNoOtherSpelling() {
+    void aServiceDeclaredInAFileMatchesNoHostWithOtherDashes() {
         withVariables(Map.of("DISCOVERY_SERVICES_MY_API_PORT", "9"))
                 .withPropertyValues("discovery.services.myapi.uri=" + API)
                 .run(context -> {
@@ -154,13 +154,13 @@ class GoodNeighbourTest {
     @EnableAutoConfiguration(exclude = {MongoAutoConfiguration.class, MongoReactiveAutoConfiguration.class})
     static class App {}
 
-    static Stream<String> ourAutoConfigurations() {
+    static Stream<String> startersAutoConfigurations() {
         return ImportCandidates.load(AutoConfiguration.class, null).getCandidates().stream()
                 .filter(name -> name.startsWith("io.github.dnsdiscovery"));
     }
 
     @ParameterizedTest
-    @MethodSource("ourAutoConfigurations")
+    @MethodSource("startersAutoConfigurations")
     void excludingOneAutoConfigurationBreaksNoOther(String excluded) {
         new ApplicationContextRunner()
                 .withInitializer(new DiscoveryInitializer())
@@ -171,7 +171,7 @@ class GoodNeighbourTest {
     }
 
     @Test
-    void dnsjavasBundleNeitherHidesTheApplicationsNorStandsInForOne(@TempDir Path module) throws IOException {
+    void dnsjavasMessageBundleIsNeverTakenForTheApplications(@TempDir Path module) throws IOException {
         ApplicationContextRunner runner = zone.runner(MessageSourceAutoConfiguration.class);
         runner.run(context -> assertThat(context.getBean("messageSource")).isInstanceOf(DelegatingMessageSource.class));
 

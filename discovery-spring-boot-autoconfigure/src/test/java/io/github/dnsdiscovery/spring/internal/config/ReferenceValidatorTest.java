@@ -17,22 +17,22 @@ import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 
 @ExtendWith(OutputCaptureExtension.class)
-class UnservedSettingsTest {
+class ReferenceValidatorTest {
     private static final String KAFKA = "spring.kafka.bootstrap-servers";
 
     final StandardEnvironment environment = new StandardEnvironment();
 
     boolean underTest;
 
-    private void check(Map<String, Object> settings) {
+    private void validate(Map<String, Object> settings) {
         environment.getPropertySources().addLast(new MapPropertySource("application", settings));
-        PlaceholderCheck.check(environment, List.of("db"), () -> underTest);
+        ReferenceValidator.validate(environment, List.of("db"), () -> underTest);
     }
 
     @ParameterizedTest
     @CsvSource({KAFKA + ", db.discovered:9092", KAFKA + "[0], db.discovered", KAFKA + ", ${app.host}:9092"})
     void aClientWithoutAnIntegrationIsRefusedHoweverItNamesAService(String key, String value) {
-        assertThatThrownBy(() -> check(Map.of(key, value, "app.host", "db.discovered")))
+        assertThatThrownBy(() -> validate(Map.of(key, value, "app.host", "db.discovered")))
                 .hasMessageContaining(key + " names db.discovered");
     }
 
@@ -51,9 +51,9 @@ class UnservedSettingsTest {
         app.brokers                                 | ${discovery.db.hosts}               | write ${discovered.db.hosts}
         app.port                                    | ${discovery.services.db.port}       | write ${discovered.db.port}
         """)
-    void theCureFitsTheKey(String key, String value, String cure) {
-        assertThatThrownBy(() -> check(Map.of(key, value)))
-                .hasMessageContainingAll(key, cure)
+    void theSuggestedActionFitsTheClient(String key, String value, String action) {
+        assertThatThrownBy(() -> validate(Map.of(key, value)))
+                .hasMessageContainingAll(key, action)
                 .hasMessageNotContaining("s3cret");
     }
 
@@ -68,34 +68,34 @@ class UnservedSettingsTest {
         "app.hosts, ${discovery.db.hosts:none}",
         "app.hosts, ${discovery.eureka.hosts}"
     })
-    void whatFollowsOrIsTheApplicationsOwnGetsNothing(String key, String value, CapturedOutput output) {
-        check(Map.of(key, value));
+    void routedClientsAndTheApplicationsOwnKeysGetNoWarning(String key, String value, CapturedOutput output) {
+        validate(Map.of(key, value));
         assertThat(output.getAll()).doesNotContain(key);
     }
 
     @Test
-    void anyOtherKeyOfBootsGetsOneWarning(CapturedOutput output) {
+    void anUnknownBootKeyGetsOneWarning(CapturedOutput output) {
         environment
                 .getPropertySources()
                 .addFirst(new MapPropertySource(
                         "variables", Map.of("SPRING_AI_BASEURL", "http://u:s3cret@db.discovered")));
-        check(Map.of("spring.ai.base-url", "http://db.discovered"));
+        validate(Map.of("spring.ai.base-url", "http://db.discovered"));
         assertThat(output.getAll()).containsOnlyOnce("names db.discovered").doesNotContain("s3cret");
     }
 
     @Test
-    void aValueThatIsOverriddenAndATestsUndeclaredServiceStart() {
+    void anOverriddenValueAndAnUndeclaredServiceInATestAreAccepted() {
         underTest = true;
         environment
                 .getPropertySources()
                 .addFirst(new MapPropertySource("variables", Map.of("SPRING_MAIL_HOST", "localhost")));
         assertThatNoException()
-                .isThrownBy(() -> check(
+                .isThrownBy(() -> validate(
                         Map.of("spring.mail.host", "db.discovered", "spring.data.redis.host", "cache.discovered")));
     }
 
     @Test
-    void aTestsDynamicPropertyIsNotReadBecauseAnotherClientNamesAService() {
+    void validationDoesNotCallATestsDynamicProperties() {
         AtomicInteger reads = new AtomicInteger();
         environment.getPropertySources().addFirst(new MapPropertySource("dynamic", Map.of(KAFKA, new Object())) {
             @Override
@@ -103,7 +103,8 @@ class UnservedSettingsTest {
                 return name.equals(KAFKA) ? "localhost:" + reads.incrementAndGet() : null;
             }
         });
-        check(Map.of("spring.datasource.url", "jdbc:postgresql://db.discovered/shop", KAFKA, "${BROKERS:localhost}"));
+        validate(
+                Map.of("spring.datasource.url", "jdbc:postgresql://db.discovered/shop", KAFKA, "${BROKERS:localhost}"));
         assertThat(reads).hasValue(0);
     }
 }

@@ -17,23 +17,24 @@ import org.springframework.data.mongodb.config.MongoConfigurationSupport;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * Spring Data's configuration classes make a client that is no bean, from settings that are none either. Their method for
- * that is meant to be overridden, and Spring's method injection does so.
+ * Applies the default service to the client that a subclass of Spring Data's {@link MongoConfigurationSupport} creates.
+ * Neither that client nor its settings are beans, so no post-processor sees them. The method that creates the client is
+ * meant to be overridden, and this class does so through Spring's method injection.
  */
-final class SpringDataClients implements MethodReplacer {
+final class SpringDataClientMethodReplacer implements MethodReplacer {
 
-    private static final String BEAN = "dnsDiscoverySpringDataMongoClients";
-    private static final String BLOCKING = "createMongoClient";
-    private static final String REACTIVE = "createReactiveMongoClient";
+    private static final String BEAN_NAME = "dnsDiscoverySpringDataMongoClients";
+    private static final String BLOCKING_METHOD = "createMongoClient";
+    private static final String REACTIVE_METHOD = "createReactiveMongoClient";
 
-    private final Clusters clusters;
+    private final MongoServices services;
 
-    SpringDataClients(Clusters clusters) {
-        this.clusters = clusters;
+    SpringDataClientMethodReplacer(MongoServices services) {
+        this.services = services;
     }
 
     static void install(ConfigurableListableBeanFactory beans) {
-        // Ahead-of-time code has no method injection.
+        // Spring AOT does not support method injection.
         if (SpringProperties.getFlag("spring.aot.processing")
                 || AotDetector.useGeneratedArtifacts()
                 || !beans.containsBeanDefinition("dnsDiscoveryMongoBootSettings")) {
@@ -47,16 +48,19 @@ final class SpringDataClients implements MethodReplacer {
                     && found instanceof AbstractBeanDefinition definition
                     && definition.getFactoryMethodName() == null
                     && definition.getInstanceSupplier() == null) {
-                Stream.of(BLOCKING, REACTIVE)
+                Stream.of(BLOCKING_METHOD, REACTIVE_METHOD)
                         .filter(method -> isInherited(type, method))
                         .forEach(method -> definition
                                 .getMethodOverrides()
                                 .addOverride(new ReplaceOverride(
-                                        method, BEAN, List.of(MongoClientSettings.class.getName()))));
+                                        method, BEAN_NAME, List.of(MongoClientSettings.class.getName()))));
             }
         }
     }
 
+    /**
+     * Returns whether the class uses Spring Data's implementation of the method. An application's own override is kept.
+     */
     private static boolean isInherited(Class<?> type, String name) {
         Method method = ReflectionUtils.findMethod(type, name, MongoClientSettings.class);
         return method != null
@@ -65,8 +69,8 @@ final class SpringDataClients implements MethodReplacer {
 
     @Override
     public Object reimplement(Object configuration, Method method, Object[] arguments) {
-        MongoClientSettings settings = clusters.adopt((MongoClientSettings) arguments[0]);
-        return method.getName().equals(BLOCKING)
+        MongoClientSettings settings = services.applyTo((MongoClientSettings) arguments[0]);
+        return method.getName().equals(BLOCKING_METHOD)
                 ? com.mongodb.client.MongoClients.create(settings, SpringDataMongoDB.driverInformation())
                 : com.mongodb.reactivestreams.client.MongoClients.create(
                         settings, SpringDataMongoDB.driverInformation());

@@ -19,89 +19,104 @@ import org.slf4j.LoggerFactory;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** An application's {@code mongodb+srv} services, and the one that {@code discovery.mongodb.service} makes its own. */
-public final class Clusters {
+/**
+ * An application's {@code mongodb+srv} services. The default service is the one that {@code discovery.mongodb.service}
+ * names, and clients without an address of their own connect to it.
+ */
+public final class MongoServices {
 
     static final String SETTING = "discovery.mongodb.service";
 
-    private static final Logger LOG = LoggerFactory.getLogger(Clusters.class);
+    private static final Logger LOG = LoggerFactory.getLogger(MongoServices.class);
 
     private final ConfigurableEnvironment environment;
     private final List<ManagedService> declared;
-    private final @Nullable ManagedService named;
-    private final @Nullable BootSettings boot;
-    private @Nullable Boolean overruled;
+    private final @Nullable ManagedService defaultService;
+    private final @Nullable BootMongoProperties boot;
+    private @Nullable Boolean overridden;
 
-    /** {@code boot} is null if no service is named, or the application has connection details of its own. */
-    Clusters(ConfigurableEnvironment environment, @Nullable BootSettings boot) {
+    /**
+     * {@code boot} is null if there is no default service, or if the application has its own {@code
+     * MongoConnectionDetails} bean.
+     */
+    MongoServices(ConfigurableEnvironment environment, @Nullable BootMongoProperties boot) {
         ManagedServices registry = DiscoveryRuntime.of(environment).registry();
         this.environment = environment;
         this.boot = boot;
-        this.declared = registry.services().stream().filter(DriverDns::serves).toList();
-        this.named = boot == null
+        this.declared = registry.services().stream()
+                .filter(MongoDnsAdapter::isMongoService)
+                .toList();
+        this.defaultService = boot == null
                 ? null
                 : registry.find(environment.getRequiredProperty(SETTING).strip());
-        if (boot != null && (named == null || !DriverDns.serves(named))) {
+        if (boot != null && (defaultService == null || !MongoDnsAdapter.isMongoService(defaultService))) {
             throw StartupFailure.ofSettings(
                     List.of(SETTING + " must be the name of a declared service whose URI starts with mongodb+srv://."),
                     registry.names());
         }
     }
 
+    /** Returns whether the settings name an SRV host, or other hosts than the driver's default of localhost. */
     static boolean hasAddress(ClusterSettings cluster) {
         return cluster.getSrvHost() != null || !cluster.getHosts().equals(List.of(new ServerAddress()));
     }
 
-    /** The service that clients are to use. It is worked out when one is made, since a test may add its properties as late as that. */
-    synchronized @Nullable ManagedService named() {
-        if (named == null || boot == null) {
+    /**
+     * Returns the default service, or null if there is none or Boot's own address overrides it. The first call decides,
+     * and not the constructor, because a test may add properties until a client is created.
+     */
+    synchronized @Nullable ManagedService defaultService() {
+        if (defaultService == null || boot == null) {
             return null;
         }
-        if (overruled == null) {
+        if (overridden == null) {
             String overriding = AddressPrecedence.overridingKey(
                     environment,
                     boot.prefix(),
                     DiscoveryRuntime.of(environment).registry().names());
-            overruled = overriding != null;
-            if (overruled) {
+            overridden = overriding != null;
+            if (overridden) {
                 LOG.info(
                         "MongoDB clients do not use service {}, because {} is set in a higher property source than {}.",
-                        named.name(),
+                        defaultService.name(),
                         overriding,
                         SETTING);
-            } else if (boot.loseTo(named.canonicalUri())) {
+            } else if (boot.areOverriddenBy(defaultService.canonicalUri())) {
                 LOG.warn(
                         "The URI of service {} has credentials of its own, which win over {}.username and {}.password.",
-                        named.name(),
+                        defaultService.name(),
                         boot.prefix(),
                         boot.prefix());
-            } else if (boot.lackUserFor(named.canonicalUri())) {
+            } else if (boot.havePasswordWithoutUser(defaultService.canonicalUri())) {
                 LOG.warn(
                         "{}.password is ignored, since there is no user: set {}.username too.",
                         boot.prefix(),
                         boot.prefix());
             }
         }
-        return overruled ? null : named;
+        return overridden ? null : defaultService;
     }
 
-    /** Returns the named service's connection string, or Boot's own if that overrides the service. */
+    /** Returns the default service's connection string, or Boot's own if that overrides the service. */
     ConnectionString connectionString() {
-        BootSettings settings = requireNonNull(boot);
-        ManagedService service = named();
+        BootMongoProperties settings = requireNonNull(boot);
+        ManagedService service = defaultService();
         if (service == null) {
             return settings.connectionString().get();
         }
-        return new DriverDns(service, declared).connectionString(settings::complete);
+        return new MongoDnsAdapter(service, declared).connectionString(settings::complete);
     }
 
-    /** Gives our DNS to a client of any declared service, and leaves any other alone. */
+    /**
+     * Attaches a {@link MongoDnsAdapter} if the settings are for a declared service, and leaves other settings
+     * unchanged.
+     */
     void customize(MongoClientSettings.Builder settings) {
         ClusterSettings cluster = settings.build().getClusterSettings();
-        ManagedService service = named();
+        ManagedService service = defaultService();
         String srvHost = cluster.getSrvHost();
         if (srvHost != null) {
-            service = DriverDns.withHost(
+            service = MongoDnsAdapter.findByHost(
                     srvHost,
                     cluster.getSrvServiceName(),
                     Stream.concat(Stream.ofNullable(service), declared.stream()).toList());
@@ -109,7 +124,7 @@ public final class Clusters {
             service = null;
         }
         if (service != null) {
-            new DriverDns(service, declared).attachTo(settings);
+            new MongoDnsAdapter(service, declared).attachTo(settings);
         }
     }
 
@@ -120,26 +135,29 @@ public final class Clusters {
                         .toList());
     }
 
-    /** For settings that Boot leaves as they are. Those without an address get the {@link #connectionString()}. */
-    MongoClientSettings adopt(MongoClientSettings own) {
-        MongoClientSettings.Builder settings = MongoClientSettings.builder(own);
-        boolean needsAddress = boot != null && !hasAddress(own.getClusterSettings());
+    /**
+     * Adapts settings that Boot does not customize. Settings without an address get the {@link #connectionString()}.
+     * Settings that do not concern a service are returned unchanged.
+     */
+    MongoClientSettings applyTo(MongoClientSettings original) {
+        MongoClientSettings.Builder settings = MongoClientSettings.builder(original);
+        boolean needsAddress = boot != null && !hasAddress(original.getClusterSettings());
         if (needsAddress) {
             ConnectionString address = connectionString();
             settings.applyConnectionString(address);
             if (address.getRequiredReplicaSetName() == null) {
-                settings.applyToClusterSettings(cluster ->
-                        cluster.requiredReplicaSetName(own.getClusterSettings().getRequiredReplicaSetName()));
+                settings.applyToClusterSettings(cluster -> cluster.requiredReplicaSetName(
+                        original.getClusterSettings().getRequiredReplicaSetName()));
             }
-            SslBundle bundle = own.getSslSettings().getContext() == null
-                    ? requireNonNull(boot).sslBundle().get()
-                    : null;
-            if (bundle != null) {
-                settings.applyToSslSettings(ssl -> ssl.enabled(true).context(bundle.createSslContext()));
+            if (original.getSslSettings().getContext() == null) {
+                SslBundle bundle = requireNonNull(boot).sslBundle().get();
+                if (bundle != null) {
+                    settings.applyToSslSettings(ssl -> ssl.enabled(true).context(bundle.createSslContext()));
+                }
             }
         }
         customize(settings);
-        MongoClientSettings adopted = settings.build();
-        return needsAddress || adopted.getDnsClient() instanceof DriverDns ? adopted : own;
+        MongoClientSettings adapted = settings.build();
+        return needsAddress || adapted.getDnsClient() instanceof MongoDnsAdapter ? adapted : original;
     }
 }
