@@ -92,6 +92,7 @@ class StartupFailureTest {
             discovery.services.orders.retry=true                                 | give none or safe
             discovery.services.b.url=mongodb+srv://app:s3cret@db.example.com     | discovery.services.b.url is unknown
             discovery.services.b.optional=true                                   | Set discovery.services.b.uri
+            discovery.services.b.port=                                           | Set discovery.services.b.uri
             discovery.services[a.b].uri=srv://x                                  | letters, digits and dashes
             discovery.service.b.uri=srv://x                                      | services.NAME.uri
             discovery.dns.server=127.0.0.1                                       | dns.servers

@@ -52,6 +52,24 @@ public record DiscoveryProperties(
                 .withServers(List.of(embeddedServer.hostAndPort()));
     }
 
+    /**
+     * Returns the settings of a declared service.
+     *
+     * @throws DiscoveryException if all of its values are empty, so that Boot has bound nothing for it
+     */
+    public Service service(String name) {
+        Service service = services.get(ServiceDeclarations.uniform(name));
+        if (service == null) {
+            throw missingUri(name);
+        }
+        return service;
+    }
+
+    private static DiscoveryException missingUri(String name) {
+        return new DiscoveryException(
+                "Invalid service " + name + ": it has no URI. Set discovery.services." + name + ".uri.");
+    }
+
     /** Returns whether start-up may continue without the service, because it is optional or DNS is disabled for it. */
     public boolean isOptional(Service service) {
         Boolean dnsEnabled = service.dns().enabled() != null ? service.dns().enabled() : dns.enabled();
@@ -85,8 +103,7 @@ public record DiscoveryProperties(
         /** Converts these settings for the core. A setting that is null keeps the core's default. */
         public ServiceSpec toSpec(String name, DnsSettings sharedDns) {
             if (uri == null || uri.isBlank()) {
-                throw new DiscoveryException(
-                        "Invalid service " + name + ": it has no URI. Set discovery.services." + name + ".uri.");
+                throw missingUri(name);
             }
             if (uri.contains("${")) {
                 // The message does not quote the placeholder, which might be part of a password.

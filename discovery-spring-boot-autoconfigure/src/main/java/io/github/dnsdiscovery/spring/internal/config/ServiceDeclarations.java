@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
 import org.springframework.boot.context.properties.bind.PropertySourcesPlaceholdersResolver;
@@ -175,12 +176,11 @@ public final class ServiceDeclarations {
             throw StartupFailure.ofSettings(List.copyOf(problems), names());
         }
         try {
-            return new SparseRecordBinder(
-                            sources,
-                            namesByUniform.keySet(),
-                            binder(sources, environment),
-                            new ValidatingBindHandler(environment, this::displayName))
-                    .bind(ROOT, DiscoveryProperties.class);
+            return binder(sources, environment)
+                    .bindOrCreate(
+                            ROOT,
+                            Bindable.of(DiscoveryProperties.class),
+                            new ValidatingBindHandler(environment, this::displayName));
         } catch (BindException e) {
             // The exception is not kept as the cause, because it quotes the value, which may be a URI with a password.
             String problem = e.getCause() instanceof DiscoveryException refusal

@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
-import static java.util.Objects.requireNonNull;
-
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -102,14 +100,10 @@ public final class DiscoveryRuntime implements AutoCloseable {
             ManagedService service = registry.find(reference.service());
             if (service != null
                     && reference.client().isSqlDatabase()
-                    && settingsOf(service.name(), properties).checkInterval() != null) {
+                    && properties.service(service.name()).checkInterval() != null) {
                 ClientRouter.of(service.service()).markAsDatabase();
             }
         }
-    }
-
-    private static DiscoveryProperties.Service settingsOf(String name, DiscoveryProperties properties) {
-        return requireNonNull(properties.services().get(ServiceDeclarations.uniform(name)));
     }
 
     /** Returns the environment's runtime, or null if discovery has not been started for it. */
@@ -152,7 +146,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         List<String> problems = new ArrayList<>();
         for (String name : names) {
             try {
-                DiscoveryProperties.Service service = settingsOf(name, properties);
+                DiscoveryProperties.Service service = properties.service(name);
                 services.add(discovery.prepare(service.toSpec(name, dns)));
                 if (properties.isOptional(service)) {
                     optional.add(name);
