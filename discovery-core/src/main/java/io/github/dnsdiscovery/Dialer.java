@@ -18,7 +18,7 @@ import javax.net.SocketFactory;
 public interface Dialer {
 
     /**
-     * One try on one route.
+     * One attempt to connect to one address.
      *
      * @param <C> the connection
      * @param <X> the client's own exception
@@ -29,12 +29,12 @@ public interface Dialer {
         /**
          * Opens a connection to the route's address.
          *
-         * @param timeout for the TCP connect; zero for none. It is short while there is another address
+         * @param timeout the timeout for the TCP connect, or zero for none. It is short while there is another address to try
          */
         C open(Route route, Duration timeout) throws X;
     }
 
-    /** What an adapter adds to the sockets of a factory. */
+    /** The callbacks through which a client takes part in the life of the sockets of a {@linkplain #socketFactory factory}. */
     interface SocketHooks {
 
         /** {@return the socket that is to carry the traffic, such as TLS for the route's server name over this one} */
@@ -44,14 +44,14 @@ public interface Dialer {
 
         /**
          * Is called once, when new connections no longer go to the socket's address. The client should finish its work and
-         * close the socket. The call comes on a thread of the {@link Discovery}'s, never on the one that connects, and may
+         * close the socket. The call comes on a worker thread of the {@link Discovery}, never on the one that connects, and may
          * block.
          */
         default void drain(Socket socket) {}
 
         /**
          * Is called once, when the service's {@code drain-timeout} has passed, so that the client can close its connection
-         * in an orderly way. The call comes on a thread of the {@link Discovery}'s and may block. The socket is closed when
+         * in an orderly way. The call comes on a worker thread of the {@link Discovery} and may block. The socket is closed when
          * the call returns, or after two seconds if it has not returned by then.
          */
         default void drainTimedOut(Socket socket) {}
@@ -71,11 +71,14 @@ public interface Dialer {
      * Connects on the caller's thread.
      *
      * @param timeout the client's connect timeout, which counts for each address; zero for none
-     * @throws IOException if no route is left, with the last failure as its cause
+     * @throws IOException if no address is left, with the last failure as its cause
      */
     <C, X extends Exception> C connect(Duration timeout, Attempt<C, X> attempt) throws X, IOException;
 
-    /** Like {@link #connect}, and blocks nowhere. Cancelling the future prevents further attempts, and an {@link AutoCloseable} that comes too late is closed. */
+    /**
+     * Is like {@link #connect}, but never blocks. Cancelling the future prevents further attempts. If a connection is
+     * established afterwards and is {@link AutoCloseable}, it is closed.
+     */
     <C> CompletableFuture<C> connectAsync(Duration timeout, BiFunction<Route, Duration, CompletableFuture<C>> attempt);
 
     /** {@return sockets like those of {@link DiscoveredService#socketFactory()}, with these hooks} */

@@ -31,12 +31,12 @@ public interface DiscoveredService {
      */
     List<DiscoveredEndpoint> failoverOrder();
 
-    /** {@return the endpoints of the best priority that has one not ejected, without those that are} */
+    /** {@return the endpoints that are not ejected, of the best priority that has any} If all are ejected, it returns the best of them. */
     List<DiscoveredEndpoint> selectable();
 
     /**
-     * Reports that an endpoint took no connection. From now on it is not selected, until a TCP connection to it succeeds
-     * in the background, and DNS is asked again. If all are ejected, they stay so, and selection draws from them all the same.
+     * Reports that no connection could be made to an endpoint. DNS is asked again, and the endpoint is not selected until a
+     * background probe connects to it. If all endpoints are ejected, {@link #select()} still draws from them.
      * {@link #endpoints()} and its listeners are not affected.
      *
      * @param endpoint is ignored unless the service has one with its host and port
@@ -48,26 +48,30 @@ public interface DiscoveredService {
     void addSelectionListener(Consumer<EndpointChange> listener);
 
     /**
-     * Gives a client its way to connect. From the first call on, the addresses of all targets belong to the service: they
-     * are renewed, kept in an outage and in the snapshot, and count in its state.
+     * Gives a client of your own its addresses. From the first invocation on, the addresses of all targets are looked up and
+     * refreshed, kept during a DNS outage and in the snapshot, and counted in the service's state.
+     *
+     * @return the service's one router
      */
     Router router();
 
     /**
-     * Serves any blocking client that takes a socket factory. Its sockets ignore the address that they are given, connect
-     * by the rules of the {@link Dialer} except that they go to a later priority as soon as a better one is unreachable, and are closed when their server is dead. A connect timeout counts
-     * for each address. The host name of {@code getInetAddress()} is the {@linkplain Route#serverName() server name}.
+     * Connects a blocking client that accepts a socket factory. The sockets ignore the address that they are given and fail
+     * over among the service's addresses, using a later priority as soon as the better one is unreachable. A connect timeout
+     * applies to each address. A socket is closed if its server dies.
+     *
+     * @return a factory whose connected sockets have the {@linkplain Route#serverName() server name} as their host name
      */
     SocketFactory socketFactory();
 
-    /** {@return where the endpoints come from} */
+    /** {@return whether the endpoints are fresh, stale, from the fallback or missing} */
     ServiceState state();
 
     /** {@return everything known about the service at one instant} */
     ServiceStatus status();
 
     /**
-     * Waits for the first lookup, or with a usable snapshot for a short while.
+     * Waits for the first lookup. If there is a usable snapshot, it waits only for a short while.
      *
      * @return a future that fails with a {@link DiscoveryException} if that lookup, the snapshot and the fallback all
      *     gave no endpoint; the service keeps trying all the same

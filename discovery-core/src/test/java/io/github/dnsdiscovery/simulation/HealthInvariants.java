@@ -22,15 +22,15 @@ import java.util.stream.Collectors;
 final class HealthInvariants {
 
     private static final long SECOND = SimulatedServer.SECOND;
-    private static final long UNHEARD = 2 * Connector.TIMEOUT;
-    private static final int PROMPT_PROBES = 30;
-    private static final int PROMPT_CHECKS = 20;
+    private static final long DEAD_AFTER_NANOS = 2 * Connector.TIMEOUT;
+    private static final int MAX_QUICK_PROBES = 30;
+    private static final int MAX_QUICK_CHECKS = 20;
 
     /** From here on, probes for a call that is only slow are a minute apart. */
     private static final int PROBES_FOR_SLOW_CALLS = 24;
 
     private final HealthSimulation world;
-    private final List<String> broken = new ArrayList<>();
+    private final List<String> violations = new ArrayList<>();
     private final Map<SimulatedServer, Long> lastUnlisted = new HashMap<>();
     private final Set<Integer> queries = new HashSet<>();
 
@@ -41,17 +41,17 @@ final class HealthInvariants {
     /** It does not throw, since the router would catch that in a callback. */
     void require(boolean holds, String otherwise) {
         if (!holds) {
-            broken.add("invariant " + otherwise + ", at " + world.now() / 1_000_000 + " ms");
+            violations.add("invariant " + otherwise + ", at " + world.now() / 1_000_000 + " ms");
         }
     }
 
-    private void verdict() {
-        if (!broken.isEmpty()) {
-            throw new AssertionError(broken.get(0));
+    private void failIfViolated() {
+        if (!violations.isEmpty()) {
+            throw new AssertionError(violations.get(0));
         }
     }
 
-    /** The priorities as far as the service has heard of them. */
+    /** The priorities as far as the service knows them. */
     private Map<SimulatedServer, Integer> listed() {
         Map<SimulatedServer, Integer> listed = new LinkedHashMap<>();
         world.service
@@ -61,7 +61,7 @@ final class HealthInvariants {
         return listed;
     }
 
-    private boolean hasDeparted(SimulatedServer server) {
+    private boolean isRemovedOrDemoted(SimulatedServer server) {
         Map<SimulatedServer, Integer> listed = listed();
         return !listed.containsKey(server) || Collections.min(listed.values()) < listed.get(server);
     }
@@ -72,12 +72,13 @@ final class HealthInvariants {
 
     void drained(SimulatedCaller.Connection connection) {
         SimulatedServer server = connection.server;
-        require(connection.drainedAt < 0, "5: a connection is told twice to drain");
+        require(connection.drainedAtNanos < 0, "5: a connection is told twice to drain");
         require(
-                hasDeparted(server)
+                isRemovedOrDemoted(server)
                         || (listed().size() > 1
-                                && (server.lastRefusal > server.lastProbeTaken || server.unansweredProbes >= 2)),
-                "1: " + server + " is drained, though it has not departed, refused or died");
+                                && (server.lastRefusalNanos > server.lastProbeSuccessNanos
+                                        || server.unansweredProbes >= 2)),
+                "1: " + server + " is drained, though it was not removed or demoted, and has not refused or died");
     }
 
     void isPrimary(Route route) {
@@ -86,19 +87,19 @@ final class HealthInvariants {
                 "1: a client that writes tries the standby " + route);
     }
 
-    void cut(SimulatedCaller.Connection connection, boolean keepsToPrimary) {
+    void aborted(SimulatedCaller.Connection connection, boolean keepsToPrimary) {
         SimulatedServer server = connection.server;
         long now = world.now();
-        if (hasDeparted(server)
-                && connection.drainedAt >= 0
+        if (isRemovedOrDemoted(server)
+                && connection.drainedAtNanos >= 0
                 && world.spec
                         .drainTimeout()
-                        .filter(timeout -> now - connection.drainedAt >= timeout.toNanos())
+                        .filter(timeout -> now - connection.drainedAtNanos >= timeout.toNanos())
                         .isPresent()) {
             return;
         }
-        require(now - server.lastWord >= UNHEARD, "1: " + server + " is cut, though it was heard");
-        require(server.unansweredProbes >= 2, "1: " + server + " is cut, though it answers or refuses probes");
+        require(now - server.lastDataNanos >= DEAD_AFTER_NANOS, "1: " + server + " is aborted, though it sent data");
+        require(server.unansweredProbes >= 2, "1: " + server + " is aborted, though it answers or refuses probes");
         Map<SimulatedServer, Integer> listed = listed();
         if (keepsToPrimary) {
             int primary = Collections.min(listed.values());
@@ -107,80 +108,82 @@ final class HealthInvariants {
         if (listed.containsKey(server)) {
             require(
                     listed.keySet().stream()
-                            .anyMatch(other -> Math.max(other.lastReached, other.lastWord) > server.lastWord),
-                    "1: " + server + " is cut, though no other address is known to answer");
+                            .anyMatch(other ->
+                                    Math.max(other.lastConnectNanos, other.lastDataNanos) > server.lastDataNanos),
+                    "1: " + server + " is aborted, though no other address is known to answer");
         }
     }
 
-    void wentFirstTo(Route route, boolean keepsSessions) {
+    void wentFirstTo(Route route, boolean keepsConnections) {
         SimulatedServer server = world.serverAt(route.address());
         Map<SimulatedServer, Integer> listed = listed();
         long now = world.now();
         int priority = route.endpoint().priority();
-        if (isKnownToBeOutOfReach(server)) {
-            boolean mayHoldItsPriority = failoverAfter() > 0 || keepsSessions;
+        if (isKnownToBeUnreachable(server)) {
+            boolean mayHoldItsPriority = failoverAfter() > 0 || keepsConnections;
             require(
                     listed.entrySet().stream()
                             .noneMatch(other -> isKnownToBeReachable(other.getKey())
                                     && (other.getValue() <= priority || !mayHoldItsPriority)),
-                    "3: a call goes first to " + server + ", while another is in reach");
+                    "3: a call goes first to " + server + ", while another is reachable");
         }
         listed.forEach((better, itsPriority) -> {
             if (itsPriority < priority) {
                 require(
-                        better.lastFailure > SimulatedServer.LONG_AGO,
+                        better.lastFailureNanos > SimulatedServer.LONG_AGO,
                         "3: a call passes over " + better + ", which never failed");
                 require(now >= failoverAfter(), "3: a call passes over " + better + " before failover-after");
                 require(
-                        !keepsSessions
-                                || better.lastWord <= better.lastFailure
-                                || better.lastRefusal == better.lastFailure
-                                || world.callers.stream().anyMatch(caller -> !caller.keepsSessions),
-                        "1: a session passes over " + better + ", which answers");
+                        !keepsConnections
+                                || better.lastDataNanos <= better.lastFailureNanos
+                                || better.lastRefusalNanos == better.lastFailureNanos
+                                || world.callers.stream().anyMatch(caller -> !caller.keepsConnections),
+                        "1: a connection passes over " + better + ", which answers");
             }
         });
     }
 
     /** Where no probe gets through to anything, an ejection ends by itself after ten seconds. */
-    private boolean isKnownToBeOutOfReach(SimulatedServer server) {
-        return server.failingSince >= 0
-                && server.lastClientFailure
+    private boolean isKnownToBeUnreachable(SimulatedServer server) {
+        return server.failingSinceNanos >= 0
+                && server.lastClientFailureNanos
                         > Math.max(
-                                Math.max(server.lastReached, server.lastWord),
+                                Math.max(server.lastConnectNanos, server.lastDataNanos),
                                 lastUnlisted.getOrDefault(server, 0L) + SECOND)
-                && world.now() - server.failingSince < 10 * SECOND;
+                && world.now() - server.failingSinceNanos < 10 * SECOND;
     }
 
-    /** The first to come back from a silence of all waits for a second probe. */
+    /** After all addresses were unresponsive, the first to answer is restored only after a second probe. */
     private static boolean isKnownToBeReachable(SimulatedServer server) {
-        return server.failingSince < 0
-                && !server.isJustBack
-                && server.lastFailure + 2 * SECOND < Math.max(0, server.lastReached);
+        return server.failingSinceNanos < 0
+                && !server.hasJustRecovered
+                && server.lastFailureNanos + 2 * SECOND < Math.max(0, server.lastConnectNanos);
     }
 
     void probe(SimulatedServer server, Consumer<Optional<IOException>> result) {
         long began = world.now();
         server.connect(Connector.TIMEOUT, failure -> {
-            server.told(failure);
+            server.recordConnect(failure);
             server.unansweredProbes = failure.filter(cause -> !(cause instanceof ConnectException))
                             .isPresent()
                     ? server.unansweredProbes + 1
                     : 0;
             if (failure.isEmpty()) {
                 require(
-                        ++server.probesSinceLogin <= promptProbes() || began - server.lastProbeTaken >= 60 * SECOND,
+                        ++server.probesSinceLogin <= maxQuickProbes()
+                                || began - server.lastProbeSuccessNanos >= 60 * SECOND,
                         "5: " + server + " gets more probes than its budget");
-                server.lastProbeTaken = began;
+                server.lastProbeSuccessNanos = began;
             }
             result.accept(failure);
         });
     }
 
-    private int promptProbes() {
+    private int maxQuickProbes() {
         if (world.spec.checkInterval().isEmpty()) {
-            return PROMPT_PROBES;
+            return MAX_QUICK_PROBES;
         }
-        return world.isDatabase ? PROMPT_PROBES + PROMPT_CHECKS : Integer.MAX_VALUE;
+        return world.isDatabase ? MAX_QUICK_PROBES + MAX_QUICK_CHECKS : Integer.MAX_VALUE;
     }
 
     /** A resend has the id of its query. */
@@ -189,7 +192,7 @@ final class HealthInvariants {
     }
 
     /** After each step. */
-    void hold() {
+    void checkAfterStep() {
         long now = world.now();
         Set<SimulatedServer> listed = listed().keySet();
         for (SimulatedServer server : world.servers) {
@@ -205,11 +208,11 @@ final class HealthInvariants {
         }
         require(queries.size() <= 3 + now / SECOND, "5: DNS is asked more than once a second");
         for (SimulatedCaller caller : world.callers) {
-            if (caller.connection != null && caller.connection.waitingSince >= 0) {
+            if (caller.connection != null && caller.connection.awaitingSinceNanos >= 0) {
                 isFreedInTime(caller.connection, caller.keepsToPrimary());
             }
         }
-        verdict();
+        failIfViolated();
     }
 
     private void isFreedInTime(SimulatedCaller.Connection blocked, boolean keepsToPrimary) {
@@ -221,14 +224,14 @@ final class HealthInvariants {
         if (server.answersPackets() || world.dnsIsDown || budgetIsSpent) {
             return;
         }
-        long dead = Math.max(Math.max(blocked.waitingSince, server.modeSince), world.zoneSince);
+        long dead = Math.max(Math.max(blocked.awaitingSinceNanos, server.modeSinceNanos), world.zoneSinceNanos);
         int primary = Collections.min(world.published.values());
         world.published.forEach((other, priority) -> {
             long delay = priority == primary ? 0 : failoverAfter();
             require(
                     other.mode != SimulatedServer.Mode.UP
                             || (keepsToPrimary && priority > primary)
-                            || world.now() - Math.max(dead + delay, other.modeSince) <= 10 * SECOND,
+                            || world.now() - Math.max(dead + delay, other.modeSinceNanos) <= 10 * SECOND,
                     "2: a caller is still blocked on " + server + ", though there is " + other);
         });
     }
@@ -242,10 +245,10 @@ final class HealthInvariants {
                 "4: the selection is " + selected + ", and not DNS's best priority");
         for (SimulatedCaller caller : world.callers) {
             require(
-                    !caller.keepsSessions || selected.contains(caller.connection.server),
-                    "4: a session stays on " + caller.connection.server);
+                    !caller.keepsConnections || selected.contains(caller.connection.server),
+                    "4: a connection stays on " + caller.connection.server);
         }
-        verdict();
+        failIfViolated();
     }
 
     private Set<SimulatedServer> selected() {
@@ -257,11 +260,11 @@ final class HealthInvariants {
 
     void leaveNothingBehind() {
         require(world.callers.stream().allMatch(caller -> caller.connecting.isDone()), "5: a future never completes");
-        Map<String, Integer> left = world.service.router().connectionsByAddress();
+        Map<String, Integer> left = world.service.router().hosts().openConnections();
         require(
                 left.size() == world.published.size() && left.values().stream().allMatch(open -> open == 0),
                 "5: the router still holds " + left);
-        verdict();
+        failIfViolated();
     }
 
     void ejectWhatFailsEveryCall() {
@@ -276,8 +279,11 @@ final class HealthInvariants {
         }
         require(
                 world.published.size() == 1
-                        || world.service.ejected().containsKey(victim.endpoint().hostAndPort()),
+                        || world.service
+                                .diagnostics()
+                                .ejectedEndpoints()
+                                .containsKey(victim.endpoint().hostAndPort()),
                 "4: " + victim + " fails every call, and is not ejected");
-        verdict();
+        failIfViolated();
     }
 }

@@ -15,7 +15,7 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.xbill.DNS.Type;
 
-/** One seed's story: a service of up to four machines, its zone and its callers, through faults and then through calm. */
+/** One seed's run: a service of up to four machines, its zone and its callers, through faults and then through calm. */
 final class HealthSimulation implements AutoCloseable {
 
     private static final long SECOND = SimulatedServer.SECOND;
@@ -37,8 +37,8 @@ final class HealthSimulation implements AutoCloseable {
     /** The zone's priorities. */
     final Map<SimulatedServer, Integer> published = new LinkedHashMap<>();
 
-    final List<String> story = new ArrayList<>();
-    long zoneSince;
+    final List<String> log = new ArrayList<>();
+    long zoneSinceNanos;
     boolean dnsIsDown;
     private final Random random;
     private final SimulatedNetwork network;
@@ -63,7 +63,8 @@ final class HealthSimulation implements AutoCloseable {
             callers.add(new SimulatedCaller(this, i < sessions, i < sessions && keepToPrimary));
         }
         isDatabase = sessions > 0 && random.nextBoolean();
-        tell("failover-after " + spec.failoverAfter() + ", drain-timeout " + spec.drainTimeout() + ", check-interval "
+        logEvent("failover-after " + spec.failoverAfter() + ", drain-timeout " + spec.drainTimeout()
+                + ", check-interval "
                 + spec.checkInterval() + ", " + sessions + " sessions" + (keepToPrimary ? " on the primary" : "")
                 + (isDatabase ? " of a database" : ""));
         servers.stream().limit(1 + random.nextInt(4)).forEach(server -> published.put(server, random.nextInt(2)));
@@ -98,8 +99,8 @@ final class HealthSimulation implements AutoCloseable {
         return servers.get(address.getAddress().getAddress()[3] - 1);
     }
 
-    private void tell(String event) {
-        story.add(now() / 1_000_000 + " ms: " + event);
+    private void logEvent(String event) {
+        log.add(now() / 1_000_000 + " ms: " + event);
     }
 
     private void publish() {
@@ -107,8 +108,8 @@ final class HealthSimulation implements AutoCloseable {
                 .map(listed -> "_db._tcp 30 SRV " + listed.getValue() + " 1 1 h" + listed.getKey().number + "\nh"
                         + listed.getKey().number + " 30 A " + listed.getKey().address())
                 .toArray(String[]::new));
-        zoneSince = now();
-        tell("DNS lists " + published);
+        zoneSinceNanos = now();
+        logEvent("DNS lists " + published);
     }
 
     void run() {
@@ -123,7 +124,7 @@ final class HealthSimulation implements AutoCloseable {
         }
         setDnsDown(false);
         servers.forEach(server -> server.become(SimulatedServer.Mode.UP));
-        tell("the faults stop");
+        logEvent("the faults stop");
         for (int i = 0; i < STEPS_OF_CALM; i++) {
             callers.get(i % callers.size()).call(0);
             step();
@@ -138,7 +139,7 @@ final class HealthSimulation implements AutoCloseable {
     private void step() {
         rig.advance(STEP);
         callers.forEach(SimulatedCaller::step);
-        invariants.hold();
+        invariants.checkAfterStep();
     }
 
     private void fault() {
@@ -154,15 +155,15 @@ final class HealthSimulation implements AutoCloseable {
         } else {
             SimulatedServer.Mode[] modes = SimulatedServer.Mode.values();
             server.become(kind < 6 ? SimulatedServer.Mode.UP : modes[random.nextInt(modes.length)]);
-            tell(server.toString());
+            logEvent(server.toString());
         }
     }
 
     private void setDnsDown(boolean down) {
-        zoneSince = down == dnsIsDown ? zoneSince : now();
+        zoneSinceNanos = down == dnsIsDown ? zoneSinceNanos : now();
         dnsIsDown = down;
         network.loss = down ? 1 : 0;
-        tell(down ? "DNS is down" : "DNS is up");
+        logEvent(down ? "DNS is down" : "DNS is up");
     }
 
     private void act(SimulatedCaller caller) {

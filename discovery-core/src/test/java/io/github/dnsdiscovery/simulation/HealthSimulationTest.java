@@ -11,7 +11,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** {@code -Dsimulation.seeds=100000} runs more stories, and {@code -Dsimulation.first=SEED} begins at one that failed. */
+/** {@code -Dsimulation.seeds=100000} runs more seeds, and {@code -Dsimulation.first=SEED} begins at one that failed. */
 class HealthSimulationTest {
 
     @AutoClose
@@ -24,11 +24,12 @@ class HealthSimulationTest {
         Map<Long, String> failures = new TreeMap<>();
         for (long seed = first; seed < first + Long.getLong("simulation.seeds", 500); seed++) {
             try (HealthSimulation simulation = new HealthSimulation(seed)) {
-                Throwable broken = catchThrowable(simulation::run);
-                if (broken != null) {
+                Throwable violations = catchThrowable(simulation::run);
+                if (violations != null) {
                     failures.put(
                             seed,
-                            broken + (failures.isEmpty() ? ", after:\n  " + String.join("\n  ", simulation.story) : "")
+                            violations
+                                    + (failures.isEmpty() ? ", after:\n  " + String.join("\n  ", simulation.log) : "")
                                     + "\n");
                 }
             }

@@ -27,9 +27,9 @@ final class SimulatedCaller {
         final SimulatedServer server;
         final CompletableFuture<Connection> opened = new CompletableFuture<>();
         final Lease lease;
-        long drainedAt = -1;
-        long waitingSince = -1;
-        private int life;
+        long drainedAtNanos = -1;
+        long awaitingSinceNanos = -1;
+        private int bootCount;
         private boolean aborted;
         private boolean closed;
 
@@ -41,8 +41,8 @@ final class SimulatedCaller {
 
         private void drain() {
             world.invariants.drained(this);
-            drainedAt = world.now();
-            if (waitingSince < 0 && keepsSessions) {
+            drainedAtNanos = world.now();
+            if (awaitingSinceNanos < 0 && keepsConnections) {
                 close();
             }
             if (server.number == 1) {
@@ -51,29 +51,29 @@ final class SimulatedCaller {
         }
 
         private void abort() {
-            world.invariants.require(!aborted, "5: a connection is cut twice");
+            world.invariants.require(!aborted, "5: a connection is aborted twice");
             aborted = true;
             if (!closed) {
-                world.invariants.cut(this, keepsToPrimary());
+                world.invariants.aborted(this, keepsToPrimary());
                 close();
                 opened.completeExceptionally(new SocketException("Socket closed"));
             }
         }
 
         private void setAwaitingResponse(boolean waiting) {
-            waitingSince = waiting ? world.now() : -1;
+            awaitingSinceNanos = waiting ? world.now() : -1;
             lease.setAwaitingResponse(waiting);
         }
 
-        private void hear() {
-            server.lastWord = world.now();
+        private void receiveData() {
+            server.lastDataNanos = world.now();
             lease.onDataReceived();
             setAwaitingResponse(false);
         }
 
         private void close() {
             closed = true;
-            waitingSince = -1;
+            awaitingSinceNanos = -1;
             lease.close();
         }
     }
@@ -81,7 +81,7 @@ final class SimulatedCaller {
     private final HealthSimulation world;
 
     /** As a database client does. Any other has a lease for each call, as HTTP has. */
-    final boolean keepsSessions;
+    final boolean keepsConnections;
 
     /** Whether it connects through the dialer that by default uses no standby. */
     private final boolean writes;
@@ -89,12 +89,12 @@ final class SimulatedCaller {
     Connection connection;
     CompletableFuture<Connection> connecting = completedFuture(null);
     private boolean givenUp;
-    private long replyDue;
+    private long replyDueNanos;
 
-    SimulatedCaller(HealthSimulation world, boolean keepsSessions, boolean writes) {
+    SimulatedCaller(HealthSimulation world, boolean keepsConnections, boolean writes) {
         this.world = world;
         this.writes = writes;
-        this.keepsSessions = keepsSessions;
+        this.keepsConnections = keepsConnections;
     }
 
     boolean keepsToPrimary() {
@@ -107,7 +107,7 @@ final class SimulatedCaller {
 
     /** Begins a call that takes the server this long, unless one is under way. */
     void call(long duration) {
-        if (!connecting.isDone() || (isOpen() && connection.waitingSince >= 0)) {
+        if (!connecting.isDone() || (isOpen() && connection.awaitingSinceNanos >= 0)) {
             return;
         }
         if (isOpen()) {
@@ -118,14 +118,14 @@ final class SimulatedCaller {
         AtomicBoolean first = new AtomicBoolean(true);
         BiFunction<Route, Duration, CompletableFuture<Connection>> dial = (route, timeout) -> {
             if (first.getAndSet(false)) {
-                world.invariants.wentFirstTo(route, keepsSessions);
+                world.invariants.wentFirstTo(route, keepsConnections);
             }
             if (keepsToPrimary()) {
                 world.invariants.isPrimary(route);
             }
             return givenUp ? failedFuture(new CancellationException()) : dial(route, timeout);
         };
-        connecting = keepsSessions
+        connecting = keepsConnections
                 ? (writes ? world.router.dialer() : world.router.failoverDialer()).connectAsync(CONNECT_TIMEOUT, dial)
                 : world.router.first().thenCompose(route -> tryInTurn(route, dial));
         var unused = connecting.thenRun(() -> send(duration));
@@ -151,19 +151,19 @@ final class SimulatedCaller {
                 return;
             }
             // A client with a lease for each call says nothing of a connect that succeeds.
-            if (keepsSessions || failure.isPresent()) {
-                made.server.told(failure);
+            if (keepsConnections || failure.isPresent()) {
+                made.server.recordConnect(failure);
             }
             if (failure.isPresent()) {
-                made.server.lastClientFailure = world.now();
+                made.server.lastClientFailureNanos = world.now();
                 made.close();
                 made.opened.completeExceptionally(failure.get());
                 return;
             }
-            made.life = made.server.life;
+            made.bootCount = made.server.bootCount;
             made.server.probesSinceLogin = 0;
-            if (keepsSessions) {
-                made.hear();
+            if (keepsConnections) {
+                made.receiveData();
             }
             made.opened.complete(made);
         });
@@ -172,7 +172,7 @@ final class SimulatedCaller {
 
     private void send(long duration) {
         connection.setAwaitingResponse(true);
-        replyDue = world.now() + duration;
+        replyDueNanos = world.now() + duration;
     }
 
     /** Delivers what the server has for it by now. */
@@ -181,23 +181,23 @@ final class SimulatedCaller {
             return;
         }
         SimulatedServer server = connection.server;
-        boolean waiting = connection.waitingSince >= 0;
-        if (connection.life != server.life) {
-            if (server.mode == SimulatedServer.Mode.DOWN || world.now() - server.modeSince >= KEEP_ALIVE) {
+        boolean waiting = connection.awaitingSinceNanos >= 0;
+        if (connection.bootCount != server.bootCount) {
+            if (server.mode == SimulatedServer.Mode.DOWN || world.now() - server.modeSinceNanos >= KEEP_ALIVE) {
                 end(waiting);
             }
-        } else if (waiting && world.now() >= replyDue && server.answersCalls()) {
-            connection.hear();
-            if (!keepsSessions) {
+        } else if (waiting && world.now() >= replyDueNanos && server.answersCalls()) {
+            connection.receiveData();
+            if (!keepsConnections) {
                 server.probesSinceLogin = 0;
                 if (server.mode == SimulatedServer.Mode.FAILS_CALLS) {
-                    server.lastFailure = world.now();
+                    server.lastFailureNanos = world.now();
                     connection.route.unavailable();
                 } else {
                     connection.route.served();
                 }
             }
-            if (!keepsSessions || connection.drainedAt >= 0) {
+            if (!keepsConnections || connection.drainedAtNanos >= 0) {
                 connection.close();
             }
         }
@@ -205,14 +205,14 @@ final class SimulatedCaller {
 
     /** Reads with a timeout, having written nothing. */
     void poll() {
-        if (isOpen() && connection.waitingSince < 0) {
+        if (isOpen() && connection.awaitingSinceNanos < 0) {
             connection.lease.setAwaitingResponse(false);
         }
     }
 
     /** Gives up its call, and says so. */
     void cancel() {
-        if (isOpen() && connecting.isDone() && connection.waitingSince >= 0) {
+        if (isOpen() && connecting.isDone() && connection.awaitingSinceNanos >= 0) {
             end(true);
         }
     }
@@ -224,7 +224,7 @@ final class SimulatedCaller {
         }
     }
 
-    /** Closes whatever it has, without a word. */
+    /** Closes whatever it has and reports nothing. */
     void close() {
         givenUp = true;
         if (isOpen()) {

@@ -32,26 +32,26 @@ final class SimulatedServer {
     final int number;
     private final Scheduler clock;
     Mode mode = Mode.UP;
-    long modeSince;
+    long modeSinceNanos;
 
     /** Grows when it forgets its connections, by a crash or a reboot. */
-    int life;
+    int bootCount;
 
-    long lastWord = LONG_AGO;
-    long lastReached = LONG_AGO;
-    long lastRefusal = LONG_AGO;
-    long lastFailure = LONG_AGO;
-    long lastClientFailure = LONG_AGO;
+    long lastDataNanos = LONG_AGO;
+    long lastConnectNanos = LONG_AGO;
+    long lastRefusalNanos = LONG_AGO;
+    long lastFailureNanos = LONG_AGO;
+    long lastClientFailureNanos = LONG_AGO;
 
     /** When the first of its present failures was seen; -1 if the last connect succeeded. */
-    long failingSince = -1;
+    long failingSinceNanos = -1;
 
     /** Whether just one connect has succeeded since one got no answer. */
-    boolean isJustBack;
+    boolean hasJustRecovered;
 
     int unansweredProbes;
     int probesSinceLogin;
-    long lastProbeTaken = LONG_AGO;
+    long lastProbeSuccessNanos = LONG_AGO;
 
     SimulatedServer(int number, Scheduler clock) {
         this.number = number;
@@ -65,8 +65,8 @@ final class SimulatedServer {
     void become(Mode next) {
         // Half of the machines that were silent have rebooted.
         boolean rebooted = !answersPackets() && next != mode && number % 2 == 0;
-        life += next == Mode.DOWN || rebooted ? 1 : 0;
-        modeSince = next == mode ? modeSince : clock.nanoTime();
+        bootCount += next == Mode.DOWN || rebooted ? 1 : 0;
+        modeSinceNanos = next == mode ? modeSinceNanos : clock.nanoTime();
         mode = next;
     }
 
@@ -95,16 +95,16 @@ final class SimulatedServer {
     }
 
     /** Notes an outcome that the router gets to know. */
-    void told(Optional<IOException> failure) {
+    void recordConnect(Optional<IOException> failure) {
         long now = clock.nanoTime();
         if (failure.isEmpty()) {
-            isJustBack = failingSince >= 0 && lastFailure > lastRefusal;
-            lastReached = now;
-            failingSince = -1;
+            hasJustRecovered = failingSinceNanos >= 0 && lastFailureNanos > lastRefusalNanos;
+            lastConnectNanos = now;
+            failingSinceNanos = -1;
         } else {
-            lastFailure = now;
-            lastRefusal = failure.get() instanceof ConnectException ? now : lastRefusal;
-            failingSince = failingSince < 0 ? now : failingSince;
+            lastFailureNanos = now;
+            lastRefusalNanos = failure.get() instanceof ConnectException ? now : lastRefusalNanos;
+            failingSinceNanos = failingSinceNanos < 0 ? now : failingSinceNanos;
         }
     }
 

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.random.RandomGenerator;
 
-/** RFC 2782's order: by priority, then by a weighted draw in which equal weights are equally likely. */
+/** Orders endpoints as RFC 2782 does: by priority, and then by a weighted draw in which equal weights are equally likely. */
 public final class Weights {
 
     private Weights() {}
@@ -24,7 +24,7 @@ public final class Weights {
         }
     }
 
-    /** Exponential arrival times order as repeated weighted draws would, in one sort. */
+    /** Sorting by an exponentially distributed time for each endpoint gives the same order as repeated weighted draws would. */
     public static List<DiscoveredEndpoint> order(Collection<DiscoveredEndpoint> endpoints, RandomGenerator random) {
         List<Ticket> tickets = new ArrayList<>(endpoints.size());
         for (DiscoveredEndpoint endpoint : endpoints) {
@@ -39,24 +39,25 @@ public final class Weights {
         return List.copyOf(ordered);
     }
 
-    /** One endpoint per URI: of records that repeat a target, the best priority and then the highest weight counts. */
+    /** Keeps one endpoint for each URI. Among records that repeat a target, the best priority and then the highest weight wins. */
     public static Collection<DiscoveredEndpoint> distinct(Collection<DiscoveredEndpoint> endpoints) {
         Map<String, DiscoveredEndpoint> best = new LinkedHashMap<>();
         for (DiscoveredEndpoint endpoint : endpoints) {
-            // Two DNS-SD instances may share a URI, and differ only in their attributes. Two names for one address do
-            // not.
+            // Two DNS-SD instances may share a URI and differ in their attributes, so the attributes are part of the
+            // key.
+            // Two names for one address are the same endpoint, so a lone host name is not.
             String hostname = endpoint.attributes().get(Attributes.HOSTNAME);
             String key = endpoint.uri() + " "
                     + (hostname != null && endpoint.attributes().size() == 1 ? Map.of() : endpoint.attributes());
-            DiscoveredEndpoint rival = best.get(key);
-            if (rival == null || isBetter(endpoint, rival)) {
+            DiscoveredEndpoint earlier = best.get(key);
+            if (earlier == null || isBetter(endpoint, earlier)) {
                 best.put(key, endpoint);
             }
         }
         return best.values();
     }
 
-    /** The name breaks a tie, so that the order of the records makes no difference. */
+    /** The attributes break a tie, so that the order of the records makes no difference. */
     private static boolean isBetter(DiscoveredEndpoint one, DiscoveredEndpoint other) {
         if (one.priority() != other.priority()) {
             return one.priority() < other.priority();

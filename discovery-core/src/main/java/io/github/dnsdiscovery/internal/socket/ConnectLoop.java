@@ -28,14 +28,13 @@ import java.util.function.Supplier;
 import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Goes through a service's routes until one takes the connection. */
+/** The {@link Dialer}: it tries one route after another until the client has a connection, and chooses each connect timeout. */
 public final class ConnectLoop implements Dialer {
 
-    private final Supplier<CompletableFuture<Route>> first;
+    private final Supplier<CompletableFuture<Route>> firstRoute;
 
-    /** The routes are {@link CoreRoute}s. */
-    public ConnectLoop(Supplier<CompletableFuture<Route>> first) {
-        this.first = first;
+    public ConnectLoop(Supplier<CompletableFuture<Route>> firstRoute) {
+        this.firstRoute = firstRoute;
     }
 
     @Override
@@ -48,15 +47,15 @@ public final class ConnectLoop implements Dialer {
         return connect(timeout, attempt, new CompletableFuture<>());
     }
 
-    /** Ends once {@code closed} is done, also while it waits for an address. */
+    /** Gives up as soon as {@code closed} completes, even while it waits for DNS. */
     <C, X extends Exception> C connect(Duration timeout, Attempt<C, X> attempt, CompletableFuture<?> closed)
             throws X, IOException {
-        CoreRoute route = await(first.get(), checked(timeout), closed, null);
+        ConnectRoute route = await(firstRoute.get(), requireNotNegative(timeout), closed, null);
         while (true) {
             try {
-                return attempt.open(route, route.connectTimeout(timeout));
+                return attempt.open(route, route.chooseConnectTimeout(timeout));
             } catch (Exception failure) {
-                if (closed.isDone() || Thread.currentThread().isInterrupted() || !route.givesWay(failure)) {
+                if (closed.isDone() || Thread.currentThread().isInterrupted() || !route.shouldTryNextAddress(failure)) {
                     throw failure;
                 }
                 route = await(route.next(), timeout, closed, failure);
@@ -64,15 +63,18 @@ public final class ConnectLoop implements Dialer {
         }
     }
 
-    private static Duration checked(Duration timeout) {
+    private static Duration requireNotNegative(Duration timeout) {
         if (timeout.isNegative()) {
             throw new IllegalArgumentException("The connect timeout is " + timeout + ": give zero for none, or more");
         }
         return timeout;
     }
 
-    private static CoreRoute await(
-            CompletableFuture<Route> route, Duration timeout, CompletableFuture<?> closed, @Nullable Exception last)
+    private static ConnectRoute await(
+            CompletableFuture<Route> route,
+            Duration timeout,
+            CompletableFuture<?> closed,
+            @Nullable Exception lastFailure)
             throws IOException {
         try {
             if (!route.isDone()) {
@@ -82,35 +84,40 @@ public final class ConnectLoop implements Dialer {
             if (closed.isDone()) {
                 throw new SocketException("Socket closed");
             }
-            return (CoreRoute) route.get();
+            return ConnectRoute.of(route.get());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("Interrupted while waiting for an address");
         } catch (TimeoutException e) {
-            throw last instanceof IOException failure
+            throw lastFailure instanceof IOException failure
                     ? failure
-                    : noRoute(new SocketTimeoutException("It was waiting for an address"), requireNonNullElse(last, e));
+                    : noAddressLeft(
+                            new SocketTimeoutException("DNS has not yet given an address to connect to."),
+                            requireNonNullElse(lastFailure, e));
         } catch (ExecutionException e) {
-            throw noRoute(requireNonNull(e.getCause()), last);
+            throw noAddressLeft(requireNonNull(e.getCause()), lastFailure);
         }
     }
 
-    /** Clients tell these three apart, as they do for a plain host. */
-    private static IOException noRoute(Throwable why, @Nullable Throwable last) {
-        IOException failure = last instanceof SocketTimeoutException || why instanceof SocketTimeoutException
-                ? new SocketTimeoutException("Connect timed out. " + why.getMessage())
-                : last instanceof UnknownHostException
-                        ? new UnknownHostException(why.getMessage())
-                        : new ConnectException(why.getMessage());
-        failure.initCause(last);
+    /** Clients treat a timeout, an unknown host and a refusal differently, so the type follows that of the last failure. */
+    private static IOException noAddressLeft(Throwable reason, @Nullable Throwable lastFailure) {
+        IOException failure;
+        if (lastFailure instanceof SocketTimeoutException || reason instanceof SocketTimeoutException) {
+            failure = new SocketTimeoutException("Connect timed out. " + reason.getMessage());
+        } else if (lastFailure instanceof UnknownHostException) {
+            failure = new UnknownHostException(reason.getMessage());
+        } else {
+            failure = new ConnectException(reason.getMessage());
+        }
+        failure.initCause(lastFailure);
         return failure;
     }
 
     @Override
     public <C> CompletableFuture<C> connectAsync(
             Duration timeout, BiFunction<Route, Duration, CompletableFuture<C>> attempt) {
-        AsyncConnect<C> connect = new AsyncConnect<>(checked(timeout), attempt);
-        connect.follow(first.get(), null);
+        AsyncConnect<C> connect = new AsyncConnect<>(requireNotNegative(timeout), attempt);
+        connect.attemptWhenReady(firstRoute.get(), null);
         return connect.result;
     }
 
@@ -119,27 +126,27 @@ public final class ConnectLoop implements Dialer {
         private final Duration timeout;
         private final BiFunction<Route, Duration, CompletableFuture<C>> attempt;
         private final Queue<Runnable> steps = new ConcurrentLinkedQueue<>();
-        private final AtomicInteger stepsOpen = new AtomicInteger();
+        private final AtomicInteger queuedSteps = new AtomicInteger();
 
         AsyncConnect(Duration timeout, BiFunction<Route, Duration, CompletableFuture<C>> attempt) {
             this.timeout = timeout;
             this.attempt = attempt;
         }
 
-        void follow(CompletableFuture<Route> next, @Nullable Throwable last) {
+        void attemptWhenReady(CompletableFuture<Route> next, @Nullable Throwable lastFailure) {
             Futures.then(
                     next,
-                    route -> inTurn(() -> open((CoreRoute) route)),
-                    why -> result.completeExceptionally(noRoute(why, last)));
+                    route -> runWithoutNesting(() -> open(ConnectRoute.of(route))),
+                    reason -> result.completeExceptionally(noAddressLeft(reason, lastFailure)));
         }
 
-        /** A thousand attempts that fail at once must not be a thousand nested calls. */
-        private void inTurn(Runnable step) {
+        /** Queues the step if another is running, so that a thousand attempts which fail at once do not overflow the stack. */
+        private void runWithoutNesting(Runnable step) {
             steps.add(step);
-            if (stepsOpen.getAndIncrement() == 0) {
+            if (queuedSteps.getAndIncrement() == 0) {
                 do {
                     steps.remove().run();
-                } while (stepsOpen.decrementAndGet() > 0);
+                } while (queuedSteps.decrementAndGet() > 0);
             }
         }
 
@@ -148,24 +155,27 @@ public final class ConnectLoop implements Dialer {
                 try {
                     late.close();
                 } catch (Exception e) {
-                    Failures.log(ConnectLoop.class, "Closing a connection that came too late failed", e);
+                    Failures.log(
+                            ConnectLoop.class,
+                            "Failed to close a connection that was established after its caller had given up",
+                            e);
                 }
             }
         }
 
-        private void open(CoreRoute route) {
+        private void open(ConnectRoute route) {
             if (result.isDone()) {
                 return;
             }
             Futures.then(
-                    completedFuture(route.connectTimeout(timeout))
+                    completedFuture(route.chooseConnectTimeout(timeout))
                             .thenCompose(allowed -> attempt.apply(route, allowed)),
                     this::deliver,
                     failure -> {
                         if (!result.isDone()
                                 && !(failure instanceof CancellationException)
-                                && route.givesWay(failure)) {
-                            follow(route.next(), failure);
+                                && route.shouldTryNextAddress(failure)) {
+                            attemptWhenReady(route.next(), failure);
                         } else {
                             result.completeExceptionally(failure);
                         }

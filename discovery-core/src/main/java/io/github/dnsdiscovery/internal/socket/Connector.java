@@ -5,10 +5,10 @@ import java.net.InetSocketAddress;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Finds out whether an address takes a TCP connection. It is called on the scheduler, and answers there. */
+/** Finds out whether an address accepts a TCP connection. It is called on the event loop, and answers there. */
 public interface Connector {
 
-    /** Long enough for one lost SYN, which is sent again after a second. */
+    /** The timeout in nanoseconds. It allows for one lost SYN, which is sent again after a second. */
     long TIMEOUT = 1_200_000_000L;
 
     /** The failure of a probe that could not be made, as when the process has no file descriptor left. It says nothing of the address. */

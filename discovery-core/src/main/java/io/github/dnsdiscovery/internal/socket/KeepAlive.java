@@ -9,33 +9,33 @@ import jdk.net.ExtendedSocketOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * TCP keep-alive for a socket whose server may have rebooted and forgotten it, so that the reset frees its caller. It is on
- * only until the server is heard again, and never gives up sooner than a plain socket would on an outage of minutes.
+ * Turns TCP keep-alive on for a socket whose server may have rebooted. Such a host answers a keep-alive packet with a reset,
+ * which frees the blocked caller. The count of packets is high, so that an outage of minutes does not close the socket.
  */
 final class KeepAlive {
 
-    private static final int SECONDS = 5;
+    private static final int INTERVAL_SECONDS = 5;
 
-    /** The most that Linux takes. */
-    private static final int COUNT = 127;
+    /** Linux accepts no higher value. */
+    private static final int MAX_PACKETS = 127;
 
     private static final Map<SocketOption<Integer>, Integer> SHORT_TIMES = Map.of(
             ExtendedSocketOptions.TCP_KEEPIDLE,
-            SECONDS,
+            INTERVAL_SECONDS,
             ExtendedSocketOptions.TCP_KEEPINTERVAL,
-            SECONDS,
+            INTERVAL_SECONDS,
             ExtendedSocketOptions.TCP_KEEPCOUNT,
-            COUNT);
+            MAX_PACKETS);
 
     private final Socket socket;
     private final boolean wasOn;
-    private final Map<SocketOption<Integer>, Integer> earlier = new HashMap<>();
+    private final Map<SocketOption<Integer>, Integer> originalOptions = new HashMap<>();
 
     private KeepAlive(Socket socket) throws IOException {
         this.socket = socket;
         this.wasOn = socket.getKeepAlive();
         for (SocketOption<Integer> option : SHORT_TIMES.keySet()) {
-            earlier.put(option, socket.getOption(option));
+            originalOptions.put(option, socket.getOption(option));
         }
     }
 
@@ -55,9 +55,9 @@ final class KeepAlive {
 
     void undo() {
         try {
-            set(wasOn, earlier);
+            set(wasOn, originalOptions);
         } catch (IOException closed) {
-            // The next read or write says so.
+            // The socket is closed, which its next read or write reports.
         }
     }
 

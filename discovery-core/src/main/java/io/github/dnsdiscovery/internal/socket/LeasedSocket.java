@@ -10,7 +10,6 @@ import io.github.dnsdiscovery.internal.text.HostPort;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.lang.ref.WeakReference;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.ProxySelector;
@@ -19,151 +18,66 @@ import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A plain socket on one route. It reports what becomes of its connect, reads and writes, and is closed when its server is dead. */
+/** A plain socket to one route's address. It holds a lease, reports its failures to the route, and is closed if its server dies. */
 public final class LeasedSocket extends Socket {
 
-    /** Drivers poll for messages with shorter timeouts, which say nothing about the server. */
-    private static final int SHORTEST_TELLING_TIMEOUT_MILLIS = 100;
+    /** Drivers poll for messages with read timeouts shorter than this, and such a timeout says nothing about the server. */
+    private static final int MIN_REPORTED_TIMEOUT_MILLIS = 100;
 
-    /** A large write is made in parts of this size, so that its progress can be seen. The JDK's own are as large. */
+    /** A large write is made in parts of this size, so that its progress can be seen. The JDK's own parts are as large. */
     private static final int WRITE_PART_BYTES = 128 * 1024;
 
-    /**
-     * A write that has waited for room in the send buffer ends only when the server acknowledges data, so this much time
-     * spent in writes shows that the server is alive. The number of bytes shows nothing, since the buffer takes megabytes
-     * for a dead server too.
-     */
-    private static final long SIGN_OF_LIFE_NANOS = Duration.ofMillis(100).toNanos();
-
-    /** A runtime image may lack the options of keep-alive. */
-    private static final boolean HAS_KEEP_ALIVE_TIMES =
+    /** The keep-alive options are in a module that a runtime image may lack. */
+    private static final boolean HAS_KEEP_ALIVE_OPTIONS =
             ModuleLayer.boot().findModule("jdk.net").isPresent();
 
-    private final CoreRoute route;
-    private final Runnable onDrain;
-    private final Runnable onDrainTimeout;
-    private final BooleanSupplier inCall;
-    private final BooleanSupplier expectsReply;
+    private final ConnectRoute route;
+    private final Dialer.SocketHooks hooks;
     private final AtomicReference<@Nullable KeepAlive> keepAlive = new AtomicReference<>();
+
+    /** Both are null until the connect begins. */
     private volatile @Nullable ClientLease lease;
-    private volatile @Nullable Thread connecting;
-    private volatile boolean direct;
+
+    private volatile @Nullable SocketTraffic traffic;
+    private volatile @Nullable Thread connectingThread;
     private volatile boolean closedByCaller;
     private volatile boolean aborted;
 
-    /** Whether something was written that the server has not answered. A reader waits for the server only then. */
-    private volatile boolean unanswered;
+    /** Whether a failure has been reported since data last arrived. Repeated read timeouts are reported once. */
+    private volatile boolean failureReported;
 
-    /** Whether the last write asked for a reply. Otherwise nothing that a reader waits for can be the rest of one. */
-    private volatile boolean hasSentRequest;
-
-    /**
-     * Whether the client has written during a read. It then has a thread that reads all the time, as a broker's client does,
-     * so a silent read says nothing about the server.
-     */
-    private volatile boolean hasReaderThread;
-
-    private volatile boolean reading;
-    private volatile boolean timeoutReported;
-
-    /** Whether a write is under way. A writer that is blocked waits for the server, whatever the reader has received since. */
-    private volatile boolean writing;
-
-    private long writeNanosSinceSignOfLife;
-
-    public LeasedSocket(CoreRoute route, Dialer.SocketHooks hooks) {
+    public LeasedSocket(ConnectRoute route, Dialer.SocketHooks hooks) {
         this.route = route;
-        this.expectsReply = () -> hooks.expectsReply(this);
-        this.inCall = () -> hooks instanceof ClientSocketHooks own && own.isReadingResponse(this);
-        this.onDrain = () -> hooks.drain(this);
-        this.onDrainTimeout = () -> hooks.drainTimedOut(this);
+        this.hooks = hooks;
     }
 
-    LeasedSocket(
-            CoreRoute route,
-            Runnable onDrain,
-            Runnable onDrainTimeout,
-            BooleanSupplier inCall,
-            BooleanSupplier expectsReply) {
-        this.route = route;
-        this.expectsReply = expectsReply;
-        this.inCall = inCall;
-        this.onDrain = onDrain;
-        this.onDrainTimeout = onDrainTimeout;
-    }
-
-    /** The lease must not keep a socket that the application has dropped. */
-    private static final class Handle extends WeakReference<LeasedSocket> implements CoreRoute.OwnSocket {
-
-        Handle(LeasedSocket socket) {
-            super(socket);
-        }
-
-        void with(Consumer<LeasedSocket> action) {
-            Optional.ofNullable(get()).ifPresent(action);
-        }
-
-        @Override
-        public void drainTimedOut() {
-            with(LeasedSocket::closeAfterDrainTimeout);
-        }
-
-        @Override
-        public boolean hasUnread() {
-            LeasedSocket socket = get();
-            try {
-                return socket != null
-                        && socket.isConnected()
-                        && socket.getInputStream().available() > 0;
-            } catch (IOException closed) {
-                return false;
-            }
-        }
-
-        @Override
-        public boolean isDropped() {
-            return refersTo(null);
-        }
-    }
-
-    /** A plain socket goes through the JVM's SOCKS proxy, where our probes prove nothing. */
-    private static boolean isDirect(InetSocketAddress address) {
+    /** A plain socket goes through the JVM's SOCKS proxy if one is configured. */
+    private static boolean isProxied(InetSocketAddress address) {
         ProxySelector proxies = ProxySelector.getDefault();
         URI target = URI.create("socket://" + new HostPort(address.getHostString(), address.getPort()));
-        return proxies == null
-                || target.getHost() == null
-                || proxies.select(target).stream().noneMatch(proxy -> proxy.type() == Proxy.Type.SOCKS);
+        return proxies != null
+                && target.getHost() != null
+                && proxies.select(target).stream().anyMatch(proxy -> proxy.type() == Proxy.Type.SOCKS);
     }
 
     @Override
-    public void connect(SocketAddress ignored, int timeout) throws IOException {
-        if (isClosed() || isConnected() || timeout < 0) {
-            // It throws what a plain socket does.
-            super.connect(route.address(), timeout);
+    public void connect(SocketAddress ignored, int timeoutMillis) throws IOException {
+        if (isClosed() || isConnected() || timeoutMillis < 0) {
+            // This throws the exception that a plain socket would.
+            super.connect(route.address(), timeoutMillis);
         }
-        direct = isDirect(route.address());
-        // A driver may dial a server that has left on purpose, to cancel a query there.
-        boolean wanted = route.isSelected();
-        Handle handle = new Handle(this);
-        ClientLease taken = route.lease(
-                () -> handle.with(socket -> socket.drain(wanted)),
-                direct ? () -> handle.with(LeasedSocket::abort) : () -> {},
-                handle);
-        lease = taken;
-        taken.onStall(() -> handle.with(LeasedSocket::watchForReboot));
-        taken.setAwaitingResponse(direct);
-        connecting = Thread.currentThread();
+        ClientLease taken = takeLease();
+        taken.setAwaitingResponse(true);
+        connectingThread = Thread.currentThread();
         try {
-            long millis = route.connectTimeout(Duration.ofMillis(timeout)).toMillis();
-            super.connect(route.address(), (int) millis);
+            super.connect(
+                    route.address(),
+                    shorterTimeout(timeoutMillis, route.connectTimeout().toMillis()));
             taken.onDataReceived();
             taken.setAwaitingResponse(false);
         } catch (IOException e) {
@@ -171,32 +85,56 @@ public final class LeasedSocket extends Socket {
                 route.connectFailed(e);
             }
             close();
-            throw explained(e);
+            throw explainIfAborted(e);
         } finally {
-            connecting = null;
+            connectingThread = null;
         }
     }
 
-    /** An open socket has no moment at which it is known to be idle, so only a connect is given up. */
-    private void drain(boolean wanted) {
-        if (isConnected()) {
-            watchForReboot();
-        } else if (wanted) {
-            abort();
+    /** Zero means no timeout. */
+    private static int shorterTimeout(int ownMillis, long chosenMillis) {
+        if (chosenMillis == 0 || (ownMillis != 0 && ownMillis < chosenMillis)) {
+            return ownMillis;
         }
-        onDrain.run();
+        return (int) Math.min(chosenMillis, Integer.MAX_VALUE);
     }
 
-    private void closeAfterDrainTimeout() {
+    /** It is synchronized like {@link #onDrain}, which may run on a worker before the lease is stored. */
+    private synchronized ClientLease takeLease() {
+        boolean proxied = isProxied(route.address());
+        SocketHandle handle = new SocketHandle(this);
+        ClientLease taken = route.lease(handle.task(LeasedSocket::onDrain), handle.task(LeasedSocket::abort), handle);
+        if (proxied) {
+            taken.markProxied();
+        }
+        taken.onStall(handle.task(LeasedSocket::turnKeepAliveOn));
+        lease = taken;
+        traffic = new SocketTraffic(taken);
+        return taken;
+    }
+
+    /** Only the client knows when an open socket is idle, so the socket itself gives up nothing but a connect in progress. */
+    private void onDrain() {
+        synchronized (this) {
+            if (isConnected()) {
+                turnKeepAliveOn();
+            } else if (requireNonNull(lease).wasSelected()) {
+                abort();
+            }
+        }
+        hooks.drain(this);
+    }
+
+    void closeAfterDrainTimeout() {
         try {
-            onDrainTimeout.run();
+            hooks.drainTimedOut(this);
         } finally {
             abort();
         }
     }
 
-    private synchronized void watchForReboot() {
-        if (HAS_KEEP_ALIVE_TIMES && isConnected() && keepAlive.get() == null) {
+    private synchronized void turnKeepAliveOn() {
+        if (HAS_KEEP_ALIVE_OPTIONS && isConnected() && keepAlive.get() == null) {
             keepAlive.set(KeepAlive.turnOn(this));
         }
     }
@@ -212,8 +150,8 @@ public final class LeasedSocket extends Socket {
 
     @Override
     public synchronized void close() throws IOException {
-        // Newer JDKs close a socket whose connect has failed.
-        if (!Thread.currentThread().equals(connecting)) {
+        // Newer JDKs close a socket whose connect has failed, on the connecting thread. That is not the caller's doing.
+        if (!Thread.currentThread().equals(connectingThread)) {
             closedByCaller = true;
         }
         ClientLease open = lease;
@@ -223,34 +161,33 @@ public final class LeasedSocket extends Socket {
         super.close();
     }
 
-    private IOException explained(IOException failure) {
-        return !aborted
-                ? failure
-                : (IOException) new SocketException("Socket closed, since the server at " + route
-                                + " is dead, or has been out of DNS for drain-timeout")
-                        .initCause(failure);
+    private IOException explainIfAborted(IOException failure) {
+        if (!aborted) {
+            return failure;
+        }
+        IOException explained = new SocketException("Socket closed by DNS Discovery, because the server at " + route
+                + " is dead, or because new connections go elsewhere and the service's drain-timeout has passed");
+        explained.initCause(failure);
+        return explained;
     }
 
-    private IOException failed(IOException failure) throws IOException {
-        boolean telling = !(failure instanceof SocketTimeoutException)
-                || (unanswered
-                        && !timeoutReported
-                        && !closedByCaller
-                        && getSoTimeout() >= SHORTEST_TELLING_TIMEOUT_MILLIS);
-        if (telling && !closedByCaller && !isOutputShutdown()) {
-            timeoutReported = true;
+    /** Reports a failed read or write to the route, unless the caller caused it or was only polling. */
+    private IOException reportFailure(IOException failure, SocketTraffic state) throws IOException {
+        if (closedByCaller || isOutputShutdown()) {
+            return explainIfAborted(failure);
+        }
+        boolean concernsServer = !(failure instanceof SocketTimeoutException)
+                || (state.hasUnansweredRequest() && !failureReported && getSoTimeout() >= MIN_REPORTED_TIMEOUT_MILLIS);
+        if (concernsServer) {
+            failureReported = true;
             route.callFailed();
         }
-        return explained(failure);
+        return explainIfAborted(failure);
     }
 
-    private void heard(ClientLease open) {
-        unanswered = false;
-        timeoutReported = false;
-        open.onDataReceived();
-        if (!writing) {
-            open.setAwaitingResponse(false);
-        }
+    private void onDataRead(SocketTraffic state) {
+        failureReported = false;
+        state.onDataRead();
         if (keepAlive.get() != null) {
             Optional.ofNullable(keepAlive.getAndSet(null)).ifPresent(KeepAlive::undo);
         }
@@ -259,7 +196,7 @@ public final class LeasedSocket extends Socket {
     @Override
     public InputStream getInputStream() throws IOException {
         InputStream plain = super.getInputStream();
-        ClientLease open = requireNonNull(lease);
+        SocketTraffic state = requireNonNull(traffic);
         return new InputStream() {
             @Override
             public int read() throws IOException {
@@ -267,30 +204,24 @@ public final class LeasedSocket extends Socket {
                 return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
             }
 
-            /** After a timeout the call still waits, until the server is heard or the socket is closed. */
             @Override
             public int read(byte[] into, int offset, int length) throws IOException {
-                reading = true;
-                open.setReading(direct && hasSentRequest && !hasReaderThread);
-                if (unanswered || inCall.getAsBoolean()) {
-                    open.setAwaitingResponse(direct);
-                }
+                state.beforeRead(!state.hasUnansweredRequest()
+                        && hooks instanceof ClientSocketHooks client
+                        && client.isReadingResponse(LeasedSocket.this));
                 try {
                     int count = plain.read(into, offset, length);
                     if (count > 0) {
-                        heard(open);
+                        onDataRead(state);
                     } else if (count < 0) {
-                        open.setAwaitingResponse(false);
+                        state.onEndOfStream();
                     }
                     return count;
                 } catch (IOException e) {
-                    if (!writing) {
-                        open.setAwaitingResponse(direct && unanswered);
-                    }
-                    throw failed(e);
+                    state.onReadFailed();
+                    throw reportFailure(e, state);
                 } finally {
-                    reading = false;
-                    open.setReading(false);
+                    state.afterRead();
                 }
             }
 
@@ -309,7 +240,7 @@ public final class LeasedSocket extends Socket {
     @Override
     public OutputStream getOutputStream() throws IOException {
         OutputStream plain = super.getOutputStream();
-        ClientLease open = requireNonNull(lease);
+        SocketTraffic state = requireNonNull(traffic);
         return new OutputStream() {
             @Override
             public void write(int value) throws IOException {
@@ -319,40 +250,20 @@ public final class LeasedSocket extends Socket {
             @Override
             public void write(byte[] from, int offset, int length) throws IOException {
                 Objects.checkFromIndexSize(offset, length, from.length);
-                hasSentRequest = expectsReply.getAsBoolean();
-                if (hasSentRequest) {
-                    unanswered = true;
-                }
-                if (reading) {
-                    hasReaderThread = true;
-                    open.setReading(false);
-                }
-                writing = true;
-                open.setAwaitingResponse(direct);
+                state.beforeWrite(hooks.expectsReply(LeasedSocket.this));
                 try {
-                    for (int done = 0; done < length; ) {
-                        int part = Math.min(length - done, WRITE_PART_BYTES);
-                        long beganNanos = System.nanoTime();
-                        plain.write(from, offset + done, part);
-                        done += part;
-                        writeNanosSinceSignOfLife += System.nanoTime() - beganNanos;
-                        if (writeNanosSinceSignOfLife >= SIGN_OF_LIFE_NANOS) {
-                            writeNanosSinceSignOfLife = 0;
-                            open.onDataReceived();
-                        }
+                    for (int written = 0; written < length; ) {
+                        int part = Math.min(length - written, WRITE_PART_BYTES);
+                        long startNanos = System.nanoTime();
+                        plain.write(from, offset + written, part);
+                        state.onPartWritten(System.nanoTime() - startNanos);
+                        written += part;
                     }
                 } catch (IOException e) {
-                    throw failed(e);
-                } finally {
-                    writing = false;
+                    state.onWriteFailed();
+                    throw reportFailure(e, state);
                 }
-                if (!reading || !unanswered) {
-                    open.setAwaitingResponse(false);
-                    // A reader may have begun meanwhile.
-                    if (reading && unanswered) {
-                        open.setAwaitingResponse(direct);
-                    }
-                }
+                state.afterWrite();
             }
 
             @Override

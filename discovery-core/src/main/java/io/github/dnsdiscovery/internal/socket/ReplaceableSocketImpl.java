@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
-/** Hands everything to a plain socket. That is spent by a failed connect, so it can be replaced by one with the same options. */
+/** Delegates to a plain socket. A socket cannot be used again after a failed connect, so it can be replaced by one with the same options. */
 abstract class ReplaceableSocketImpl extends SocketImpl {
 
     private interface Setting {
@@ -27,7 +27,7 @@ abstract class ReplaceableSocketImpl extends SocketImpl {
         return socket;
     }
 
-    /** The new one gets the options and the local address that were set so far. */
+    /** The new socket gets the options and the local address that were set so far. */
     final synchronized void replaceSocket(Socket unconnected) throws IOException {
         socket.close();
         layer(unconnected);
@@ -36,7 +36,7 @@ abstract class ReplaceableSocketImpl extends SocketImpl {
         }
     }
 
-    /** Goes on with a socket that wraps the present one. */
+    /** Delegates from now on to a socket that wraps the present one, such as a TLS socket. */
     final synchronized void layer(Socket over) throws IOException {
         if (closed.isDone()) {
             throw new SocketException("Socket closed");

@@ -16,14 +16,14 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A socket that fails over: each attempt is a socket on one route, and the one that connects stays. */
+/** The implementation of a socket that fails over. Each attempt is a {@link LeasedSocket}, and the one that connects carries the traffic. */
 final class RoutedSocketImpl extends ReplaceableSocketImpl {
 
     private final ConnectLoop loop;
     private final Dialer.SocketHooks hooks;
     private volatile @Nullable LeasedSocket connected;
 
-    /** What the application holds. */
+    /** The socket that the application holds, which is the one that the hooks are given. */
     @Nullable
     Socket owner;
 
@@ -48,30 +48,16 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     }
 
     private void connect(int timeout) throws IOException {
-        connected = loop.connect(Duration.ofMillis(timeout), (route, shortened) -> open(route, timeout), closed);
+        connected = loop.connect(Duration.ofMillis(timeout), (route, chosen) -> open(route), closed);
     }
 
-    private LeasedSocket open(Route route, int timeout) throws IOException {
+    private LeasedSocket open(Route route) throws IOException {
         CompletableFuture<Boolean> established = new CompletableFuture<>();
-        LeasedSocket attempt = new LeasedSocket(
-                (CoreRoute) route,
-                () -> {
-                    // The worker waits for the connect, so that a hook which blocks never runs on the connecting
-                    // thread.
-                    if (established.join()) {
-                        hooks.drain(requireNonNull(owner));
-                    }
-                },
-                () -> {
-                    if (established.getNow(false)) {
-                        hooks.drainTimedOut(requireNonNull(owner));
-                    }
-                },
-                () -> false,
-                () -> hooks.expectsReply(requireNonNull(owner)));
+        LeasedSocket attempt = new LeasedSocket(ConnectRoute.of(route), new AttemptHooks(established));
         try {
             replaceSocket(attempt);
-            attempt.connect(route.address(), timeout);
+            // The socket applies the timeout that the loop has chosen for this route.
+            attempt.connect(route.address());
             layer(hooks.layer(attempt, route));
             address = route.address().getAddress();
             port = route.address().getPort();
@@ -86,13 +72,16 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
         }
     }
 
-    /** As an interrupt of a virtual thread closes a plain socket. One that was cut still has its error to give. */
+    /**
+     * Returns whether the JDK has closed the connected socket, as it does when a virtual thread is interrupted. An aborted
+     * socket does not count, so that its next read or write throws the exception that explains the abort.
+     */
     boolean hasClosedItself() {
         LeasedSocket socket = connected;
         return socket != null && socket.isClosed() && !socket.wasAborted();
     }
 
-    /** A layer need not close the socket beneath it. */
+    /** A socket that the hooks have layered over the connected one may not close that one. */
     @Override
     protected synchronized void close() throws IOException {
         try {
@@ -102,7 +91,7 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
         }
     }
 
-    /** A layer need not know it. */
+    /** A layered socket may not know the local port. */
     @Override
     protected int getLocalPort() {
         int ofLayer = socket().getLocalPort();
@@ -117,5 +106,34 @@ final class RoutedSocketImpl extends ReplaceableSocketImpl {
     @Override
     protected OutputStream getOutputStream() throws IOException {
         return socket().getOutputStream();
+    }
+
+    /** Passes the events of an attempt on to the client's hooks, provided that the attempt has succeeded. */
+    private final class AttemptHooks implements Dialer.SocketHooks {
+        private final CompletableFuture<Boolean> established;
+
+        AttemptHooks(CompletableFuture<Boolean> established) {
+            this.established = established;
+        }
+
+        /** The worker waits for the attempt to end, so that a hook which blocks never runs on the connecting thread. */
+        @Override
+        public void drain(Socket attempt) {
+            if (established.join()) {
+                hooks.drain(requireNonNull(owner));
+            }
+        }
+
+        @Override
+        public void drainTimedOut(Socket attempt) {
+            if (established.getNow(false)) {
+                hooks.drainTimedOut(requireNonNull(owner));
+            }
+        }
+
+        @Override
+        public boolean expectsReply(Socket attempt) {
+            return hooks.expectsReply(requireNonNull(owner));
+        }
     }
 }

@@ -10,7 +10,7 @@ import java.net.SocketException;
 import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Sockets that go to a service, whatever address they are given. */
+/** Creates sockets that connect to a service, whatever address they are given. */
 final class ServiceSockets extends SocketFactory {
 
     private final ConnectLoop loop;
@@ -80,7 +80,7 @@ final class ServiceSockets extends SocketFactory {
             return super.isClosed() || routed.hasClosedItself();
         }
 
-        /** TLS closes the socket beneath it when it fails. This one then counts as closed, and its layer must still be. */
+        /** A failed TLS layer closes the socket beneath it. This socket then reports itself closed, and the layer must still be closed. */
         @Override
         public synchronized void close() throws IOException {
             super.close();
@@ -89,7 +89,7 @@ final class ServiceSockets extends SocketFactory {
             }
         }
 
-        /** Newer JDKs would refuse an unresolved address before it is ignored. */
+        /** Newer JDKs refuse an unresolved address before the implementation can ignore it, so a resolved one takes its place. */
         @Override
         public void connect(SocketAddress ignored, int timeout) throws IOException {
             super.connect(ANYWHERE, timeout);

@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Connects and hangs up, without blocking the loop. */
+/** Makes the TCP connection of a probe and closes it at once, without blocking the event loop. */
 public final class TcpConnector implements Connector {
 
     /** A timer that fires this late shows that the JVM or the machine was paused. */
@@ -38,7 +38,7 @@ public final class TcpConnector implements Connector {
     private final class Attempt {
         private final SocketChannel channel;
         private final Consumer<Optional<IOException>> result;
-        private final Scheduler.Timer timeout = loop.newTimer(this::timeUp);
+        private final Scheduler.Timer timeout = loop.newTimer(this::onTimeout);
         private long dueNanos;
         private boolean extended;
         private boolean timedOut;
@@ -53,19 +53,19 @@ public final class TcpConnector implements Connector {
             dueNanos = loop.nanoTime() + TIMEOUT;
         }
 
-        private void timeUp() {
+        private void onTimeout() {
             if (timedOut) {
                 EventLoop.closeQuietly(channel);
                 return;
             }
             boolean paused = loop.nanoTime() - dueNanos >= PAUSE_NANOS;
             startTimeout();
-            // The answer may have come since the loop last looked.
+            // The answer may have arrived since the selector last ran.
             finish();
             if (!channel.isOpen()) {
                 return;
             }
-            // A pause is no evidence against the server, which gets its wait once more.
+            // A pause of the JVM says nothing about the server, so the timeout starts over, once.
             if (paused && !extended) {
                 extended = true;
             } else {

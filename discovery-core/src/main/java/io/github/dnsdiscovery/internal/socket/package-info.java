@@ -1,4 +1,4 @@
-/** TCP connections to endpoints: the connect loop, the probes, and the sockets of a client's socket factory. */
+/** TCP connections: the loop that tries one address after another, the sockets of a socket factory, and the connect of a probe. */
 @NullMarked
 package io.github.dnsdiscovery.internal.socket;
 

@@ -76,6 +76,22 @@ public final class Causes {
                                         || message(cause).matches("(?s).*(unreachable|no route).*")));
     }
 
+    /** Returns a few words for a log line that say why a connect failed. They contain nothing of the exception's message. */
+    public static String describe(Throwable failure, boolean refused) {
+        if (refused) {
+            return "connection refused";
+        }
+        if (isTimeout(failure)) {
+            return "connect timed out";
+        }
+        if (chain(failure)
+                .anyMatch(cause -> cause instanceof NoRouteToHostException
+                        || message(cause).contains("no route"))) {
+            return "no route to host";
+        }
+        return "connect failed with " + name(failure);
+    }
+
     /** Returns the simple class name of the first I/O exception among the causes, or else of the innermost cause. */
     public static String name(Throwable failure) {
         List<Throwable> chain = chain(failure).toList();

@@ -6,8 +6,8 @@ import io.github.dnsdiscovery.Lease;
 public interface ClientLease extends Lease {
 
     /**
-     * Says that the connection goes through a proxy, so that neither its traffic nor a probe says anything about the
-     * address. From then on the lease ignores what it is told about waiting and reading, and it aborts the connection only
+     * Says that the connection goes through a proxy, so that a failed probe says nothing about the
+     * connection. From then on the lease ignores what it is told about waiting and reading, and it aborts the connection only
      * after {@code drain-timeout}. It still tells the connection to drain.
      */
     void markProxied();

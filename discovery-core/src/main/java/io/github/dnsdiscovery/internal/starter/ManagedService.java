@@ -8,28 +8,21 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
-import io.github.dnsdiscovery.internal.refresh.LookupStats;
-import io.github.dnsdiscovery.internal.routing.RoutingStats;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.mongodb.MongoScheme;
+import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.net.InetAddress;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.LongSupplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One service's lifecycle, and the detail that the actuator and the MongoDB driver ask for. */
@@ -45,9 +38,6 @@ public final class ManagedService {
     public static @Nullable ManagedService of(DiscoveredService service) {
         return service instanceof WatchedService watched ? new ManagedService(watched) : null;
     }
-
-    /** A running total of the lookups that ended one way. */
-    public record LookupTotal(String outcome, LongSupplier count, LongSupplier nanos) {}
 
     public DiscoveredService service() {
         return service;
@@ -75,14 +65,8 @@ public final class ManagedService {
         return service.catchUp();
     }
 
-    /** Why the scheme schedules no further lookup. */
-    public Optional<String> noRefreshReason() {
-        return service.status().noRescan();
-    }
-
-    /** Why each ejected endpoint is, by {@code host:port}. */
-    public Map<String, String> ejected() {
-        return service.ejected();
+    public ServiceDiagnostics diagnostics() {
+        return service.diagnostics();
     }
 
     /** One exchange of the latest lookup. {@code server} and {@code transport} are empty where there was none. */
@@ -90,7 +74,7 @@ public final class ManagedService {
             String question, String server, String transport, String outcome, double millis, List<String> records) {}
 
     public List<Query> queries() {
-        return service.lastAsked().stream()
+        return service.lastQueries().stream()
                 .map(asked -> new Query(
                         Printable.of(asked.question().toString()),
                         asked.server(),
@@ -98,60 +82,6 @@ public final class ManagedService {
                         Printable.of(asked.outcome()),
                         Math.round(asked.nanos() / 1e5) / 10.0,
                         asked.records()))
-                .toList();
-    }
-
-    public record Event(Instant time, String event) {}
-
-    /** The last changes and ejections, the oldest first. */
-    public List<Event> history() {
-        return service.history().stream()
-                .map(entry -> new Event(entry.time(), entry.event()))
-                .toList();
-    }
-
-    /** By {@code host:port}, the open connections to each of its addresses. */
-    public Map<String, Map<String, Long>> connections() {
-        return service.connections();
-    }
-
-    /** Also those to addresses that have left. */
-    public int openConnections() {
-        return service.hasRouter()
-                ? service.router().connectionsByAddress().values().stream()
-                        .mapToInt(open -> open)
-                        .sum()
-                : 0;
-    }
-
-    /** How often the endpoints or their addresses have changed. */
-    public long changes() {
-        return service.changes();
-    }
-
-    /** Running totals by cause. */
-    public Map<String, LongSupplier> ejections() {
-        return totals(RoutingStats.CAUSES);
-    }
-
-    /** Running totals of the connections that were drained and cut. */
-    public Map<String, LongSupplier> endedConnections() {
-        return totals(RoutingStats.ENDINGS);
-    }
-
-    private Map<String, LongSupplier> totals(List<String> kinds) {
-        return kinds.stream()
-                .collect(Collectors.toMap(
-                        kind -> kind,
-                        kind -> () ->
-                                service.hasRouter() ? service.router().stats().total(kind) : 0));
-    }
-
-    public List<LookupTotal> lookupTotals() {
-        LookupStats stats = service.stats();
-        return Arrays.stream(LookupStats.Result.values())
-                .map(result -> new LookupTotal(
-                        result.name().toLowerCase(Locale.ROOT), () -> stats.count(result), () -> stats.nanos(result)))
                 .toList();
     }
 
@@ -183,7 +113,7 @@ public final class ManagedService {
             service.router().announcedHosts().requestRescan();
         }
         try {
-            return service.addressesOf(host).get();
+            return service.router().announcedHosts().addressesOf(host).get();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new UnknownHostException("Interrupted while waiting for the address of " + name);
@@ -213,7 +143,7 @@ public final class ManagedService {
 
     /** Whether any client connects through it. */
     public boolean isInUse() {
-        return service.hasRouter();
+        return service.isInUse();
     }
 
     /** Whether the scheme's own rules would let DNS list this host. */

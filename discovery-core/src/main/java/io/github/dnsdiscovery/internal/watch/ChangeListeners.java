@@ -16,18 +16,18 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Tells one service's listeners of its changes, in order, on a worker. */
+/** Calls listeners with each change of a list of endpoints, one change at a time and in order, on a worker thread. */
 final class ChangeListeners {
 
     private static final Logger LOG = LoggerFactory.getLogger(ChangeListeners.class);
 
     /** Past this backlog changes are merged, so that a listener that never returns cannot fill the heap. */
-    private static final int MOST_QUEUED = 100;
+    private static final int MAX_QUEUED = 100;
 
     private volatile List<Consumer<EndpointChange>> listeners = List.of();
     private final Deque<EndpointChange> queue = new ArrayDeque<>(1);
-    private List<DiscoveredEndpoint> told = List.of();
-    private boolean draining;
+    private List<DiscoveredEndpoint> lastPublished = List.of();
+    private boolean delivering;
 
     synchronized void add(Consumer<EndpointChange> listener) {
         listeners = Stream.concat(listeners.stream(), Stream.of(requireNonNull(listener, "listener")))
@@ -40,12 +40,12 @@ final class ChangeListeners {
         listeners = rest;
     }
 
-    /** May be called again after it throws, or with no change: each change is told once. */
-    synchronized void tell(String service, List<DiscoveredEndpoint> current, Executor workers) {
-        if (!listeners.isEmpty() && !told.equals(current)) {
-            boolean merge = queue.size() >= MOST_QUEUED;
+    /** Queues a change if the list differs from the last one. It may be called again after it has thrown, and loses no change then. */
+    synchronized void publish(String service, List<DiscoveredEndpoint> current, Executor workers) {
+        if (!listeners.isEmpty() && !lastPublished.equals(current)) {
+            boolean merge = queue.size() >= MAX_QUEUED;
             EndpointChange change =
-                    new EndpointChange(service, merge ? queue.getLast().previous() : told, current);
+                    new EndpointChange(service, merge ? queue.getLast().previous() : lastPublished, current);
             if (merge) {
                 queue.removeLast();
             }
@@ -53,23 +53,23 @@ final class ChangeListeners {
                 queue.add(change);
             }
         }
-        told = current;
-        if (!draining && !queue.isEmpty()) {
-            workers.execute(this::drain);
+        lastPublished = current;
+        if (!delivering && !queue.isEmpty()) {
+            workers.execute(this::deliver);
         }
     }
 
-    private synchronized @Nullable EndpointChange take(boolean alreadyDraining) {
-        if (draining && !alreadyDraining) {
+    private synchronized @Nullable EndpointChange take(boolean alreadyDelivering) {
+        if (delivering && !alreadyDelivering) {
             return null;
         }
-        draining = !queue.isEmpty();
+        delivering = !queue.isEmpty();
         return queue.poll();
     }
 
-    private void drain() {
+    private void deliver() {
         for (EndpointChange change = take(false); change != null; change = take(true)) {
-            // By index, so that nothing here needs memory.
+            // The loop uses an index, so that delivery allocates nothing and goes on even when the heap is full.
             List<Consumer<EndpointChange>> current = listeners;
             for (int i = 0; i < current.size(); i++) {
                 call(current.get(i), change);
@@ -82,9 +82,12 @@ final class ChangeListeners {
             listener.accept(change);
         } catch (Throwable failure) {
             try {
-                LOG.warn("A listener of service {} failed", Printable.of(change.service()), failure);
+                LOG.warn(
+                        "A listener of service '{}' threw an exception. Discovery goes on, and the listener is called again for the next change.",
+                        Printable.of(change.service()),
+                        failure);
             } catch (Throwable alsoFailed) {
-                // The other listeners must still hear.
+                // The other listeners must still be called.
             }
         }
     }

@@ -1,27 +1,31 @@
 package io.github.dnsdiscovery.internal.watch;
 
+import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics.Event;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
-import java.util.stream.Stream;
 
-/** A service's last changes and ejections. Any thread may add and read. */
-public final class History {
-    private static final int MOST = 20;
-    private static final int LONGEST = 1000;
+/** A service's latest changes, failures and ejections, for the actuator. Any thread may add to it and read it. */
+final class History {
 
-    public record Entry(Instant time, String event) {}
+    private static final int MAX_EVENTS = 20;
+    private static final int MAX_LENGTH = 1000;
 
-    private volatile List<Entry> entries = List.of();
+    private final Deque<Event> events = new ArrayDeque<>(1);
 
-    public synchronized void add(Instant time, String event) {
-        String shown = Printable.of(event.length() > LONGEST ? event.substring(0, LONGEST) + "..." : event);
-        entries = Stream.concat(entries.stream().skip(entries.size() < MOST ? 0 : 1), Stream.of(new Entry(time, shown)))
-                .toList();
+    synchronized void add(Instant time, String description) {
+        if (events.size() == MAX_EVENTS) {
+            events.removeFirst();
+        }
+        String shortened =
+                description.length() > MAX_LENGTH ? description.substring(0, MAX_LENGTH) + "..." : description;
+        events.addLast(new Event(time, Printable.of(shortened)));
     }
 
-    /** The oldest first. */
-    public List<Entry> entries() {
-        return entries;
+    /** Returns the events, the oldest first. */
+    synchronized List<Event> events() {
+        return List.copyOf(events);
     }
 }

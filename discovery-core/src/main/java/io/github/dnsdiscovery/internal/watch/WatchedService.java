@@ -1,7 +1,5 @@
 package io.github.dnsdiscovery.internal.watch;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
@@ -11,8 +9,10 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.address.NewTargetCheck;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
+import io.github.dnsdiscovery.internal.health.HostSet;
 import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
@@ -22,25 +22,29 @@ import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
-import io.github.dnsdiscovery.internal.routing.RouterOwner;
 import io.github.dnsdiscovery.internal.routing.ServiceRouter;
-import io.github.dnsdiscovery.internal.selection.Selection;
-import java.net.InetAddress;
+import io.github.dnsdiscovery.internal.selection.EndpointAddress;
+import io.github.dnsdiscovery.internal.selection.RouteTable;
+import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import java.net.URI;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import javax.net.SocketFactory;
-import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** The face of a refresh loop towards other threads. It does nothing until it is started. */
+/**
+ * The implementation of {@link DiscoveredService}. It publishes the results of a {@link RefreshLoop}, which runs on the event
+ * loop, to the application's threads. It does nothing until it is started.
+ */
 public final class WatchedService implements DiscoveredService {
 
     private final ServiceDefinition definition;
@@ -48,33 +52,37 @@ public final class WatchedService implements DiscoveredService {
     private final RandomGenerator random;
     private final LookupStats stats = new LookupStats();
     private final ChangeListeners listeners = new ChangeListeners();
-    private final EndpointSelector selector;
+    private final ChangeListeners selectionListeners = new ChangeListeners();
+    private final ServiceLog log;
     private final RefreshLoop loop;
-    /** Applications hold this service, and their own {@code synchronized} on it must not stop the scheduler. */
-    private final Object lock = new Object();
+    private final ServiceRouter router;
+    private final HostSet hosts;
+    private final AtomicInteger endpointChanges = new AtomicInteger();
 
-    private final History history = new History();
+    /** The result of the service's own lookups. */
+    private volatile CurrentStatus lookupStatus = CurrentStatus.BEFORE_FIRST_LOOKUP;
+
+    /** The same, combined with the state of the targets' addresses. */
     private volatile CurrentStatus status = CurrentStatus.BEFORE_FIRST_LOOKUP;
-    /** The status's own list, one read closer. */
+
+    /** The status's endpoints, kept here so that reading them is one volatile read. */
     private volatile List<DiscoveredEndpoint> endpoints = List.of();
 
     private volatile boolean cancelled;
-    private final AtomicInteger changes = new AtomicInteger();
-
-    /** The status that the service's own lookups give, without its targets' addresses. */
-    private volatile CurrentStatus looked = CurrentStatus.BEFORE_FIRST_LOOKUP;
-
-    /** Made for the first client, since a service that only feeds properties asks for no address. */
-    private volatile @Nullable ServiceRouter router;
-
-    private boolean running;
 
     public WatchedService(ServiceDefinition definition, RefreshContext context) {
         this.definition = definition;
         this.context = context;
         this.random = context.random();
-        this.selector = new EndpointSelector(definition.spec().name(), context.scheduler(), this::afterDrains);
-        this.loop = new RefreshLoop(definition, context, stats, new Owner());
+        this.log = new ServiceLog(definition, context.scheduler(), () -> hosts().table());
+        Callbacks callbacks = new Callbacks();
+        this.loop = new RefreshLoop(definition, context, stats, callbacks);
+        this.router = new ServiceRouter(definition, context, loop, stats, callbacks, log);
+        this.hosts = router.hosts();
+    }
+
+    private HostSet hosts() {
+        return hosts;
     }
 
     /** Starts or resumes the scheduled lookups. */
@@ -87,75 +95,38 @@ public final class WatchedService implements DiscoveredService {
         context.scheduler().execute(() -> setRunning(false));
     }
 
-    /** Completes when the lookups that are due have ended, the service's and then its targets'. */
+    private void setRunning(boolean run) {
+        loop.setRunning(run);
+        if (definition.spec().checkInterval().isPresent()) {
+            router.activate();
+        }
+        router.setRunning(run && !cancelled);
+    }
+
+    /** Returns a future that completes when the lookups that are due have ended, first the service's and then its targets'. */
     public CompletableFuture<Boolean> catchUp() {
         return context.futures()
                 .submit(
-                        () -> loop.catchUp().thenCompose(own -> {
-                            ServiceRouter known = router;
-                            return known == null
-                                    ? completedFuture(own)
-                                    : known.addresses().catchUp().thenApply(hosts -> {
-                                        known.addresses().flush();
-                                        return own;
-                                    });
-                        }),
+                        () -> loop.catchUp()
+                                .thenCompose(done -> router.addresses().catchUp())
+                                .thenApply(this::publishAddresses),
                         done -> done);
     }
 
-    /** How often the endpoints or their addresses have changed. */
-    public long changes() {
-        ServiceRouter known = router;
-        return changes.get() + (known == null ? 0 : known.addresses().moves());
-    }
-
-    private void setRunning(boolean run) {
-        running = run && !cancelled;
-        loop.setRunning(run);
-        ServiceRouter known = definition.spec().checkInterval().isPresent() ? router() : router;
-        if (known != null) {
-            known.setRunning(running);
-        }
+    private boolean publishAddresses(Object lookupsEnded) {
+        router.addresses().flush();
+        return true;
     }
 
     @Override
     public ServiceRouter router() {
-        ServiceRouter known = router;
-        return known != null ? known : startRouter();
+        router.activate();
+        return router;
     }
 
-    private ServiceRouter startRouter() {
-        synchronized (lock) {
-            ServiceRouter known = router;
-            if (known != null) {
-                return known;
-            }
-            ServiceRouter made = new ServiceRouter(definition, context, loop, stats, new Owner());
-            if (hasResult()) {
-                made.begin(looked);
-            }
-            router = made;
-            context.scheduler().execute(() -> {
-                made.setRunning(running);
-                if (hasResult() || cancelled) {
-                    made.setStatus(looked);
-                }
-            });
-            return made;
-        }
-    }
-
-    private void afterDrains(Runnable task) {
-        ServiceRouter known = router;
-        if (known == null) {
-            context.workers().execute(task);
-        } else {
-            known.afterDrains(task);
-        }
-    }
-
-    private boolean hasResult() {
-        return !looked.equals(CurrentStatus.BEFORE_FIRST_LOOKUP);
+    /** Returns whether any client connects through this service. */
+    public boolean isInUse() {
+        return router.isActive();
     }
 
     @Override
@@ -163,44 +134,48 @@ public final class WatchedService implements DiscoveredService {
         return router().failoverDialer().socketFactory(new Dialer.SocketHooks() {});
     }
 
-    /** The addresses of a host that one of its servers has named, which are then kept like a target's. */
-    public CompletableFuture<List<InetAddress>> addressesOf(String host) {
-        return router().announcedHosts().addressesOf(host);
-    }
-
-    public boolean hasRouter() {
-        return router != null;
-    }
-
+    /** Returns whether the scheme's own rules would let DNS list this host. */
     public boolean couldList(String host) {
         Name name = Names.parse(host);
         return name != null && definition.source().couldList(name);
     }
 
-    /** The reasons by {@code host:port}. */
-    public Map<String, String> ejected() {
-        ServiceRouter known = router;
-        return known == null ? Map.of() : known.ejected();
-    }
-
-    /** Its own, and then those for its targets' addresses. */
-    public List<QueryLogEntry> lastAsked() {
-        ServiceRouter known = router;
-        return Stream.concat(
-                        loop.lastAsked().stream(),
-                        known == null ? Stream.empty() : known.addresses().lastAsked().stream())
+    /** Returns the queries of the latest lookup, followed by the latest ones for the targets' addresses. */
+    public List<QueryLogEntry> lastQueries() {
+        return Stream.concat(loop.lastAsked().stream(), router.addresses().lastAsked().stream())
                 .limit(QueryLogEntry.MOST_PER_LOOKUP)
                 .toList();
     }
 
-    public List<History.Entry> history() {
-        return history.entries();
-    }
-
-    /** By endpoint, the open connections to each of its addresses. Empty until a client uses the service. */
-    public Map<String, Map<String, Long>> connections() {
-        ServiceRouter known = router;
-        return known == null ? Map.of() : known.connectionsByEndpoint();
+    public ServiceDiagnostics diagnostics() {
+        RouteTable table = hosts.upToDateTable();
+        Map<String, Integer> open = hosts.openConnections();
+        Map<String, Map<String, Long>> connections = new HashMap<>();
+        for (EndpointAddress address : table.all().listed()) {
+            if (!address.address().isUnresolved()) {
+                connections
+                        .computeIfAbsent(address.endpoint().hostAndPort(), endpoint -> new LinkedHashMap<>())
+                        .put(Addresses.format(address.address().getAddress()), (long)
+                                open.getOrDefault(address.key(), 0));
+            }
+        }
+        Map<String, ServiceDiagnostics.LookupTotal> lookups = new HashMap<>();
+        for (LookupStats.Result result : LookupStats.Result.values()) {
+            lookups.put(
+                    result.name().toLowerCase(Locale.ROOT),
+                    new ServiceDiagnostics.LookupTotal(stats.count(result), stats.nanos(result)));
+        }
+        return new ServiceDiagnostics(
+                table.availableEndpoints(),
+                table.ejectedEndpoints(),
+                connections,
+                open.values().stream().mapToInt(Integer::intValue).sum(),
+                endpointChanges.get() + router.addresses().moves(),
+                hosts.stats().ejections(),
+                hosts.stats().endedConnections(),
+                lookups,
+                log.history(),
+                status.noRescan());
     }
 
     public ServiceSpec spec() {
@@ -212,15 +187,11 @@ public final class WatchedService implements DiscoveredService {
         return definition.uri().scheme();
     }
 
-    /** The URI of the service as a whole, if these were its endpoints. */
-    public Optional<URI> uriOf(List<DiscoveredEndpoint> endpoints) {
-        return endpoints.isEmpty()
+    /** Returns the URI that the service as a whole would have with these endpoints. */
+    public Optional<URI> uriOf(List<DiscoveredEndpoint> listed) {
+        return listed.isEmpty()
                 ? Optional.empty()
-                : Optional.of(definition.source().uri(endpoints));
-    }
-
-    public LookupStats stats() {
-        return stats;
+                : Optional.of(definition.source().uri(listed));
     }
 
     @Override
@@ -235,31 +206,26 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public DiscoveredEndpoint select() {
-        DiscoveredEndpoint picked = selector.selection().pick(random.nextLong());
+        DiscoveredEndpoint picked = hosts.table().select(random);
         if (picked == null) {
-            throw unavailable(status);
+            throw noEndpoint();
         }
         return picked;
     }
 
     @Override
     public List<DiscoveredEndpoint> failoverOrder() {
-        return selector.selection().failoverOrder(endpoints, random);
+        return hosts.table().failoverOrder(random);
     }
 
     @Override
     public List<DiscoveredEndpoint> selectable() {
-        return selector.selection().candidates();
+        return hosts.table().selectable();
     }
 
     @Override
     public void eject(DiscoveredEndpoint endpoint, Throwable cause) {
         router().eject(endpoint, cause);
-    }
-
-    @Override
-    public void addSelectionListener(Consumer<EndpointChange> listener) {
-        selector.listeners().add(listener);
     }
 
     @Override
@@ -272,16 +238,16 @@ public final class WatchedService implements DiscoveredService {
         return status.at(context.scheduler());
     }
 
-    /** Whether the latest lookup was whole, however long ago it was. */
+    /** Returns whether the latest lookup gave a complete answer, however long ago that was. */
     public boolean lastLookupSucceeded() {
-        return looked.state() == ServiceState.FRESH;
+        return lookupStatus.state() == ServiceState.FRESH;
     }
 
     @Override
     public CompletableFuture<ServiceStatus> ready() {
         return context.futures().submit(loop::ready, done -> {
             if (endpoints.isEmpty()) {
-                throw unavailable(status);
+                throw noEndpoint();
             }
             return status();
         });
@@ -289,22 +255,19 @@ public final class WatchedService implements DiscoveredService {
 
     @Override
     public CompletableFuture<ServiceStatus> refresh() {
-        return context.futures().submit(this::refreshAll, done -> status());
+        return context.futures().submit(this::refreshWithAddresses, done -> status());
     }
 
-    /** Like {@link #refresh}, without the targets' addresses. */
+    /** Is like {@link #refresh}, but leaves the targets' addresses to their own TTL. */
     public CompletableFuture<ServiceStatus> rescan() {
         return context.futures().submit(loop::refresh, done -> status());
     }
 
-    private CompletableFuture<Boolean> refreshAll() {
-        ServiceRouter known = router;
-        return known == null || cancelled
-                ? loop.refresh()
-                : loop.refresh().thenCombine(known.addresses().refresh(), (own, hosts) -> {
-                    known.addresses().flush();
-                    return own;
-                });
+    private CompletableFuture<Boolean> refreshWithAddresses() {
+        if (cancelled) {
+            return loop.refresh();
+        }
+        return loop.refresh().thenCombine(router.addresses().refresh(), (own, targets) -> publishAddresses(targets));
     }
 
     @Override
@@ -313,9 +276,14 @@ public final class WatchedService implements DiscoveredService {
     }
 
     @Override
+    public void addSelectionListener(Consumer<EndpointChange> listener) {
+        selectionListeners.add(listener);
+    }
+
+    @Override
     public void removeListener(Consumer<EndpointChange> listener) {
         listeners.remove(listener);
-        selector.listeners().remove(listener);
+        selectionListeners.remove(listener);
     }
 
     @Override
@@ -324,48 +292,25 @@ public final class WatchedService implements DiscoveredService {
         context.scheduler().execute(() -> {
             setRunning(false);
             loop.cancel();
-            ServiceRouter known = router;
-            if (known != null) {
-                // So that nobody waits for a first lookup.
-                known.setStatus(looked);
-            }
+            // Callers that wait for the first lookup fail now, instead of waiting for ever.
+            router.setLookupStatus(lookupStatus);
         });
     }
 
-    /** Under the lock, so that a router which is made meanwhile misses no result. */
-    private void setLooked(CurrentStatus next) {
-        synchronized (lock) {
-            ServiceRouter known = router;
-            if (known != null) {
-                known.setStatus(next);
-            } else if (!next.endpoints().equals(endpoints)) {
-                selector.set(Selection.of(next.endpoints(), Set.of()));
-            }
-            changes.addAndGet(hasResult() && !next.endpoints().equals(endpoints) ? 1 : 0);
-            endpoints = next.endpoints();
-            looked = next;
-        }
-    }
-
     private void publishStatus() {
-        ServiceRouter known = router;
-        CurrentStatus next = known == null ? looked : known.addresses().countIn(looked);
+        CurrentStatus next = router.addresses().countIn(lookupStatus);
         try {
-            // First, so that whoever sees a state finds it in the history.
-            ServiceLog.changes(
-                    name(),
-                    status,
-                    next,
-                    event -> history.add(context.scheduler().now(), event));
+            // The history comes first, so that whoever sees the new state finds its cause there.
+            log.statusChanged(status, next);
         } finally {
             status = next;
-            listeners.tell(name(), endpoints, context.workers());
-            selector.tell();
+            listeners.publish(name(), endpoints, context.workers());
+            router.notifyOfNewTable();
         }
     }
 
-    private DiscoveryException unavailable(CurrentStatus current) {
-        return definition.failure(current.lastError().orElse("its first lookup has not ended; wait for ready()"));
+    private DiscoveryException noEndpoint() {
+        return definition.failure(status.lastError().orElse("its first lookup has not ended; wait for ready()"));
     }
 
     @Override
@@ -373,15 +318,16 @@ public final class WatchedService implements DiscoveredService {
         return definition.spec() + ": " + status;
     }
 
-    private final class Owner implements RefreshOwner, RouterOwner {
+    /** Receives the calls of the refresh loop and the router, on the event loop. */
+    private final class Callbacks implements RefreshOwner, ServiceRouter.Owner {
+
         @Override
-        public CompletableFuture<LookupResult> lookUp(LookupCache memory) {
-            CompletableFuture<LookupResult> lookup = RunningLookup.ask(definition, memory, context.scheduler(), random);
-            ServiceRouter known = router;
-            if (known == null || definition.source().hasMembers()) {
+        public CompletableFuture<LookupResult> lookUp(LookupCache cache) {
+            CompletableFuture<LookupResult> lookup = RunningLookup.ask(definition, cache, context.scheduler(), random);
+            if (!router.isActive() || definition.source().hasMembers()) {
                 return lookup;
             }
-            return NewTargetCheck.after(lookup, known.addresses());
+            return NewTargetCheck.after(lookup, router.addresses());
         }
 
         @Override
@@ -391,10 +337,17 @@ public final class WatchedService implements DiscoveredService {
 
         @Override
         public void publish(CurrentStatus next) {
-            if (!cancelled || endpoints.equals(next.endpoints())) {
-                setLooked(next);
-                publishStatus();
+            boolean endpointsChanged = !endpoints.equals(next.endpoints());
+            if (cancelled && endpointsChanged) {
+                return;
             }
+            router.setLookupStatus(next);
+            if (endpointsChanged && !lookupStatus.equals(CurrentStatus.BEFORE_FIRST_LOOKUP)) {
+                endpointChanges.incrementAndGet();
+            }
+            endpoints = next.endpoints();
+            lookupStatus = next;
+            publishStatus();
         }
 
         @Override
@@ -403,18 +356,13 @@ public final class WatchedService implements DiscoveredService {
         }
 
         @Override
-        public void select(Selection selection) {
-            selector.set(selection);
-        }
-
-        @Override
-        public void note(String event) {
-            history.add(context.scheduler().now(), event);
-        }
-
-        @Override
-        public void addressesChanged() {
+        public void onAddressesChanged() {
             publishStatus();
+        }
+
+        @Override
+        public void onNewTable() {
+            selectionListeners.publish(name(), selectable(), context.workers());
         }
     }
 }

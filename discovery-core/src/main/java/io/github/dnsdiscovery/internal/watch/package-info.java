@@ -1,4 +1,4 @@
-/** A watched service as other threads see it: its status, its selection and its listeners. */
+/** A watched service as the application sees it: its status, its listeners, and what it writes to the log and its history. */
 @NullMarked
 package io.github.dnsdiscovery.internal.watch;
 

@@ -8,7 +8,6 @@ import io.github.dnsdiscovery.EndpointChange;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Addresses;
-import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Rig;
@@ -130,7 +129,7 @@ class AddressCacheTest {
         assertThat(addresses(service)).containsExactly("192.0.2.1");
         assertThat(service.state()).isEqualTo(ServiceState.STALE);
         assertThat(service.status().lastError().orElseThrow()).contains("the address of a.example.com");
-        assertThat(service.stats().count(LookupStats.Result.FAILURE)).isPositive();
+        assertThat(service.diagnostics().lookups().get("failure").count()).isPositive();
         assertThat(askedOfJvm).isEmpty();
 
         server.heal();
@@ -248,7 +247,7 @@ class AddressCacheTest {
                         "member A 192.0.2.3");
         jvmKnows("203.0.113.1");
         rig.dns = rig.dns.withSearch(List.of("example.com"));
-        rig.await(inUse(API).addressesOf("member"));
+        rig.await(inUse(API).router().announcedHosts().addressesOf("member"));
         rig.advanceSeconds(1);
 
         server.beSilent();
@@ -258,7 +257,8 @@ class AddressCacheTest {
         Duration started = rig.elapsed();
 
         assertThat(addresses(restarted)).containsExactlyInAnyOrder("192.0.2.1", "192.0.2.2", "203.0.113.1");
-        assertThat(rig.await(restarted.addressesOf("member"))).containsExactly(Addresses.parse("192.0.2.3"));
+        assertThat(rig.await(restarted.router().announcedHosts().addressesOf("member")))
+                .containsExactly(Addresses.parse("192.0.2.3"));
         assertThat(rig.elapsed()).isEqualTo(started);
         try (Stream<Path> files = Files.list(folder)) {
             assertThat(files).hasSize(2);
@@ -307,8 +307,10 @@ class AddressCacheTest {
 
         WatchedService orders = rig.watch(ServiceSpec.of("orders", "mongodb+srv://db.example.com"));
 
-        assertThat(rig.await(orders.addressesOf("seed.example.com"))).containsExactly(Addresses.parse("192.0.2.1"));
-        assertThat(rig.await(orders.addressesOf("member.example.com"))).containsExactly(Addresses.parse("192.0.2.2"));
+        assertThat(rig.await(orders.router().announcedHosts().addressesOf("seed.example.com")))
+                .containsExactly(Addresses.parse("192.0.2.1"));
+        assertThat(rig.await(orders.router().announcedHosts().addressesOf("member.example.com")))
+                .containsExactly(Addresses.parse("192.0.2.2"));
     }
 
     @Test
@@ -367,10 +369,10 @@ class AddressCacheTest {
     void renewalsThatChangeNothingAreNotCountedAndAMoveIs() {
         WatchedService service = inUse(API);
         rig.advanceSeconds(100);
-        assertThat(service.changes()).isZero();
+        assertThat(service.diagnostics().changes()).isZero();
         server.publish("_api._tcp 300 SRV 0 0 80 a", "a 10 A 192.0.2.2");
         rig.advanceSeconds(12);
-        assertThat(service.changes()).isOne();
+        assertThat(service.diagnostics().changes()).isOne();
     }
 
     @Test

@@ -72,8 +72,7 @@ class EjectionTest {
         eject(service, 1);
         assertThat(selected(service)).containsExactly(2);
         assertThat(service.failoverOrder()).extracting(DiscoveredEndpoint::port).containsExactly(2, 3, 1);
-        assertThat(service.ejected())
-                .isEqualTo(Map.of("a.example.com:1", "a client got no connection (ConnectException)"));
+        assertThat(service.diagnostics().ejectedEndpoints()).isEqualTo(Map.of("a.example.com:1", "connection refused"));
         eject(service, 2);
         assertThat(selected(service)).containsExactly(3);
         eject(service, 3);
@@ -81,7 +80,7 @@ class EjectionTest {
     }
 
     @Test
-    void itStaysOutUntilAConnectionSucceedsAndOnlySelectionListenersHear() {
+    void itStaysOutUntilAConnectionSucceedsAndOnlySelectionListenersAreCalled() {
         DiscoveredService service = watch(API);
         List<EndpointChange> changes = new ArrayList<>();
         List<EndpointChange> selections = new ArrayList<>();
@@ -112,7 +111,7 @@ class EjectionTest {
         assertThat(selected(service)).containsExactly(2);
         server.publish("_api._tcp SRV 0 1 2 a", "a A 192.0.2.1");
         rig.refresh(service);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test
@@ -121,12 +120,12 @@ class EjectionTest {
         dead.addAll(List.of(2, 3));
         eject(service, 1);
         rig.advanceSeconds(15);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
         eject(service, 1);
         rig.advanceSeconds(15);
-        assertThat(service.ejected()).hasSize(1);
+        assertThat(service.diagnostics().ejectedEndpoints()).hasSize(1);
         rig.advanceSeconds(10);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test

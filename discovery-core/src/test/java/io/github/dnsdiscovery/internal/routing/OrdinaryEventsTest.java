@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import io.github.dnsdiscovery.testing.Logs;
 import io.github.dnsdiscovery.testing.Rig;
@@ -49,17 +50,17 @@ class OrdinaryEventsTest {
     final Set<String> silent = new HashSet<>();
     final Set<String> refusing = new HashSet<>();
     final List<String> probed = rig.fakeProbes(silent::contains, refusing::contains);
-    final List<String> told = new ArrayList<>();
-    final List<String> dialled = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
+    final List<String> attempts = new ArrayList<>();
     WatchedService service;
 
-    private Lease session(ServiceSpec spec) {
+    private Lease openConnection(ServiceSpec spec) {
         service = rig.watch(spec);
         rig.await(service.router().first());
         rig.advanceSeconds(1);
-        Lease lease = connect().join().lease(() -> told.add("drain"), () -> told.add("cut"));
+        Lease lease = connect().join().lease(() -> events.add("drain"), () -> events.add("abort"));
         lease.onDataReceived();
-        dialled.clear();
+        attempts.clear();
         return lease;
     }
 
@@ -69,7 +70,7 @@ class OrdinaryEventsTest {
                 .failoverDialer()
                 .connectAsync(Duration.ofSeconds(10), (route, timeout) -> {
                     String address = Addresses.format(route.address());
-                    dialled.add(address + " for " + timeout.toSeconds());
+                    attempts.add(address + " for " + timeout.toSeconds());
                     CompletableFuture<Route> attempt = new CompletableFuture<>();
                     if (silent.contains(address)) {
                         rig.loop.schedule(
@@ -89,91 +90,95 @@ class OrdinaryEventsTest {
     }
 
     @Test
-    void aServerThatRefusesIsDrainedAndNeverCut() {
-        Lease lease = session(DB);
+    void aServerThatRefusesIsDrainedAndNeverAborted() {
+        Lease lease = openConnection(DB);
         lease.setAwaitingResponse(true);
         refusing.add(PRIMARY);
         rig.advanceSeconds(30);
         dropPrimaryFromDns();
         rig.advanceSeconds(600);
         lease.close();
-        assertThat(told).containsExactly("drain");
-        assertThat(Stream.of("refusing", "drained", "cut").map(service.router().stats()::total))
-                .containsExactly(1L, 1L, 0L);
+        assertThat(events).containsExactly("drain");
+        assertThat(service.diagnostics().ejections()).containsEntry("refusing", 1L);
+        assertThat(service.diagnostics().endedConnections())
+                .containsEntry("drained", 1L)
+                .containsEntry("cut", 0L);
     }
 
     @Test
-    void aCrowdedPrimaryKeepsItsSessionsAndGetsTheRestOfTheTimeoutWhileCallsGoElsewhere() {
-        Lease lease = session(DB);
+    void aDegradedPrimaryKeepsItsConnectionsAndGetsTheRestOfTheTimeoutWhileCallsGoElsewhere() {
+        Lease lease = openConnection(DB);
         silent.add(PRIMARY);
         CompletableFuture<Route> another = connect();
         for (int i = 0; i < 40; i++) {
             lease.onDataReceived();
             rig.advanceSeconds(0.5);
         }
-        assertThat(dialled).containsExactly(PRIMARY + " for 2", PRIMARY + " for 8");
+        assertThat(attempts).containsExactly(PRIMARY + " for 2", PRIMARY + " for 8");
         assertThat(another).isCompletedExceptionally();
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
         assertThat(service.select().host()).isEqualTo("standby.example.com");
     }
 
     @Test
-    void aWordFromAPrimaryInDoubtDrainsTheSessionThatWentToTheStandby() {
-        Lease lease = session(DB);
+    void dataFromASuspectPrimaryDrainsTheConnectionThatWentToTheStandby() {
+        Lease lease = openConnection(DB);
         silent.add(PRIMARY);
-        rig.await(connect()).lease(() -> told.add("drain the standby"), () -> {});
+        rig.await(connect()).lease(() -> events.add("drain the standby"), () -> {});
         lease.onDataReceived();
         rig.settle();
-        assertThat(told).containsExactly("drain the standby");
+        assertThat(events).containsExactly("drain the standby");
     }
 
     @Test
-    void anOutageOfOurOwnNetworkCutsNothing() {
-        session(DB).setAwaitingResponse(true);
+    void anOutageOfOurOwnNetworkAbortsNothing() {
+        openConnection(DB).setAwaitingResponse(true);
         silent.addAll(List.of(PRIMARY, STANDBY));
         rig.advanceSeconds(8);
         silent.clear();
         rig.advanceSeconds(20);
-        assertThat(told).isEmpty();
-        assertThat(service.ejected()).isEmpty();
+        assertThat(events).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test
-    void failoverAfterKeepsCallsOnThePrimaryAndCutsNoneUntilItIsOver() {
-        session(DB.withFailoverAfter(Duration.ofSeconds(30))).setAwaitingResponse(true);
+    void failoverAfterKeepsCallsOnThePrimaryAndAbortsNoneUntilItIsOver() {
+        openConnection(DB.withFailoverAfter(Duration.ofSeconds(30))).setAwaitingResponse(true);
         silent.add(PRIMARY);
         var unused = connect();
         rig.advanceSeconds(29);
-        assertThat(dialled).containsExactly(PRIMARY + " for 10");
+        assertThat(attempts).containsExactly(PRIMARY + " for 10");
         assertThat(service.select().host()).isEqualTo("db.example.com");
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
         rig.advanceSeconds(10);
-        assertThat(told).containsExactly("drain", "cut");
+        assertThat(events).containsExactly("drain", "abort");
         assertThat(Addresses.format(connect().join().address())).isEqualTo(STANDBY);
     }
 
     @Test
     void failoverAfterAlsoWaitsForAServerThatIsStarting() {
-        session(DB.withFailoverAfter(Duration.ofSeconds(3)));
+        openConnection(DB.withFailoverAfter(Duration.ofSeconds(3)));
         Route starting = connect().join();
         starting.unavailable();
         assertThatThrownBy(() -> rig.await(starting.next().exceptionally(none -> {
                     throw new IllegalStateException(none);
                 })))
-                .hasMessageContaining("takes a connection");
+                .hasMessageContaining("Cannot connect to any endpoint of service 'svc'");
         rig.advanceSeconds(3);
-        assertThat(Addresses.format(rig.await(starting.next()).address())).isEqualTo(STANDBY);
+        Route stillStarting = connect().join();
+        stillStarting.unavailable();
+        assertThat(Addresses.format(rig.await(stillStarting.next()).address())).isEqualTo(STANDBY);
     }
 
     @Test
-    void drainTimeoutCutsACallOnAServerThatHangs() {
-        session(DB.withDrainTimeout(Duration.ofSeconds(5))).setAwaitingResponse(true);
+    void drainTimeoutAbortsACallOnAServerThatHangs() {
+        openConnection(DB.withDrainTimeout(Duration.ofSeconds(5))).setAwaitingResponse(true);
         rig.advanceSeconds(60);
         dropPrimaryFromDns();
         rig.advanceSeconds(4.8);
-        assertThat(told).containsExactly("drain");
+        assertThat(events).containsExactly("drain");
         rig.advanceSeconds(0.4);
-        assertThat(told).containsExactly("drain", "cut");
+        assertThat(events).containsExactly("drain", "abort");
     }
 
     @Test
@@ -184,7 +189,7 @@ class OrdinaryEventsTest {
 
     @Test
     void failedCallsGetThirtyProbesBetweenTwoConnectionsAndThenOneAMinute() {
-        session(DB);
+        openConnection(DB);
         Route route = connect().join();
         for (int second = 0; second < 200; second++) {
             route.callFailed();
@@ -198,7 +203,7 @@ class OrdinaryEventsTest {
 
     @Test
     void anEjectedAddressIsNoAlternativeAndAnIdleConnectionCausesNothing() {
-        session(DB);
+        openConnection(DB);
         server.seen.clear();
         rig.advanceSeconds(50);
         assertThat(probed).isEmpty();
@@ -206,12 +211,12 @@ class OrdinaryEventsTest {
         refusing.add(STANDBY);
         service.eject(service.endpoints().get(1), new ConnectException());
         var unused = connect();
-        assertThat(dialled).containsExactly(PRIMARY + " for 10");
+        assertThat(attempts).containsExactly(PRIMARY + " for 10");
     }
 
     @Test
-    void aSickStandbyComesBeforeADeadPrimaryAndGetsNoProbes() {
-        session(DB).close();
+    void anOutlierStandbyComesBeforeADeadPrimaryAndGetsNoProbes() {
+        openConnection(DB).close();
         silent.add(PRIMARY);
         Route standby = rig.await(connect());
         rig.advanceSeconds(3);
@@ -221,7 +226,7 @@ class OrdinaryEventsTest {
         }
         standby.callFailed();
         rig.advanceSeconds(4);
-        assertThat(service.ejected()).hasSize(2);
+        assertThat(service.diagnostics().ejectedEndpoints()).hasSize(2);
         assertThat(service.router().first().join().address()).isEqualTo(standby.address());
         assertThat(service.select()).isEqualTo(standby.endpoint());
         assertThat(probed).doesNotContain(STANDBY);
@@ -237,20 +242,20 @@ class OrdinaryEventsTest {
         Set<RouteTable> tables = new HashSet<>();
 
         CompletableFuture<Route> none = service.router().dialer().connectAsync(Duration.ZERO, (route, timeout) -> {
-            dialled.add(route.toString());
-            tables.add(service.router().book.table());
+            attempts.add(route.toString());
+            tables.add(service.router().hosts().table());
             return failedFuture(new ConnectException());
         });
         rig.advanceSeconds(0.4);
         assertThatThrownBy(none::join).hasMessageContaining("and 990 more");
-        assertThat(dialled).hasSize(1000).doesNotHaveDuplicates();
+        assertThat(attempts).hasSize(1000).doesNotHaveDuplicates();
         assertThat(tables).hasSizeLessThan(20);
-        assertThat(service.ejected()).hasSize(1000);
+        assertThat(service.diagnostics().ejectedEndpoints()).hasSize(1000);
     }
 
     @Test
     void anAddressLeadsBackToItsRoute() {
-        session(DB);
+        openConnection(DB);
         assertThat(service.router()
                         .routeOf(new InetSocketAddress("192.0.2.2", 1))
                         .map(Route::serverName))
@@ -260,8 +265,8 @@ class OrdinaryEventsTest {
     }
 
     @Test
-    void aCallThatWasRefusedInTheGraceDoesNotTakeTheStandbyWhenThePrimaryIsBack() {
-        session(DB.withFailoverAfter(Duration.ofSeconds(60)));
+    void aCallThatWasRefusedWithinFailoverAfterDoesNotTakeTheStandbyWhenThePrimaryIsBack() {
+        openConnection(DB.withFailoverAfter(Duration.ofSeconds(60)));
         server.delay(Duration.ofMillis(200));
         Route refused = connect().join();
         refused.connectFailed(new ConnectException());
@@ -269,14 +274,14 @@ class OrdinaryEventsTest {
         rig.advanceSeconds(0.1);
         service.router().first().join().served();
         rig.advanceSeconds(1);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
         assertThat(next).isCompletedExceptionally();
     }
 
     @ParameterizedTest
     @ValueSource(ints = {9, 10, 11, 12, 13, 14, 15, 16, 17, 18})
     void afterAnOutageOfOurOwnNetworkTheStandbyIsNotBackFirst(int seconds) {
-        session(DB).close();
+        openConnection(DB).close();
         Lease direct = connect().join().lease(() -> {}, () -> {});
         direct.setAwaitingResponse(true);
         direct.onDataReceived();
@@ -287,12 +292,12 @@ class OrdinaryEventsTest {
             assertThat(service.select().host()).isEqualTo("db.example.com");
             rig.advanceSeconds(0.1);
         }
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test
-    void timeSpentCrowdedDoesNotUseUpFailoverAfter() {
-        Lease lease = session(DB.withFailoverAfter(Duration.ofSeconds(8)));
+    void timeSpentDegradedDoesNotUseUpFailoverAfter() {
+        Lease lease = openConnection(DB.withFailoverAfter(Duration.ofSeconds(8)));
         silent.add(PRIMARY);
         var unused = connect();
         for (int i = 0; i < 60; i++) {
@@ -301,26 +306,26 @@ class OrdinaryEventsTest {
         }
         lease.setAwaitingResponse(true);
         rig.advanceSeconds(7);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @Test
-    void aStickyDialerKeepsToOneAddressAndGathersItsStrays() {
+    void aStickyDialerKeepsToOneAddressAndDrainsItsConnectionsToOthers() {
         server.publish("db A 192.0.2.1", "db A 192.0.2.2", "db A 192.0.2.3");
         service = rig.watch("dns://db.example.com.:1");
         Dialer dialer = service.router().stickyDialer();
         Supplier<Route> connect =
                 () -> rig.await(dialer.connectAsync(Duration.ZERO, (route, timeout) -> completedFuture(route)));
-        Route home = connect.get();
-        home.lease(() -> told.add("drain at home"), () -> {});
-        assertThat(Stream.generate(connect).limit(20).map(Route::address)).containsOnly(home.address());
+        Route sticky = connect.get();
+        sticky.lease(() -> events.add("drain the sticky address"), () -> {});
+        assertThat(Stream.generate(connect).limit(20).map(Route::address)).containsOnly(sticky.address());
 
         connect.get().connectFailed(new SocketTimeoutException());
-        Route stray = connect.get();
-        stray.lease(() -> told.add("drain the stray"), () -> {});
-        assertThat(stray.address()).isNotEqualTo(home.address());
+        Route elsewhere = connect.get();
+        elsewhere.lease(() -> events.add("drain the other address"), () -> {});
+        assertThat(elsewhere.address()).isNotEqualTo(sticky.address());
         rig.advanceSeconds(1);
-        assertThat(told).containsExactly("drain the stray");
-        assertThat(connect.get().address()).isEqualTo(home.address());
+        assertThat(events).containsExactly("drain the other address");
+        assertThat(connect.get().address()).isEqualTo(sticky.address());
     }
 }

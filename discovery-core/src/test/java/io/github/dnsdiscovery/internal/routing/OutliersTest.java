@@ -40,12 +40,12 @@ class OutliersTest {
         return router;
     }
 
-    /** Makes 200 calls, and counts those that reach a sick port. */
-    private static int callsToSick(Router router, IntPredicate sick) {
+    /** Makes 200 calls, and counts those that reach a failing port. */
+    private static int callsToFailingPort(Router router, IntPredicate failing) {
         int failed = 0;
         for (int call = 0; call < 200; call++) {
             Route route = router.first().join();
-            if (sick.test(route.address().getPort())) {
+            if (failing.test(route.address().getPort())) {
                 route.unavailable();
                 failed++;
             } else {
@@ -56,39 +56,39 @@ class OutliersTest {
     }
 
     @Test
-    void aSickAddressIsOutForPausesThatDoubleWithOneTrialCallBetweenThem() {
+    void anOutlierIsEjectedForTimesThatDoubleWithOneTrialCallBetweenThem() {
         Router router = router(2, spec -> spec);
-        assertThat(callsToSick(router, port -> port == 1)).isEqualTo(5);
+        assertThat(callsToFailingPort(router, port -> port == 1)).isEqualTo(5);
         for (int pause : List.of(5, 10, 20, 40, 80, 160, 300, 300)) {
             rig.advanceSeconds(pause - 0.1);
-            assertThat(callsToSick(router, port -> port == 1)).isZero();
+            assertThat(callsToFailingPort(router, port -> port == 1)).isZero();
             rig.advanceSeconds(0.2);
             Route trial = router.first().join();
             assertThat(trial.address().getPort()).isEqualTo(1);
-            assertThat(callsToSick(router, port -> port == 1))
+            assertThat(callsToFailingPort(router, port -> port == 1))
                     .as("calls beside the trial")
                     .isZero();
             trial.unavailable();
         }
         rig.advanceSeconds(300.1);
         router.first().join().served();
-        assertThat(callsToSick(router, port -> port == 1)).isEqualTo(5);
+        assertThat(callsToFailingPort(router, port -> port == 1)).isEqualTo(5);
     }
 
     @Test
-    void aTrialThatNobodyTakesGivesWayToProbation() {
+    void anOutlierThatGetsNoTrialCallIsRestoredUntilItsNextFailure() {
         Router router = router(2, spec -> spec);
-        callsToSick(router, port -> port == 1);
+        callsToFailingPort(router, port -> port == 1);
         rig.advanceSeconds(7);
         assertThat(router.routes().join())
                 .allMatch(listed -> ClientRoute.of(listed).isSelected());
-        assertThat(callsToSick(router, port -> port == 1)).isOne();
+        assertThat(callsToFailingPort(router, port -> port == 1)).isOne();
     }
 
     @Test
-    void atMostHalfAreOut() {
+    void atMostHalfAreEjectedAsOutliers() {
         Router router = router(5, spec -> spec);
-        callsToSick(router, port -> true);
+        callsToFailingPort(router, port -> true);
         assertThat(router.routes().join())
                 .filteredOn(listed -> ClientRoute.of(listed).isSelected())
                 .hasSize(3);
@@ -105,7 +105,7 @@ class OutliersTest {
             }
         }
         assertThat(ClientRoute.of(route).isSelected()).isTrue();
-        assertThat(callsToSick(router(2, spec -> spec.withEjectAfter(0)), port -> port == 1))
+        assertThat(callsToFailingPort(router(2, spec -> spec.withEjectAfter(0)), port -> port == 1))
                 .isGreaterThan(50);
         assertThatThrownBy(() -> router(2, spec -> spec.withEjectAfter(-1))).hasMessageContaining("eject-after is -1");
     }

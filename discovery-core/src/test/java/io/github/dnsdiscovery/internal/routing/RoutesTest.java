@@ -122,7 +122,7 @@ class RoutesTest {
         first(service).connectFailed(new ConnectException());
 
         assertThat(draws(service)).containsOnlyKeys("[2001:db8::1]:1");
-        assertThat(service.ejected()).doesNotContainKey("a.example.com:1");
+        assertThat(service.diagnostics().ejectedEndpoints()).doesNotContainKey("a.example.com:1");
     }
 
     @Test
@@ -179,7 +179,7 @@ class RoutesTest {
     }
 
     @Test
-    void aThousandEndpointsOfWhichHalfAreSilentAreJudgedWithinOneInterval() {
+    void aThousandEndpointsOfWhichHalfAreSilentAreProbedWithinOneInterval() {
         server.publish(IntStream.range(0, 1000)
                 .mapToObj(i -> "a A 10." + i % 2 + "." + i / 250 + "." + i % 250)
                 .toArray(String[]::new));
@@ -188,14 +188,14 @@ class RoutesTest {
 
         rig.advanceSeconds(5);
 
-        assertThat(service.ejected()).hasSize(500);
+        assertThat(service.diagnostics().ejectedEndpoints()).hasSize(500);
         assertThat(service.selectable())
                 .hasSize(500)
                 .allMatch(endpoint -> endpoint.host().startsWith("10.0."));
     }
 
     @Test
-    void checksGoOnWithTheKeptAddressesInAnOutageAndJudgeNoNameWithoutOne() {
+    void checksGoOnWithTheKeptAddressesInAnOutageAndProbeNoNameWithoutOne() {
         server.publish(
                 "_api._tcp SRV 0 0 1 a",
                 "_api._tcp SRV 0 0 1 dead",
@@ -214,11 +214,11 @@ class RoutesTest {
         rig.advanceSeconds(200);
 
         assertThat(changes).isEmpty();
-        assertThat(service.ejected()).containsOnlyKeys("dead.example.com:1");
+        assertThat(service.diagnostics().ejectedEndpoints()).containsOnlyKeys("dead.example.com:1");
     }
 
     @Test
-    void anAddressThatTwoRepliesBringAlongIsOneRoute() {
+    void anAddressThatTwoRepliesIncludeIsOneRoute() {
         server.publish("_xmpp-client._tcp SRV 0 0 1 a", "_xmpps-client._tcp SRV 0 0 2 a", "a A 192.0.2.1");
         assertThat(rig.await(rig.watch("xmpp://example.com").router().routes())).hasSize(2);
     }

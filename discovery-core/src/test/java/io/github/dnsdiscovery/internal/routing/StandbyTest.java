@@ -43,7 +43,7 @@ class StandbyTest {
     final Set<String> silent = new HashSet<>();
     final Set<String> refusing = new HashSet<>();
     final List<String> probed = rig.fakeProbes(silent::contains, refusing::contains);
-    final List<String> told = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
 
     /** Returns the address that took the connection, or the error's message. */
     private String connect(Dialer dialer) {
@@ -61,7 +61,7 @@ class StandbyTest {
             Route route = rig.await(
                     service.router().dialer().connectAsync(Duration.ZERO, (drawn, timeout) -> completedFuture(drawn)));
             if (Addresses.format(route.address()).equals(PRIMARY)) {
-                Lease lease = route.lease(() -> told.add("drain"), () -> told.add("abort"));
+                Lease lease = route.lease(() -> events.add("drain"), () -> events.add("abort"));
                 lease.setAwaitingResponse(true);
                 lease.onDataReceived();
                 return lease;
@@ -139,12 +139,12 @@ class StandbyTest {
         leaseOnPrimary(service);
         silent.add(PRIMARY);
         rig.advanceSeconds(120);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
 
         server.publish(ADDRESSES, "_db._tcp SRV 1 0 1 standby");
         rig.advanceSeconds(10);
 
-        assertThat(told).containsExactly("drain", "abort");
+        assertThat(events).containsExactly("drain", "abort");
     }
 
     @ParameterizedTest
@@ -155,7 +155,7 @@ class StandbyTest {
         silent.add(PRIMARY);
         rig.advanceSeconds(10);
 
-        assertThat(told).contains("abort");
+        assertThat(events).contains("abort");
     }
 
     @Test
@@ -171,7 +171,7 @@ class StandbyTest {
         lease.setAwaitingResponse(true);
         server.publish(ADDRESSES, "_db._tcp SRV 1 0 1 standby");
         rig.advanceSeconds(10);
-        assertThat(told).contains("abort");
+        assertThat(events).contains("abort");
     }
 
     @Test
@@ -189,10 +189,10 @@ class StandbyTest {
         server.publish(ADDRESSES, "_db._tcp SRV 2 0 1 db", "_db._tcp SRV 1 0 1 standby");
         rig.refresh(service);
         rig.advanceSeconds(7);
-        assertThat(told).containsExactly("drain");
+        assertThat(events).containsExactly("drain");
 
         rig.advanceSeconds(2);
-        assertThat(told).containsExactly("drain", "abort");
+        assertThat(events).containsExactly("drain", "abort");
     }
 
     @Test
@@ -203,7 +203,7 @@ class StandbyTest {
         rig.refresh(service);
         rig.advanceSeconds(120);
 
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @ParameterizedTest

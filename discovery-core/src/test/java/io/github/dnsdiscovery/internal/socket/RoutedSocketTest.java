@@ -58,7 +58,7 @@ class RoutedSocketTest {
     }
 
     private int connections() {
-        return service.router().connectionsByAddress().values().stream()
+        return service.router().hosts().openConnections().values().stream()
                 .mapToInt(open -> open)
                 .sum();
     }

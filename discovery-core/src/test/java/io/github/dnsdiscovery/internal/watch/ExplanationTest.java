@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
+import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.testing.Rig;
 import java.net.ConnectException;
 import java.util.List;
@@ -30,7 +31,7 @@ class ExplanationTest {
         rig.dns = rig.dns
                 .withSearch(List.of("nowhere.example.com", "example.com"))
                 .withAddressTypes(List.of("ipv4"));
-        assertThat(watch("dns://db:1").lastAsked())
+        assertThat(watch("dns://db:1").lastQueries())
                 .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A db.nowhere.example.com at 127.0.0.1:\\d+ over UDP: NXDOMAIN.*"))
                 .anyMatch(line ->
@@ -41,9 +42,9 @@ class ExplanationTest {
     void theyIncludeTheTargetsAddressesOnceAClientUsesThem() {
         rig.server.publish("_db._tcp SRV 0 0 1 gone");
         WatchedService service = watch("srv://_db._tcp.example.com.");
-        assertThat(service.lastAsked()).hasSize(1);
+        assertThat(service.lastQueries()).hasSize(1);
         rig.await(service.router().routes());
-        assertThat(service.lastAsked())
+        assertThat(service.lastQueries())
                 .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A gone.example.com .*NXDOMAIN.*"));
     }
@@ -61,15 +62,15 @@ class ExplanationTest {
             rig.refresh(service);
         }
         service.eject(service.select(), new ConnectException());
-        assertThat(service.history())
+        assertThat(service.diagnostics().history())
                 .hasSize(20)
-                .map(History.Entry::event)
+                .map(ServiceDiagnostics.Event::description)
                 .elements(16, 17, 18, 19)
                 .satisfiesExactly(
                         event -> assertThat(event).isEqualTo("DNS added [192.0.2.25:1] and removed [192.0.2.24:1]"),
                         event -> assertThat(event).contains("STALE", "SERVFAIL"),
                         event -> assertThat(event).contains("STALE", "REFUSED"),
-                        event -> assertThat(event).contains("ejected", "192.0.2.25:1", "ConnectException"));
+                        event -> assertThat(event).contains("ejected", "192.0.2.25:1", "connection refused"));
     }
 
     @Test
@@ -77,9 +78,9 @@ class ExplanationTest {
         rig.server.publish("_db._tcp SRV 0 0 1 one", "one A 192.0.2.1");
         WatchedService service = watch("srv://_db._tcp.example.com.");
         Lease lease = rig.await(service.router().first()).lease(() -> {}, () -> {});
-        assertThat(service.connections()).isEqualTo(Map.of("one.example.com:1", Map.of("192.0.2.1", 1L)));
+        assertThat(service.diagnostics().connections()).isEqualTo(Map.of("one.example.com:1", Map.of("192.0.2.1", 1L)));
         lease.close();
-        assertThat(service.connections()).isEqualTo(Map.of("one.example.com:1", Map.of("192.0.2.1", 0L)));
+        assertThat(service.diagnostics().connections()).isEqualTo(Map.of("one.example.com:1", Map.of("192.0.2.1", 0L)));
     }
 
     @Test

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.actuator;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
@@ -22,22 +23,23 @@ final class ServiceReport {
         report.put("uri", SafeText.masked(service.spec().uri()));
         report.put("optional", registry.isOptional(service));
         report.put("state", status.state().name());
-        Map<String, Map<String, Long>> connections = service.connections();
+        ServiceDiagnostics diagnostics = service.diagnostics();
         report.put(
                 "endpoints",
                 status.endpoints().stream()
-                        .map(endpoint -> of(endpoint, connections.get(endpoint.hostAndPort())))
+                        .map(endpoint -> of(endpoint, diagnostics.connections().get(endpoint.hostAndPort())))
                         .toList());
         report.put(
                 "ejected",
-                service.ejected().entrySet().stream()
+                diagnostics.ejectedEndpoints().entrySet().stream()
                         .map(ejection ->
                                 new TreeMap<>(Map.of("endpoint", ejection.getKey(), "reason", ejection.getValue())))
                         .toList());
         report.put("rejected", status.rejected().stream().map(ServiceReport::of).toList());
         status.lastSuccess().ifPresent(time -> report.put("lastSuccess", time.toString()));
         status.nextRefresh().ifPresent(time -> report.put("nextRefresh", time.toString()));
-        service.noRefreshReason()
+        diagnostics
+                .noRefreshReason()
                 .filter(reason -> status.nextRefresh().isEmpty())
                 .ifPresent(reason -> report.put("noRefreshReason", reason));
         status.lastError().ifPresent(error -> report.put("lastError", error));
@@ -50,8 +52,9 @@ final class ServiceReport {
         report.put("queries", service.queries().stream().map(ServiceReport::of).toList());
         report.put(
                 "history",
-                service.history().stream()
-                        .map(entry -> new TreeMap<>(Map.of("time", entry.time().toString(), "event", entry.event())))
+                service.diagnostics().history().stream()
+                        .map(entry ->
+                                new TreeMap<>(Map.of("time", entry.time().toString(), "event", entry.description())))
                         .toList());
         return report;
     }

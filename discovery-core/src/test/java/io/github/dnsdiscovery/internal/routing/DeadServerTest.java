@@ -26,8 +26,8 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-/** Which evidence ends a connection or moves a client, when SRV lists a primary and a standby. */
-class VerdictsTest {
+/** What ends a connection or moves a client, when SRV lists a primary and a standby. */
+class DeadServerTest {
     private static final String PRIMARY = "192.0.2.1:1";
     private static final String STANDBY = "192.0.2.2:1";
     private static final String ADDRESSES = "a A 192.0.2.1\nb A 192.0.2.2";
@@ -38,14 +38,14 @@ class VerdictsTest {
     final TestServer server = rig.server.publish(ADDRESSES, "_db._tcp SRV 0 0 1 a", "_db._tcp SRV 1 0 1 b");
     final Set<String> silent = new HashSet<>();
     final List<String> probed = rig.fakeProbes(silent::contains);
-    final List<String> told = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
     final WatchedService service = rig.watch("srv://_db._tcp.example.com.");
 
     private ClientLease lease() {
         Route route = rig.await(service.router()
                 .failoverDialer()
                 .connectAsync(Duration.ZERO, (drawn, timeout) -> completedFuture(drawn)));
-        ClientLease lease = ClientRoute.of(route).lease(() -> told.add("drain"), () -> told.add("abort"));
+        ClientLease lease = ClientRoute.of(route).lease(() -> events.add("drain"), () -> events.add("abort"));
         lease.setAwaitingResponse(true);
         lease.onDataReceived();
         lease.setAwaitingResponse(false);
@@ -58,7 +58,7 @@ class VerdictsTest {
         silent.add(PRIMARY);
         rig.advanceSeconds(10);
 
-        assertThat(told).contains("abort");
+        assertThat(events).contains("abort");
     }
 
     @Test
@@ -70,20 +70,20 @@ class VerdictsTest {
             lease.onDataReceived();
         }
 
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
         assertThat(probed).containsExactly(PRIMARY, PRIMARY, PRIMARY);
     }
 
     @Test
-    void aClientHearsOfAStallSoThatItCanTurnKeepAliveOn() {
+    void aClientIsToldOfAStallSoThatItCanTurnKeepAliveOn() {
         ClientLease lease = lease();
-        lease.onStall(() -> told.add("stall"));
+        lease.onStall(() -> events.add("stall"));
         rig.advanceSeconds(60);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
 
         lease.setAwaitingResponse(true);
         rig.advanceSeconds(4);
-        assertThat(told).containsExactly("stall");
+        assertThat(events).containsExactly("stall");
     }
 
     @Test
@@ -101,7 +101,7 @@ class VerdictsTest {
         lease().setAwaitingResponse(true);
         rig.advanceSeconds(120);
 
-        assertThat(told).containsExactly("drain");
+        assertThat(events).containsExactly("drain");
     }
 
     @Test
@@ -111,11 +111,11 @@ class VerdictsTest {
                 result.accept(Optional.of(new Connector.NotAttempted(new IOException("Too many open files"))));
         rig.await(service.router().first()).connectFailed(new ConnectException());
         rig.advanceSeconds(60);
-        assertThat(service.ejected()).containsOnlyKeys("a.example.com:1");
+        assertThat(service.diagnostics().ejectedEndpoints()).containsOnlyKeys("a.example.com:1");
 
         rig.connector = working;
         rig.advanceSeconds(2);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test
@@ -136,7 +136,7 @@ class VerdictsTest {
             assertThat(service.select().host()).isEqualTo("b.example.com");
             rig.advanceSeconds(0.05);
         }
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
     }
 
     @Test

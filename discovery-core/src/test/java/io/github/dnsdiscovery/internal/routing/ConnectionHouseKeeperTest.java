@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
-class ConnectionWatchTest {
+class ConnectionHouseKeeperTest {
 
     private static final String PRIMARY = "192.0.2.1:1";
 
@@ -28,7 +28,7 @@ class ConnectionWatchTest {
             "db A 192.0.2.1", "standby A 192.0.2.2", "_db._tcp SRV 0 0 1 db", "_db._tcp SRV 1 0 1 standby");
     final Set<String> silent = new HashSet<>();
     final List<String> probed = rig.fakeProbes(silent::contains);
-    final List<String> told = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
     WatchedService service;
 
     private Route watch(String uri) {
@@ -40,7 +40,7 @@ class ConnectionWatchTest {
 
     private Lease lease(Route route) {
         String address = Addresses.format(route.address());
-        Lease lease = route.lease(() -> told.add("drain " + address), () -> told.add("abort " + address));
+        Lease lease = route.lease(() -> events.add("drain " + address), () -> events.add("abort " + address));
         lease.onDataReceived();
         return lease;
     }
@@ -51,20 +51,20 @@ class ConnectionWatchTest {
     }
 
     @Test
-    void onlyTheConnectionsOfAnAddressThatLeftDrainAndALiveOneIsNeverCut() {
+    void onlyTheConnectionsOfAnAddressThatLeftDrainAndALiveOneIsNeverAborted() {
         server.publish("db A 192.0.2.1", "db A 192.0.2.2");
         watch("dns://db.example.com:1");
         service.router().routes().join().forEach(route -> lease(route).setAwaitingResponse(true));
 
         moveTo("db A 192.0.2.2", "db A 192.0.2.3");
-        assertThat(told).containsExactly("drain " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY);
 
         rig.advanceSeconds(600);
-        assertThat(told).hasSize(1);
+        assertThat(events).hasSize(1);
     }
 
     @Test
-    void anAddressThatLeftAndFailsTwoProbesIsCutHoweverLateItDies() {
+    void anAddressThatLeftAndFailsTwoProbesIsAbortedHoweverLateItDies() {
         lease(watch("dns://db.example.com:1"));
         moveTo("db A 192.0.2.2");
         rig.advanceSeconds(5);
@@ -72,11 +72,11 @@ class ConnectionWatchTest {
         silent.add(PRIMARY);
         rig.advanceSeconds(8);
 
-        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
     }
 
     @Test
-    void oneFailedProbeCutsNothing() {
+    void oneFailedProbeAbortsNothing() {
         lease(watch("dns://db.example.com:1"));
         silent.add(PRIMARY);
         moveTo("db A 192.0.2.2");
@@ -85,11 +85,11 @@ class ConnectionWatchTest {
         silent.clear();
         rig.advanceSeconds(60);
 
-        assertThat(told).containsExactly("drain " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY);
     }
 
     @Test
-    void aServerThatOnlyStoppedListeningIsNotCutWhileItReplies() {
+    void aServerThatOnlyStoppedListeningIsNotAbortedWhileItReplies() {
         Lease stream = lease(watch("dns://db.example.com:1"));
         silent.add(PRIMARY);
         moveTo("db A 192.0.2.2");
@@ -99,7 +99,7 @@ class ConnectionWatchTest {
             rig.advanceSeconds(1);
         }
 
-        assertThat(told).containsExactly("drain " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY);
     }
 
     @Test
@@ -109,7 +109,7 @@ class ConnectionWatchTest {
 
         rig.advanceSeconds(6);
 
-        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
         assertThat(service.select().host()).isEqualTo("standby.example.com");
     }
 
@@ -123,7 +123,7 @@ class ConnectionWatchTest {
         server.publish("db A 192.0.2.2");
         rig.advanceSeconds(5.2);
 
-        assertThat(told).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
+        assertThat(events).containsExactly("drain " + PRIMARY, "abort " + PRIMARY);
     }
 
     @Test
@@ -136,7 +136,7 @@ class ConnectionWatchTest {
         rig.advanceSeconds(120);
 
         assertThat(probed).as("probes, which could change nothing").isEmpty();
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @Test
@@ -149,7 +149,7 @@ class ConnectionWatchTest {
 
         // After 3 and 9 seconds, and so on to 51.
         assertThat(probed).hasSize(9);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @Test
@@ -186,12 +186,12 @@ class ConnectionWatchTest {
         IntStream.range(0, 1000).forEach(call -> route.callFailed());
         rig.advanceSeconds(0.5);
         assertThat(probed).containsExactly(PRIMARY);
-        assertThat(service.ejected()).isEmpty();
+        assertThat(service.diagnostics().ejectedEndpoints()).isEmpty();
 
         silent.add(PRIMARY);
         route.callFailed();
         rig.advanceSeconds(2);
-        assertThat(service.ejected()).containsOnlyKeys("db.example.com:1");
+        assertThat(service.diagnostics().ejectedEndpoints()).containsOnlyKeys("db.example.com:1");
     }
 
     @Test
@@ -199,28 +199,28 @@ class ConnectionWatchTest {
         Route primary = watch("srv://_db._tcp.example.com");
         lease(rig.await(primary.next()));
         rig.advanceSeconds(100);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
 
         moveTo("db A 192.0.2.3", "_db._tcp SRV 0 0 1 db");
         lease(primary);
         rig.settle();
 
-        assertThat(told).containsExactly("drain 192.0.2.2:1", "drain " + PRIMARY);
+        assertThat(events).containsExactly("drain 192.0.2.2:1", "drain " + PRIMARY);
     }
 
     @Test
-    void connectionsGoBackToABetterEndpointAndAClosedOneHearsNothing() {
+    void connectionsGoBackToABetterEndpointAndAClosedOneIsToldNothing() {
         Route primary = watch("srv://_db._tcp.example.com");
         lease(primary).close();
         silent.add(PRIMARY);
         primary.connectFailed(new ConnectException());
         lease(rig.await(primary.next()));
         rig.advanceSeconds(20);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
 
         silent.clear();
         rig.advanceSeconds(7);
 
-        assertThat(told).containsExactly("drain 192.0.2.2:1");
+        assertThat(events).containsExactly("drain 192.0.2.2:1");
     }
 }
