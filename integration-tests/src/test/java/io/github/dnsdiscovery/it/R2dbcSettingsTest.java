@@ -154,7 +154,8 @@ class R2dbcSettingsTest {
     void aBeanFromBootsBuilderDialsTheService(Class<?> beans) {
         ConnectionFactory factory = start(URL, beans);
 
-        assertThatThrownBy(() -> Mono.from(factory.create()).block()).hasMessageContaining("No endpoint of service db");
+        assertThatThrownBy(() -> Mono.from(factory.create()).block())
+                .hasMessageContaining("Cannot connect to any endpoint of service 'db'");
     }
 
     @Test
@@ -209,6 +210,6 @@ class R2dbcSettingsTest {
         assertThat(((Wrapped<?>) ((ConnectionPool) factory).unwrap()).unwrap())
                 .isNotInstanceOf(PostgresqlConnectionFactory.class);
         assertThatThrownBy(() -> Mono.from(factory.create()).block())
-                .hasStackTraceContaining("No endpoint of service db");
+                .hasStackTraceContaining("Cannot connect to any endpoint of service 'db'");
     }
 }

@@ -75,7 +75,7 @@ class HttpConnectionsTest extends HttpFixture {
 
     private int leases() {
         return ((ServiceRouter) service().router())
-                .connectionsByAddress().values().stream()
+                .hosts().openConnections().values().stream()
                         .mapToInt(Integer::intValue)
                         .sum();
     }
