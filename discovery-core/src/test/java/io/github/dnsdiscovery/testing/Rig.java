@@ -13,7 +13,7 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
-import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
@@ -33,6 +33,7 @@ import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -70,7 +71,10 @@ public final class Rig implements AutoCloseable {
     public Executor disk = Runnable::run;
     public Duration snapshotWait = Duration.ofMillis(1800);
     public List<InetSocketAddress> groups = List.of();
-    public HttpsClient https = HttpsClient.standard();
+    public HttpsEnvironment https = new HttpsEnvironment(
+            HttpsEnvironment.standard().tls(), HttpsEnvironment.standard().location(), host -> {
+                throw new UnknownHostException(host);
+            });
     public Transport wire = transport;
     public Path snapshots;
     public Connector connector = new TcpConnector(loop);

@@ -1,9 +1,10 @@
 package io.github.dnsdiscovery.internal.address;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
+
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
-import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswer;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import java.net.InetAddress;
 import java.util.ArrayList;
@@ -20,11 +21,9 @@ import org.xbill.DNS.Type;
 /** The address records that came along with a service's SRV answer. */
 final class AdditionalRecords {
 
-    static final AdditionalRecords NONE = new AdditionalRecords(CachedAnswers.NONE, 0, Long.MAX_VALUE);
+    static final AdditionalRecords NONE = new AdditionalRecords(List.of(), 0, Long.MAX_VALUE);
 
-    private static final long SECOND = 1_000_000_000L;
-
-    private final CachedAnswers packed;
+    private final List<CachedAnswer> srvAnswers;
     private final long shortestLife;
     private final long replacedBy;
     private final Map<Question, List<Record>> records = new HashMap<>();
@@ -37,22 +36,22 @@ final class AdditionalRecords {
      * @param shortestLife the floor on their TTL
      * @param replacedBy when the service's next lookup is due
      */
-    AdditionalRecords(CachedAnswers packed, long shortestLife, long replacedBy) {
-        this.packed = packed;
+    AdditionalRecords(List<CachedAnswer> srvAnswers, long shortestLife, long replacedBy) {
+        this.srvAnswers = srvAnswers;
         this.shortestLife = shortestLife;
         this.replacedBy = replacedBy;
-        for (PreviousLookup.CachedAnswer cached : packed.unpack().values()) {
-            time = cached.time();
+        for (CachedAnswer cached : srvAnswers) {
+            time = cached.timeNanos();
             serverIndex = cached.answer().serverIndex();
-            for (Record record : cached.answer().records()) {
+            for (Record record : cached.answer().additional()) {
                 records.computeIfAbsent(new Question(record.getName(), record.getType()), absent -> new ArrayList<>())
                         .add(record);
             }
         }
     }
 
-    boolean areFrom(CachedAnswers others) {
-        return packed.equals(others);
+    boolean areFrom(List<CachedAnswer> others) {
+        return srvAnswers.equals(others);
     }
 
     /** When they came. */

@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
-import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswer;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -105,7 +105,7 @@ public final class AddressCache {
     }
 
     /** {@code along} has the additional records of the service's answer. */
-    public void setTargets(CurrentStatus status, CachedAnswers along) {
+    public void setTargets(CurrentStatus status, List<CachedAnswer> along) {
         serviceState = status.state();
         boolean newAdditional = !additional.areFrom(along);
         if (newAdditional) {
@@ -212,11 +212,13 @@ public final class AddressCache {
         }
         // While the service's own lookups fail, there is no point in waiting for DNS.
         long snapshotWait = serviceState == ServiceState.FRESH ? context.snapshotWait() : 0;
+        boolean absolute =
+                proposedTargets.contains(host) || (targets.contains(host) && serviceState != ServiceState.FALLBACK);
         Host entry = new Host(
                 name,
-                proposedTargets.contains(host) || (targets.contains(host) && serviceState != ServiceState.FALLBACK),
+                absolute,
                 service,
-                context.withSnapshots(snapshots.of(name, this::additional), snapshotWait),
+                context.withSnapshots(snapshots.of(name, absolute, this::additional), snapshotWait),
                 stats,
                 this);
         hosts.put(host, entry);

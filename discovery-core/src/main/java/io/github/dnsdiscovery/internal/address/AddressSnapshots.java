@@ -48,7 +48,7 @@ final class AddressSnapshots {
     }
 
     /** One host's share of the file. */
-    Snapshots of(Name host, Supplier<AdditionalRecords> additional) {
+    Snapshots of(Name host, boolean absolute, Supplier<AdditionalRecords> additional) {
         return new Snapshots() {
             @Override
             public void save(SnapshotStore.Key key, Snapshot snapshot) {
@@ -72,7 +72,7 @@ final class AddressSnapshots {
                                 along));
                 return disk == null
                         ? completedFuture(last)
-                        : stored(host, key, disk)
+                        : stored(host, absolute, disk)
                                 .thenApply(stored -> Stream.concat(stored.stream(), last.stream())
                                         .max(Comparator.comparing(Snapshot::saved)));
             }
@@ -87,7 +87,9 @@ final class AddressSnapshots {
     }
 
     /** Earlier releases wrote a file per host, under the host's own key. */
-    private CompletableFuture<Optional<Snapshot>> stored(Name host, SnapshotStore.Key key, Snapshots from) {
+    private CompletableFuture<Optional<Snapshot>> stored(Name host, boolean absolute, Snapshots from) {
+        SnapshotStore.Key key =
+                new SnapshotStore.Key(service.name() + "@" + host.toString(true), host.toString(!absolute) + ":1");
         return file(from)
                 .thenCombine(
                         from.load(key),

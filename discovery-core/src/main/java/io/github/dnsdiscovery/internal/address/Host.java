@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
@@ -19,12 +18,12 @@ import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
-import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.address.AddressSource;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -39,6 +38,9 @@ final class Host implements RefreshOwner {
 
     /** As for a question that has never been answered. */
     private static final long NEVER_ANSWERED_LIMIT = Duration.ofMinutes(1).toNanos();
+
+    /** A lookup gives endpoints, which need a port. Only their addresses are used. */
+    private static final int UNUSED_PORT = 1;
 
     final Name name;
     final RefreshLoop loop;
@@ -55,8 +57,10 @@ final class Host implements RefreshOwner {
     private boolean denied;
     private boolean stale;
 
-    /** Whether the additional records are newer than any query of its own would be. */
-    private boolean additionalIsNews = true;
+    private boolean isFirstLookup = true;
+
+    /** The questions that the host's own records have answered since the additional records were received. */
+    private final Set<Question> answeredSinceAdditional = new HashSet<>(0);
 
     /** @param absolute false if the search domains apply, as they do to a name that is no SRV target */
     Host(
@@ -72,29 +76,13 @@ final class Host implements RefreshOwner {
         this.multicast = service.source().isMulticast();
         this.member = service.source().hasMembers();
         this.since = context.scheduler().nanoTime();
-        this.definition = define(name, absolute, service);
+        this.definition = service.forHost(new AddressSource(name, absolute, UNUSED_PORT, true));
         this.loop = new RefreshLoop(definition, context, stats, this);
         List<InetAddress> along = freshAdditional();
         this.addresses = along.stream().anyMatch(Addresses::isPreferred)
                         && service.client().inHostsFile(name).isEmpty()
                 ? preferredFirst(along.stream())
                 : null;
-    }
-
-    private static ServiceDefinition define(Name name, boolean absolute, ServiceDefinition service) {
-        ServiceSpec spec = ServiceSpec.of(
-                service.spec().name() + "@" + name.toString(true), "dns://" + name.toString(!absolute) + ":1");
-        // Another cluster may take the address of a member that has gone.
-        long maxStaleEmpty = service.source().hasMembers() ? 0 : service.maxStaleEmpty();
-        return new ServiceDefinition(
-                spec,
-                new AddressSource(name, absolute, 1, true),
-                service.client(),
-                RefreshRule.of(service.spec()).withMaxStale(service.rule().maxStale()),
-                service.removeAfter(),
-                maxStaleEmpty,
-                List.of(),
-                List.of());
     }
 
     /** Null until there is a first result. */
@@ -125,8 +113,8 @@ final class Host implements RefreshOwner {
 
     /** A new address among the additional records need not wait for the old one's TTL. */
     void additionalChanged() {
+        answeredSinceAdditional.clear();
         if (addresses != null && !addresses.containsAll(freshAdditional())) {
-            additionalIsNews = true;
             loop.abandon();
             loop.requestReResolution(0);
         }
@@ -142,9 +130,11 @@ final class Host implements RefreshOwner {
 
     @Override
     public CompletableFuture<LookupResult> lookUp(LookupCache memory) {
-        // They may differ from the target's own, as in older Consul, and only they are about this service.
-        boolean additionalFirst = additionalIsNews || !member;
-        additionalIsNews = false;
+        // Additional records normally win, because they can differ from the target's own, as in older Consul, and only
+        // they are about this service. For a cluster member they only save the first query, since a later SRV reply may
+        // carry an address that is older than the member's last answer.
+        boolean additionalFirst = isFirstLookup || !member;
+        isFirstLookup = false;
         CompletableFuture<LookupResult> lookup;
         if (multicast || !definition.client().isEnabled()) {
             lookup = lookUpWithoutNameServers(memory);
@@ -192,8 +182,14 @@ final class Host implements RefreshOwner {
         if (along == null) {
             return asked;
         }
-        // Some servers know a target in the additional section alone.
-        CompletableFuture<Answer> either = asked.thenApply(answer -> answer.hasRecords() ? answer : along);
+        CompletableFuture<Answer> either = asked.thenApply(answer -> {
+            if (answer.hasRecords()) {
+                answeredSinceAdditional.add(question);
+            }
+            // Some servers give a target's address only in the additional section. That record must not replace a
+            // newer answer when a later query fails or is denied.
+            return answer.hasRecords() || answeredSinceAdditional.contains(question) ? answer : along;
+        });
         Futures.then(either, asked::complete);
         return either;
     }

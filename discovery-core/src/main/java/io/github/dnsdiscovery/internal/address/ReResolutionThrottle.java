@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.address;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
+
 import io.github.dnsdiscovery.internal.loop.Backoff;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
@@ -12,7 +14,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /** Asks DNS again when clients fail: at once, then at most every second, and every five while the failures last. */
 public final class ReResolutionThrottle {
 
-    private static final long SECOND = 1_000_000_000L;
     private static final Backoff PAUSES = Backoff.ofSeconds(1, 5);
 
     /** The pause doubles this often, and so is at its longest after 20 s. */

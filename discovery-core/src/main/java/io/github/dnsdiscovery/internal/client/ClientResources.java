@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.client;
 
-import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
@@ -36,4 +36,4 @@ public record ClientResources(
         Predicate<InetAddress> routes,
         Supplier<List<InetSocketAddress>> groups,
         Executor blocking,
-        HttpsClient https) {}
+        HttpsEnvironment https) {}

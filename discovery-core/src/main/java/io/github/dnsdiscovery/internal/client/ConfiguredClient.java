@@ -62,7 +62,7 @@ final class ConfiguredClient implements DnsClient {
         }
     }
 
-    static List<Integer> addressTypes(DnsSettings settings) {
+    private static List<Integer> addressTypes(DnsSettings settings) {
         if (settings.addressTypes().isEmpty()) {
             return Boolean.getBoolean("java.net.preferIPv4Stack") ? IPV4 : BOTH;
         }

@@ -51,7 +51,7 @@ public final class DnsClientFactory {
                 servers.add(server);
             }
         }
-        List<Integer> addressTypes = ConfiguredClient.addressTypes(settings);
+
         List<Object> key = List.of(servers, settings.tcpOnly(), settings.trustAnchors(), settings.requireSigned());
         Exchanger exchanger = exchangers.computeIfAbsent(key, absent -> exchanger(servers, settings));
         boolean validating = !settings.trustAnchors().isEmpty();
@@ -61,7 +61,6 @@ public final class DnsClientFactory {
                         new SharedSockets(resources.transport(), resources.loop()),
                         resources.loop(),
                         validating),
-                addressTypes,
                 resources.loop(),
                 resources.blocking(),
                 resources.https());

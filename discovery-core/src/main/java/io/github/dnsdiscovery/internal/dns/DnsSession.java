@@ -15,11 +15,6 @@ public interface DnsSession {
      */
     CompletableFuture<Answer> ask(Question question, long deadline);
 
-    /** Like the other {@code ask}, for a question whose answer may have to be fetched from a host, as host-meta is. */
-    default CompletableFuture<Answer> ask(Question question, long deadline, HostResolver hosts) {
-        return ask(question, deadline);
-    }
-
     /** What it has asked so far, in a list that takes more. */
     default List<QueryLogEntry> trace() {
         return new ArrayList<>();

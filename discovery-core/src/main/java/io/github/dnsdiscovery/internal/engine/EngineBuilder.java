@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
-import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.JvmResolver;
@@ -93,7 +93,7 @@ public final class EngineBuilder implements Discovery.Builder {
                 Routes::exist,
                 MulticastContext::standardGroups,
                 workers,
-                HttpsClient.standard()));
+                HttpsEnvironment.standard()));
         return new Engine(
                 new RefreshContext(
                         loop,

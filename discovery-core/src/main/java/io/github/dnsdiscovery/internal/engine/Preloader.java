@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.client.ClientResources;
 import io.github.dnsdiscovery.internal.client.DnsClientFactory;
-import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
@@ -98,7 +98,7 @@ public final class Preloader implements Runnable {
                             address -> true,
                             List::of,
                             loop,
-                            HttpsClient.standard())),
+                            HttpsEnvironment.standard())),
                     DnsSettings.defaults().withServers(List.of("127.0.0.1")),
                     loop,
                     () -> {});

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.engine;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
@@ -84,7 +86,7 @@ final class SpecChecker {
 
     private static long maxStaleEmpty(ServiceSpec spec, EndpointSource source, RefreshRule rule) {
         if (!source.honours().contains(Setting.MAX_STALE_EMPTY)) {
-            return RefreshRule.FOREVER;
+            return FOREVER;
         }
         return spec.maxStaleEmpty()
                 .map(time -> RefreshRule.nanos(Setting.MAX_STALE_EMPTY, time, Duration.ZERO))

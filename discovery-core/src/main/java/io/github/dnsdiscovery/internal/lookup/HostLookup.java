@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
-import io.github.dnsdiscovery.internal.dns.HostResolver;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
@@ -26,7 +25,7 @@ import org.xbill.DNS.Name;
  * Finds the addresses of hosts during one lookup: in the hosts file, else at the name servers, else with the JVM's resolver.
  * Every scheme uses it, and so do the targets that clients connect to. It runs on the scheduler.
  */
-final class HostLookup implements HostResolver {
+final class HostLookup {
 
     /** How long the name servers may take before the JVM is asked too, so that both fit into the lookup's timeout. */
     private static final long SLOW_NANOS = Duration.ofMillis(500).toNanos();
@@ -77,13 +76,6 @@ final class HostLookup implements HostResolver {
             case CLIENT_TARGETS -> definition.source().isClientTarget();
             case NONE -> false;
         };
-    }
-
-    @Override
-    public CompletableFuture<List<Answer>> addresses(
-            Name host, List<Integer> types, Supplier<CompletableFuture<List<Answer>>> nameServers) {
-        return find(host, types, nameServers)
-                .thenApply(result -> result.fromSystem().isEmpty() ? result.fromNameServers() : result.fromSystem());
     }
 
     CompletableFuture<Result> find(

@@ -23,7 +23,7 @@ public interface LookupCache {
     default void asked(List<QueryLogEntry> trace) {}
 
     /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
-    default CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
-        return completedFuture(previous().kept().unpack());
+    default CompletableFuture<Map<Question, CachedAnswer>> standIns() {
+        return completedFuture(previous().kept());
     }
 }

@@ -1,15 +1,15 @@
 package io.github.dnsdiscovery.internal.lookup;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Deadlines;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.HostResolver;
 import io.github.dnsdiscovery.internal.dns.Limits;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
-import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -29,11 +29,10 @@ final class LookupQueries {
     /** How long a side question is waited for, and how long a silent one holds its place in the window. */
     private static final long GRACE = Duration.ofSeconds(1).toNanos();
 
-    private static final long NEVER = RefreshRule.FOREVER;
     private static final String TOO_SLOW = "no reply before the lookup had to go on";
 
     private final DnsSession dns;
-    private final HostResolver hosts;
+
     private final Scheduler scheduler;
     private final long deadline;
     private final long endOfWait;
@@ -46,13 +45,13 @@ final class LookupQueries {
     private final Queue<Query> waitingIpv6 = new ArrayDeque<>(0);
 
     private int inWindow;
-    private long usableSince = NEVER;
-    private long lastIpv6Reply = -NEVER;
+    private long usableSince = FOREVER;
+    private long lastIpv6Reply = -FOREVER;
     private boolean sending;
     private boolean closed;
 
-    LookupQueries(DnsSession dns, HostResolver hosts, Scheduler scheduler, long deadline) {
-        this.hosts = hosts;
+    LookupQueries(DnsSession dns, Scheduler scheduler, long deadline) {
+
         this.dns = dns;
         this.scheduler = scheduler;
         this.deadline = deadline;
@@ -85,7 +84,7 @@ final class LookupQueries {
 
     /** Gives an open query about a second more. */
     void hurry(Question question) {
-        limitWait(question, -NEVER);
+        limitWait(question, -FOREVER);
     }
 
     /** Gives an open query all of the lookup's time, except what follow-up queries need. */
@@ -105,7 +104,7 @@ final class LookupQueries {
     }
 
     void foundEndpoint() {
-        if (usableSince == NEVER) {
+        if (usableSince == FOREVER) {
             usableSince = scheduler.nanoTime();
             setTimer();
         }
@@ -148,11 +147,11 @@ final class LookupQueries {
 
     private void setTimer() {
         boolean crowded = !(waiting.isEmpty() && waitingIpv6.isEmpty());
-        long next = NEVER;
+        long next = FOREVER;
         for (Query query : open) {
-            next = Math.min(next, Math.min(query.due(), crowded && query.holdsPlace ? query.sentAt + GRACE : NEVER));
+            next = Math.min(next, Math.min(query.due(), crowded && query.holdsPlace ? query.sentAt + GRACE : FOREVER));
         }
-        if (next >= NEVER || closed) {
+        if (next >= FOREVER || closed) {
             timer.cancel();
         } else {
             timer.set(next - scheduler.nanoTime());
@@ -182,7 +181,7 @@ final class LookupQueries {
         CompletableFuture<Answer> sent;
 
         long sentAt;
-        long cutoff = NEVER;
+        long cutoff = FOREVER;
         boolean holdsPlace;
 
         Query(Question question) {
@@ -190,13 +189,13 @@ final class LookupQueries {
         }
 
         void start() {
-            sent = dns.ask(question, deadline, hosts);
+            sent = dns.ask(question, deadline);
             sentAt = scheduler.nanoTime();
             holdsPlace = true;
             inWindow++;
             open.add(this);
             Futures.then(sent, this::ended, answer::completeExceptionally);
-            if (usableSince != NEVER && !timer.isSet()) {
+            if (usableSince != FOREVER && !timer.isSet()) {
                 setTimer();
             }
         }
@@ -208,7 +207,7 @@ final class LookupQueries {
 
         /** A TLS handshake is no side question: it takes several round trips. */
         long due() {
-            return question.type() == Question.HOST_META ? NEVER : Math.min(cutoff, graceEnd(usableSince));
+            return question.type() == Question.HOST_META ? FOREVER : Math.min(cutoff, graceEnd(usableSince));
         }
 
         void leaveWindow() {

@@ -33,14 +33,14 @@ public sealed interface LookupResult {
             long newest,
             @Nullable String partialFailure,
             List<Answer> answers,
-            Map<Question, PreviousLookup.CachedAnswer> kept)
+            Map<Question, CachedAnswer> kept)
             implements LookupResult {
         /** The same, as read from a snapshot of that time. */
         public Success storedAt(long time) {
-            Map<Question, PreviousLookup.CachedAnswer> stored = new HashMap<>();
+            Map<Question, CachedAnswer> stored = new HashMap<>();
             kept.forEach((question, cached) -> {
                 if (!cached.answer().failed()) {
-                    stored.put(question, new PreviousLookup.CachedAnswer(cached.answer(), time, true));
+                    stored.put(question, new CachedAnswer(cached.answer(), time, true));
                 }
             });
             return new Success(found, bestPriority, rejected, ttl, time, time, null, answers, stored);

@@ -1,10 +1,11 @@
 package io.github.dnsdiscovery.internal.lookup;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
-import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
@@ -30,7 +31,7 @@ final class PartialAnswers {
 
     private final TimeSource time;
     private final long maxStale;
-    private final Map<Question, PreviousLookup.CachedAnswer> kept = new HashMap<>();
+    private final Map<Question, CachedAnswer> kept = new HashMap<>();
     private final List<Answer> used = new ArrayList<>(2);
     private final List<Answer> unknown = new ArrayList<>(0);
     private final Map<Question, Rejection> withoutStandIn = new LinkedHashMap<>(0);
@@ -52,25 +53,25 @@ final class PartialAnswers {
         heardAnything = true;
 
         // Additional records are kept as answers of their own, if they were used.
-        return use(answer, new PreviousLookup.CachedAnswer(answer.withoutAdditional(), time.nanoTime(), false));
+        return use(answer, new CachedAnswer(answer.withoutAdditional(), time.nanoTime(), false));
     }
 
     /** It holds for the life of the service, and was not asked again. */
-    Answer carried(PreviousLookup.CachedAnswer earlier) {
+    Answer carried(CachedAnswer earlier) {
         return use(earlier.answer(), earlier);
     }
 
     /** Returns the stand-in, or else the failure. */
-    Answer unknown(Answer failure, PreviousLookup.@Nullable CachedAnswer earlier) {
+    Answer unknown(Answer failure, @Nullable CachedAnswer earlier) {
         long now = time.nanoTime();
         boolean wasAnswered = earlier != null && !earlier.answer().failed();
-        if (earlier != null && wasAnswered && now - earlier.time() < maxStale) {
+        if (earlier != null && wasAnswered && now - earlier.timeNanos() < maxStale) {
             unknown.add(failure);
-            standInTimes.put(failure.question(), earlier.time());
+            standInTimes.put(failure.question(), earlier.timeNanos());
             return carried(earlier);
         }
         standInExpired |= wasAnswered;
-        long neverAnsweredSince = earlier == null ? now : wasAnswered ? RefreshRule.FOREVER : earlier.time();
+        long neverAnsweredSince = earlier == null ? now : wasAnswered ? FOREVER : earlier.timeNanos();
         String reason = "the query failed (" + failure.said() + ")";
         if (now - neverAnsweredSince < NEVER_ANSWERED_LIMIT) {
             unknown.add(failure);
@@ -78,7 +79,7 @@ final class PartialAnswers {
             reason = "it has never been answered, and no longer makes the service STALE: " + cure(failure.question());
         }
         withoutStandIn.put(failure.question(), new Rejection(failure.question().toString(), reason));
-        return use(failure, new PreviousLookup.CachedAnswer(failure, neverAnsweredSince, false));
+        return use(failure, new CachedAnswer(failure, neverAnsweredSince, false));
     }
 
     /** It needs no stand-in, and counts only if nothing else is found. */
@@ -88,7 +89,7 @@ final class PartialAnswers {
         withoutStandIn.put(
                 failure.question(),
                 new Rejection(failure.question().toString(), "the query failed (" + failure.said() + ")"));
-        return use(failure, new PreviousLookup.CachedAnswer(failure, time.nanoTime(), false));
+        return use(failure, new CachedAnswer(failure, time.nanoTime(), false));
     }
 
     /** Forgets the name servers' answers about a host whose addresses come from the hosts file or the JVM. */
@@ -113,7 +114,7 @@ final class PartialAnswers {
         };
     }
 
-    private Answer use(Answer answer, PreviousLookup.CachedAnswer cached) {
+    private Answer use(Answer answer, CachedAnswer cached) {
         if (kept.put(answer.question(), cached) == null) {
             used.add(answer);
         }
@@ -140,7 +141,7 @@ final class PartialAnswers {
      * For a lookup that found nothing: its answers if DNS said so for certain, also by listing only unusable records, and else none. The denial of the name that
      * last had the records decides, whatever became of the other search domains.
      */
-    List<Answer> denials(Map<Question, PreviousLookup.CachedAnswer> earlier) {
+    List<Answer> denials(Map<Question, CachedAnswer> earlier) {
         boolean certain = unknown.isEmpty()
                 ? heardAnything
                 : used.stream().noneMatch(Answer::hasRecords)
@@ -149,7 +150,7 @@ final class PartialAnswers {
         return certain ? List.copyOf(used) : List.of();
     }
 
-    private static boolean hadRecords(PreviousLookup.@Nullable CachedAnswer earlier) {
+    private static boolean hadRecords(@Nullable CachedAnswer earlier) {
         return earlier != null && earlier.answer().hasRecords();
     }
 

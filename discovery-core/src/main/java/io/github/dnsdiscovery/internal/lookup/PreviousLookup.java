@@ -1,23 +1,16 @@
 package io.github.dnsdiscovery.internal.lookup;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.internal.dns.Answer;
+import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.List;
+import java.util.Map;
 
 /**
- * What the last good lookup hands to the next.
+ * What the last successful lookup passes on to the next one.
  *
- * @param kept its answers, which stand in for those that the next does not get
- * @param first whether there has been none
+ * @param kept its answers, which are used in place of those that the next lookup does not get
+ * @param first whether no lookup has succeeded yet
  */
-public record PreviousLookup(List<DiscoveredEndpoint> endpoints, CachedAnswers kept, boolean first) {
-
-    public static final PreviousLookup NONE = new PreviousLookup(List.of(), CachedAnswers.NONE, true);
-
-    /**
-     * An answer, and when it came on the scheduler's clock. For a failure, the time since which none has ever come.
-     *
-     * @param stored whether it is from a snapshot, and so only good as a stand-in
-     */
-    public record CachedAnswer(Answer answer, long time, boolean stored) {}
+public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> kept, boolean first) {
+    public static final PreviousLookup NONE = new PreviousLookup(List.of(), Map.of(), true);
 }

@@ -47,7 +47,7 @@ public final class RunningLookup implements Lookup {
     /** Whether the answers come from a snapshot, which also holds what the hosts file and the JVM said. */
     private final boolean replay;
 
-    private @Nullable CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns;
+    private @Nullable CompletableFuture<Map<Question, CachedAnswer>> standIns;
     private Scheduler.@Nullable Timer slow;
     private long ttl = Answer.NO_TTL;
     private int bestPriority = Integer.MAX_VALUE;
@@ -70,7 +70,7 @@ public final class RunningLookup implements Lookup {
         this.answers = new PartialAnswers(scheduler, definition.rule().maxStale());
         this.replay = replay;
         this.hosts = new HostLookup(definition, memory, scheduler, deadline);
-        this.queries = new LookupQueries(dns, hosts, scheduler, deadline);
+        this.queries = new LookupQueries(dns, scheduler, deadline);
     }
 
     /** The future never fails. Completing it from outside abandons the lookup. */
@@ -137,8 +137,8 @@ public final class RunningLookup implements Lookup {
     @Override
     public CompletableFuture<Answer> askOnce(Name name, int type) {
         Question question = new Question(name, type);
-        PreviousLookup.CachedAnswer earlier = memory.previous().kept().unpack().get(question);
-        return earlier != null && !earlier.stored() && !earlier.answer().failed()
+        CachedAnswer earlier = memory.previous().kept().get(question);
+        return earlier != null && !earlier.fromSnapshot() && !earlier.answer().failed()
                 ? completedFuture(answers.carried(earlier))
                 : ask(question, false);
     }
@@ -172,14 +172,13 @@ public final class RunningLookup implements Lookup {
     }
 
     /** An answer from the hosts file or the JVM does not stand in for a name server's, because its source is asked again. */
-    private static PreviousLookup.@Nullable CachedAnswer lastFromNameServers(
-            Question question, Map<Question, PreviousLookup.CachedAnswer> earlier) {
-        PreviousLookup.CachedAnswer last = earlier.get(question);
+    private static @Nullable CachedAnswer lastFromNameServers(Question question, Map<Question, CachedAnswer> earlier) {
+        CachedAnswer last = earlier.get(question);
         return last == null || last.answer().isFromSystem() ? null : last;
     }
 
     /** A private zone is often on the first server alone. While that server is down, a later one's denial is an outage. */
-    private Answer readDenial(Answer denial, PreviousLookup.@Nullable CachedAnswer earlier, boolean expires) {
+    private Answer readDenial(Answer denial, @Nullable CachedAnswer earlier, boolean expires) {
         if (earlier != null && earlier.answer().hasRecords() && earlier.answer().serverIndex() < denial.serverIndex()) {
             return answers.unknown(
                     Answer.failure(
@@ -200,7 +199,7 @@ public final class RunningLookup implements Lookup {
         return answers.known(answer);
     }
 
-    private CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
+    private CompletableFuture<Map<Question, CachedAnswer>> standIns() {
         if (standIns == null) {
             standIns = memory.standIns().copy();
         }
@@ -297,11 +296,8 @@ public final class RunningLookup implements Lookup {
 
     /** Lets the addresses that the hosts file or the JVM last gave stand in. Without any, it returns the name servers' answers. */
     private List<Answer> lastFromSystem(
-            Name host,
-            List<Integer> types,
-            List<Answer> fromNameServers,
-            Map<Question, PreviousLookup.CachedAnswer> earlier) {
-        List<PreviousLookup.CachedAnswer> last = types.stream()
+            Name host, List<Integer> types, List<Answer> fromNameServers, Map<Question, CachedAnswer> earlier) {
+        List<CachedAnswer> last = types.stream()
                 .map(type -> earlier.get(new Question(host, type)))
                 .filter(cached -> cached != null && cached.answer().isFromSystem())
                 .toList();
@@ -315,7 +311,7 @@ public final class RunningLookup implements Lookup {
                 .orElse("the JVM's resolver gave no answer in time");
         answers.discard(fromNameServers);
         List<Answer> standingIn = new ArrayList<>();
-        for (PreviousLookup.CachedAnswer cached : last) {
+        for (CachedAnswer cached : last) {
             standingIn.add(answers.unknown(Answer.failure(cached.answer().question(), reason), cached));
         }
         return standingIn;
@@ -411,7 +407,7 @@ public final class RunningLookup implements Lookup {
     /** Every query ends by the deadline, unless the disk hangs or an error such as a full heap lost its reply. */
     private void overran() {
         watchdog.set(HALF_SECOND);
-        if (standIns == null || !standIns.complete(memory.previous().kept().unpack())) {
+        if (standIns == null || !standIns.complete(memory.previous().kept())) {
             end(LookupResult.Failure.of(
                     "an error in the JVM, such as a full heap, cut the lookup short. See the log."));
         }

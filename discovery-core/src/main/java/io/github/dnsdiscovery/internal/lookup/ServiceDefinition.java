@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.address.AddressSource;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.text.Secrets;
 import java.util.List;
@@ -17,7 +18,7 @@ import org.xbill.DNS.Name;
  * A service whose URI and settings have passed their checks.
  *
  * @param removeAfter in nanoseconds
- * @param maxStaleEmpty in nanoseconds; {@link RefreshRule#FOREVER} if a denial counts as any other failure does
+ * @param maxStaleEmpty in nanoseconds; {@code FOREVER} if a denial counts as any other failure does
  */
 public record ServiceDefinition(
         ServiceSpec spec,
@@ -28,6 +29,23 @@ public record ServiceDefinition(
         long maxStaleEmpty,
         List<DiscoveredEndpoint> fallback,
         List<Name> allowedDomains) {
+    /** Returns the definition for looking up the addresses of one of this service's hosts. */
+    public ServiceDefinition forHost(AddressSource host) {
+        // A host that DNS denies must lose its addresses at once if it is a cluster member: another cluster may get
+        // them.
+        long hostMaxStaleEmpty = source.hasMembers() ? 0 : maxStaleEmpty;
+        RefreshRule hostRule = RefreshRule.of(spec).withMaxStale(rule.maxStale());
+        return new ServiceDefinition(
+                spec, host, client, hostRule, removeAfter, hostMaxStaleEmpty, List.of(), List.of());
+    }
+
+    /** Returns the service's name, followed by {@code @HOST} in the definition for one of its hosts. */
+    public String name() {
+        if (source instanceof AddressSource host && host.isClientTarget()) {
+            return spec.name() + "@" + host.name().toString(true);
+        }
+        return spec.name();
+    }
 
     /** Split anew each time, which is rare, so that 10,000 services do not each hold their URI twice. */
     public ServiceUri uri() {

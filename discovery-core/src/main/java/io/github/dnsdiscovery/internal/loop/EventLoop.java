@@ -104,7 +104,7 @@ public final class EventLoop implements Scheduler, AutoCloseable {
 
     /** Nanoseconds until the next timer is due. */
     public long untilNextTimer() {
-        return timers.nextDue() - nanoTime();
+        return timers.nextDueNanos() - nanoTime();
     }
 
     /** Waits up to the given time for something to do, does one batch, and says whether there was any. */

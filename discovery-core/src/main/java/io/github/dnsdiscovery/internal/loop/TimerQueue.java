@@ -1,18 +1,20 @@
 package io.github.dnsdiscovery.internal.loop;
 
-import java.util.Arrays;
+import java.util.NavigableSet;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/** Timers by due time, in a binary heap whose entries know their place: setting and cancelling allocate nothing. */
+/** The event loop's timers, ordered by due time and then by the order in which they were set. */
 final class TimerQueue {
-    /** The heap grows this many places early, so that a timer can still be set when growing fails. */
-    private static final int SPARE = 64;
-
     private final TimeSource time;
-    private Entry[] heap = new Entry[4 * SPARE];
-    private int size;
-    private long sequence;
-    private final Entry vacant = new Entry(() -> {});
+    private final NavigableSet<Entry> entries = new TreeSet<>();
+    private long nextSequence;
+
+    /**
+     * The head of a linked list of timers that could not be added because the heap was full. They are added later,
+     * since a lost timer would stop a service's refreshing for good.
+     */
+    private @Nullable Entry deferred;
 
     TimerQueue(TimeSource time) {
         this.time = time;
@@ -22,49 +24,40 @@ final class TimerQueue {
         return new Entry(task);
     }
 
-    /** The earliest due time, or {@code Long.MAX_VALUE}. */
-    long nextDue() {
-        return size == 0 ? Long.MAX_VALUE : heap[0].due;
+    /** Returns the earliest due time, or {@code Long.MAX_VALUE} if no timer is set. */
+    long nextDueNanos() {
+        addDeferred();
+        return entries.isEmpty() ? Long.MAX_VALUE : entries.first().dueNanos;
     }
 
     @Nullable
-    Runnable takeDue(long now) {
-        if (nextDue() > now) {
+    Runnable takeDue(long nowNanos) {
+        if (nextDueNanos() > nowNanos) {
             return null;
         }
-        Entry first = heap[0];
+        Entry first = entries.first();
         first.cancel();
         return first.task;
     }
 
-    /** Moves an entry from a free place up or down to its own. */
-    private void place(Entry entry, int free) {
-        int at = free;
-        while (at > 0 && entry.isBefore(heap[(at - 1) / 2])) {
-            put(heap[(at - 1) / 2], at);
-            at = (at - 1) / 2;
-        }
-        for (int child = 2 * at + 1; child < size; child = 2 * at + 1) {
-            child += child + 1 < size && heap[child + 1].isBefore(heap[child]) ? 1 : 0;
-            if (!heap[child].isBefore(entry)) {
-                break;
+    private void addDeferred() {
+        for (Entry entry = deferred; entry != null; entry = deferred) {
+            if (entry.isSet) {
+                entries.add(entry);
             }
-            put(heap[child], at);
-            at = child;
+            deferred = entry.nextDeferred;
+            entry.nextDeferred = null;
+            entry.isDeferred = false;
         }
-        put(entry, at);
     }
 
-    private void put(Entry entry, int index) {
-        heap[index] = entry;
-        entry.index = index;
-    }
-
-    private final class Entry implements Scheduler.Timer {
+    private final class Entry implements Scheduler.Timer, Comparable<Entry> {
         private final Runnable task;
-        private long due;
-        private long order;
-        private int index = -1;
+        private long dueNanos;
+        private long sequence;
+        private boolean isSet;
+        private boolean isDeferred;
+        private @Nullable Entry nextDeferred;
 
         Entry(Runnable task) {
             this.task = task;
@@ -72,37 +65,38 @@ final class TimerQueue {
 
         @Override
         public void set(long delayNanos) {
-            if (size == heap.length) {
-                heap = Arrays.copyOf(heap, 2 * size);
-            }
-            due = time.nanoTime() + delayNanos;
-            order = sequence++;
-            place(this, index < 0 ? size++ : index);
-            if (size + SPARE > heap.length) {
-                heap = Arrays.copyOf(heap, 2 * heap.length);
+            cancel();
+            dueNanos = time.nanoTime() + delayNanos;
+            sequence = nextSequence++;
+            isSet = true;
+            try {
+                entries.add(this);
+            } catch (OutOfMemoryError fullHeap) {
+                if (!isDeferred) {
+                    isDeferred = true;
+                    nextDeferred = deferred;
+                    deferred = this;
+                }
             }
         }
 
         @Override
         public boolean isSet() {
-            return index >= 0;
+            return isSet;
         }
 
         @Override
         public void cancel() {
-            if (index >= 0) {
-                int free = index;
-                index = -1;
-                Entry last = heap[--size];
-                heap[size] = vacant;
-                if (free < size) {
-                    place(last, free);
-                }
+            if (isSet) {
+                entries.remove(this);
+                isSet = false;
             }
         }
 
-        boolean isBefore(Entry other) {
-            return due != other.due ? due < other.due : order < other.order;
+        @Override
+        public int compareTo(Entry other) {
+            int byTime = Long.compare(dueNanos, other.dueNanos);
+            return byTime != 0 ? byTime : Long.compare(sequence, other.sequence);
         }
     }
 }

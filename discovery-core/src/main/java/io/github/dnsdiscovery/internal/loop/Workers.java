@@ -1,106 +1,79 @@
 package io.github.dnsdiscovery.internal.loop;
 
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import java.util.concurrent.Executor;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 
 /**
- * Runs code that may block, away from the loop. One thread does it all, and lives as long as the pool, so work goes on
- * when no thread can be started. More join only while work waits behind a blocked task.
+ * Runs code that may block, such as listeners, away from the event loop. One thread normally does all of it. Further
+ * threads are added only while tasks wait behind a blocked one, so a burst of short tasks does not start a thread each,
+ * and tasks still run when the JVM cannot start another thread.
  */
 public final class Workers implements Executor, AutoCloseable {
     private static final long STALL_NANOS = Duration.ofMillis(50).toNanos();
-    private static final long NO_THREAD_BACK_OFF = Duration.ofSeconds(1).toNanos();
 
     private final Threads threads;
+    private final ThreadPoolExecutor pool;
     private final Scheduler.Timer stallCheck;
-    private final Queue<Runnable> queue = new ArrayDeque<>();
-    private int running;
-    private int idle;
-    private boolean progressed;
-    private boolean closed;
+    private long completedAtLastCheck;
 
     public Workers(Scheduler scheduler, Threads threads) {
         this.threads = threads;
         this.stallCheck = scheduler.newTimer(this::checkForStall);
-        addThread();
+        this.pool = new ThreadPoolExecutor(
+                1,
+                Integer.MAX_VALUE,
+                1,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(),
+                threads,
+                new ThreadPoolExecutor.DiscardPolicy());
+        pool.prestartCoreThread();
     }
 
-    /** Call it on the scheduler. */
+    /** Must be called on the scheduler. */
     @Override
-    public synchronized void execute(Runnable task) {
+    public void execute(Runnable task) {
         if (!stallCheck.isSet()) {
             stallCheck.set(STALL_NANOS);
         }
-        queue.add(task);
-        notifyAll();
+        pool.execute(() -> {
+            try {
+                task.run();
+            } catch (Throwable failure) {
+                Failures.log(Workers.class, "A task failed; the worker goes on", failure);
+            }
+        });
     }
 
-    private synchronized void checkForStall() {
-        if (queue.isEmpty()) {
+    private void checkForStall() {
+        if (pool.getQueue().isEmpty()) {
             return;
         }
-        stallCheck.set(NO_THREAD_BACK_OFF);
-        if (!progressed && idle == 0) {
-            for (int more = 1 + running / 2; more > 0; more--) {
-                addThread();
-            }
+        // If no thread can be started, the check throws and is repeated after this longer pause.
+        stallCheck.set(Nanos.SECOND);
+        long completed = pool.getCompletedTaskCount();
+        if (completed == completedAtLastCheck && pool.getActiveCount() == pool.getPoolSize()) {
+            addThreads();
         }
-        progressed = false;
+        completedAtLastCheck = completed;
         stallCheck.set(STALL_NANOS);
     }
 
-    private synchronized void addThread() {
-        threads.newThread(this::work).start();
-        running++;
-    }
-
-    private void work() {
-        while (true) {
-            try {
-                Runnable task = take();
-                if (task == null) {
-                    return;
-                }
-                task.run();
-            } catch (Throwable failure) {
-                try {
-                    Failures.log(Workers.class, "A task failed; the worker goes on", failure);
-                } catch (Throwable alsoFailed) {
-                    // Even loading that class needs memory.
-                }
-            }
+    /** Raising the core size starts threads for the queued tasks. Lowering it again lets them end once they are idle. */
+    private void addThreads() {
+        try {
+            pool.setCorePoolSize(1 + pool.getPoolSize() * 3 / 2);
+        } finally {
+            pool.setCorePoolSize(1);
         }
-    }
-
-    /** Returns null when this thread is to end. */
-    private synchronized @Nullable Runnable take() {
-        while (queue.isEmpty()) {
-            if (closed || idle > 0) {
-                running--;
-                return null;
-            }
-            idle++;
-            try {
-                wait();
-            } catch (InterruptedException leftByATask) {
-                // Only closing ends a worker.
-            } finally {
-                idle--;
-            }
-        }
-        progressed = true;
-        return queue.poll();
     }
 
     @Override
     public void close() {
-        synchronized (this) {
-            closed = true;
-            notifyAll();
-        }
+        pool.shutdown();
         threads.finish(Duration.ofSeconds(1));
     }
 }

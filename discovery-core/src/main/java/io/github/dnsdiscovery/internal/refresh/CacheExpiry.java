@@ -1,11 +1,12 @@
 package io.github.dnsdiscovery.internal.refresh;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
+
 /**
  * Times the lookups of a service whose clients fail, behind a caching resolver. That repeats its answer until the TTL has
  * run out, so a lookup just before then is wasted, and the pause after it would keep the clients waiting.
  */
 final class CacheExpiry {
-    private static final long SECOND = 1_000_000_000L;
     private static final long UNKNOWN = Long.MAX_VALUE;
     /** Longer than the pause between two reports of a stalled call. */
     private static final long FAILURES_OVER_AFTER = 70 * SECOND;

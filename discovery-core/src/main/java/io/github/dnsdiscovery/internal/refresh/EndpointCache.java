@@ -1,16 +1,19 @@
 package io.github.dnsdiscovery.internal.refresh;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswer;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
-import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +24,8 @@ final class EndpointCache {
     private final RandomGenerator random;
     private final RemovalDelay removalDelay;
     private EndpointGroup group = EndpointGroup.NONE;
-    private CachedAnswers kept = CachedAnswers.NONE;
-    private CachedAnswers additional = CachedAnswers.NONE;
+    private Map<Question, CachedAnswer> kept = Map.of();
+    private List<CachedAnswer> additional = List.of();
     private List<Rejection> rejected = List.of();
     private Listing listing = Listing.NONE;
     private boolean answered;
@@ -47,7 +50,7 @@ final class EndpointCache {
         return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
     }
 
-    CachedAnswers additional() {
+    List<CachedAnswer> additional() {
         return additional;
     }
 
@@ -58,10 +61,8 @@ final class EndpointCache {
         SchemeResult found = good.found();
         group = group.updated(
                 removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
-        kept = CachedAnswers.pack(good.kept().values());
-        additional = definition.spec().resolveAddresses()
-                ? CachedAnswers.NONE
-                : CachedAnswers.packAdditional(good.answers(), good.newest());
+        kept = good.kept();
+        additional = definition.spec().resolveAddresses() ? List.of() : withAdditionalRecords(good);
         rejected = good.rejected();
         listing = new Listing(good.bestPriority(), found.withdrawal() != null);
         answered = true;
@@ -73,6 +74,13 @@ final class EndpointCache {
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
         noRescan = found.noRescan();
         return !group.equals(before);
+    }
+
+    private static List<CachedAnswer> withAdditionalRecords(LookupResult.Success good) {
+        return good.answers().stream()
+                .filter(answer -> !answer.additional().isEmpty())
+                .map(answer -> new CachedAnswer(answer, good.newest(), false))
+                .toList();
     }
 
     /** Serves a snapshot's endpoints until the first lookup ends. */
@@ -102,7 +110,7 @@ final class EndpointCache {
 
     /** Whether {@code max-stale-empty} decides when the endpoints go. */
     boolean isDenied() {
-        return deniedSince != Long.MAX_VALUE && definition.maxStaleEmpty() != RefreshRule.FOREVER;
+        return deniedSince != Long.MAX_VALUE && definition.maxStaleEmpty() != FOREVER;
     }
 
     /** When the endpoints give way to the fallback; only failures bring that time near. */
@@ -116,7 +124,7 @@ final class EndpointCache {
         }
         answered = false;
         listing = Listing.NONE;
-        kept = CachedAnswers.NONE;
+        kept = Map.of();
         expiry = Long.MAX_VALUE;
     }
 

@@ -1,7 +1,11 @@
 package io.github.dnsdiscovery.internal.refresh;
 
+import static java.util.Objects.requireNonNull;
+
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
-import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Totals of one service's lookups. They are kept here so that meters also count those from before their registry. */
 public final class LookupStats {
@@ -13,29 +17,34 @@ public final class LookupStats {
         FAILURE
     }
 
-    private final AtomicLongArray totals = new AtomicLongArray(6);
+    private final Map<Result, Totals> totals = new EnumMap<>(Result.class);
+
+    private record Totals(AtomicLong count, AtomicLong nanos) {}
+
+    public LookupStats() {
+        for (Result result : Result.values()) {
+            totals.put(result, new Totals(new AtomicLong(), new AtomicLong()));
+        }
+    }
 
     void record(LookupResult outcome, long nanos) {
-        Result result = outcome instanceof LookupResult.Success good
-                ? (good.partialFailure() == null ? Result.SUCCESS : Result.PARTIAL)
-                : Result.FAILURE;
-        totals.incrementAndGet(index(result));
-        totals.addAndGet(index(result) + 1, nanos);
+        Result result = Result.FAILURE;
+        if (outcome instanceof LookupResult.Success good) {
+            result = good.partialFailure() == null ? Result.SUCCESS : Result.PARTIAL;
+        }
+        totalsOf(result).count().incrementAndGet();
+        totalsOf(result).nanos().addAndGet(nanos);
     }
 
     public long count(Result result) {
-        return totals.get(index(result));
+        return totalsOf(result).count().get();
     }
 
     public long nanos(Result result) {
-        return totals.get(index(result) + 1);
+        return totalsOf(result).nanos().get();
     }
 
-    private static int index(Result result) {
-        return switch (result) {
-            case SUCCESS -> 0;
-            case PARTIAL -> 2;
-            case FAILURE -> 4;
-        };
+    private Totals totalsOf(Result result) {
+        return requireNonNull(totals.get(result));
     }
 }

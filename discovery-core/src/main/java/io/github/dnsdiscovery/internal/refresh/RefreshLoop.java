@@ -1,10 +1,11 @@
 package io.github.dnsdiscovery.internal.refresh;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
-import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
+import io.github.dnsdiscovery.internal.lookup.CachedAnswer;
 import io.github.dnsdiscovery.internal.lookup.HostHistory;
 import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
@@ -29,8 +30,6 @@ public final class RefreshLoop implements LookupCache {
 
     /** Announcements come in bursts. */
     private static final long ANNOUNCEMENT_DELAY = Duration.ofMillis(200).toNanos();
-
-    private static final long NEVER = Long.MAX_VALUE;
 
     /** Whether lookups are scheduled. */
     private enum Schedule {
@@ -71,7 +70,7 @@ public final class RefreshLoop implements LookupCache {
     private int failures;
     private volatile List<QueryLogEntry> lastAsked = List.of();
     /** When the lookup after the one under way is due at the latest, as something has happened since that began. */
-    private long wantedBy = NEVER;
+    private long wantedBy = FOREVER;
 
     private Schedule schedule = Schedule.SUSPENDED;
     private Result result;
@@ -173,7 +172,7 @@ public final class RefreshLoop implements LookupCache {
     }
 
     /** The address records that came along with the last good answer. */
-    public CachedAnswers additional() {
+    public List<CachedAnswer> additional() {
         return cache.additional();
     }
 
@@ -194,7 +193,7 @@ public final class RefreshLoop implements LookupCache {
     }
 
     @Override
-    public CompletableFuture<Map<Question, PreviousLookup.CachedAnswer>> standIns() {
+    public CompletableFuture<Map<Question, CachedAnswer>> standIns() {
         return snapshot != null && mayUseSnapshot()
                 ? snapshot.restore(this::wake)
                         .thenApply(
@@ -270,7 +269,7 @@ public final class RefreshLoop implements LookupCache {
         }
         publish();
         long next = nextStep();
-        if (next >= RefreshRule.FOREVER) {
+        if (next >= FOREVER) {
             timer.cancel();
         } else {
             timer.set(next - scheduler.nanoTime());
@@ -278,16 +277,16 @@ public final class RefreshLoop implements LookupCache {
     }
 
     private long nextStep() {
-        long expiry = isRunning() ? cache.expiry() : NEVER;
+        long expiry = isRunning() ? cache.expiry() : FOREVER;
         if (lookup == null) {
-            return Math.min(expiry, isRunning() ? due : NEVER);
+            return Math.min(expiry, isRunning() ? due : FOREVER);
         }
         long now = scheduler.nanoTime();
-        return Math.min(Math.min(expiry, snapshotDue() > now ? snapshotDue() : NEVER), now + RETRY_STEP);
+        return Math.min(Math.min(expiry, snapshotDue() > now ? snapshotDue() : FOREVER), now + RETRY_STEP);
     }
 
     private long snapshotDue() {
-        return mayUseSnapshot() ? lookupStart + context.snapshotWait() : NEVER;
+        return mayUseSnapshot() ? lookupStart + context.snapshotWait() : FOREVER;
     }
 
     /** Does nothing while the file is being read. */
@@ -311,13 +310,13 @@ public final class RefreshLoop implements LookupCache {
             delay = failed(LookupResult.Failure.unexpected(thrown));
         }
         long now = scheduler.nanoTime();
-        due = Math.min(wantedBy, delay >= RefreshRule.FOREVER ? NEVER : now + delay);
+        due = Math.min(wantedBy, delay >= FOREVER ? FOREVER : now + delay);
         if (cacheExpiry != null && ended instanceof LookupResult.Success good && failures == 0) {
             cacheExpiry.answered(good.ttl(), now);
             due = aligned(due);
         }
         stats.record(ended, now - lookupStart);
-        wantedBy = NEVER;
+        wantedBy = FOREVER;
         result = Result.UNPUBLISHED;
         lookup = null;
     }
@@ -329,8 +328,7 @@ public final class RefreshLoop implements LookupCache {
         }
         RefreshRule rule = definition.rule();
         failures = good.partialFailure() == null ? 0 : failures + 1;
-        long delay =
-                good.found().noRescan() == null ? rule.afterSuccess(good.ttl(), context.random()) : RefreshRule.FOREVER;
+        long delay = good.found().noRescan() == null ? rule.afterSuccess(good.ttl(), context.random()) : FOREVER;
         // An endpoint leaves only after a fresh answer, so there is a lookup when its removal is due.
         delay = Math.min(delay, Math.max(rule.min(), cache.untilFirstRemoval(scheduler.nanoTime())));
         return failures == 0 ? delay : Math.min(delay, rule.afterFailure(failures, context.random()));
@@ -342,7 +340,7 @@ public final class RefreshLoop implements LookupCache {
             snapshot.noteFailure(failure);
         }
         if (!owner.isWorthRetrying()) {
-            return RefreshRule.FOREVER;
+            return FOREVER;
         }
         long backOff = definition.rule().afterFailure(++failures, context.random());
         // Records that have come back during the back-off must be seen before the endpoints are dropped.
@@ -360,10 +358,12 @@ public final class RefreshLoop implements LookupCache {
 
     private void publish() {
         if (result == Result.UNPUBLISHED) {
-            boolean scheduled = isRunning() && due != NEVER;
+            boolean scheduled = isRunning() && due != FOREVER;
             owner.publish(cache.status(
                     scheduled ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null,
-                    due == NEVER ? NEVER : due + definition.client().timeout().toNanos() + RETRY_STEP));
+                    due == FOREVER
+                            ? FOREVER
+                            : due + definition.client().timeout().toNanos() + RETRY_STEP));
             result = Result.PUBLISHED;
         }
         if (result == Result.PUBLISHED || schedule == Schedule.CANCELLED) {

@@ -1,7 +1,6 @@
 package io.github.dnsdiscovery.internal.refresh;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.lookup.CachedAnswers;
 import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
@@ -17,6 +16,7 @@ import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ final class SnapshotPolicy {
     private static final long DISK_PATIENCE = Duration.ofSeconds(10).toNanos();
 
     /** A stored answer may stem from a rescan, so it is read by a rescan's rules. */
-    private static final LookupCache RESCAN = () -> new PreviousLookup(List.of(), CachedAnswers.NONE, false);
+    private static final LookupCache RESCAN = () -> new PreviousLookup(List.of(), Map.of(), false);
 
     private final ServiceDefinition definition;
     private final RefreshContext context;
@@ -84,7 +84,7 @@ final class SnapshotPolicy {
                 loaded.complete(Optional.empty());
                 LOG.warn(
                         "Giving up on reading the snapshot of service {} after 10 seconds. Check the disk of snapshot.directory.",
-                        Printable.of(definition.spec().name()));
+                        Printable.of(definition.name()));
             });
             unread = true;
             Futures.then(
@@ -125,15 +125,11 @@ final class SnapshotPolicy {
     }
 
     private Optional<LookupResult.Success> unusable(String reason) {
-        LOG.info(
-                "The snapshot of service {} is not used: {}",
-                Printable.of(definition.spec().name()),
-                reason);
+        LOG.info("The snapshot of service {} is not used: {}", Printable.of(definition.name()), reason);
         return Optional.empty();
     }
 
     private SnapshotStore.Key key() {
-        return new SnapshotStore.Key(
-                definition.spec().name(), definition.uri().host().toLowerCase(Locale.ROOT));
+        return new SnapshotStore.Key(definition.name(), definition.uri().host().toLowerCase(Locale.ROOT));
     }
 }

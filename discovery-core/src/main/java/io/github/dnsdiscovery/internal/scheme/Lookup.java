@@ -2,17 +2,17 @@ package io.github.dnsdiscovery.internal.scheme;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.internal.dns.Answer;
-import io.github.dnsdiscovery.internal.dns.HostResolver;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 
 /** All that a scheme can do during one lookup. Queries run at the same time, and a failure comes back as an answer. */
-public interface Lookup extends HostResolver {
+public interface Lookup {
 
     /**
      * Asks a question that the result depends on. If it goes unanswered, its last answer stands in and the result is
@@ -22,6 +22,16 @@ public interface Lookup extends HostResolver {
 
     /** For an answer that holds for the life of the service. */
     CompletableFuture<Answer> askOnce(Name name, int type);
+
+    /**
+     * Finds a host's addresses in the hosts file, at the name servers, or with the JVM's resolver. Returns the answers
+     * that hold them, or else the name servers' answers, which say why there are none.
+     *
+     * @param types the wanted types of address record
+     * @param nameServers asks the name servers; it is not called if the hosts file decides
+     */
+    CompletableFuture<List<Answer>> addresses(
+            Name host, List<Integer> types, Supplier<CompletableFuture<List<Answer>>> nameServers);
 
     /** Sends a question that may turn out not to matter. What becomes of it counts only if it is then asked. */
     CompletableFuture<Answer> prefetch(Name name, int type);

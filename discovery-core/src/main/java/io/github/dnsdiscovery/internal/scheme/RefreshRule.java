@@ -1,5 +1,8 @@
 package io.github.dnsdiscovery.internal.scheme;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
+
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.loop.Backoff;
@@ -18,11 +21,6 @@ import java.util.random.RandomGenerator;
  */
 public record RefreshRule(
         long min, long max, long firstRetry, long lastRetry, long maxStale, boolean jitter, long floor) {
-
-    /** About 73 years: beyond any uptime, and still safe to add to a clock. */
-    public static final long FOREVER = Long.MAX_VALUE / 4;
-
-    private static final long SECOND = 1_000_000_000L;
 
     public static RefreshRule of(ServiceSpec spec) {
         Duration shortest = Duration.ofMillis(100);

@@ -52,7 +52,7 @@ final class SnapshotFormat {
     }
 
     static Snapshot read(byte[] file) throws IOException {
-        List<String> lines = new String(Utf8.ofFile(file), UTF_8)
+        List<String> lines = Utf8.ofFile(file)
                 .lines()
                 .map(String::strip)
                 .filter(line -> !line.isEmpty())

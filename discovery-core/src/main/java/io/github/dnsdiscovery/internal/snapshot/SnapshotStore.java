@@ -1,10 +1,10 @@
 package io.github.dnsdiscovery.internal.snapshot;
 
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import io.github.dnsdiscovery.internal.loop.Failures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
@@ -28,8 +28,7 @@ public final class SnapshotStore implements Snapshots {
      */
     public record Key(String service, String host) {}
 
-    private static final long FIRST_BACK_OFF = Duration.ofSeconds(1).toNanos();
-    private static final long LAST_BACK_OFF = Duration.ofSeconds(30).toNanos();
+    private static final Backoff RETRY_BACKOFF = Backoff.ofSeconds(1, 30);
 
     private final SnapshotFiles files;
     private final Executor disk;
@@ -37,7 +36,7 @@ public final class SnapshotStore implements Snapshots {
     private final Queue<Runnable> reads = new ConcurrentLinkedQueue<>();
     private final Map<Key, Snapshot> unwritten = new ConcurrentHashMap<>();
     private final AtomicBoolean workQueued = new AtomicBoolean();
-    private long backOff = FIRST_BACK_OFF;
+    private long retries;
 
     /** {@code disk} runs one task at a time. */
     public SnapshotStore(Path directory, Executor disk, Scheduler scheduler) {
@@ -62,8 +61,8 @@ public final class SnapshotStore implements Snapshots {
 
     private void startWork() {
         if (!retry.isSet()) {
-            backOff = FIRST_BACK_OFF;
-            retry.set(backOff);
+            retries = 0;
+            retry.set(RETRY_BACKOFF.after(retries));
         }
         if (!workQueued.getAndSet(true)) {
             flush();
@@ -72,8 +71,7 @@ public final class SnapshotStore implements Snapshots {
 
     private void retry() {
         if (!unwritten.isEmpty() || !reads.isEmpty()) {
-            backOff = Math.min(2 * backOff, LAST_BACK_OFF);
-            retry.set(backOff);
+            retry.set(RETRY_BACKOFF.after(++retries));
             flush();
         }
     }

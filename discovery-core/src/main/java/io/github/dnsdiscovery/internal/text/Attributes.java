@@ -1,45 +1,18 @@
 package io.github.dnsdiscovery.internal.text;
 
-import java.util.AbstractMap;
-import java.util.AbstractSet;
-import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.List;
+import java.util.Collections;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 
-/** An immutable map of text, sorted by key. It is small, and endpoints that are given the same one share it. */
-public final class Attributes extends AbstractMap<String, String> {
-
+/** The attributes of an endpoint. */
+public final class Attributes {
+    /** The key under which an endpoint that is an IP address keeps the host name that it was resolved from. */
     public static final String HOSTNAME = "hostname";
 
-    private final List<Entry<String, String>> entries;
+    private Attributes() {}
 
-    private Attributes(Map<String, String> source) {
-        List<Entry<String, String>> sorted = new ArrayList<>(source.size());
-        for (Entry<String, String> entry : new TreeMap<>(source).entrySet()) {
-            sorted.add(Map.entry(entry.getKey(), entry.getValue()));
-        }
-        this.entries = List.copyOf(sorted);
-    }
-
+    /** Returns an unmodifiable copy that is sorted by key. A null key or value is refused. */
     public static Map<String, String> copyOf(Map<String, String> source) {
-        return source instanceof Attributes ? source : source.isEmpty() ? Map.of() : new Attributes(source);
-    }
-
-    @Override
-    public Set<Entry<String, String>> entrySet() {
-        return new AbstractSet<>() {
-            @Override
-            public Iterator<Entry<String, String>> iterator() {
-                return entries.iterator();
-            }
-
-            @Override
-            public int size() {
-                return entries.size();
-            }
-        };
+        return source.isEmpty() ? Map.of() : Collections.unmodifiableSortedMap(new TreeMap<>(Map.copyOf(source)));
     }
 }

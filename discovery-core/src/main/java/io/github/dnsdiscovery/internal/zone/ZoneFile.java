@@ -1,8 +1,12 @@
 package io.github.dnsdiscovery.internal.zone;
 
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.text.Printable;
-import io.github.dnsdiscovery.internal.text.Utf8;
+import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -64,7 +68,7 @@ public final class ZoneFile {
     /** dnsjava would encode the bytes of non-ASCII text a second time, so they become escapes. */
     private static String asciiText(byte[] content) {
         StringBuilder text = new StringBuilder(content.length + 1);
-        for (byte b : Utf8.ofFile(content)) {
+        for (byte b : withoutByteOrderMark(content)) {
             if (b < 0) {
                 text.append('\\').append(b & 0xff);
             } else {
@@ -72,6 +76,17 @@ public final class ZoneFile {
             }
         }
         return text.toString().replace("\r\n", "\n").replace('\r', '\n') + "\n";
+    }
+
+    /** Converts a file that starts with a byte-order mark to plain UTF-8. Any other file keeps its bytes. */
+    private static byte[] withoutByteOrderMark(byte[] content) {
+        for (Charset charset : List.of(UTF_8, UTF_16LE, UTF_16BE)) {
+            String text = new String(content, charset);
+            if (text.startsWith("\ufeff")) {
+                return text.substring(1).getBytes(UTF_8);
+            }
+        }
+        return content;
     }
 
     private Zone read(String location, List<ZoneLine> lines) {

@@ -390,4 +390,44 @@ class AddressCacheTest {
         rig.await(service.catchUp());
         assertThat(addresses(service)).containsExactly("192.0.2.2");
     }
+
+    @ParameterizedTest
+    @ValueSource(ints = {Rcode.REFUSED, Rcode.NXDOMAIN})
+    void anOlderAdditionalRecordDoesNotComeBackWhenAMembersOwnQueryGivesNoAddress(int rcode) {
+        server.publish("_mongodb._tcp.db 300 SRV 0 0 1 m", "m 300 A 192.0.2.1");
+        WatchedService service = inUse(Rig.spec("mongodb+srv://db.example.com/?replicaSet=rs"));
+        server.publish("m 300 A 192.0.2.2");
+        server.behave(request -> {
+            if (request.type() != Type.SRV) {
+                server.zone.respond(request);
+            }
+        });
+        rig.refresh(service);
+        assertThat(addresses(service)).containsExactly("192.0.2.2");
+
+        server.behave(request -> request.reply(request.type() == Type.SRV ? Rcode.REFUSED : rcode));
+        rig.refresh(service);
+
+        assertThat(addresses(service)).containsExactly(rcode == Rcode.REFUSED ? "192.0.2.2" : "none");
+    }
+
+    @Test
+    void aLateSrvReplyDoesNotReplaceAMembersNewerAddress() {
+        server.publish("_mongodb._tcp.db 300 SRV 0 0 1 m", "m 300 A 192.0.2.1");
+        WatchedService service = inUse(Rig.spec("mongodb+srv://db.example.com"));
+        server.behave(request -> {
+            Message reply = server.zone.answer(request);
+            if (request.type() == Type.SRV) {
+                rig.loop.schedule(10_000_000, () -> request.reply(reply));
+                server.publish("_mongodb._tcp.db 300 SRV 0 0 1 m", "m 300 A 192.0.2.2");
+            } else {
+                rig.loop.schedule(1_000_000, () -> server.zone.respond(request));
+            }
+        });
+
+        rig.refresh(service);
+        rig.advanceSeconds(1);
+
+        assertThat(addresses(service)).containsExactly("192.0.2.2");
+    }
 }

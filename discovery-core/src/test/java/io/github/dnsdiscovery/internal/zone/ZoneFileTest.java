@@ -64,6 +64,7 @@ class ZoneFileTest {
                 ("\ufeff" + ZONE).getBytes(UTF_8),
                 ZONE.replace("\n", "\r\n").getBytes(UTF_8),
                 ("\ufeff" + ZONE).getBytes(StandardCharsets.UTF_16LE),
+                ZONE.getBytes(StandardCharsets.UTF_16),
                 ZONE.toUpperCase(Locale.ROOT).getBytes(UTF_8),
                 ZONE.replace("\n", " \t\n\n").getBytes(UTF_8))) {
             assertThat(at(ZoneFile.parse("my.zone", saved), "_api._tcp"))

@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.internal.client.https;
 
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
-import io.github.dnsdiscovery.internal.dns.HostResolver;
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
@@ -16,21 +15,16 @@ import java.util.concurrent.Executor;
  *
  * @param blocking runs the requests
  */
-public record HostMetaSession(
-        DnsSession dns, List<Integer> addressTypes, Scheduler scheduler, Executor blocking, HttpsClient https)
+public record HostMetaSession(DnsSession dns, Scheduler scheduler, Executor blocking, HttpsEnvironment https)
         implements DnsSession {
-    @Override
-    public CompletableFuture<Answer> ask(Question question, long deadline) {
-        return dns.ask(question, deadline);
-    }
 
     @Override
-    public CompletableFuture<Answer> ask(Question question, long deadline, HostResolver hosts) {
+    public CompletableFuture<Answer> ask(Question question, long deadline) {
         if (question.type() != Question.HOST_META) {
             return dns.ask(question, deadline);
         }
         long start = scheduler.nanoTime();
-        CompletableFuture<Answer> fetch = new HostMetaFetch(this, hosts, question, deadline).start();
+        CompletableFuture<Answer> fetch = new HostMetaFetch(https, scheduler, question, deadline).start(blocking);
         Futures.then(
                 fetch,
                 answer -> QueryLogEntry.note(

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.client.multicast;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
+
 import java.util.random.RandomGenerator;
 import org.xbill.DNS.Record;
 
@@ -7,7 +9,6 @@ import org.xbill.DNS.Record;
 final class CachedRecord {
     static final int FAR = 2;
 
-    private static final long SECOND = 1_000_000_000L;
     private static final int MAINTENANCE_QUERIES = 4;
 
     final Record record;

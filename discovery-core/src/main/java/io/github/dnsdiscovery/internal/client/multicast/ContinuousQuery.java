@@ -1,7 +1,10 @@
 package io.github.dnsdiscovery.internal.client.multicast;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.MILLISECOND;
+
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.dns.Wire;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -16,9 +19,9 @@ import org.xbill.DNS.Type;
 
 /** One question that is asked again and again from the shared port, at the pace of RFC 6762, 5.2. */
 final class ContinuousQuery {
-    private static final long MILLISECOND = 1_000_000;
     private static final long FIRST_INTERVAL = Duration.ofSeconds(1).toNanos();
-    private static final long LAST_INTERVAL = Duration.ofHours(1).toNanos();
+    private static final Backoff INTERVALS =
+            new Backoff(FIRST_INTERVAL, Duration.ofHours(1).toNanos());
     private static final int KNOWN_ANSWER_BYTES = 1200;
 
     /** Our own query comes back to us within this time, and services that ask within it ask together. */
@@ -28,7 +31,7 @@ final class ContinuousQuery {
 
     private final Map<MulticastLink, Long> askedByOthers = new HashMap<>();
     private final Map<MulticastLink, Long> lastOneShots = new HashMap<>();
-    private long interval = FIRST_INTERVAL;
+    private long sentInSeries;
     private long nextInSeries;
     private long notBefore;
     private boolean answered;
@@ -50,7 +53,7 @@ final class ContinuousQuery {
 
     void restart() {
         answered = false;
-        interval = FIRST_INTERVAL;
+        sentInSeries = 0;
         nextInSeries = notBefore;
     }
 
@@ -90,8 +93,7 @@ final class ContinuousQuery {
     boolean send(List<MulticastLink> links, RecordCache cache, long now) {
         notBefore = now + FIRST_INTERVAL;
         if (now >= nextInSeries) {
-            nextInSeries = now + interval;
-            interval = Math.min(2 * interval, LAST_INTERVAL);
+            nextInSeries = now + INTERVALS.after(sentInSeries++);
         }
         boolean needsOneShot = false;
         for (CachedRecord cached : cache.of(question)) {

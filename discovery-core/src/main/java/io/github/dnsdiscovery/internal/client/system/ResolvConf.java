@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.internal.client.system;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
@@ -54,7 +53,7 @@ final class ResolvConf {
             return "";
         }
         try (InputStream in = new FileInputStream(file)) {
-            return new String(Utf8.ofFile(in.readNBytes(mostBytes)), UTF_8);
+            return Utf8.ofFile(in.readNBytes(mostBytes));
         }
     }
 

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.client.unicast;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.loop.Backoff;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -11,8 +12,7 @@ final class ServerState {
     private static final long FIRST_TIMEOUT = Duration.ofMillis(100).toNanos();
     private static final long SHORTEST_TIMEOUT = Duration.ofMillis(25).toNanos();
     private static final long LONGEST_TIMEOUT = Duration.ofSeconds(1).toNanos();
-    private static final long FIRST_PROBE_BACK_OFF = Duration.ofSeconds(1).toNanos();
-    private static final long LAST_PROBE_BACK_OFF = Duration.ofSeconds(30).toNanos();
+    private static final Backoff PROBE_BACKOFF = Backoff.ofSeconds(1, 30);
     private static final long EDNS_PAUSE = Duration.ofMinutes(10).toNanos();
 
     final InetSocketAddress address;
@@ -25,7 +25,7 @@ final class ServerState {
     private boolean lastWasResent;
     private long backedOffTimeout;
     private long nextProbe;
-    private long probeBackOff = FIRST_PROBE_BACK_OFF;
+    private long unansweredProbes;
     private long ednsFrom;
 
     ServerState(InetSocketAddress address) {
@@ -39,7 +39,7 @@ final class ServerState {
         down = false;
         lastHeard = now;
         nextProbe = 0;
-        probeBackOff = FIRST_PROBE_BACK_OFF;
+        unansweredProbes = 0;
     }
 
     /** Smooths the round trip as TCP does (RFC 6298, 2). */
@@ -84,8 +84,7 @@ final class ServerState {
         if (!down || now < nextProbe) {
             return false;
         }
-        nextProbe = now + probeBackOff;
-        probeBackOff = Math.min(2 * probeBackOff, LAST_PROBE_BACK_OFF);
+        nextProbe = now + PROBE_BACKOFF.after(unansweredProbes++);
         return true;
     }
 

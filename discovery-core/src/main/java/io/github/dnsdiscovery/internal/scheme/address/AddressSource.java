@@ -9,7 +9,6 @@ import io.github.dnsdiscovery.internal.scheme.SearchList;
 import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
-import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.InetAddress;
 import java.util.List;
@@ -40,7 +39,7 @@ public record AddressSource(Name name, boolean absolute, int port, boolean isCli
     }
 
     private SchemeResult result(Name found, List<InetAddress> addresses) {
-        Map<String, String> attributes = Attributes.copyOf(TargetAddresses.hostname(found));
+        Map<String, String> attributes = TargetAddresses.hostname(found);
         return SchemeResult.of(addresses.stream()
                 .map(address ->
                         SrvRecords.endpoint("tcp", new HostPort(Addresses.format(address), port), 0, 0, attributes))

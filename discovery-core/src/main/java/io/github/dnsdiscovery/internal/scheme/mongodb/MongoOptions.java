@@ -4,7 +4,6 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.scheme.Options;
-import io.github.dnsdiscovery.internal.text.Attributes;
 import io.github.dnsdiscovery.internal.text.Digits;
 import io.github.dnsdiscovery.internal.text.Percent;
 import io.github.dnsdiscovery.internal.text.Utf8;
@@ -188,7 +187,7 @@ final class MongoOptions {
             }
         }
         attributes.put("tls", String.valueOf(tls()));
-        return Attributes.copyOf(attributes);
+        return attributes;
     }
 
     @Nullable

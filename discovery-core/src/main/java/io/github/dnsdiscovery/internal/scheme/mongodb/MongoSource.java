@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.scheme.mongodb;
 
+import static io.github.dnsdiscovery.internal.loop.Nanos.FOREVER;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
@@ -184,13 +186,6 @@ final class MongoSource implements EndpointSource {
     @Override
     public RefreshRule refreshRule(RefreshRule configured) {
         long heartbeat = uriOptions.heartbeat().toNanos();
-        return new RefreshRule(
-                SHORTEST_RESCAN,
-                RefreshRule.FOREVER,
-                heartbeat,
-                heartbeat,
-                RefreshRule.FOREVER,
-                false,
-                SHORTEST_RESCAN);
+        return new RefreshRule(SHORTEST_RESCAN, FOREVER, heartbeat, heartbeat, FOREVER, false, SHORTEST_RESCAN);
     }
 }

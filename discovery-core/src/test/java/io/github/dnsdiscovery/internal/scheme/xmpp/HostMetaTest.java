@@ -9,16 +9,19 @@ import com.sun.net.httpserver.HttpsServer;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Resolution;
 import io.github.dnsdiscovery.ServiceState;
-import io.github.dnsdiscovery.internal.client.https.HttpsClient;
+import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.testing.Rig;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.URI;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import javax.net.ssl.HostnameVerifier;
+import javax.net.ssl.HttpsURLConnection;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
@@ -51,6 +54,9 @@ class HostMetaTest {
 
     HttpsServer https;
 
+    /** Every host has these addresses. The URLs hold IP addresses, so that the JDK does not look a name up either. */
+    volatile List<String> addresses = List.of("127.0.0.1");
+
     @BeforeAll
     static void makeCertificate(@TempDir Path folder) throws Exception {
         Path file = folder.resolve("keys.p12");
@@ -64,7 +70,7 @@ class HostMetaTest {
                                 "-dname",
                                 "CN=test",
                                 "-ext",
-                                "san=dns:example.com,dns:www.example.com",
+                                "san=ip:127.0.0.1,ip:127.0.0.4",
                                 "-keystore",
                                 file.toString(),
                                 "-storepass",
@@ -86,9 +92,15 @@ class HostMetaTest {
         https = HttpsServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
         https.setHttpsConfigurator(new HttpsConfigurator(tls));
         https.start();
-        rig.https = new HttpsClient(tls::getSocketFactory, https.getAddress().getPort());
-        rig.server.publish(
-                "@ A 127.0.0.1", "www A 127.0.0.1", "uncertified A 127.0.0.1", "_xmpp-client._tcp SRV 0 0 5222 a");
+        rig.https = new HttpsEnvironment(
+                tls::getSocketFactory,
+                question -> URI.create(withPort("https://127.0.0.1:PORT" + PATH)),
+                host -> addresses.stream().map(Addresses::parse).toArray(InetAddress[]::new));
+        rig.server.publish("_xmpp-client._tcp SRV 0 0 5222 a");
+    }
+
+    private String withPort(String url) {
+        return url.replace("PORT", String.valueOf(https.getAddress().getPort()));
     }
 
     @AfterEach
@@ -107,7 +119,7 @@ class HostMetaTest {
 
     private void answer(int status, String location) {
         https.createContext(PATH, exchange -> {
-            exchange.getResponseHeaders().add("Location", location);
+            exchange.getResponseHeaders().add("Location", withPort(location));
             exchange.sendResponseHeaders(status, -1);
             exchange.close();
         });
@@ -139,16 +151,16 @@ class HostMetaTest {
 
     @Test
     void anHttpsRedirectIsFollowed() throws IOException {
-        answer(301, "https://www.example.com/moved");
+        answer(301, "https://127.0.0.4:PORT/moved");
         serve("/moved", XRD, false);
         assertThat(resolve().endpoints()).hasSize(3);
     }
 
     @ParameterizedTest
     @CsvSource({
-        "302, http://www.example.com/, not an https URL",
+        "302, http://127.0.0.4:PORT/, not an https URL",
         "302, /.well-known/host-meta, redirects",
-        "307, https://uncertified.example.com/, subject alternative",
+        "307, https://127.0.0.3:PORT/, subject alternative",
         "404, /, 404",
         "500, /, 500"
     })
@@ -189,12 +201,12 @@ class HostMetaTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"?doc", "../../a b#top", "//www.example.com/"})
+    @ValueSource(strings = {"?doc", "../../a b#top", "//127.0.0.4:PORT/"})
     void aRelativeRedirectIsResolvedAsCurlDoes(String location) throws IOException {
         serve("/", XRD, false);
         https.createContext(PATH, exchange -> {
             boolean moved = exchange.getRequestURI().getQuery() != null;
-            exchange.getResponseHeaders().add("Location", moved ? "/" : location);
+            exchange.getResponseHeaders().add("Location", moved ? "/" : withPort(location));
             exchange.sendResponseHeaders(302, -1);
             exchange.close();
         });
@@ -208,15 +220,15 @@ class HostMetaTest {
     }
 
     @Test
-    void theOtherFamilyIsTriedWhenIpv4TakesNoConnection() throws IOException {
+    void theNextAddressIsTriedWhenOneRefusesTheConnection() throws IOException {
         serve(PATH, XRD, false);
-        rig.server.publish("@ A 127.0.0.2", "@ AAAA ::ffff:127.0.0.1", "_xmpp-client._tcp SRV 0 0 5222 a");
+        addresses = List.of("127.0.0.2", "127.0.0.1");
         assertThat(resolve().endpoints()).hasSize(3);
     }
 
     @Test
     void aConnectionThatFailsIsNamed() throws IOException {
-        rig.server.publish("@ A 127.0.0.2", "_xmpp-client._tcp SRV 0 0 5222 a");
+        addresses = List.of("127.0.0.2");
         assertOnlyRejected("127.0.0.2");
     }
 
@@ -227,14 +239,27 @@ class HostMetaTest {
     }
 
     @Test
-    void theDocumentIsFetchedFromAHostThatOnlyTheJvmKnows() throws IOException {
-        rig.server.publish();
-        rig.jvm = host -> CompletableFuture.completedFuture(List.of(Addresses.parse("127.0.0.1")));
-        serve(PATH, XRD, false);
+    void aDocumentThatIsShorterThanItsContentLengthIsAFailure() throws IOException {
+        https.createContext(PATH, exchange -> {
+            exchange.sendResponseHeaders(200, XRD.length() + 1);
+            exchange.getResponseBody().write(XRD.getBytes(UTF_8));
+            exchange.getResponseBody().flush();
+            throw new IOException("the server closes the connection");
+        });
 
-        assertThat(rig.awaitWithoutTime(rig.engine().resolve(CHAT + "&methods=websocket"))
-                        .endpoints())
-                .extracting(endpoint -> endpoint.uri().toString())
-                .containsExactly("wss://hosted.example.net/ws");
+        assertOnlyRejected("the query failed");
+    }
+
+    @Test
+    void aLenientDefaultHostnameVerifierDoesNotApply() throws IOException {
+        answer(307, "https://127.0.0.3:PORT/moved");
+        serve("/moved", XRD, false);
+        HostnameVerifier original = HttpsURLConnection.getDefaultHostnameVerifier();
+        HttpsURLConnection.setDefaultHostnameVerifier((host, session) -> true);
+        try {
+            assertOnlyRejected("subject alternative");
+        } finally {
+            HttpsURLConnection.setDefaultHostnameVerifier(original);
+        }
     }
 }
