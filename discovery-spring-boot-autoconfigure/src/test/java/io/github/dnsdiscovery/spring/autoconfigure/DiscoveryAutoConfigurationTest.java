@@ -110,13 +110,19 @@ class DiscoveryAutoConfigurationTest {
     }
 
     @Test
-    void thePropertyNamesAreCachedUntilTheEndpointsChange() {
+    void theSameArrayOfPropertyNamesIsReturnedUntilTheNamesChange() {
         runner.withUserConfiguration(Client.class).run(context -> {
             Client client = context.getBean(Client.class);
             String[] before = propertyNames(context.getEnvironment());
             assertThat(before)
                     .contains("discovered.my-api.endpoints[1].host")
                     .isSameAs(propertyNames(context.getEnvironment()));
+
+            zone.publish("_api._tcp SRV 1 5 91 a", "_api._tcp SRV 2 0 82 b");
+            client.service.refresh().join();
+
+            assertThat(client.events.poll(30, TimeUnit.SECONDS)).isNotNull();
+            assertThat(propertyNames(context.getEnvironment())).isSameAs(before);
 
             zone.publish("_api._tcp SRV 2 0 82 b");
             client.service.refresh().join();

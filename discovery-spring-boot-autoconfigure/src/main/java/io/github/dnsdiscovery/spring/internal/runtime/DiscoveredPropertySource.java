@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -65,7 +66,7 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
 
     /**
      * Boot calls this for every key that no property source has, and compares the result with the previous one. Returning
-     * the same array until endpoints change makes such a read independent of the number of services.
+     * the same array until the names change makes such a read independent of the number of services.
      */
     @Override
     public String[] getPropertyNames() {
@@ -80,7 +81,12 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
                     names.add(PropertyValues.PREFIX + service.name() + "." + key);
                 }
             }
-            cached = new CachedNames(version, names.toArray(new String[0]));
+            String[] current = names.toArray(new String[0]);
+            // Boot keeps its old array if a new one is equal, and would then compare the two name by name on each call.
+            if (cached != null && Arrays.equals(cached.names(), current)) {
+                current = cached.names();
+            }
+            cached = new CachedNames(version, current);
             cachedNames = cached;
         }
         return cached.names();
