@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.it;
 
 import java.util.Map;
 
-/** Debian's PostgreSQL, MariaDB and Redis. */
+/** A container with Debian's PostgreSQL, MariaDB and Redis. */
 final class Databases extends ServerContainer {
     static final String FIRST = "127.0.1.1";
     static final String SECOND = "127.0.1.2";
@@ -13,7 +13,7 @@ final class Databases extends ServerContainer {
         super("databases");
     }
 
-    /** With its name under the key {@code name}. */
+    /** Starts a Redis server that holds its own name under the key {@code name}. */
     void startRedis(String address, int port, int tlsPort, String name) {
         sh(
                 "redis-server --bind %1$s --bind-source-addr %1$s --port %2$d --save '' --dbfilename %1$s-%2$d.rdb --repl-diskless-sync-delay 0 --protected-mode no --daemonize yes --tls-port %3$d --tls-cert-file server.crt --tls-key-file server.key --tls-auth-clients no"
@@ -21,7 +21,7 @@ final class Databases extends ServerContainer {
         awaitSuccess("redis-cli -h " + address + " -p " + port + " set name " + name);
     }
 
-    /** Two that do not replicate, each of which gives its name as {@code cluster_name}. */
+    /** Starts two PostgreSQL servers that do not replicate. Each has its name as {@code cluster_name}. */
     void startPostgresPrimaries(int port) {
         BY_NAME.forEach((name, address) -> sh("""
 initdb -N -A trust -U app -D %1$s; echo 'host all all all trust' >>%1$s/pg_hba.conf

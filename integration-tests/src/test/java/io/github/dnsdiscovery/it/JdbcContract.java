@@ -22,7 +22,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.jdbc.core.JdbcTemplate;
 
-/** What holds for each database. Both of its servers have the certificate of writer.example.com, and a table {@code t}. */
+/**
+ * The tests that every JDBC database must pass. Both servers have a certificate for writer.example.com, and a table
+ * {@code t}.
+ */
 abstract class JdbcContract {
     static final String SRV = "discovery.services.db.uri=srv://_db._tcp.example.com.";
     static final String ADDRESSES = "discovery.services.db.resolve-addresses=true";
@@ -36,10 +39,10 @@ abstract class JdbcContract {
         this.port = port;
     }
 
-    /** With the strictest check of the certificate. */
+    /** Returns a URL that asks for the strictest check of the certificate. */
     abstract String url() throws IOException;
 
-    /** Writes a row, and gives {@code first} or {@code second}. */
+    /** Returns a statement that inserts a row and selects the name of the server, {@code first} or {@code second}. */
     abstract String write();
 
     abstract String longQuery();
@@ -100,7 +103,7 @@ abstract class JdbcContract {
     }
 
     @Test
-    void newConnectionsPassADeadEndpointAlsoWhileDnsIsDown() throws IOException {
+    void newConnectionsSkipADeadEndpointEvenWhileDnsIsDown() throws IOException {
         try (Application application = new Application(
                 folder,
                 "_db._tcp SRV 0 0 " + FreePorts.next() + " writer",

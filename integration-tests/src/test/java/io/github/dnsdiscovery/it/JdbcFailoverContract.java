@@ -19,17 +19,17 @@ import org.springframework.jdbc.core.ConnectionCallback;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 
-/** Boot's pool, on two servers that both take writes until one is demoted. */
+/** Tests failover with Boot's pool, on two servers that both accept writes until one is demoted. */
 abstract class JdbcFailoverContract extends FailoverContract {
 
     static final String FAIL_OVER_AT_ONCE = "discovery.services.db.failover-after=0s";
-    private static final String UNCHECKED_FOR = "com.zaxxer.hikari.aliveBypassWindowMs";
+    private static final String ALIVE_BYPASS_WINDOW = "com.zaxxer.hikari.aliveBypassWindowMs";
 
     private volatile Connection busy;
 
     abstract String url() throws IOException;
 
-    /** Gives the server's name. */
+    /** Returns a query that selects the server's name. */
     abstract String query();
 
     @Override
@@ -46,16 +46,16 @@ abstract class JdbcFailoverContract extends FailoverContract {
                         .toArray(String[]::new));
     }
 
-    /** The pool's check of an idle connection has a timeout of its own. */
+    /** Turns off the pool's validation of idle connections, which has a timeout of its own. */
     @Override
     String[] patientSettings() {
-        System.setProperty(UNCHECKED_FOR, "60000");
+        System.setProperty(ALIVE_BYPASS_WINDOW, "60000");
         return super.patientSettings();
     }
 
     @AfterEach
-    void checkIdleConnectionsAgain() {
-        System.clearProperty(UNCHECKED_FOR);
+    void restoreAliveBypassWindow() {
+        System.clearProperty(ALIVE_BYPASS_WINDOW);
     }
 
     @Override
@@ -79,7 +79,7 @@ abstract class JdbcFailoverContract extends FailoverContract {
         });
     }
 
-    /** Goes past the pool, which would wait between its attempts. */
+    /** Bypasses the pool, which would wait between its attempts. */
     @Override
     void connectAnew() throws Exception {
         DriverManager.getConnection(url(), "app", "").close();
@@ -94,7 +94,7 @@ abstract class JdbcFailoverContract extends FailoverContract {
     }
 
     @Test
-    void aServerThatHangsUpAtTheLoginGivesWayToTheStandby() throws Exception {
+    void aLoginFailsOverToTheStandbyWhenTheServerClosesTheConnection() throws Exception {
         first.close();
         first = new Relay(FIRST, port, new InetSocketAddress(FIRST, FreePorts.next()));
         start(primaryAndStandby(), FAIL_OVER_AT_ONCE);

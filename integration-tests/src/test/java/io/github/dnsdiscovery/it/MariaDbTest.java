@@ -54,7 +54,7 @@ class MariaDbTest extends JdbcContract {
         return "select sleep(600)";
     }
 
-    /** The two do not replicate, and both take writes. */
+    /** Does nothing, because the two servers do not replicate and both accept writes. */
     @Override
     void promoteSecond() {}
 }

@@ -8,7 +8,7 @@ import java.sql.DriverManager;
 import org.junit.jupiter.api.Test;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
-/** Connector/J, on MariaDB's servers. */
+/** Runs MariaDB's failover tests with MySQL's Connector/J as the driver. */
 @Testcontainers(disabledWithoutDocker = true)
 class MySqlDriverFailoverTest extends MariaDbFailoverTest {
     @Override

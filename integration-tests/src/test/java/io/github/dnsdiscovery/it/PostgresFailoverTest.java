@@ -71,7 +71,7 @@ class PostgresFailoverTest extends JdbcFailoverContract {
     }
 
     @Test
-    void aLongQueryOnALiveServerIsNeverCutEvenAfterAMove() throws Exception {
+    void aLongQueryOnALiveServerIsNotAbortedAfterADnsChange() throws Exception {
         startOnFirst(records(0, 0, "first", FIRST) + "\n" + records(0, 1, "second", SECOND));
 
         try (Connection open = application.bean(DataSource.class).getConnection()) {
@@ -122,10 +122,11 @@ class PostgresFailoverTest extends JdbcFailoverContract {
     /** Spring Integration unwraps the driver's class. A timeout of zero waits without a limit, and a negative one polls. */
     @ParameterizedTest
     @CsvSource({"false, 0", "false, 200", "false, -1", "true, 0", "true, 200", "true, -1"})
-    void aListenerGetsAnErrorWhenDnsMoves(boolean driversClass, int timeoutMillis) throws Exception {
+    void aListenerGetsAnErrorWhenDnsMoves(boolean unwrapDriverClass, int timeoutMillis) throws Exception {
         startOnFirst(records(0, 0, "first", FIRST));
         try (Connection kept = application.bean(DataSource.class).getConnection()) {
-            PGConnection listener = driversClass ? kept.unwrap(PgConnection.class) : kept.unwrap(PGConnection.class);
+            PGConnection listener =
+                    unwrapDriverClass ? kept.unwrap(PgConnection.class) : kept.unwrap(PGConnection.class);
             kept.createStatement().execute("listen news");
             CompletableFuture<String> heard = new CompletableFuture<>();
             FutureTask<Void> listening = new FutureTask<>(() -> {
@@ -147,10 +148,10 @@ class PostgresFailoverTest extends JdbcFailoverContract {
     }
 
     /** An application's own factory, which connects to the first server whatever host the driver has. */
-    public static class ToFirst extends SocketFactory {
+    public static class FirstServerSocketFactory extends SocketFactory {
         private final int port;
 
-        public ToFirst(String port) {
+        public FirstServerSocketFactory(String port) {
             this.port = Integer.parseInt(port);
         }
 
@@ -181,10 +182,11 @@ class PostgresFailoverTest extends JdbcFailoverContract {
     }
 
     @Test
-    void aListenerOnTheApplicationsOwnSocketGetsAnErrorToo() throws Exception {
+    void aListenerOnACustomSocketFactoryGetsAnErrorToo() throws Exception {
         startOnFirst(
                 records(0, 0, "first", FIRST),
-                "spring.datasource.hikari.data-source-properties.socketFactory=" + ToFirst.class.getName(),
+                "spring.datasource.hikari.data-source-properties.socketFactory="
+                        + FirstServerSocketFactory.class.getName(),
                 "spring.datasource.hikari.data-source-properties.socketFactoryArg=" + port);
         try (Connection kept = application.bean(DataSource.class).getConnection()) {
             FutureTask<?> listening =

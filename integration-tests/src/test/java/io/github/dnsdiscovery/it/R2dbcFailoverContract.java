@@ -19,12 +19,12 @@ import org.springframework.transaction.reactive.TransactionalOperator;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** R2DBC, on two servers that both take writes until one is demoted. */
+/** Tests failover with R2DBC, on two servers that both accept writes until one is demoted. */
 abstract class R2dbcFailoverContract extends FailoverContract {
     static final int POOL_SIZE = 3;
     static final String FAIL_OVER_AT_ONCE = "discovery.services.db.failover-after=0s";
 
-    /** No pool tries again, so that one stale connection fails a test. */
+    /** The kinds of pool. Each has its retries turned off, so that a single stale connection fails a test. */
     enum Pooling {
         BOOT,
         OBSERVED,
@@ -40,14 +40,14 @@ abstract class R2dbcFailoverContract extends FailoverContract {
         this.pooling = pooling;
     }
 
-    /** From the driver's name on, with a query. */
+    /** Returns a URL that verifies the certificate. It begins with the driver's name and has a query string. */
     abstract String verifyingUrl() throws IOException;
 
-    /** Writes, and gives the server's name. */
+    /** Returns a statement that inserts a row and selects the server's name. */
     abstract String insert();
 
-    /** The sessions that the application has on the first server. */
-    abstract int sessionsOnFirst();
+    /** Returns the number of the application's connections to the first server. */
+    abstract int connectionsToFirst();
 
     @Override
     void startApplication(String... settings) throws IOException {
@@ -114,7 +114,7 @@ abstract class R2dbcFailoverContract extends FailoverContract {
 
     @ParameterizedTest
     @EnumSource
-    void inAPlannedMoveATransactionFinishesNoCallFailsAndNoSessionStays(Pooling chosen) throws Exception {
+    void inASwitchoverATransactionFinishesNoCallFailsAndOldConnectionsClose(Pooling chosen) throws Exception {
         pooling = chosen;
         startOnFirst(records(0, 0, "first", FIRST));
         CompletableFuture<Boolean> begun = new CompletableFuture<>();
@@ -137,17 +137,17 @@ abstract class R2dbcFailoverContract extends FailoverContract {
         callers.get(30, SECONDS);
         moved.complete(true);
         assertThat(transaction.get(30, SECONDS)).isEqualTo("first");
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
     }
 
     @Test
-    void idleSessionsCloseThoughNothingIsBorrowed() throws Exception {
+    void idleConnectionsCloseThoughNothingIsBorrowed() throws Exception {
         startOnFirst(records(0, 0, "first", FIRST));
-        eventually().until(() -> sessionsOnFirst() == POOL_SIZE);
+        eventually().until(() -> connectionsToFirst() == POOL_SIZE);
 
         moveToSecond();
 
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
         assertThat(write()).isEqualTo("second");
     }
 
@@ -162,11 +162,11 @@ abstract class R2dbcFailoverContract extends FailoverContract {
         assertThat(write()).isEqualTo("second");
         assertThat(writeOn(unused)).isEqualTo("first");
         Mono.from(unused.close()).block();
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
     }
 
     @Test
-    void aServerThatHangsUpAtTheLoginGivesWayToTheStandby() throws Exception {
+    void aLoginFailsOverToTheStandbyWhenTheServerClosesTheConnection() throws Exception {
         first.close();
         first = new Relay(FIRST, port, new InetSocketAddress(FIRST, FreePorts.next()));
         start(primaryAndStandby(), FAIL_OVER_AT_ONCE);

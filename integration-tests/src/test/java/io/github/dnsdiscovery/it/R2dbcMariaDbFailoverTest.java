@@ -18,11 +18,11 @@ import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 import reactor.core.publisher.Mono;
 
-/** MySQL's driver under an {@code r2dbc:pool:} URL, and MariaDB's own without TLS. */
+/** Tests MySQL's driver under an {@code r2dbc:pool:} URL, and MariaDB's driver without TLS. */
 @Testcontainers(disabledWithoutDocker = true)
 class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
     private static final int PORT = FreePorts.next();
-    private static final String OWN_DRIVER = "mariadb://db.discovered/shop?sslMode=disable";
+    private static final String MARIADB_DRIVER_URL = "mariadb://db.discovered/shop?sslMode=disable";
 
     @Container
     static final Databases DATABASES = new Databases();
@@ -66,13 +66,13 @@ class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
     }
 
     @Override
-    int sessionsOnFirst() {
+    int connectionsToFirst() {
         return Integer.parseInt(onFirst("select count(*) from information_schema.processlist where user = 'app'"));
     }
 
     @Test
-    void mariaDbsOwnDriverLeavesADemotedServerAndThenASilentOne() throws Exception {
-        url = OWN_DRIVER;
+    void theMariaDbDriverFailsOverFromADemotedServerAndThenFromASilentOne() throws Exception {
+        url = MARIADB_DRIVER_URL;
         startOnFirst(writerAt(FIRST, 3600));
 
         demoteFirst();
@@ -86,8 +86,8 @@ class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
     }
 
     @Test
-    void mariaDbsOwnDriverReachesAnIpv6Address() throws Exception {
-        url = OWN_DRIVER;
+    void theMariaDbDriverReachesAnIpv6Address() throws Exception {
+        url = MARIADB_DRIVER_URL;
         try (Relay overIpv6 = new Relay("::1", port, server("first"))) {
             startOnFirst(writerAt("::1", 0).replace(" A ", " AAAA "));
 
@@ -97,9 +97,9 @@ class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void aFullServerSendsNothingToTheStandby(boolean ownDriver) throws Exception {
+    void aFullServerSendsNothingToTheStandby(boolean useMariaDbDriver) throws Exception {
         pooling = Pooling.NONE;
-        url = ownDriver ? OWN_DRIVER : null;
+        url = useMariaDbDriver ? MARIADB_DRIVER_URL : null;
         start(primaryAndStandby(), FAIL_OVER_AT_ONCE);
         onFirst("set global max_connections=10");
         List<Connection> held = new ArrayList<>();
@@ -114,14 +114,14 @@ class R2dbcMariaDbFailoverTest extends R2dbcFailoverContract {
     }
 
     @Test
-    void aDriverThatHidesItsSocketsFollowsAMove() throws Exception {
-        url = "proxy:" + OWN_DRIVER;
+    void aDriverThatDoesNotExposeItsChannelsFollowsADnsChange() throws Exception {
+        url = "proxy:" + MARIADB_DRIVER_URL;
         pooling = Pooling.BOOT;
         startOnFirst(records(0, 0, "first", FIRST));
 
         moveToSecond();
 
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
         assertThat(write()).isEqualTo("second");
     }
 }

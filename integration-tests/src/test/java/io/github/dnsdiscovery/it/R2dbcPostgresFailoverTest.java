@@ -48,7 +48,7 @@ import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** PostgreSQL's driver under Boot's pool. */
+/** Tests PostgreSQL's R2DBC driver under Boot's pool. */
 @Testcontainers(disabledWithoutDocker = true)
 class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
     private static final int PORT = FreePorts.next();
@@ -64,7 +64,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         }
     }
 
-    static class SetsUpEachSession {
+    static class CustomizesEachConnection {
         @Bean
         ConnectionFactoryDecorator tenant() {
             return given -> new DelegatingConnectionFactory(given) {
@@ -79,8 +79,8 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         }
     }
 
-    /** The pool sees only the standard interface, and so does not say when it lends. */
-    static class WrapsEachSession extends SetsUpEachSession {
+    /** Hides {@code Lifecycle} from the pool, which therefore announces no acquisition or release. */
+    static class WrapsEachConnection extends CustomizesEachConnection {
         @Bean
         ConnectionFactoryDecorator wrapper() {
             return given -> new DelegatingConnectionFactory(given) {
@@ -135,7 +135,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
     }
 
     @Override
-    int sessionsOnFirst() {
+    int connectionsToFirst() {
         return Integer.parseInt(
                 onFirst("select count(*) from pg_stat_activity where application_name = 'r2dbc-postgresql'"));
     }
@@ -147,44 +147,44 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         startOnFirst(records(0, 0, "first", FIRST), "spring.r2dbc.pool.validation-query=select 1");
 
         moveToSecond();
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
 
         assertThat(write()).isEqualTo("second");
     }
 
     @ParameterizedTest
     @EnumSource(names = {"BOOT", "OBSERVED"})
-    void whatAWrapperSetsOnEachSessionHoldsThroughAMove(Pooling chosen) throws Exception {
+    void whatADecoratorSetsOnEachConnectionSurvivesADnsChange(Pooling chosen) throws Exception {
         pooling = chosen;
-        sources = List.of(Application.WithoutDatabase.class, SetsUpEachSession.class);
+        sources = List.of(Application.WithoutDatabase.class, CustomizesEachConnection.class);
         startOnFirst(records(0, 0, "first", FIRST));
 
         moveToSecond();
 
         eventually().until(() -> {
             assertThat(query("show search_path").block()).startsWith("tenant");
-            return sessionsOnFirst() == 0;
+            return connectionsToFirst() == 0;
         });
         assertThat(query("show search_path").block()).startsWith("tenant");
         assertThat(write()).isEqualTo("second");
     }
 
     @Test
-    void aPoolOverAnOpaqueWrapperMovesWithoutAFailedValidation() throws Exception {
-        sources = List.of(Application.WithoutDatabase.class, WrapsEachSession.class);
+    void aPoolOverAnOpaqueWrapperFollowsDnsWithoutAFailedValidation() throws Exception {
+        sources = List.of(Application.WithoutDatabase.class, WrapsEachConnection.class);
         startOnFirst(records(0, 0, "first", FIRST));
-        eventually().until(() -> sessionsOnFirst() == POOL_SIZE);
+        eventually().until(() -> connectionsToFirst() == POOL_SIZE);
 
         moveToSecond();
 
-        eventually().ignoreNoExceptions().until(() -> write().equals("second") && sessionsOnFirst() == 0);
+        eventually().ignoreNoExceptions().until(() -> write().equals("second") && connectionsToFirst() == 0);
     }
 
     @Test
-    void aStatementWhoseCallerGaveUpIsFinishedBeforeItsSessionCloses() throws Exception {
+    void aStatementWhoseCallerCancelledFinishesBeforeItsConnectionCloses() throws Exception {
         startOnFirst(records(0, 0, "first", FIRST));
         onFirst("create table gate (i int)");
-        // Its notices make the server notice a closed socket.
+        // The function keeps sending notices, so the server would abort it if the socket were closed.
         onFirst("""
             create function await_gate() returns boolean language plpgsql as 'begin
               while not exists (select from gate) loop raise notice ''closed''; perform pg_sleep(0.005); end loop;
@@ -198,29 +198,29 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         caller.dispose();
 
         moveToSecond();
-        eventually().until(() -> sessionsOnFirst() <= 1);
+        eventually().until(() -> connectionsToFirst() <= 1);
         onFirst("insert into gate values (1)");
 
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
         assertThat(onFirst("select count(*) from t where i = 7")).isEqualTo("1");
     }
 
     @Test
-    void aDriverBehindTheProxyDriverFollowsAMove() throws Exception {
+    void aDriverBehindTheProxyDriverFollowsADnsChange() throws Exception {
         url = "proxy:postgresql://db.discovered/postgres";
         startOnFirst(records(0, 0, "first", FIRST));
 
         moveToSecond();
 
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
         assertThat(write()).isEqualTo("second");
     }
 
     @Test
-    void aLoginThatHasBegunIsNotDivertedByAMove() throws Exception {
+    void aLoginThatHasBegunIsNotAbortedByADnsChange() throws Exception {
         pooling = Pooling.NONE;
         startOnFirst(records(0, 0, "first", FIRST));
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
         CompletableFuture<Boolean> held = first.holdReplies();
         CompletableFuture<String> slow = query(insert()).toFuture();
         held.get(30, SECONDS);
@@ -284,12 +284,12 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
     }
 
     @Test
-    void thePoolsLimitOnMakingAConnectionHoldsForAReplacement() throws Exception {
+    void maxCreateConnectionTimeAppliesToAReplacement() throws Exception {
         startOnFirst(records(0, 0, "first", FIRST), "spring.r2dbc.pool.max-create-connection-time=2s");
         var unused = second.holdReplies();
 
         moveToSecond();
-        eventually().until(() -> sessionsOnFirst() == 0);
+        eventually().until(() -> connectionsToFirst() == 0);
 
         assertThatThrownBy(this::write).hasRootCauseInstanceOf(TimeoutException.class);
         second.releaseReplies();
@@ -320,11 +320,11 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         url = verifyingUrl();
         Certificate.OF_ADDRESS.saveIn(folder);
         first.close();
-        try (ServerSocket forger = new ServerSocket(port, 1, InetAddress.getByName(FIRST))) {
+        try (ServerSocket fakeServer = new ServerSocket(port, 1, InetAddress.getByName(FIRST))) {
             start(records(0, 0, "first", FIRST));
             CompletableFuture<String> call = query(insert()).toFuture();
             List<Object> names = new ArrayList<>();
-            try (var plain = forger.accept()) {
+            try (var plain = fakeServer.accept()) {
                 assertThat(plain.getInputStream().readNBytes(8)).hasSize(8);
                 plain.getOutputStream().write('S');
                 SSLSocket tls = (SSLSocket)
@@ -347,7 +347,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
 
     @ParameterizedTest
     @CsvSource({"postgresql, primary", "postgresql:failover, primary", "proxy:postgresql, master"})
-    void aUrlThatAsksForThePrimaryPassesOverAStandby(String driver, String role) throws Exception {
+    void aUrlThatAsksForThePrimarySkipsAStandby(String driver, String role) throws Exception {
         url = driver + "://db.discovered/postgres?targetServerType=" + role;
         demoteFirst();
         start(primaryAndStandby());
@@ -430,7 +430,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
     }
 
     @Test
-    void aCallerIsFreedWhenItsServerDiesInTheMiddleOfAReply() throws Exception {
+    void aCallFailsWhenItsServerDiesInTheMiddleOfAResponse() throws Exception {
         startOnFirst(primaryAndStandby(), FAIL_OVER_AT_ONCE);
         CompletableFuture<Void> rows = readSlowRows(0.2);
 

@@ -35,7 +35,7 @@ import org.springframework.context.annotation.ScopedProxyMode;
 import org.springframework.core.NestedExceptionUtils;
 import reactor.core.publisher.Mono;
 
-/** What start-up makes of R2DBC's settings. It needs the drivers, and no server. */
+/** Tests which R2DBC settings are routed or rejected at start-up. These tests need the drivers, but no server. */
 class R2dbcSettingsTest {
     private static final String URL = "r2dbc:postgresql://app:s3cret@db.discovered/shop";
 
@@ -44,14 +44,14 @@ class R2dbcSettingsTest {
 
     private Application application;
 
-    static class DriversOwn {
+    static class DriverFactoryBean {
         @Bean
         ConnectionFactory own() {
             return ConnectionFactories.get(URL);
         }
     }
 
-    static class OwnPool {
+    static class CustomPool {
         @Bean
         ConnectionFactory own() {
             return new ConnectionPool(ConnectionPoolConfiguration.builder(
@@ -117,15 +117,15 @@ class R2dbcSettingsTest {
         r2dbc:postgresql://app:s3cret@db.discovered/shop?targetServerType=leader | Set targetServerType to
         r2dbc:proxy:pool:postgresql://app:s3cret@db.discovered/shop | Put the pool first
         """)
-    void whatCannotFollowIsRefused(String url, String reason) {
+    void anUnsupportedUrlStopsStartUp(String url, String reason) {
         assertThat(NestedExceptionUtils.getMostSpecificCause(catchThrowable(() -> start(url))))
                 .hasMessageContaining(reason)
                 .hasMessageNotContaining("s3cret");
     }
 
     @ParameterizedTest
-    @ValueSource(classes = {DriversOwn.class, OwnPool.class})
-    void aBeanThatCannotFollowIsRefusedWithTheCure(Class<?> beans) {
+    @ValueSource(classes = {DriverFactoryBean.class, CustomPool.class})
+    void anUnsupportedBeanIsRejectedWithAdvice(Class<?> beans) {
         assertThatThrownBy(() -> start(URL, beans))
                 .rootCause()
                 .hasMessageContaining("'own' cannot follow db.discovered")
@@ -134,7 +134,7 @@ class R2dbcSettingsTest {
     }
 
     @Test
-    void scriptsWithALoginOfTheirOwnAreRefusedWithTheCure() {
+    void scriptsWithASeparateLoginAreRejectedWithAdvice() {
         assertThatThrownBy(() -> application.start(
                         List.of(Application.WithoutDatabase.class),
                         "discovery.services.db.uri=srv://_db._tcp.example.com.",
@@ -151,7 +151,7 @@ class R2dbcSettingsTest {
 
     @ParameterizedTest
     @ValueSource(classes = {DecoratedPool.class, FromBuilder.class})
-    void aBeanFromBootsBuilderDialsTheService(Class<?> beans) {
+    void aBeanFromBootsBuilderIsRouted(Class<?> beans) {
         ConnectionFactory factory = start(URL, beans);
 
         assertThatThrownBy(() -> Mono.from(factory.create()).block())
@@ -183,7 +183,7 @@ class R2dbcSettingsTest {
         assertThat(pool.isDisposed()).isTrue();
     }
 
-    /** They are copied by name, so a new one would be lost in silence. */
+    /** The pool's options are copied by name, so one that a new version adds would be dropped silently. */
     @Test
     void thePoolHasNoOptionsBeyondTheSixteenThatAreCopied() {
         assertThat(PoolingConnectionFactoryProvider.class.getFields())
@@ -196,7 +196,7 @@ class R2dbcSettingsTest {
 
     /** A slice such as {@code @DataR2dbcTest} turns auto-configuration off, and imports what it needs. */
     @Test
-    void aTestSliceDialsTheService() {
+    void aTestSliceIsRouted() {
         ConnectionFactory factory = application
                 .start(
                         List.of(Slice.class),

@@ -32,37 +32,41 @@ import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.util.ClassUtils;
 
 /**
- * Finds each data source whose URL names a service. One that has chosen the real driver is given ours, or is refused. It
- * has priority, so that it also sees the pools which other post-processors depend on.
+ * Finds each data source whose URL names a service, and gives it {@link DiscoveredDriver} in place of the real driver.
+ * A data source that cannot be routed stops start-up. This post-processor is {@link PriorityOrdered}, so that it also
+ * sees the pools that other post-processors depend on.
  */
 final class DataSourcePostProcessor
         implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton, DisposableBean {
 
-    private static final boolean HIKARI = isPresent("com.zaxxer.hikari.HikariConfig");
-    private static final boolean SPRING_JDBC = isPresent("org.springframework.jdbc.datasource.SimpleDriverDataSource");
-    private static final boolean FLYWAY = isPresent("org.flywaydb.core.Flyway");
-    private static final boolean LIQUIBASE = isPresent("liquibase.integration.spring.SpringLiquibase");
+    private static final boolean HIKARI_PRESENT = isPresent("com.zaxxer.hikari.HikariConfig");
+    private static final boolean SPRING_JDBC_PRESENT =
+            isPresent("org.springframework.jdbc.datasource.SimpleDriverDataSource");
+    private static final boolean FLYWAY_PRESENT = isPresent("org.flywaydb.core.Flyway");
+    private static final boolean LIQUIBASE_PRESENT = isPresent("liquibase.integration.spring.SpringLiquibase");
 
-    private final JdbcApplication application;
+    private final JdbcContext context;
 
     DataSourcePostProcessor(Supplier<DiscoveredServices> services, Environment environment) throws SQLException {
-        this.application = new JdbcApplication(services);
-        // For the pools that start before they are beans, or never are.
+        this.context = new JdbcContext(services);
+        // A pool that starts before it is a bean, or is never one, gets its driver from DriverManager.
         Settings.namingServices(environment).values().stream()
                 .filter(value -> value.startsWith("jdbc:") && ServiceUrl.serviceIn(value) != null)
-                .forEach(DriverRegistration::goAheadFor);
+                .forEach(DriverRegistration::takePrecedenceFor);
     }
 
     private static boolean isPresent(String className) {
         return ClassUtils.isPresent(className, DataSourcePostProcessor.class.getClassLoader());
     }
 
-    /** After Boot has bound the pool's properties, and before a migration runs or a tracing library wraps the pool. */
+    /**
+     * Runs after Boot has bound the pool's properties, and before a migration runs or a tracing library wraps the pool.
+     */
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
-        if (FLYWAY && bean instanceof Flyway flyway) {
+        if (FLYWAY_PRESENT && bean instanceof Flyway flyway) {
             route(flyway.getConfiguration().getDataSource());
-        } else if (LIQUIBASE && bean instanceof SpringLiquibase liquibase) {
+        } else if (LIQUIBASE_PRESENT && bean instanceof SpringLiquibase liquibase) {
             route(liquibase.getDataSource());
         } else {
             route(bean);
@@ -70,7 +74,7 @@ final class DataSourcePostProcessor
         return bean;
     }
 
-    /** Some know their URL or their targets only now. */
+    /** Looks at a data source again, because some have their URL or their targets only after initialization. */
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         if (bean instanceof DataSource) {
@@ -80,23 +84,31 @@ final class DataSourcePostProcessor
     }
 
     private void route(@Nullable Object candidate) {
-        if (HIKARI && candidate instanceof HikariConfig config && !AopUtils.isAopProxy(config)) {
-            routeHikari(config);
+        if (AopUtils.isAopProxy(candidate)) {
+            // A call on a scoped proxy would create its target, which is post-processed by itself.
+            return;
         }
-        // A call on a scoped proxy would create its target, which comes here by itself.
-        else if (candidate instanceof DataSource source && !AopUtils.isAopProxy(source)) {
-            List<DataSource> inner = SPRING_JDBC ? SpringDataSources.wrappedBy(source) : null;
-            if (inner != null) {
-                inner.forEach(this::route);
-            } else if (SPRING_JDBC && source instanceof SimpleDriverDataSource simple) {
-                if (follow(simple.getUrl(), simple.getDriver(), simple.getConnectionProperties())) {
-                    simple.setDriver(new DiscoveredDriver(application));
-                }
-            } else if (SPRING_JDBC && source instanceof DriverManagerDataSource simple) {
-                follow(simple.getUrl(), null, simple.getConnectionProperties());
-            } else {
-                refuseIfNamed(source);
-                route(HIKARI ? poolInside(source) : null);
+        if (HIKARI_PRESENT && candidate instanceof HikariConfig config) {
+            routeHikari(config);
+        } else if (candidate instanceof DataSource source) {
+            routeOther(source);
+        }
+    }
+
+    private void routeOther(DataSource source) {
+        List<DataSource> targets = SPRING_JDBC_PRESENT ? SpringDataSources.targetsOf(source) : null;
+        if (targets != null) {
+            targets.forEach(this::route);
+        } else if (SPRING_JDBC_PRESENT && source instanceof SimpleDriverDataSource simple) {
+            if (registerUrl(simple.getUrl(), simple.getDriver(), simple.getConnectionProperties())) {
+                simple.setDriver(new DiscoveredDriver(context));
+            }
+        } else if (SPRING_JDBC_PRESENT && source instanceof DriverManagerDataSource simple) {
+            registerUrl(simple.getUrl(), null, simple.getConnectionProperties());
+        } else {
+            rejectIfUrlNamesService(source);
+            if (HIKARI_PRESENT) {
+                route(unwrapHikari(source));
             }
         }
     }
@@ -118,45 +130,48 @@ final class DataSourcePostProcessor
             route(config.getDataSource());
             return;
         }
-        String chosen = config.getDriverClassName();
-        boolean choseReal = chosen != null && !chosen.equals(DiscoveredDriver.class.getName());
-        if (choseReal && config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null) {
+        String driverClass = config.getDriverClassName();
+        boolean namesRealDriver = driverClass != null && !driverClass.equals(DiscoveredDriver.class.getName());
+        boolean started = config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null;
+        if (namesRealDriver && started) {
             throw new UnsupportedClientException(
                     "A HikariCP pool that names its driver class and starts before it is a bean",
                     service,
                     UnsupportedClientException.EAGER_POOL_CURE);
         }
-        follow(
-                config.getJdbcUrl(),
-                choseReal ? (Driver) BeanUtils.instantiateClass(ClassUtils.resolveClassName(chosen, null)) : null,
-                properties);
-        if (!(config instanceof HikariDataSource pool && pool.getHikariPoolMXBean() != null)) {
+        Driver realDriver = null;
+        if (namesRealDriver) {
+            realDriver = (Driver) BeanUtils.instantiateClass(ClassUtils.resolveClassName(driverClass, null));
+        }
+        registerUrl(config.getJdbcUrl(), realDriver, properties);
+        if (!started) {
             config.setDriverClassName(DiscoveredDriver.class.getName());
         }
         if (config instanceof HikariDataSource pool) {
-            application.add(new HikariPool(pool));
+            context.addPool(new HikariPoolAdapter(pool));
         }
     }
 
-    /** Says whether the URL names a service, whose addresses are then kept from now on. */
-    private boolean follow(@Nullable String url, @Nullable Driver chosen, @Nullable Properties properties) {
-        ServiceUrl named = ServiceUrl.parse(url);
-        if (url == null || named == null) {
+    /** Prepares the service and the drivers for a URL, and returns true. Returns false if the URL names no service. */
+    private boolean registerUrl(@Nullable String url, @Nullable Driver realDriver, @Nullable Properties properties) {
+        ServiceUrl serviceUrl = ServiceUrl.parse(url);
+        if (url == null || serviceUrl == null) {
             return false;
         }
-        DiscoveredService service = application.service(named.serviceName());
+        DiscoveredService service = context.service(serviceUrl.serviceName());
         NonHttpServices.claim(service);
-        DriverRegistration.goAheadFor(url);
-        if (chosen != null && !(chosen instanceof DiscoveredDriver)) {
-            application.drivers.put(url, chosen);
+        DriverRegistration.takePrecedenceFor(url);
+        if (realDriver != null && !(realDriver instanceof DiscoveredDriver)) {
+            context.setRealDriver(url, realDriver);
         }
-        DriverSettings settings = new DriverSettings(named, Objects.requireNonNullElseGet(properties, Properties::new));
-        // A pool may connect much later, and the router is to know the kind of client from start-up on.
-        var unused = JdbcConnector.dialerFor(ClientRouter.of(service), settings);
+        DriverSettings settings =
+                new DriverSettings(serviceUrl, Objects.requireNonNullElseGet(properties, Properties::new));
+        // The router learns here that it serves a database, because a pool may make its first connection much later.
+        var unused = settings.dialerFor(ClientRouter.of(service));
         return true;
     }
 
-    private static @Nullable Object poolInside(DataSource wrapper) {
+    private static @Nullable Object unwrapHikari(DataSource wrapper) {
         try {
             return wrapper.isWrapperFor(HikariDataSource.class) ? wrapper.unwrap(HikariDataSource.class) : null;
         } catch (SQLException | RuntimeException notReady) {
@@ -164,9 +179,9 @@ final class DataSourcePostProcessor
         }
     }
 
-    private static void refuseIfNamed(DataSource source) {
+    private static void rejectIfUrlNamesService(DataSource source) {
         for (String getter : List.of("getUrl", "getURL", "getJdbcUrl")) {
-            String name = ServiceUrl.serviceIn(call(source, getter));
+            String name = ServiceUrl.serviceIn(invokeGetter(source, getter));
             if (name != null) {
                 throw new UnsupportedClientException(
                         "The data source " + source.getClass().getName(),
@@ -176,7 +191,7 @@ final class DataSourcePostProcessor
         }
     }
 
-    private static @Nullable Object call(DataSource source, String getter) {
+    private static @Nullable Object invokeGetter(DataSource source, String getter) {
         Method method = ClassUtils.getMethodIfAvailable(source.getClass(), getter, new Class<?>[0]);
         try {
             return method == null ? null : method.invoke(source);
@@ -192,11 +207,11 @@ final class DataSourcePostProcessor
 
     @Override
     public void afterSingletonsInstantiated() {
-        application.started();
+        context.onStarted();
     }
 
     @Override
     public void destroy() throws SQLException {
-        application.close();
+        context.close();
     }
 }

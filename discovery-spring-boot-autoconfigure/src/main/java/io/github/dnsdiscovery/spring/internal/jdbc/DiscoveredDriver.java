@@ -11,25 +11,28 @@ import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes the URLs that name a service, and has the real driver connect to one of its addresses. So a pool's own URL decides,
- * wherever the pool was made. A pool that has this as its driver class may be copied for any other URL, which passes through.
+ * The JDBC driver for URLs whose host is {@code NAME.discovered}. It has the real driver connect to one of the
+ * service's addresses, so a pool is routed by its URL alone, wherever it was created. Any other URL is passed to the
+ * real driver unchanged, because an application may copy a pool's settings, including this driver class, and change
+ * only the URL.
  */
 public final class DiscoveredDriver implements Driver {
 
     private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
-    private final @Nullable JdbcApplication application;
+    /** Null unless a post-processor gave this instance to one data source. The context is then found for each connection. */
+    private final @Nullable JdbcContext context;
 
-    /** Pools and Boot call this. */
+    /** Pools and Spring Boot call this constructor by reflection. */
     public DiscoveredDriver() {
         this(null);
     }
 
-    DiscoveredDriver(@Nullable JdbcApplication application) {
-        this.application = application;
+    DiscoveredDriver(@Nullable JdbcContext context) {
+        this.context = context;
     }
 
-    static @Nullable Driver realDriver(String url) throws SQLException {
+    private static @Nullable Driver registeredDriver(String url) throws SQLException {
         for (Driver driver : DriverManager.drivers().toList()) {
             if (!(driver instanceof DiscoveredDriver) && driver.acceptsURL(url)) {
                 return driver;
@@ -38,7 +41,10 @@ public final class DiscoveredDriver implements Driver {
         return null;
     }
 
-    /** HikariCP takes the registered driver of its class, or warns, and a copy of a pool may have any URL. */
+    /**
+     * The instance in {@link DriverManager} accepts only URLs that name a service, unless HikariCP asks. HikariCP looks up
+     * the registered instance of its driver class, and a copy of a pool's settings may have any URL.
+     */
     @Override
     public boolean acceptsURL(String url) {
         return ServiceUrl.serviceIn(url) != null
@@ -48,38 +54,47 @@ public final class DiscoveredDriver implements Driver {
 
     @Override
     public @Nullable Connection connect(String url, Properties given) throws SQLException {
-        ServiceUrl named = ServiceUrl.parse(url);
-        boolean othersFollow = STACK.getCallerClass() == DriverManager.class;
+        ServiceUrl serviceUrl = ServiceUrl.parse(url);
+        boolean calledByDriverManager = STACK.getCallerClass() == DriverManager.class;
+        if (serviceUrl == null && calledByDriverManager) {
+            // DriverManager goes on to the real driver by itself.
+            return null;
+        }
         try {
-            return named == null && othersFollow ? null : connect(url, named, given);
+            return connect(url, serviceUrl, given);
         } catch (SQLException failure) {
-            if (named != null && othersFollow) {
-                DriverRegistration.preventFallingThrough(named.serviceName(), failure);
+            if (serviceUrl != null && calledByDriverManager) {
+                DriverRegistration.preventFallThrough(serviceUrl.serviceName(), failure);
             }
             throw failure;
         }
     }
 
-    private @Nullable Connection connect(String url, @Nullable ServiceUrl named, Properties given) throws SQLException {
+    private @Nullable Connection connect(String url, @Nullable ServiceUrl serviceUrl, Properties given)
+            throws SQLException {
         Properties properties = DriverSettings.copyOf(given);
-        Object mark = properties.remove(JdbcApplication.MARK);
-        JdbcApplication owner = named == null || application != null
-                ? application
-                : JdbcApplication.ownerOf(url, named.serviceName(), mark);
-        Driver chosen = owner == null ? null : owner.drivers.get(url);
-        Driver driver = chosen != null ? chosen : realDriver(url);
+        Object contextId = properties.remove(JdbcContext.ID_PROPERTY);
+        JdbcContext owner = context;
+        if (owner == null && serviceUrl != null) {
+            owner = JdbcContext.ownerOf(url, serviceUrl.serviceName(), contextId);
+        }
+        Driver driver = owner == null ? null : owner.realDriver(url);
+        if (driver == null) {
+            driver = registeredDriver(url);
+        }
         if (driver == null) {
             throw new SQLException("No JDBC driver takes this URL: add one to the class path", "08001");
         }
-        return named == null || owner == null
-                ? driver.connect(url, properties)
-                : new JdbcConnector(owner, driver, new DriverSettings(named, properties))
-                        .connect(owner.poolOfThisThread(url));
+        if (serviceUrl == null || owner == null) {
+            return driver.connect(url, properties);
+        }
+        return new JdbcConnector(owner, driver, new DriverSettings(serviceUrl, properties))
+                .connect(owner.poolOfCurrentThread(url));
     }
 
     @Override
     public DriverPropertyInfo[] getPropertyInfo(String url, Properties properties) throws SQLException {
-        Driver driver = realDriver(url);
+        Driver driver = registeredDriver(url);
         return driver == null ? new DriverPropertyInfo[0] : driver.getPropertyInfo(url, properties);
     }
 

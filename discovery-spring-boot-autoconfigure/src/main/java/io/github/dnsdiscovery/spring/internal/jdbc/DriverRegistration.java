@@ -9,18 +9,21 @@ import java.util.Set;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.BeanUtils;
 
-/** Our driver's place in {@link DriverManager}. */
+/** Registers {@link DiscoveredDriver} with {@link DriverManager}, and keeps it ahead of the real drivers. */
 final class DriverRegistration {
 
     static final DiscoveredDriver INSTANCE = new DiscoveredDriver();
 
-    /** Nothing tells whether a driver minds being deregistered. Oracle's breaks for good, and MariaDB's closes its pools. */
-    private static final Set<String> INDIFFERENT =
+    /**
+     * The drivers that are known to survive being deregistered. Oracle's stops working for good, and MariaDB's closes its
+     * pools.
+     */
+    private static final Set<String> SAFE_TO_REREGISTER =
             Set.of("org.postgresql.Driver", "com.mysql.cj.jdbc.Driver", "org.h2.Driver");
 
     private DriverRegistration() {}
 
-    /** This loads no other driver, so in most applications ours comes first. */
+    /** Registering loads no other driver, so in most applications this driver comes first. */
     static void register() throws SQLException {
         DriverManager.registerDriver(INSTANCE);
     }
@@ -29,19 +32,22 @@ final class DriverRegistration {
         DriverManager.deregisterDriver(INSTANCE);
     }
 
-    /** DriverManager gives a URL to the first driver that takes it, and a real one takes ours. */
-    static synchronized void goAheadFor(String url) {
+    /**
+     * Moves the real drivers that accept the URL behind {@link DiscoveredDriver}. {@link DriverManager} gives a URL to the
+     * first driver that accepts it, and a real driver would treat {@code NAME.discovered} as a host name.
+     */
+    static synchronized void takePrecedenceFor(String url) {
         try {
-            for (Driver ahead : DriverManager.drivers()
+            for (Driver earlier : DriverManager.drivers()
                     .takeWhile(driver -> !driver.equals(INSTANCE))
                     .toList()) {
-                if (INDIFFERENT.contains(ahead.getClass().getName()) && ahead.acceptsURL(url)) {
-                    // It is registered twice for a moment, and never not at all.
-                    Driver standIn = BeanUtils.instantiateClass(ahead.getClass());
-                    DriverManager.registerDriver(standIn);
-                    DriverManager.deregisterDriver(ahead);
-                    DriverManager.registerDriver(ahead);
-                    DriverManager.deregisterDriver(standIn);
+                if (SAFE_TO_REREGISTER.contains(earlier.getClass().getName()) && earlier.acceptsURL(url)) {
+                    // A second instance serves other threads while the first is deregistered.
+                    Driver temporary = BeanUtils.instantiateClass(earlier.getClass());
+                    DriverManager.registerDriver(temporary);
+                    DriverManager.deregisterDriver(earlier);
+                    DriverManager.registerDriver(earlier);
+                    DriverManager.deregisterDriver(temporary);
                 }
             }
         } catch (SQLException e) {
@@ -49,9 +55,13 @@ final class DriverRegistration {
         }
     }
 
-    /** After an SQLException the real driver gets the URL, and asks the JVM for its host. That must find nobody. */
-    static void preventFallingThrough(String service, SQLException failure) {
-        if (isKnownToTheJvm(service + ".discovered")) {
+    /**
+     * After an {@link SQLException}, {@link DriverManager} passes the URL to the real driver, which resolves {@code
+     * NAME.discovered} through the JVM. If a wildcard record answers that name, the driver would send the credentials to
+     * an unrelated host, so this method throws an unchecked exception to stop it.
+     */
+    static void preventFallThrough(String service, SQLException failure) {
+        if (resolvesInJvm(service + ".discovered")) {
             throw new IllegalStateException(
                     failure.getMessage() + " This is no SQLException, since DriverManager would then try " + service
                             + ".discovered as a host name, which a wildcard record answers here.",
@@ -59,10 +69,10 @@ final class DriverRegistration {
         }
     }
 
-    private static boolean isKnownToTheJvm(String host) {
+    private static boolean resolvesInJvm(String host) {
         try {
             return InetAddress.getAllByName(host).length > 0;
-        } catch (UnknownHostException asItShouldBe) {
+        } catch (UnknownHostException expected) {
             return false;
         }
     }

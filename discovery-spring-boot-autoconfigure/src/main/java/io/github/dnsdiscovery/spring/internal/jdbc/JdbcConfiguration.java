@@ -1,11 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import java.sql.CallableStatement;
-import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.MemberCategory;
@@ -18,7 +14,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 
-/** Hooks into the data sources themselves, which are the same on every Boot. */
+/** Routes JDBC by post-processing the data sources, whose classes are the same in every version of Spring Boot. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(JdbcConfiguration.Hints.class)
 public final class JdbcConfiguration {
@@ -28,7 +24,7 @@ public final class JdbcConfiguration {
         return new DataSourcePostProcessor(services::getObject, environment);
     }
 
-    /** Pools make their driver by reflection, and drivers their socket factory. */
+    /** A pool creates its driver by reflection, and a driver creates its socket factory in the same way. */
     static final class Hints implements RuntimeHintsRegistrar {
         @Override
         public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
@@ -37,8 +33,7 @@ public final class JdbcConfiguration {
                             DriverSettings.SOCKET_FACTORIES.values().stream())
                     .forEach(type -> hints.reflection()
                             .registerType(TypeReference.of(type), MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS));
-            Stream.of(Connection.class, Statement.class, PreparedStatement.class, CallableStatement.class)
-                    .forEach(hints.proxies()::registerJdkProxy);
+            JdbcRoutedConnection.PROXIED_TYPES.forEach(hints.proxies()::registerJdkProxy);
         }
     }
 }

@@ -1,10 +1,10 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
-import io.github.dnsdiscovery.Dialer;
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.Causes;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.sql.LoginFailure;
+import io.github.dnsdiscovery.spring.internal.sql.TargetServerType;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.Driver;
@@ -13,65 +13,54 @@ import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Connects to the best address of a service that will have it. */
+/** Opens one JDBC connection, by trying a service's addresses in turn until one accepts the login. */
 final class JdbcConnector {
 
     private static final String UNABLE_TO_CONNECT = "08001";
-    private static final long RETRY_MILLIS = 250;
+    private static final long RETRY_INTERVAL_MILLIS = 250;
 
-    private static final Set<String> CHECKED_ROLES =
-            Set.of("primary", "master", "secondary", "slave", "preferSecondary", "preferSlave");
-
-    private final JdbcApplication application;
+    private final JdbcContext context;
     private final Driver driver;
     private final DriverSettings settings;
     private final ClientRouter router;
 
-    JdbcConnector(JdbcApplication application, Driver driver, DriverSettings settings) {
-        this.application = application;
+    JdbcConnector(JdbcContext context, Driver driver, DriverSettings settings) {
+        this.context = context;
         this.driver = driver;
         this.settings = settings;
-        this.router = ClientRouter.of(application.service(settings.url().serviceName()));
+        this.router = ClientRouter.of(context.service(settings.url().serviceName()));
     }
 
-    /** Returns the dialer for a URL, and tells the router that it serves a database. */
-    static Dialer dialerFor(ClientRouter router, DriverSettings settings) {
-        router.markAsDatabase();
-        return isSafeOnAnyServer(settings) ? router.failoverDialer() : router.dialer();
-    }
-
-    /** PostgreSQL's driver refuses a standby when the URL asks for a primary, and a URL that asks for a secondary does not write. */
-    private static boolean isSafeOnAnyServer(DriverSettings settings) {
-        return settings.url().hasSubprotocol("postgresql")
-                && CHECKED_ROLES.contains(settings.url().option("targetServerType", settings.properties()));
-    }
-
-    /** A pool backs off for up to 5 s after each failure, and would sleep through a move. So all but its first are retried here. */
-    Connection connect(@Nullable HikariPool pool) throws SQLException {
+    /**
+     * HikariCP backs off for up to 5 seconds after each failure, which would delay a failover by as much. So once a pool has
+     * been given the error of an outage, its further attempts are retried here, for up to its connection timeout.
+     *
+     * @param pool the pool whose own thread is calling, or null for any other caller, who gets one attempt
+     */
+    Connection connect(@Nullable HikariPoolAdapter pool) throws SQLException {
         if (pool == null) {
-            return connect();
+            return connectOnce();
         }
-        long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pool.connectionTimeout());
-        Semaphore changes = new Semaphore(0);
-        Runnable listener = changes::release;
+        long deadlineNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pool.connectionTimeoutMillis());
+        Semaphore routeChanges = new Semaphore(0);
+        Runnable listener = routeChanges::release;
         router.addListener(listener);
         try {
             while (true) {
                 try {
-                    Connection connection = connect();
-                    pool.failing = false;
+                    Connection connection = connectOnce();
+                    pool.setOutageReported(false);
                     return connection;
                 } catch (SQLTransientConnectionException noEndpoint) {
-                    if (!pool.failing || end - System.nanoTime() < 0 || pool.isClosed()) {
-                        pool.failing = true;
+                    if (!pool.isOutageReported() || deadlineNanos - System.nanoTime() < 0 || pool.isClosed()) {
+                        pool.setOutageReported(true);
                         throw noEndpoint;
                     }
-                    var unused = changes.tryAcquire(RETRY_MILLIS, TimeUnit.MILLISECONDS);
+                    var unused = routeChanges.tryAcquire(RETRY_INTERVAL_MILLIS, TimeUnit.MILLISECONDS);
                 }
             }
         } catch (InterruptedException e) {
@@ -82,46 +71,43 @@ final class JdbcConnector {
         }
     }
 
-    private Connection connect() throws SQLException {
-
-        DriverSettings strict = settings.requiringPreferredRole();
-        if (strict != null) {
+    private Connection connectOnce() throws SQLException {
+        TargetServerType preferredRole = settings.targetServerType().preferredRole();
+        if (preferredRole != null) {
             try {
-                return firstThatServes(strict);
-            } catch (SQLTransientConnectionException noneInThatRole) {
-                // Any will do then.
+                return tryAddresses(settings.withTargetServerType(preferredRole));
+            } catch (SQLTransientConnectionException noServerInThatRole) {
+                // The role is only a preference, so the second pass accepts any server.
             }
         }
-        return firstThatServes(settings);
+        return tryAddresses(settings);
     }
 
-    private Connection firstThatServes(DriverSettings chosen) throws SQLException {
+    /** Throws {@link SQLTransientConnectionException} when no address is left, with the driver's first error as its cause. */
+    private Connection tryAddresses(DriverSettings passSettings) throws SQLException {
         List<SQLException> failures = new ArrayList<>();
         try {
-            // The driver gives its own connect timeout to the socket.
-            return dialerFor(router, settings).connect(Duration.ZERO, (route, timeout) -> {
+            // The dialer gets no timeout, because the driver passes its own connect timeout to the socket.
+            return settings.dialerFor(router).connect(Duration.ZERO, (route, timeout) -> {
                 try {
-                    Connection connection = RoutedConnection.open(route, driver, chosen, application);
+                    Connection connection =
+                            JdbcRoutedConnection.open(ClientRoute.of(route), driver, passSettings, context);
                     route.served();
                     return connection;
                 } catch (SQLException failure) {
                     failures.add(failure);
-                    report(failure, route);
+                    // The dialer itself reports a failure to connect.
+                    if (!Causes.isConnectFailure(failure)) {
+                        LoginFailure.of(failure, settings::codesOf).reportTo(route);
+                    }
                     throw failure;
                 }
             });
         } catch (IOException noRoute) {
-            SQLException all = new SQLTransientConnectionException(
+            SQLException noEndpoint = new SQLTransientConnectionException(
                     noRoute.getMessage(), UNABLE_TO_CONNECT, failures.isEmpty() ? noRoute : failures.get(0));
-            failures.stream().skip(1).forEach(all::addSuppressed);
-            throw all;
-        }
-    }
-
-    /** The dialer itself reports a failure to connect. */
-    private void report(SQLException failure, Route route) {
-        if (!Causes.isConnectFailure(failure)) {
-            LoginFailure.of(failure, settings::codesOf).reportTo(route);
+            failures.stream().skip(1).forEach(noEndpoint::addSuppressed);
+            throw noEndpoint;
         }
     }
 }

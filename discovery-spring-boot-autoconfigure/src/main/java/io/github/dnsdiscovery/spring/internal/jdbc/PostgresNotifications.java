@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
+import io.github.dnsdiscovery.spring.internal.reflection.Proxies;
 import java.lang.reflect.Array;
-import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.net.Socket;
 import java.sql.Connection;
@@ -12,81 +12,86 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives a PostgreSQL listener an error once new connections go to another server, since it would miss all that is notified
- * there. Only a wait for notifications outside a transaction is ended, so a query or transaction still finishes.
+ * Fails a PostgreSQL listener once new connections go to another server, because it would miss every notification that
+ * is sent there. Only a wait for notifications outside a transaction is interrupted, so a query or transaction still
+ * finishes.
  */
 final class PostgresNotifications {
 
-    private static final String DRIVERS_READ_METHOD = "processNotifies";
+    private static final String DRIVER_READ_METHOD = "processNotifies";
 
-    /** The driver's method is this close to the top of the stack, with TLS in between. */
-    private static final int FRAMES_TO_SEARCH = 24;
+    /** The driver's read method is within this many frames of a socket read, even with TLS in between. */
+    private static final int MAX_STACK_DEPTH = 24;
 
     /** The thread that is in {@code getNotifications} of our proxy, if any. */
-    private volatile @Nullable Thread caller;
+    private volatile @Nullable Thread proxyCaller;
 
     private volatile boolean unwrapped;
-    private volatile boolean addressLeft;
-
-    /** The last thread that began to wait for notifications, and what to close to end its wait. This object guards both. */
-    private @Nullable Thread waiter;
-
-    private @Nullable AutoCloseable waitedOn;
+    private volatile boolean draining;
 
     /**
-     * Notes that the application has the driver's own object, as Spring Integration's subscriber does. Its calls pass no
-     * proxy, so only the stack tells a wait for notifications from a wait for the rest of a reply.
+     * The last thread that began to wait for notifications, and what to close to end its wait. Both are guarded by {@code
+     * this}.
      */
-    void connectionUnwrapped() {
+    private @Nullable Thread waitingThread;
+
+    private @Nullable AutoCloseable waitTarget;
+
+    /**
+     * Records that the application has unwrapped the driver's own connection, as Spring Integration's subscriber does.
+     * Calls on that object bypass the proxy, so only the stack distinguishes a wait for notifications from a wait for a
+     * response.
+     */
+    void onUnwrapped() {
         unwrapped = true;
     }
 
-    /** Is called before a read from a socket of ours. Returns whether that read waits for notifications. */
+    /** Is called before each read from one of our sockets. Returns whether that read waits for notifications. */
     boolean beforeRead(Socket socket) {
-        if (!Thread.currentThread().equals(caller) && !(unwrapped && isInDriversReadMethod())) {
+        if (!Thread.currentThread().equals(proxyCaller) && !(unwrapped && isInDriverReadMethod())) {
             return false;
         }
         beginWait(socket);
         return true;
     }
 
-    private static boolean isInDriversReadMethod() {
+    private static boolean isInDriverReadMethod() {
         return StackWalker.getInstance()
-                .walk(frames -> frames.limit(FRAMES_TO_SEARCH)
-                        .anyMatch(frame -> frame.getMethodName().equals(DRIVERS_READ_METHOD)));
+                .walk(frames -> frames.limit(MAX_STACK_DEPTH)
+                        .anyMatch(frame -> frame.getMethodName().equals(DRIVER_READ_METHOD)));
     }
 
-    /** Ends the wait that is under way, and every later one. */
-    synchronized void addressLeft() {
-        addressLeft = true;
-        if (waiter != null && (waiter.equals(caller) || isStillWaiting(waiter))) {
-            closeWaitedOn();
+    /** Ends the current wait for notifications, if there is one, and makes every later wait fail. */
+    synchronized void onDrain() {
+        draining = true;
+        if (waitingThread != null && (waitingThread.equals(proxyCaller) || isStillWaiting(waitingThread))) {
+            closeWaitTarget();
         }
     }
 
     private static boolean isStillWaiting(Thread thread) {
         return Arrays.stream(thread.getStackTrace())
-                .anyMatch(frame -> frame.getMethodName().equals(DRIVERS_READ_METHOD));
+                .anyMatch(frame -> frame.getMethodName().equals(DRIVER_READ_METHOD));
     }
 
     private synchronized void beginWait(AutoCloseable connection) {
-        waiter = Thread.currentThread();
-        waitedOn = connection;
-        if (addressLeft) {
-            closeWaitedOn();
+        waitingThread = Thread.currentThread();
+        waitTarget = connection;
+        if (draining) {
+            closeWaitTarget();
         }
     }
 
     private synchronized void endWait() {
-        caller = null;
-        waiter = null;
-        waitedOn = null;
+        proxyCaller = null;
+        waitingThread = null;
+        waitTarget = null;
     }
 
-    private void closeWaitedOn() {
+    private void closeWaitTarget() {
         try {
-            if (waitedOn != null) {
-                waitedOn.close();
+            if (waitTarget != null) {
+                waitTarget.close();
             }
         } catch (Exception e) {
             LoggerFactory.getLogger(PostgresNotifications.class).debug("A listener's connection cannot be closed", e);
@@ -99,29 +104,29 @@ final class PostgresNotifications {
      * @param onOurSocket whether the driver's reads call {@link #beforeRead}
      */
     @Nullable
-    Object get(Connection real, Method method, Object @Nullable [] arguments, boolean onOurSocket)
-            throws ReflectiveOperationException, SQLException {
-        if (addressLeft && !isInTransaction(real)) {
-            // What has already arrived is delivered, and then the next call fails.
-            Object arrived = real.isClosed()
+    Object getNotifications(Connection target, Method method, Object @Nullable [] arguments, boolean onOurSocket)
+            throws Throwable {
+        if (draining && !isInTransaction(target)) {
+            // Notifications that have already arrived are delivered, and the next call fails.
+            Object pending = target.isClosed()
                     ? null
-                    : method.getDeclaringClass().getMethod("getNotifications").invoke(real);
-            real.abort(Runnable::run);
-            if (arrived != null && Array.getLength(arrived) > 0) {
-                return arrived;
+                    : Proxies.invoke(target, method.getDeclaringClass().getMethod("getNotifications"), null);
+            target.abort(Runnable::run);
+            if (pending != null && Array.getLength(pending) > 0) {
+                return pending;
             }
-            throw listenAgain(null);
+            throw listenerClosed(null);
         }
-        caller = Thread.currentThread();
+        proxyCaller = Thread.currentThread();
         try {
-            if (!onOurSocket && !isInTransaction(real)) {
-                beginWait(() -> real.abort(Runnable::run));
+            if (!onOurSocket && !isInTransaction(target)) {
+                beginWait(() -> target.abort(Runnable::run));
             }
-            return method.invoke(real, arguments);
-        } catch (InvocationTargetException e) {
-            if (addressLeft) {
-                real.abort(Runnable::run);
-                throw listenAgain(e.getTargetException());
+            return Proxies.invoke(target, method, arguments);
+        } catch (SQLException | RuntimeException e) {
+            if (draining) {
+                target.abort(Runnable::run);
+                throw listenerClosed(e);
             }
             throw e;
         } finally {
@@ -129,20 +134,22 @@ final class PostgresNotifications {
         }
     }
 
-    /** The driver is optional and may be a fork, so its public method is called by name. */
-    private static boolean isInTransaction(Connection real) throws SQLException {
-        if (real.isClosed()) {
+    /**
+     * Calls the driver's public {@code getTransactionState} by name, because the driver is optional and may be a fork.
+     */
+    private static boolean isInTransaction(Connection target) throws SQLException {
+        if (target.isClosed()) {
             return false;
         }
         try {
-            Object state = real.getClass().getMethod("getTransactionState").invoke(real);
+            Object state = target.getClass().getMethod("getTransactionState").invoke(target);
             return !"IDLE".equals(String.valueOf(state));
         } catch (ReflectiveOperationException unknownDriver) {
-            return !real.getAutoCommit();
+            return !target.getAutoCommit();
         }
     }
 
-    private static SQLException listenAgain(@Nullable Throwable cause) {
+    private static SQLException listenerClosed(@Nullable Throwable cause) {
         return new SQLRecoverableException(
                 "This connection is closed, because new connections go to another server, whose notifications it would miss. LISTEN on a new connection.",
                 "08003",

@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.internal.jdbc;
 
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
-import java.util.Locale;
 import java.util.Properties;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -10,74 +9,86 @@ import org.jspecify.annotations.Nullable;
 
 /** A JDBC URL whose host is {@code NAME.discovered}. It may hold a password, so it has no {@code toString()}. */
 final class ServiceUrl {
-    private static final String HOST = "([\\w-]+)\\.discovered\\.?(?![\\w.-])";
-    private static final Pattern SOLE_HOST =
-            Pattern.compile("(?i)^[^?;,(]*?(?://|@)(" + HOST + "(?::\\d+)?)(?=[/?;]|:[^@/]*$|$)");
-    private static final Pattern ANY_HOST =
-            Pattern.compile("(?i)(?:^|^[^?;]*(?://|@|,)|(?:host|serverName)\\s*=\\s*)" + HOST);
 
-    private final String before;
+    /** What may precede a host anywhere in a URL: nothing, the scheme, the user, other hosts, or the name of an option. */
+    private static final Pattern BEFORE_ANY_HOST = Pattern.compile("(?is)|[^?;]*(//|@|,)|.*(host|serverName)\\s*=\\s*");
+
+    /** What may precede a URL's only host. A comma would begin a host list, and a parenthesis an Oracle descriptor. */
+    private static final Pattern BEFORE_SOLE_HOST = Pattern.compile("[^?;,(]*(//|@)");
+
+    /** The optional port after a URL's only host. A path, options, an Oracle SID or the end of the URL must follow. */
+    private static final Pattern PORT_OF_SOLE_HOST = Pattern.compile("(:\\d+)?(?=[/?;]|:[^@/]*$|$)");
+
+    private final String prefix;
     private final String name;
-    private final String after;
+    private final String suffix;
 
-    private ServiceUrl(String before, String name, String after) {
-        this.before = before;
+    private ServiceUrl(String prefix, String name, String suffix) {
+        this.prefix = prefix;
         this.name = name;
-        this.after = after;
+        this.suffix = suffix;
     }
 
-    /** Returns null for a URL of any other host. */
+    /** Returns null if the URL names no service, and throws if the service is not its only host. */
     static @Nullable ServiceUrl parse(@Nullable String url) {
         String name = serviceIn(url);
         if (url == null || name == null) {
             return null;
         }
-        Matcher sole = SOLE_HOST.matcher(url);
-        if (!sole.find()) {
-            throw new UnsupportedClientException(
-                    "A JDBC URL with a host list or a descriptor",
-                    name,
-                    "Make it the only host, as in jdbc:postgresql://" + name + ".discovered/shop.");
+        for (ServiceHosts.Match host : ServiceHosts.find(url)) {
+            String prefix = url.substring(0, host.start());
+            Matcher port = PORT_OF_SOLE_HOST.matcher(url).region(host.end(), url.length());
+            if (BEFORE_SOLE_HOST.matcher(prefix).matches() && port.lookingAt()) {
+                return new ServiceUrl(prefix, host.name(), url.substring(port.end()));
+            }
         }
-        return new ServiceUrl(url.substring(0, sole.start(1)), sole.group(2), url.substring(sole.end(1)));
+        throw new UnsupportedClientException(
+                "A JDBC URL with a host list or a descriptor",
+                name,
+                "Make it the only host, as in jdbc:postgresql://" + name + ".discovered/shop.");
     }
 
-    /** The NAME of a {@code NAME.discovered} that stands where any driver takes a host. */
+    /** Returns the NAME of a {@code NAME.discovered} that stands where some driver expects a host, or null if there is none. */
     static @Nullable String serviceIn(@Nullable Object urlOrHost) {
-        if (!(urlOrHost instanceof String text)
-                || !text.toLowerCase(Locale.ROOT).contains(".discovered")) {
-            return null;
+        if (urlOrHost instanceof String text) {
+            for (ServiceHosts.Match host : ServiceHosts.find(text)) {
+                if (BEFORE_ANY_HOST.matcher(text).region(0, host.start()).matches()) {
+                    return host.name();
+                }
+            }
         }
-        Matcher any = ANY_HOST.matcher(text);
-        return any.find() ? any.group(1) : null;
+        return null;
     }
 
     String serviceName() {
         return name;
     }
 
-    /** Also behind a wrapper that only traces. One that finds hosts by itself must not be pinned to ours. */
+    /**
+     * Returns whether the URL is for this driver, either directly or behind a wrapper that only traces calls. Any other
+     * wrapper may find hosts by itself, so it must not get a socket factory that connects to one address.
+     */
     boolean hasSubprotocol(String subprotocol) {
-        return before.replaceFirst("^jdbc:(p6spy|otel|log4jdbc|tracing):", "jdbc:")
+        return prefix.replaceFirst("^jdbc:(p6spy|otel|log4jdbc|tracing):", "jdbc:")
                 .startsWith("jdbc:" + subprotocol + ":");
     }
 
-    boolean mentions(Pattern option) {
-        return option.matcher(before + " " + after).find();
+    boolean matchesOption(Pattern option) {
+        return option.matcher(prefix + " " + suffix).find();
     }
 
-    /** An option's value in the URL, else in the properties; empty if there is none. */
+    /** Returns an option's value from the URL, or else from the properties, or else an empty string. */
     String option(String key, Properties properties) {
-        Matcher value = Pattern.compile("[?&;]" + key + "=([^&;]*)").matcher(after);
+        Matcher value = Pattern.compile("[?&;]" + key + "=([^&;]*)").matcher(suffix);
         return value.find() ? value.group(1) : properties.getProperty(key, "");
     }
 
-    /** With another value for an option, if it has that. */
+    /** Returns this URL with another value for the option. A URL without that option stays as it is. */
     ServiceUrl withOption(String key, String value) {
-        return new ServiceUrl(before, name, after.replaceAll("(?<=[?&;]" + key + "=)[^&;]*", value));
+        return new ServiceUrl(prefix, name, suffix.replaceAll("(?<=[?&;]" + key + "=)[^&;]*", value));
     }
 
-    String with(String host, int port) {
-        return before + ServiceHosts.inUri(host) + ":" + port + after;
+    String withAddress(String host, int port) {
+        return prefix + ServiceHosts.inUri(host) + ":" + port + suffix;
     }
 }

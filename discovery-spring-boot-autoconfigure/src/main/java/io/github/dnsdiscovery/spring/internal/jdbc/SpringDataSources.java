@@ -1,44 +1,44 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 
-/** The data sources of Spring JDBC that wrap others. */
+/** Finds the targets of Spring JDBC's data sources that wrap others. */
 final class SpringDataSources {
 
-    /** It has a setter, and no getter. */
-    static final String READ_ONLY_FIELD = "readOnlyDataSource";
+    /** {@link LazyConnectionDataSourceProxy} has a setter for this field, but no getter. */
+    private static final String READ_ONLY_FIELD = "readOnlyDataSource";
 
     private SpringDataSources() {}
 
-    /** Returns null for any other. */
-    static @Nullable List<DataSource> wrappedBy(DataSource source) {
+    /** Returns the data sources that this one delegates to, or null if it is not one of Spring's wrappers. */
+    static @Nullable List<DataSource> targetsOf(DataSource source) {
         if (source instanceof DelegatingDataSource wrapper) {
-            DirectFieldAccessor fields = new DirectFieldAccessor(wrapper);
-            Object readOnly =
-                    wrapper instanceof LazyConnectionDataSourceProxy && fields.isReadableProperty(READ_ONLY_FIELD)
-                            ? fields.getPropertyValue(READ_ONLY_FIELD)
-                            : null;
-            return Stream.of(wrapper.getTargetDataSource(), (DataSource) readOnly)
+            DataSource readOnly = null;
+            if (wrapper instanceof LazyConnectionDataSourceProxy) {
+                readOnly = PrivateFields.get(wrapper, READ_ONLY_FIELD, DataSource.class);
+            }
+            return Stream.of(wrapper.getTargetDataSource(), readOnly)
                     .filter(Objects::nonNull)
                     .toList();
         }
-        try {
-            return source instanceof AbstractRoutingDataSource router
-                    ? Stream.concat(
-                                    router.getResolvedDataSources().values().stream(),
-                                    Stream.ofNullable(router.getResolvedDefaultDataSource()))
-                            .toList()
-                    : null;
-        } catch (IllegalStateException notInitializedYet) {
-            return List.of();
+        if (source instanceof AbstractRoutingDataSource router) {
+            try {
+                return Stream.concat(
+                                router.getResolvedDataSources().values().stream(),
+                                Stream.ofNullable(router.getResolvedDefaultDataSource()))
+                        .toList();
+            } catch (IllegalStateException notInitializedYet) {
+                return List.of();
+            }
         }
+        return null;
     }
 }

@@ -1,4 +1,4 @@
-/** Makes JDBC pools and migrations follow a service. */
+/** Routes the connections of JDBC pools and migration tools whose URL has the host {@code NAME.discovered}. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.jdbc;
 

@@ -25,7 +25,10 @@ public final class ChannelKeepAlive {
 
     private final Channel channel;
 
-    /** The values that the options had before. It is non-null only while they are changed, and only the event loop uses it. */
+    /**
+     * The values that the options had before. The map is non-null only while keep-alive is on, and only the event loop
+     * uses it.
+     */
     private @Nullable Map<ChannelOption<?>, Object> previous;
 
     public ChannelKeepAlive(Channel channel) {

@@ -57,7 +57,10 @@ final class PostgresSni extends ChannelDuplexHandler {
         return handler;
     }
 
-    /** The address is labelled with the server name, also on the channel that the driver opens to cancel a query. */
+    /**
+     * Takes the server name from the address, which carries it as its host name, even on a channel that the driver opens
+     * to cancel a query.
+     */
     @Override
     public void connect(
             ChannelHandlerContext context,

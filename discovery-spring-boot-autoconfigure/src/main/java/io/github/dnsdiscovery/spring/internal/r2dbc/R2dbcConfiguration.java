@@ -1,13 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.r2dbc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
-import io.r2dbc.spi.Batch;
-import io.r2dbc.spi.Connection;
-import io.r2dbc.spi.Lifecycle;
-import io.r2dbc.spi.Result;
-import io.r2dbc.spi.Statement;
-import io.r2dbc.spi.Wrapped;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -18,7 +11,10 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 
-/** Hooks in as Boot's decorators. A provider of our own would switch R2DBC on, and JDBC off, wherever the SPI is present. */
+/**
+ * Routes R2DBC through Spring Boot's connection factory decorators. A {@code ConnectionFactoryProvider} of our own
+ * would make Boot turn R2DBC on, and JDBC off, in every application that has the R2DBC SPI on its class path.
+ */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(R2dbcConfiguration.Hints.class)
 public final class R2dbcConfiguration {
@@ -30,14 +26,14 @@ public final class R2dbcConfiguration {
 
     @Bean
     static ConnectionFactoryDecorator dnsDiscoveryR2dbcLifecycle() {
-        return LifecycleBridge::over;
+        return LifecycleBridge::wrapIfNeeded;
     }
 
     static final class Hints implements RuntimeHintsRegistrar {
         @Override
         public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
-            hints.proxies().registerJdkProxy(Connection.class, Lifecycle.class, Wrapped.class);
-            Stream.of(Statement.class, Batch.class, Result.class).forEach(hints.proxies()::registerJdkProxy);
+            hints.proxies().registerJdkProxy(R2dbcProxies.CONNECTION_TYPES.toArray(Class<?>[]::new));
+            R2dbcProxies.STATEMENT_AND_RESULT_TYPES.forEach(hints.proxies()::registerJdkProxy);
         }
     }
 }

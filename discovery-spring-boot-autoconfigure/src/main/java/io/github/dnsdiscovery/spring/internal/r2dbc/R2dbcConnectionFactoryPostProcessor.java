@@ -1,12 +1,12 @@
 package io.github.dnsdiscovery.spring.internal.r2dbc;
 
 import static io.r2dbc.spi.ConnectionFactoryOptions.HOST;
-import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.r2dbc.spi.ConnectionFactory;
 import io.r2dbc.spi.ConnectionFactoryOptions;
@@ -15,7 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,11 +27,17 @@ import org.springframework.core.PriorityOrdered;
 import org.springframework.core.env.Environment;
 import org.springframework.util.StringUtils;
 
-/** Finds each connection factory whose host names a service, and has it follow that service or refuses it. It is the innermost decorator. */
+/**
+ * Routes each connection factory whose host names a service, or stops start-up if that factory cannot be routed. It is
+ * the innermost of Spring Boot's decorators, and it also checks the factory beans that were created without them.
+ */
 final class R2dbcConnectionFactoryPostProcessor
         implements ConnectionFactoryDecorator, BeanPostProcessor, PriorityOrdered {
-    private static final Pattern SERVICE = Pattern.compile("(?i)(?:^|,|host=')([\\w-]+)\\.discovered\\.?(?:[:,']|$)");
-    private static final int MOST_LAYERS = 20;
+
+    /** What may precede a host, in a list of hosts or in the description of PostgreSQL's factory. */
+    private static final Pattern BEFORE_HOST = Pattern.compile("(?is)|.*(,|host=')");
+
+    private static final int MAX_LAYERS = 20;
 
     private final Supplier<DiscoveredServices> services;
     private final Environment environment;
@@ -42,61 +47,75 @@ final class R2dbcConnectionFactoryPostProcessor
         this.environment = environment;
     }
 
-    /** From the outside in. */
+    /** Returns the factory and everything that it wraps, outermost first. */
     static List<Object> layersOf(ConnectionFactory factory) {
         return Stream.<Object>iterate(
                         factory, Objects::nonNull, layer -> layer instanceof Wrapped<?> outer ? outer.unwrap() : null)
-                .limit(MOST_LAYERS)
+                .limit(MAX_LAYERS)
                 .toList();
     }
 
-    static boolean follows(ConnectionFactory factory) {
-        return layersOf(factory).stream().anyMatch(RoutedFactory.class::isInstance);
+    static boolean isRouted(ConnectionFactory factory) {
+        return layersOf(factory).stream().anyMatch(RoutedConnectionFactory.class::isInstance);
     }
 
-    /** A driver's own factory gives no options, but PostgreSQL's describes itself. */
-    private static @Nullable String unfollowedService(ConnectionFactory factory) {
-        OptionsCapableConnectionFactory known = OptionsCapableConnectionFactory.unwrapFrom(factory);
+    /**
+     * Returns the service that the factory's host names, or null if there is none or the factory is already routed. A
+     * driver's own factory does not expose its options, but PostgreSQL's shows its host in {@code toString()}.
+     */
+    private static @Nullable String unroutedServiceOf(ConnectionFactory factory) {
+        if (isRouted(factory)) {
+            return null;
+        }
+        OptionsCapableConnectionFactory withOptions = OptionsCapableConnectionFactory.unwrapFrom(factory);
         List<Object> layers = layersOf(factory);
-        Matcher host = SERVICE.matcher(
-                String.valueOf(known != null ? known.getOptions().getValue(HOST) : layers.get(layers.size() - 1)));
-        return host.find() && !follows(factory) ? host.group(1) : null;
+        String hosts = String.valueOf(
+                withOptions != null ? withOptions.getOptions().getValue(HOST) : layers.get(layers.size() - 1));
+        for (ServiceHosts.Match host : ServiceHosts.find(hosts)) {
+            if (BEFORE_HOST.matcher(hosts).region(0, host.start()).matches()) {
+                return host.name();
+            }
+        }
+        return null;
     }
 
     @Override
     public ConnectionFactory decorate(ConnectionFactory given) {
-        String name = unfollowedService(given);
-        OptionsCapableConnectionFactory known = OptionsCapableConnectionFactory.unwrapFrom(given);
-        if (name == null || known == null) {
+        String name = unroutedServiceOf(given);
+        OptionsCapableConnectionFactory withOptions = OptionsCapableConnectionFactory.unwrapFrom(given);
+        if (name == null || withOptions == null) {
             return given;
         }
         DiscoveredService service = services.get().get(name);
-        ConnectionFactoryOptions options = known.getOptions();
-        Driver driver = Driver.of(options, name);
-        refuseOwnLoginForScripts(name);
+        ConnectionFactoryOptions options = withOptions.getOptions();
+        R2dbcDriver driver = R2dbcDriver.of(options, name);
+        rejectSeparateLoginForScripts(name);
         NonHttpServices.claim(service);
-        boolean pooled = UrlPool.isPool(given);
-        Duration createTime = pooled
-                ? UrlPool.maxCreateConnectionTime(options)
-                : Binder.get(environment)
-                        .bind("spring.r2dbc.pool.max-create-connection-time", Duration.class)
-                        .orElse(null);
+        boolean pooled = UrlConnectionPool.isPool(given);
+        Duration maxCreateTime = pooled ? UrlConnectionPool.maxCreateTime(options) : maxCreateTimeOfBootsPool();
         ConnectionFactory routed = new OptionsCapableConnectionFactory(
                 options,
-                new RoutedFactory(
-                        ClientRouter.of(service),
-                        driver,
-                        known.getMetadata(),
-                        requireNonNullElse(createTime, Duration.ZERO)));
-        return pooled ? UrlPool.replace(given, options, routed) : routed;
+                new RoutedConnectionFactory(
+                        ClientRouter.of(service), driver, withOptions.getMetadata(), maxCreateTime));
+        return pooled ? UrlConnectionPool.rebuild(given, options, routed) : routed;
     }
 
-    /** Boot would run them on a copy of its factory, which it makes without decorators. */
-    private void refuseOwnLoginForScripts(String name) {
+    private Duration maxCreateTimeOfBootsPool() {
+        return Binder.get(environment)
+                .bind("spring.r2dbc.pool.max-create-connection-time", Duration.class)
+                .orElseGet(() -> Duration.ZERO);
+    }
+
+    /**
+     * Boot would run the scripts on a copy of its factory, which it creates without decorators and which is therefore not
+     * routed.
+     */
+    private void rejectSeparateLoginForScripts(String name) {
         if (environment.getProperty("spring.sql.init.mode", "").equalsIgnoreCase("always")
                 && StringUtils.hasText(environment.getProperty("spring.sql.init.username"))
                 && StringUtils.hasText(environment.getProperty("spring.sql.init.password"))
-                && environment.getProperty("spring.r2dbc.url", "").contains(name + ".discovered")) {
+                && ServiceHosts.find(environment.getProperty("spring.r2dbc.url", "")).stream()
+                        .anyMatch(host -> host.name().equalsIgnoreCase(name))) {
             throw new UnsupportedClientException(
                     "An R2DBC login for spring.sql.init",
                     name,
@@ -104,17 +123,20 @@ final class R2dbcConnectionFactoryPostProcessor
         }
     }
 
-    /** What the application has wrapped or pooled by itself cannot be made again around another factory. */
+    /**
+     * Routes a factory bean that comes straight from Boot's builder. One that the application has wrapped or pooled by
+     * itself cannot be rebuilt around a routed factory, so it is rejected.
+     */
     @Override
     public Object postProcessAfterInitialization(Object bean, String beanName) {
         if (bean instanceof ScopedObject) {
-            // Any call would make its target, which comes by here itself.
+            // A call on a scoped proxy would create its target, which is post-processed by itself.
             return bean;
         }
-        if (bean instanceof OptionsCapableConnectionFactory bare) {
-            return decorate(bare);
+        if (bean instanceof OptionsCapableConnectionFactory undecorated) {
+            return decorate(undecorated);
         }
-        String name = bean instanceof ConnectionFactory factory ? unfollowedService(factory) : null;
+        String name = bean instanceof ConnectionFactory factory ? unroutedServiceOf(factory) : null;
         if (name != null) {
             throw new UnsupportedClientException(
                     "The connection factory '" + beanName + "'",

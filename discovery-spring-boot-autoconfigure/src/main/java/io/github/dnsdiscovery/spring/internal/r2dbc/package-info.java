@@ -1,4 +1,4 @@
-/** Makes R2DBC connection factories follow a service. */
+/** Routes the connections of R2DBC connection factories whose host is {@code NAME.discovered}. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.r2dbc;
 

@@ -13,8 +13,9 @@ import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 
 /**
- * Decides whether a failed login is tried on another server. That takes evidence against the server. An SQL state of class
- * 08 is not enough, because drivers also give it to a certificate for another name, a missing key file or a wrong password.
+ * Decides whether a failed login is retried on another server, which happens only if the error shows that this server
+ * is unavailable or has the wrong role. An SQL state of class 08 does not show that, because drivers also use it for a
+ * certificate with another name, a missing key file or a wrong password.
  */
 public enum LoginFailure {
 
@@ -31,7 +32,10 @@ public enum LoginFailure {
     private static final Pattern DENIED_OR_FULL = Pattern.compile(
             "(?i)authentication failed|access denied|too many (clients|connections)|remaining connection slots");
 
-    /** These come from PgBouncer when its database is down, and from drivers that keep neither a code nor a cause. */
+    /**
+     * These messages come from PgBouncer when its database is down, and from drivers that report neither a code nor a
+     * cause.
+     */
     private static final Pattern SERVER_IS_DOWN = Pattern.compile("(?i)server login has been failing"
             + "|cannot connect to server|server conn crashed|(query_wait|client_login)_timeout|shutting down"
             + "|shutdown in progress|in offline mode|unexpectedly closed|closed during SSL"
@@ -59,7 +63,7 @@ public enum LoginFailure {
         return NO_FAILOVER;
     }
 
-    /** Tells the route of this failure, so that its dialer goes on to the next address if it should. */
+    /** Reports this failure to the route. The dialer then tries the next address, except for {@link #NO_FAILOVER}. */
     public void reportTo(Route route) {
         if (this == UNAVAILABLE) {
             route.unavailable();
@@ -68,7 +72,10 @@ public enum LoginFailure {
         }
     }
 
-    /** PostgreSQL's JDBC driver translates its message about {@code targetServerType}, so the message alone does not do. */
+    /**
+     * Recognizes a server that does not match {@code targetServerType}. PostgreSQL's JDBC driver translates that message,
+     * so the error is known by its SQL state and by having no cause.
+     */
     private static boolean isOtherServerType(Throwable failure, SqlError error) {
         return error.state().equals("08001")
                 && failure.getCause() == null

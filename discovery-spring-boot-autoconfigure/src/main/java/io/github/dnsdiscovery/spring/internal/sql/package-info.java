@@ -1,4 +1,4 @@
-/** What JDBC and R2DBC share. It needs neither's classes. */
+/** What JDBC and R2DBC share: the meaning of database errors and of server roles. It depends on neither API. */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.sql;
 

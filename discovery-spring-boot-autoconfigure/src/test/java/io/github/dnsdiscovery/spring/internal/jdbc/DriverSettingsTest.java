@@ -28,7 +28,7 @@ class DriverSettingsTest {
         jdbc:h2:ssl://db.discovered/x                                       | db.example.com
         jdbc:h2:tcp://db.discovered/x                                       | 127.0.0.1
         """)
-    void aDriverThatNeitherTakesOurSocketsNorUsesTlsGetsTheTargetOrItsAddress(String url, String host) {
+    void aDriverWithoutOurSocketFactoryOrTlsGetsTheTargetOrItsAddress(String url, String host) {
         Route route = route("target.example.com", Map.of(), "db.example.com");
         assertThat(settings(url).hostOf(route)).isEqualTo(host);
     }

@@ -48,7 +48,7 @@ import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 import org.springframework.jdbc.datasource.SimpleDriverDataSource;
 import org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource;
 
-/** On H2 over TCP; integration-tests has PostgreSQL and MariaDB. */
+/** Routes JDBC to H2 servers over TCP. The module integration-tests covers PostgreSQL and MariaDB. */
 class JdbcRoutingTest {
     private static final String URL = "jdbc:h2:tcp://db.discovered/mem:shop;DB_CLOSE_DELAY=-1";
 
@@ -103,7 +103,7 @@ class JdbcRoutingTest {
         }
     }
 
-    private static <T extends HikariConfig> T named(T config) {
+    private static <T extends HikariConfig> T withServiceUrl(T config) {
         config.setJdbcUrl(URL);
         config.setUsername("sa");
         config.setMinimumIdle(0);
@@ -111,7 +111,7 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aMoveLetsAnOpenTransactionFinishAndSendsNoNewOneToTheOldHost() {
+    void afterADnsChangeAnOpenTransactionFinishesAndNewOnesGoToTheNewHost() {
         runner.run(context -> {
             HikariDataSource pool = context.getBean(HikariDataSource.class);
             try (Connection open = pool.getConnection()) {
@@ -126,40 +126,43 @@ class JdbcRoutingTest {
         });
     }
 
-    /** Lets a test act while a connection is being made: within the driver, or within the pool's first statement. */
-    public static class Meanwhile extends org.h2.Driver {
-        static final Map<String, Runnable> ONCE = new ConcurrentHashMap<>();
+    /**
+     * Runs a test's action once while a connection is being opened: in the driver, or in the pool's first statement.
+     */
+    public static class InterceptingDriver extends org.h2.Driver {
+        static final Map<String, Runnable> NEXT_ACTIONS = new ConcurrentHashMap<>();
 
-        public static void at(String moment) {
-            Optional.ofNullable(ONCE.remove(moment)).ifPresent(Runnable::run);
+        public static void runAction(String step) {
+            Optional.ofNullable(NEXT_ACTIONS.remove(step)).ifPresent(Runnable::run);
         }
 
         @Override
         public Connection connect(String url, Properties properties) throws SQLException {
-            at("connect");
+            runAction("connect");
             return super.connect(url, properties);
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"connect", "set-up"})
-    void aConnectionThatIsBeingMadeDuringAMoveIsNeverLentOut(String moment) {
+    void aConnectionThatIsBeingOpenedDuringADnsChangeIsNeverBorrowed(String step) {
         runner.withPropertyValues(
-                        "spring.datasource.driver-class-name=" + Meanwhile.class.getName(),
-                        "spring.datasource.hikari.connection-init-sql=create alias if not exists meanwhile for '"
-                                + Meanwhile.class.getName() + ".at'; call meanwhile('set-up')")
+                        "spring.datasource.driver-class-name=" + InterceptingDriver.class.getName(),
+                        "spring.datasource.hikari.connection-init-sql=create alias if not exists intercept for '"
+                                + InterceptingDriver.class.getName() + ".runAction'; call intercept('set-up')")
                 .run(context -> {
                     DataSource pool = context.getBean(DataSource.class);
-                    try (Connection taken = pool.getConnection()) {
-                        Meanwhile.ONCE.put(moment, () -> zone.move(db(context), srv(0, 1, second.getPort())));
+                    try (Connection borrowed = pool.getConnection()) {
+                        InterceptingDriver.NEXT_ACTIONS.put(
+                                step, () -> zone.move(db(context), srv(0, 1, second.getPort())));
                         assertConnectsTo(pool, second);
-                        assertThat(taken.isClosed()).isFalse();
+                        assertThat(borrowed.isClosed()).isFalse();
                     }
                 });
     }
 
     @Test
-    void aNewWeightOrAnotherEndpointMovesNothing() {
+    void aNewWeightOrAnAddedEndpointEvictsNoConnection() {
         runner.run(context -> {
             DataSource pool = context.getBean(DataSource.class);
             Connection before = physical(pool);
@@ -195,10 +198,10 @@ class JdbcRoutingTest {
     }
 
     @Configuration(proxyBeanMethods = false)
-    static class OwnPools {
+    static class CustomDataSources {
         @Bean
         HikariConfig config() {
-            return named(new HikariConfig());
+            return withServiceUrl(new HikariConfig());
         }
 
         @Bean
@@ -208,12 +211,12 @@ class JdbcRoutingTest {
 
         @Bean
         DataSource eager() {
-            return new HikariDataSource(named(new HikariConfig()));
+            return new HikariDataSource(withServiceUrl(new HikariConfig()));
         }
 
         @Bean
         DataSource behindAnotherLibrary() {
-            HikariDataSource pool = named(new HikariDataSource());
+            HikariDataSource pool = withServiceUrl(new HikariDataSource());
             pool.setDriverClassName("org.h2.Driver");
             return (DataSource) Proxy.newProxyInstance(
                     getClass().getClassLoader(),
@@ -228,7 +231,7 @@ class JdbcRoutingTest {
 
         @Bean
         DataSource wrapped() {
-            return new LazyConnectionDataSourceProxy(named(new HikariDataSource()));
+            return new LazyConnectionDataSourceProxy(withServiceUrl(new HikariDataSource()));
         }
 
         @Bean
@@ -239,7 +242,7 @@ class JdbcRoutingTest {
                     return "a";
                 }
             };
-            router.setTargetDataSources(Map.of("a", named(new HikariDataSource())));
+            router.setTargetDataSources(Map.of("a", withServiceUrl(new HikariDataSource())));
             return router;
         }
 
@@ -250,8 +253,8 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void theApplicationsOwnDataSourcesFollowToo() {
-        runner.withUserConfiguration(OwnPools.class).run(context -> {
+    void customDataSourcesAreRouted() {
+        runner.withUserConfiguration(CustomDataSources.class).run(context -> {
             Collection<DataSource> sources =
                     context.getBeansOfType(DataSource.class).values();
             assertThat(sources).hasSize(7);
@@ -279,14 +282,14 @@ class JdbcRoutingTest {
         spring.datasource.type=org.h2.jdbcx.JdbcDataSource | JdbcDataSource cannot follow db.discovered
         spring.datasource.hikari.data-source-class-name=org.h2.jdbcx.JdbcDataSource | dataSourceClassName cannot follow db.discovered
         """)
-    void whatCannotFollowIsRefusedAtStartUp(String setting, String reason) {
+    void anUnsupportedDataSourceStopsStartUp(String setting, String reason) {
         runner.withPropertyValues(setting)
                 .run(context -> assertThat(context).getFailure().hasStackTraceContaining(reason));
     }
 
     @Test
-    void aPoolThatHasStartedWithTheRealDriverIsRefusedWithTheCure() {
-        HikariConfig config = named(new HikariConfig());
+    void aPoolThatHasStartedWithTheRealDriverIsRejectedWithAdvice() {
+        HikariConfig config = withServiceUrl(new HikariConfig());
         config.setInitializationFailTimeout(-1);
         config.setDriverClassName("org.h2.Driver");
         try (HikariDataSource started = new HikariDataSource(config)) {
@@ -297,7 +300,7 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aCopyOfAPoolsSettingsGoesWhereItsOwnUrlSays() {
+    void aCopyOfAPoolsSettingsConnectsToItsOwnUrl() {
         runner.run(context -> {
             HikariConfig copy = new HikariConfig();
             context.getBean(HikariDataSource.class).copyStateTo(copy);
@@ -311,33 +314,33 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aMoveRetiresOnlyTheConnectionsToTheAddressThatLeft() {
+    void aDnsChangeEvictsOnlyTheConnectionsToTheRemovedAddress() {
         runner.run(context -> {
             DataSource pool = context.getBean(DataSource.class);
             Connection toFirst = pool.getConnection();
             zone.move(db(context), srv(0, 0, first.getPort()), srv(0, 65535, second.getPort()));
-            Connection staying = physical(pool);
-            Connection leaving = toFirst.unwrap(org.h2.jdbc.JdbcConnection.class);
+            Connection kept = physical(pool);
+            Connection evicted = toFirst.unwrap(org.h2.jdbc.JdbcConnection.class);
             toFirst.close();
 
             zone.move(db(context), srv(0, 1, second.getPort()));
 
-            assertThat(physical(pool)).isSameAs(staying);
-            await().until(leaving::isClosed);
+            assertThat(physical(pool)).isSameAs(kept);
+            await().until(evicted::isClosed);
         });
     }
 
     @Test
-    void aPoolThatIsNoBeanFollowsToo() {
+    void aPoolThatIsNotABeanIsRouted() {
         runner.run(context -> {
-            try (HikariDataSource hidden = new HikariDataSource(named(new HikariConfig()))) {
-                JdbcTemplate jdbc = new JdbcTemplate(hidden);
+            try (HikariDataSource pool = new HikariDataSource(withServiceUrl(new HikariConfig()))) {
+                JdbcTemplate jdbc = new JdbcTemplate(pool);
                 jdbc.execute("select 1");
 
                 zone.move(db(context), srv(0, 1, second.getPort()));
                 jdbc.execute("select 1");
 
-                assertConnectsTo(hidden, second);
+                assertConnectsTo(pool, second);
             }
         });
     }
@@ -345,8 +348,8 @@ class JdbcRoutingTest {
     @Test
     void twoContextsKeepTheirServicesApart() {
         try (LiveZone other = new LiveZone(srv(0, 1, second.getPort()))) {
-            runner.withUserConfiguration(OwnPools.class)
-                    .run(one -> runner.withUserConfiguration(OwnPools.class)
+            runner.withUserConfiguration(CustomDataSources.class)
+                    .run(one -> runner.withUserConfiguration(CustomDataSources.class)
                             .withPropertyValues(other.settings())
                             .run(two -> {
                                 for (String name :
@@ -361,13 +364,13 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aPoolThatAnotherPostProcessorDependsOnFollows() {
-        runner.withUserConfiguration(Early.class)
+    void aPoolThatAnotherPostProcessorDependsOnIsRouted() {
+        runner.withUserConfiguration(PostProcessorWithDataSource.class)
                 .run(context -> assertConnectsTo(context.getBean(DataSource.class), first));
     }
 
     @Configuration(proxyBeanMethods = false)
-    static class Early {
+    static class PostProcessorWithDataSource {
         @Bean
         static BeanPostProcessor security(DataSource users) {
             return new BeanPostProcessor() {};
@@ -375,10 +378,10 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void aDriverThatNoServiceNeedsStaysRegisteredAndOursClaimsNoOtherUrl() throws SQLException {
-        Driver bystander = mock(Driver.class);
+    void anUnrelatedDriverStaysRegisteredAndOursAcceptsNoOtherUrl() throws SQLException {
+        Driver otherDriver = mock(Driver.class);
         AtomicInteger deregistered = new AtomicInteger();
-        DriverManager.registerDriver(bystander, deregistered::incrementAndGet);
+        DriverManager.registerDriver(otherDriver, deregistered::incrementAndGet);
         try {
             runner.run(context -> {
                 assertConnectsTo(context.getBean(DataSource.class), first);
@@ -389,7 +392,7 @@ class JdbcRoutingTest {
                 }
             });
         } finally {
-            DriverManager.deregisterDriver(bystander);
+            DriverManager.deregisterDriver(otherDriver);
         }
     }
 
@@ -415,24 +418,24 @@ class JdbcRoutingTest {
     }
 
     @Test
-    void withoutHikarisPrivateFieldsAMoveRetiresThePoolsOfThatServiceAndNoOther() {
-        HikariDataSource unrelated = named(new PoolWithOtherFields());
+    void withoutHikarisPrivateFieldsADnsChangeEvictsOnlyThePoolsOfThatService() {
+        HikariDataSource unrelated = withServiceUrl(new PoolWithOtherFields());
         unrelated.setJdbcUrl(URL.replace("db.discovered", "other.discovered"));
-        HikariDataSource unused = named(new PoolWithOtherFields());
-        HikariDataSource used = named(new PoolWithOtherFields());
+        HikariDataSource unused = withServiceUrl(new PoolWithOtherFields());
+        HikariDataSource used = withServiceUrl(new PoolWithOtherFields());
         runner.withPropertyValues("discovery.services.other.uri=dns://node.example.com:" + second.getPort())
                 .withBean("unrelated", DataSource.class, () -> unrelated)
                 .withBean("unused", DataSource.class, () -> unused)
                 .withBean("used", DataSource.class, () -> used)
                 .run(context -> {
-                    Connection staying = physical(unrelated);
+                    Connection kept = physical(unrelated);
                     unused.evictConnection(unused.getConnection());
-                    Connection leaving = physical(used);
+                    Connection evicted = physical(used);
 
                     zone.move(db(context), srv(0, 1, second.getPort()));
 
-                    await().until(leaving::isClosed);
-                    assertThat(physical(unrelated)).isSameAs(staying);
+                    await().until(evicted::isClosed);
+                    assertThat(physical(unrelated)).isSameAs(kept);
                 });
     }
 }

@@ -20,7 +20,7 @@ class ServiceUrlTest {
         """)
     void theEndpointTakesThePlaceOfHostAndPort(String written, String dialled) {
         assertThat(ServiceUrl.parse(written).serviceName()).isEqualToIgnoringCase("db");
-        assertThat(ServiceUrl.parse(written).with("::1", 7)).isEqualTo(dialled);
+        assertThat(ServiceUrl.parse(written).withAddress("::1", 7)).isEqualTo(dialled);
     }
 
     @ParameterizedTest

@@ -9,10 +9,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The address at which a driver that was given a name has arrived, when that is not its route's. The JVM caches a name for
- * 30 seconds, so after a move a pool refills on the old server, and the route's lease would never retire those connections.
+ * The address that a driver reached by resolving a host name through the JVM, when that differs from its route's
+ * address. The JVM caches a name for 30 seconds, so after DNS changes, a pool may refill on the old server. The
+ * route's lease belongs to the new address and would never drain those connections.
  */
-final class JvmAddress {
+final class JvmResolvedAddress {
     private static final long CHECK_INTERVAL_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final String host;
@@ -21,7 +22,7 @@ final class JvmAddress {
     private final Function<String, @Nullable InetAddress> resolver;
     private volatile long nextCheckNanos = System.nanoTime();
 
-    private JvmAddress(
+    private JvmResolvedAddress(
             String host, InetSocketAddress connected, Router router, Function<String, @Nullable InetAddress> resolver) {
         this.host = host;
         this.connected = connected;
@@ -29,18 +30,27 @@ final class JvmAddress {
         this.resolver = resolver;
     }
 
-    /** Returns null if the driver's host leads to the route's address, or nowhere. This blocks as the driver's own lookup would. */
-    static @Nullable JvmAddress ifNotThatOf(
+    /**
+     * Returns null if the driver's host resolves to the route's address or does not resolve. This blocks as the driver's
+     * own lookup would.
+     */
+    static @Nullable JvmResolvedAddress ifDifferentFrom(
             Route route, String host, Router router, Function<String, @Nullable InetAddress> resolver) {
-        InetAddress resolved = route.address().isUnresolved() ? null : resolver.apply(host);
+        if (route.address().isUnresolved()) {
+            return null;
+        }
+        InetAddress resolved = resolver.apply(host);
         if (resolved == null || resolved.equals(route.address().getAddress())) {
             return null;
         }
-        return new JvmAddress(
+        return new JvmResolvedAddress(
                 host, new InetSocketAddress(resolved, route.address().getPort()), router, resolver);
     }
 
-    /** Returns whether the service does not list this address, and a new connection would reach one that it does list. */
+    /**
+     * Returns whether the service does not list this address, and a new connection would reach one that it does list. The
+     * check is made at most once a second, and the calls in between return false.
+     */
     boolean isOutdated() {
         long nowNanos = System.nanoTime();
         if (nowNanos - nextCheckNanos < 0) {

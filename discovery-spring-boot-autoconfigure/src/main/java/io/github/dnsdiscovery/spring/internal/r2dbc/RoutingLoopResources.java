@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.r2dbc;
 
+import io.github.dnsdiscovery.spring.internal.netty.LeaseHandler;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.SocketChannel;
@@ -9,19 +10,20 @@ import reactor.netty.resources.LoopResources;
 import reactor.netty.tcp.TcpResources;
 
 /**
- * Wraps the event loops that a driver would use anyway. The driver gets its channels from them, which is its only hook to
- * the socket. Reactor Netty keeps every distinct {@link LoopResources} for good, so this is a value that holds no session.
+ * Wraps the event loops that a driver would use anyway, and adds our handlers to each channel that it gets from them.
+ * The drivers have no other hook to their sockets. Reactor Netty never forgets a distinct {@link LoopResources}, so this is
+ * a value that refers to no connection.
  *
  * @param setsPostgresSni whether the channels are those of a factory from {@link PostgresSni}
  */
-record SessionChannels(LoopResources loops, boolean setsPostgresSni) implements LoopResources {
+record RoutingLoopResources(LoopResources loops, boolean setsPostgresSni) implements LoopResources {
 
     private static final Option<LoopResources> OPTION = Option.valueOf("loopResources");
 
     static void install(
             ConnectionFactoryOptions given, ConnectionFactoryOptions.Builder routed, boolean setsPostgresSni) {
         LoopResources loops = given.getValue(OPTION) instanceof LoopResources own ? own : TcpResources.get();
-        routed.option(OPTION, new SessionChannels(loops, setsPostgresSni));
+        routed.option(OPTION, new RoutingLoopResources(loops, setsPostgresSni));
     }
 
     @Override
@@ -38,7 +40,8 @@ record SessionChannels(LoopResources loops, boolean setsPostgresSni) implements 
     public <C extends Channel> C onChannel(Class<C> type, EventLoopGroup group) {
         C channel = loops.onChannel(type, group);
         if (channel instanceof SocketChannel) {
-            channel.pipeline().addLast(new SessionHandler(setsPostgresSni));
+            LeaseHandler leaseHandler = LeaseHandler.forSequentialRequests(channel);
+            channel.pipeline().addLast(leaseHandler, new RouteConnectHandler(leaseHandler, setsPostgresSni));
         }
         return channel;
     }

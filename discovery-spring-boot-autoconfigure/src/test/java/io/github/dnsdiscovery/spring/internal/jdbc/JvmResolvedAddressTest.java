@@ -11,22 +11,22 @@ import java.net.InetSocketAddress;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
-class JvmAddressTest {
+class JvmResolvedAddressTest {
     private final InetSocketAddress listed = new InetSocketAddress("127.0.0.2", 5432);
     private final Route route = mock(Route.class);
     private final Router router = mock(Router.class);
     private InetAddress inJvmCache = new InetSocketAddress("127.0.0.1", 0).getAddress();
 
-    private JvmAddress connect() {
+    private JvmResolvedAddress connect() {
         when(route.address()).thenReturn(listed);
         when(router.routeOf(listed)).thenReturn(Optional.of(route));
-        return JvmAddress.ifNotThatOf(route, "writer.example.com", router, host -> inJvmCache);
+        return JvmResolvedAddress.ifDifferentFrom(route, "writer.example.com", router, host -> inJvmCache);
     }
 
     @Test
-    void aConnectionToTheOldServerIsRetiredOnlyOnceANewOneWouldReachTheService() {
-        JvmAddress askedEarly = connect();
-        JvmAddress askedLate = connect();
+    void aConnectionToTheOldServerIsOutdatedOnlyOnceANewOneWouldReachTheService() {
+        JvmResolvedAddress askedEarly = connect();
+        JvmResolvedAddress askedLate = connect();
         assertThat(askedEarly.isOutdated()).isFalse();
 
         inJvmCache = listed.getAddress();

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class SqlErrorsTest {
+class SqlErrorTest {
 
     private static LoginFailure classify(Database database, SQLException failure) {
         return LoginFailure.of(

@@ -9,8 +9,11 @@ import org.jspecify.annotations.Nullable;
 import org.mariadb.jdbc.Configuration;
 import org.mariadb.jdbc.util.ConfigurableSocketFactory;
 
-/** {@link PinnedSockets} for MariaDB's driver, which passes its properties only to a subclass of its own. */
-public final class MariaDbSockets extends ConfigurableSocketFactory {
+/**
+ * Connects MariaDB's driver to the address of a {@link RouteBinding}, while the URL keeps the server name for TLS.
+ * That driver passes its properties only to a subclass of its own factory.
+ */
+public final class MariaDbSocketFactory extends ConfigurableSocketFactory {
     private @Nullable Configuration configuration;
 
     @Override
@@ -20,11 +23,9 @@ public final class MariaDbSockets extends ConfigurableSocketFactory {
 
     @Override
     public Socket createSocket() throws IOException {
-        Configuration known = requireNonNull(configuration);
-        return PinnedSockets.socket(
-                Pin.find(known.nonMappedOptions().getProperty(PinnedSockets.PIN)),
-                known.localSocketAddress() != null,
-                known.connectTimeout());
+        Configuration settings = requireNonNull(configuration);
+        return RouteBinding.find(settings.nonMappedOptions().getProperty(RouteBinding.ID_PROPERTY))
+                .openSocket(settings.localSocketAddress() != null, settings.connectTimeout());
     }
 
     @Override

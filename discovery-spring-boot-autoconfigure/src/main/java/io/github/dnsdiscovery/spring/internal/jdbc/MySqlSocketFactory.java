@@ -8,26 +8,31 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import org.springframework.util.StringUtils;
 
-/** {@link PinnedSockets} for MySQL's Connector/J, whose own factory would ask the JVM's resolver for the name. */
-public final class MySqlSockets extends StandardSocketFactory {
+/**
+ * Connects MySQL's Connector/J to the address of a {@link RouteBinding}, while the URL keeps the server name for TLS.
+ * The driver's own factory would resolve that name through the JVM.
+ */
+public final class MySqlSocketFactory extends StandardSocketFactory {
 
     @Override
-    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // The driver's signature.
+    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"}) // The driver's interface has this signature.
     public <T extends Closeable> T connect(String name, int serverPort, PropertySet options, int loginTimeout)
             throws IOException {
-        Pin pinned = Pin.find(options.getStringProperty(PinnedSockets.PIN).getValue());
-        String local = options.getStringProperty(PropertyKey.localSocketAddress).getValue();
+        RouteBinding binding = RouteBinding.find(
+                options.getStringProperty(RouteBinding.ID_PROPERTY).getValue());
+        String localAddress =
+                options.getStringProperty(PropertyKey.localSocketAddress).getValue();
         host = name;
         port = serverPort;
         loginTimeoutCountdown = loginTimeout;
-        rawSocket = pinned.newSocket();
+        rawSocket = binding.newSocket();
         sslSocket = rawSocket;
         configureSocket(rawSocket, options);
-        if (StringUtils.hasLength(local)) {
-            rawSocket.bind(new InetSocketAddress(local, 0));
+        if (StringUtils.hasLength(localAddress)) {
+            rawSocket.bind(new InetSocketAddress(localAddress, 0));
         }
         rawSocket.connect(
-                pinned.route.address(),
+                binding.address(),
                 getRealTimeout(
                         options.getIntegerProperty(PropertyKey.connectTimeout).getValue()));
         resetLoginTimeCountdown();
