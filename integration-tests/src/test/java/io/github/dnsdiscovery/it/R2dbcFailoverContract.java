@@ -151,6 +151,19 @@ abstract class R2dbcFailoverContract extends FailoverContract {
         assertThat(write()).isEqualTo("second");
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void anOutageReachesTheCallerWithTheAddressAndTheCause(Pooling chosen) throws Exception {
+        pooling = chosen;
+        startOnFirst(writerAt(FIRST, 0));
+        eventually().until(() -> connectionsToFirst() == (chosen == Pooling.NONE ? 0 : POOL_SIZE));
+
+        first.close();
+        eventually().until(() -> connectionsToFirst() == 0);
+
+        assertThatThrownBy(this::write).hasStackTraceContaining(FIRST + ":" + port).hasStackTraceContaining("refused");
+    }
+
     @Test
     void aConnectionWithoutAPoolStaysUntilItsCallerClosesIt() throws Exception {
         pooling = Pooling.NONE;

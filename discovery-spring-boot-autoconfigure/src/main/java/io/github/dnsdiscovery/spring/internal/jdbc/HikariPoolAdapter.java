@@ -20,7 +20,9 @@ final class HikariPoolAdapter {
     private final HikariDataSource pool;
     private volatile boolean hasContextId;
 
-    /** Whether the pool's last attempt to connect ended with the error that no endpoint is available. */
+    /**
+ * Whether the pool's last failure, which it shows to its callers, is known to say that no endpoint is available.
+ */
     private volatile boolean outageReported;
 
     HikariPoolAdapter(HikariDataSource pool) {

@@ -92,6 +92,19 @@ final class JdbcContext {
         return evicted;
     }
 
+    /**
+     * Makes the service's pools report an ongoing outage again. HikariCP shows its callers only the pool's last failure. A
+     * dead connection that fails validation overwrites that failure with one that names neither the server nor the cause,
+     * and is closed afterwards.
+     */
+    void onConnectionClosed(String service) {
+        for (HikariPoolAdapter pool : pools) {
+            if (pool.isOutageReported() && pool.connectsTo(service)) {
+                pool.setOutageReported(false);
+            }
+        }
+    }
+
     private void labelPools() {
         if (ALL.size() > 1) {
             pools.forEach(pool -> pool.setContextId(id));

@@ -169,7 +169,8 @@ final class JdbcRoutedConnection {
                     return forward(physical, method, arguments);
                 } finally {
                     // The binding is released last, because a driver may open another socket to kill its statement.
-                    binding.release();
+binding.release();
+context.onConnectionClosed(settings.url().serviceName());
                 }
             }
             default -> {}

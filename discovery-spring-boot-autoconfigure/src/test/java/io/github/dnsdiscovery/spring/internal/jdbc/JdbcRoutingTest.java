@@ -1,5 +1,8 @@
 package io.github.dnsdiscovery.spring.internal.jdbc;
 
+import java.time.Duration;
+import java.net.ConnectException;
+import java.util.concurrent.FutureTask;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -158,6 +161,35 @@ class JdbcRoutingTest {
                         assertConnectsTo(pool, second);
                         assertThat(borrowed.isClosed()).isFalse();
                     }
+                });
+    }
+
+    /** HikariCP shows a caller only the pool's last failure, which a failed validation overwrites. */
+    @Test
+    void anOutageReachesTheCallerEvenIfAValidationFailsAfterTheFirstConnect() {
+        runner.withSystemProperties("com.zaxxer.hikari.aliveBypassWindowMs=-1")
+                .withPropertyValues(
+                        "spring.datasource.driver-class-name=" + InterceptingDriver.class.getName(),
+                        "spring.datasource.hikari.connection-test-query=select 1",
+                        "spring.datasource.hikari.connection-timeout=8000")
+                .run(context -> {
+                    DataSource pool = context.getBean(DataSource.class);
+                    Connection borrowed = pool.getConnection();
+                    int port = first.getPort();
+                    first.stop();
+                    // The dead connection is returned, and so validated, during the pool's second attempt to connect.
+                    FutureTask<?> giveBack = new FutureTask<>(() -> {
+                        borrowed.close();
+                        return null;
+                    });
+                    InterceptingDriver.NEXT_ACTIONS.put(
+                            "connect", () -> InterceptingDriver.NEXT_ACTIONS.put("connect", giveBack));
+
+                    assertThatThrownBy(pool::getConnection)
+                            .hasRootCauseInstanceOf(ConnectException.class)
+                            .cause()
+                            .hasMessageContaining("127.0.0.1:" + port);
+                    assertThat(giveBack).succeedsWithin(Duration.ZERO);
                 });
     }
 
