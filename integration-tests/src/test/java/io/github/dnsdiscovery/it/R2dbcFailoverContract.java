@@ -161,7 +161,9 @@ abstract class R2dbcFailoverContract extends FailoverContract {
         first.close();
         eventually().until(() -> connectionsToFirst() == 0);
 
-        assertThatThrownBy(this::write).hasStackTraceContaining(FIRST + ":" + port).hasStackTraceContaining("refused");
+        assertThatThrownBy(this::write)
+                .hasStackTraceContaining(FIRST + ":" + port)
+                .hasStackTraceContaining("refused");
     }
 
     @Test

@@ -121,7 +121,9 @@ final class DataSourcePostProcessor
                     .filter(Objects::nonNull)
                     .forEach(name -> {
                         throw new UnsupportedClientException(
-                                "A HikariCP pool with a dataSourceClassName", name, "Give it a jdbcUrl instead.");
+                                "A HikariCP pool with a dataSourceClassName",
+                                name,
+                                "Remove the dataSourceClassName (spring.datasource.hikari.data-source-class-name), and set a jdbcUrl (spring.datasource.url).");
                     });
             return;
         }
@@ -186,7 +188,7 @@ final class DataSourcePostProcessor
                 throw new UnsupportedClientException(
                         "The data source " + source.getClass().getName(),
                         name,
-                        "Use HikariCP, which is Boot's default pool.");
+                        "Use HikariCP, which is Spring Boot's default pool (spring.datasource.type=com.zaxxer.hikari.HikariDataSource).");
             }
         }
     }

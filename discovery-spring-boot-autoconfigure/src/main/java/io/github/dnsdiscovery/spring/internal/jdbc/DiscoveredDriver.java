@@ -83,7 +83,9 @@ public final class DiscoveredDriver implements Driver {
             driver = registeredDriver(url);
         }
         if (driver == null) {
-            throw new SQLException("No JDBC driver takes this URL: add one to the class path", "08001");
+            throw new SQLException(
+                    "Cannot connect, because no JDBC driver accepts the data source's URL. Check the URL, and add the database's driver to the class path.",
+                    "08001");
         }
         if (serviceUrl == null || owner == null) {
             return driver.connect(url, properties);

@@ -51,7 +51,10 @@ final class DriverRegistration {
                 }
             }
         } catch (SQLException e) {
-            LoggerFactory.getLogger(DriverRegistration.class).debug("The drivers keep their order", e);
+            LoggerFactory.getLogger(DriverRegistration.class)
+                    .debug(
+                            "Cannot reorder the JDBC drivers. DriverManager may try NAME.discovered as a host name before it connects through the service.",
+                            e);
         }
     }
 
@@ -63,8 +66,10 @@ final class DriverRegistration {
     static void preventFallThrough(String service, SQLException failure) {
         if (resolvesInJvm(service + ".discovered")) {
             throw new IllegalStateException(
-                    failure.getMessage() + " This is no SQLException, since DriverManager would then try " + service
-                            + ".discovered as a host name, which a wildcard record answers here.",
+                    failure.getMessage()
+                            + " (This is not thrown as an SQLException, because DriverManager would then connect to "
+                            + service
+                            + ".discovered as a host name, which a wildcard DNS record resolves on this machine.)",
                     failure);
         }
     }

@@ -21,8 +21,8 @@ final class HikariPoolAdapter {
     private volatile boolean hasContextId;
 
     /**
- * Whether the pool's last failure, which it shows to its callers, is known to say that no endpoint is available.
- */
+     * Whether the pool's last failure, which it shows to its callers, is known to say that no endpoint is available.
+     */
     private volatile boolean outageReported;
 
     HikariPoolAdapter(HikariDataSource pool) {
@@ -104,7 +104,7 @@ final class HikariPoolAdapter {
                 Method evict = running.getClass()
                         .getDeclaredMethod(EVICT_METHOD, entry.getClass(), String.class, boolean.class);
                 evict.setAccessible(true);
-                evict.invoke(running, entry, "(its address has left the service)", false);
+                evict.invoke(running, entry, "(new connections to the service go to another address)", false);
                 return true;
             }
         }

@@ -65,7 +65,8 @@ final class JdbcConnector {
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new SQLException("Interrupted while connecting", e);
+            throw new SQLException(
+                    "Interrupted while connecting to service '" + settings.url().serviceName() + "'.", e);
         } finally {
             router.removeListener(listener);
         }

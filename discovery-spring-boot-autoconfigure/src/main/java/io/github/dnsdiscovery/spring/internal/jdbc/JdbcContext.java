@@ -128,8 +128,8 @@ final class JdbcContext {
                 ALL.stream().filter(context -> context.declares(service)).toList();
         if (declaring.isEmpty()) {
             throw new SQLException(
-                    "The service '" + service + "' is not declared in a running application: set discovery.services."
-                            + service + ".uri.",
+                    "Cannot connect, because no running application context declares the service '" + service
+                            + "'. Set discovery.services." + service + ".uri, or correct the host in the JDBC URL.",
                     "08001");
         }
         Stream<Predicate<JdbcContext>> rules = Stream.of(
@@ -147,8 +147,9 @@ final class JdbcContext {
         return rules.flatMap(rule -> declaring.stream().filter(rule).reduce((older, newer) -> newer).stream())
                 .findFirst()
                 .orElseThrow(() -> new SQLException(
-                        "Several application contexts in this JVM declare the service '" + service
-                                + "', and this data source belongs to none of them. Make it a bean.",
+                        "Cannot tell which server to connect to. Several application contexts in this JVM declare the service '"
+                                + service
+                                + "' with different endpoints, and this data source belongs to none of them. Make it a HikariCP pool or a SimpleDriverDataSource that is a bean.",
                         "08001"));
     }
 

@@ -93,7 +93,9 @@ final class JdbcRoutedConnection {
             Connection physical = driver.connect(
                     settings.url().withAddress(host, route.address().getPort()),
                     settings.propertiesOf(route, host, binding.id()));
-            requireNonNull(physical, "The driver does not take the URL");
+            requireNonNull(
+                    physical,
+                    "The JDBC driver does not accept the data source's URL. Check that the URL and the driver class match.");
             JdbcRoutedConnection routed =
                     new JdbcRoutedConnection(route, binding, physical, jvmAddress, settings, context);
             if (wasSelected && !route.isSelected()) {
@@ -169,8 +171,8 @@ final class JdbcRoutedConnection {
                     return forward(physical, method, arguments);
                 } finally {
                     // The binding is released last, because a driver may open another socket to kill its statement.
-binding.release();
-context.onConnectionClosed(settings.url().serviceName());
+                    binding.release();
+                    context.onConnectionClosed(settings.url().serviceName());
                 }
             }
             default -> {}
@@ -253,7 +255,9 @@ context.onConnectionClosed(settings.url().serviceName());
     private void evictOnReturn() throws SQLException {
         if (shouldDrain() && !drain() && isCalledByHikari("ProxyConnection", "close")) {
             throw new SQLException(
-                    "The work on this connection is done, and it is closed because its address has left the service. Make the pool a bean to avoid this error.",
+                    "The connection to " + route + " is being discarded, because new connections to service '"
+                            + settings.url().serviceName()
+                            + "' go to another address. The work that was done on it is not affected. Make the pool a Spring bean to avoid this error.",
                     "08003");
         }
     }
@@ -266,7 +270,11 @@ context.onConnectionClosed(settings.url().serviceName());
         if (draining
                 && isCalledByHikari("PoolBase", "setNetworkTimeout")
                 && isCalledByHikari("HikariPool$PoolEntryCreator", "call")) {
-            throw new SQLException("Its address left the service while this connection was being made.", "08003");
+            throw new SQLException(
+                    "The new connection to " + route + " is being discarded, because service '"
+                            + settings.url().serviceName()
+                            + "' changed its address meanwhile. The pool opens another, so no action is needed.",
+                    "08003");
         }
     }
 
@@ -281,7 +289,12 @@ context.onConnectionClosed(settings.url().serviceName());
         try {
             physical.abort(Runnable::run);
         } catch (SQLException e) {
-            LoggerFactory.getLogger(JdbcRoutedConnection.class).debug("The driver cannot abort a connection", e);
+            LoggerFactory.getLogger(JdbcRoutedConnection.class)
+                    .debug(
+                            "The JDBC driver cannot abort the connection to {} of service '{}'. A call on it stays blocked until the driver's socket timeout.",
+                            route,
+                            settings.url().serviceName(),
+                            e);
         }
     }
 }

@@ -94,7 +94,10 @@ final class PostgresNotifications {
                 waitTarget.close();
             }
         } catch (Exception e) {
-            LoggerFactory.getLogger(PostgresNotifications.class).debug("A listener's connection cannot be closed", e);
+            LoggerFactory.getLogger(PostgresNotifications.class)
+                    .debug(
+                            "Cannot close the connection of a PostgreSQL listener. It stays on the old server, and misses the new server's notifications.",
+                            e);
         }
     }
 
@@ -151,7 +154,7 @@ final class PostgresNotifications {
 
     private static SQLException listenerClosed(@Nullable Throwable cause) {
         return new SQLRecoverableException(
-                "This connection is closed, because new connections go to another server, whose notifications it would miss. LISTEN on a new connection.",
+                "This connection was closed, because the service's new connections go to another server, whose notifications it would miss. Run LISTEN on a new connection.",
                 "08003",
                 cause);
     }

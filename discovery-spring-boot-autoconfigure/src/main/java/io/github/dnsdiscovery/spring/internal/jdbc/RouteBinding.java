@@ -63,7 +63,8 @@ final class RouteBinding {
         Registration registration = id == null ? null : BY_ID.get(id);
         RouteBinding found = registration == null ? null : registration.get();
         if (found == null) {
-            throw new SocketException("The connection is closed");
+            throw new SocketException(
+                    "Cannot open another socket to the database, because the JDBC connection is closed.");
         }
         return found;
     }

@@ -45,7 +45,7 @@ final class ServiceUrl {
         throw new UnsupportedClientException(
                 "A JDBC URL with a host list or a descriptor",
                 name,
-                "Make it the only host, as in jdbc:postgresql://" + name + ".discovered/shop.");
+                "Make it the only host in the URL, as in jdbc:postgresql://" + name + ".discovered/shop.");
     }
 
     /** Returns the NAME of a {@code NAME.discovered} that stands where some driver expects a host, or null if there is none. */

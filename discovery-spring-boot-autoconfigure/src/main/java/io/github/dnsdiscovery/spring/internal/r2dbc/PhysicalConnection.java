@@ -69,6 +69,11 @@ final class PhysicalConnection {
         return route;
     }
 
+    /** Returns the address and the service, for an error message. */
+    String describeServer() {
+        return route + " of service '" + driver.serviceName() + "'";
+    }
+
     ClientLease lease() {
         return lease;
     }
@@ -109,7 +114,9 @@ final class PhysicalConnection {
                 // A driver that is logging in may not notice that its channel has been closed.
                 .takeUntilOther(abortSignal.asMono())
                 .switchIfEmpty(Mono.error(() -> new R2dbcNonTransientResourceException(
-                        "The server at " + route + " has left or is dead", "08001")))
+                        "Gave up connecting to " + describeServer()
+                                + ", because that server does not respond or is no longer selected.",
+                        "08001")))
                 .doOnError(this::onLoginFailed)
                 .doOnError(failure -> abort());
     }
@@ -136,8 +143,8 @@ final class PhysicalConnection {
         return Mono.from(opened.close())
                 .onErrorComplete()
                 .then(Mono.error(new R2dbcNonTransientResourceException(
-                        "The server at " + route + " does not have the role that targetServerType asks for: "
-                                + role.optionValue(),
+                        "The server at " + describeServer() + " is not a " + role.optionValue()
+                                + ", which the URL's targetServerType asks for.",
                         "08001")));
     }
 
@@ -221,8 +228,8 @@ final class PhysicalConnection {
         return notifications.takeUntilOther(drainSignal
                 .asMono()
                 .then(Mono.error(() -> new R2dbcNonTransientResourceException(
-                        "This connection gets no more notifications, because new connections no longer go to " + route
-                                + ". Close it, and LISTEN on a new connection.",
+                        "This connection gets no more notifications, because new connections no longer go to "
+                                + describeServer() + ". Close it, and run LISTEN on a new connection.",
                         "08006"))));
     }
 

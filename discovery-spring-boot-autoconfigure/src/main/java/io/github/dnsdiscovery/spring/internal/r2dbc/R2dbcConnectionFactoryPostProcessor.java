@@ -119,7 +119,7 @@ final class R2dbcConnectionFactoryPostProcessor
             throw new UnsupportedClientException(
                     "An R2DBC login for spring.sql.init",
                     name,
-                    "Leave out its username and password, or run the scripts with Flyway or Liquibase, on a JDBC URL.");
+                    "Leave out spring.sql.init.username and spring.sql.init.password, or run the scripts with Flyway or Liquibase on a JDBC URL.");
         }
     }
 
@@ -141,7 +141,7 @@ final class R2dbcConnectionFactoryPostProcessor
             throw new UnsupportedClientException(
                     "The connection factory '" + beanName + "'",
                     name,
-                    "Inject List<ConnectionFactoryDecorator>, and make it with ConnectionFactoryBuilder.withUrl(url).decorators(decorators).build().");
+                    "Inject List<ConnectionFactoryDecorator>, and create the factory with ConnectionFactoryBuilder.withUrl(url).decorators(decorators).build().");
         }
         return bean;
     }

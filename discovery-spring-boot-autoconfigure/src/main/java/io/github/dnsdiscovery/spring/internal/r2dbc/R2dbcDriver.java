@@ -7,7 +7,6 @@ import static io.r2dbc.spi.ConnectionFactoryOptions.PORT;
 import static io.r2dbc.spi.ConnectionFactoryOptions.PROTOCOL;
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.github.dnsdiscovery.spring.internal.sql.Database;
 import io.github.dnsdiscovery.spring.internal.sql.TargetServerType;
@@ -39,6 +38,7 @@ final class R2dbcDriver {
     private final ConnectionFactoryProvider provider;
     private final ConnectionFactoryOptions options;
 
+    private final String serviceName;
     private final Database database;
 
     /**
@@ -47,7 +47,8 @@ final class R2dbcDriver {
      */
     private final Supplier<Mono<Connection>> postgresConnections = SingletonSupplier.of(this::newPostgresPublisher);
 
-    private R2dbcDriver(ConnectionFactoryProvider provider, ConnectionFactoryOptions options) {
+    private R2dbcDriver(ConnectionFactoryProvider provider, ConnectionFactoryOptions options, String serviceName) {
+        this.serviceName = serviceName;
         this.provider = provider;
         this.options = options;
         List<String> names = List.of((optionText(DRIVER) + ":" + optionText(PROTOCOL)).split(":", -1));
@@ -65,7 +66,7 @@ final class R2dbcDriver {
                         .filter(each -> each.supports(options))
                         .findFirst()
                         .orElseThrow();
-        R2dbcDriver driver = new R2dbcDriver(provider, options);
+        R2dbcDriver driver = new R2dbcDriver(provider, options, service);
         String action = driver.actionIfUnsupported();
         if (action != null) {
             throw new UnsupportedClientException(
@@ -78,7 +79,7 @@ final class R2dbcDriver {
     private @Nullable String actionIfUnsupported() {
         if (optionText(HOST).contains(",")
                 || (isDriver(MARIADB) && !optionText(PROTOCOL).isEmpty())) {
-            return "The service gives the hosts and fails over, so name it alone, with no other host and no haMode.";
+            return "The service supplies the hosts and does the failover, so the URL must have no other host and no haMode.";
         }
         if ((optionText(DRIVER) + ":" + optionText(PROTOCOL)).contains("pool")) {
             return "Put the pool first in the URL, as in r2dbc:pool:postgresql://.";
@@ -87,7 +88,7 @@ final class R2dbcDriver {
             return "Set targetServerType to any, primary, secondary, preferPrimary or preferSecondary.";
         }
         if (asksForTls() && !isDriver(POSTGRESQL) && !isDriver(MYSQL)) {
-            return "With TLS it would check the address in place of the server's name. Only r2dbc:postgresql: and r2dbc:mysql: (io.asyncer:r2dbc-mysql, also for MariaDB) check the name.";
+            return "With TLS it would check the address against the certificate, in place of the server's name. Use r2dbc:postgresql: or r2dbc:mysql: (io.asyncer:r2dbc-mysql, which also serves MariaDB), whose drivers check the name.";
         }
         return null;
     }
@@ -104,6 +105,10 @@ final class R2dbcDriver {
         return optionText(PROTOCOL).matches(".*(ssl|tcps).*")
                 || Stream.of("ssl", "sslMode", "sslmode", "sslTunnel")
                         .anyMatch(name -> !optionText(Option.valueOf(name)).matches("(?i)|false|disabled?"));
+    }
+
+    String serviceName() {
+        return serviceName;
     }
 
     Database database() {
@@ -137,7 +142,7 @@ final class R2dbcDriver {
     Mono<Connection> connect(PhysicalConnection physical) {
         Mono<Connection> connection;
         if (isPostgres()) {
-            connection = postgresConnections.get().onErrorMap(failure -> withoutPlaceholder(failure, physical.route()));
+            connection = postgresConnections.get().onErrorMap(failure -> withoutPlaceholder(failure, physical));
         } else {
             connection = Mono.from(factoryFor(physical).create());
         }
@@ -158,12 +163,12 @@ final class R2dbcDriver {
      * PostgreSQL's driver wraps an error such as a failed TLS handshake in one that names its host, which is only the
      * placeholder. This names the route instead.
      */
-    private static Throwable withoutPlaceholder(Throwable failure, Route route) {
+    private static Throwable withoutPlaceholder(Throwable failure, PhysicalConnection physical) {
         if (failure instanceof R2dbcNonTransientResourceException wrapper
                 && String.valueOf(failure.getMessage())
                         .startsWith("Cannot connect to " + RouteConnectHandler.PLACEHOLDER_HOST)) {
             return new R2dbcNonTransientResourceException(
-                    "Cannot connect to " + route, wrapper.getSqlState(), failure.getCause());
+                    "Cannot connect to " + physical.describeServer(), wrapper.getSqlState(), failure.getCause());
         }
         return failure;
     }

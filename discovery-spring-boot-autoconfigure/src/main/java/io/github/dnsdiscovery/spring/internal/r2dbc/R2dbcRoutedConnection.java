@@ -216,7 +216,8 @@ final class R2dbcRoutedConnection implements InvocationHandler {
         if (customized && current.isDraining()) {
             current.closeGracefully();
             // An error on release makes the pool discard the connection, and it reaches no caller.
-            throw new R2dbcNonTransientResourceException("The server at " + current.route() + " has left");
+            throw new R2dbcNonTransientResourceException("The connection to " + current.describeServer()
+                    + " is being discarded, because new connections go to another address. No call is affected.");
         }
         closeIfIdleAndDraining();
     }

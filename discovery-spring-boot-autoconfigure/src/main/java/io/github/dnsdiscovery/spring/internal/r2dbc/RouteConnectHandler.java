@@ -58,7 +58,7 @@ final class RouteConnectHandler extends ChannelDuplexHandler {
         } else if (isPlaceholder(remote)) {
             promise.setFailure(
                     new IllegalStateException(
-                            "The R2DBC driver dropped Reactor's context, which holds the address to connect to. Use a version of the driver that Spring Boot manages."));
+                            "Cannot connect, because the R2DBC driver dropped Reactor's context, which holds the address to connect to. Use a version of the driver that Spring Boot manages."));
         } else {
             // The driver is cancelling a query, or the server has redirected it.
             var unused = context.connect(remote, local, promise);
