@@ -14,7 +14,7 @@ import java.util.Collections;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** The published modules' public surface, one fact a line, so that a change takes a line away and an addition does not. */
+/** Describes the public types of the published modules, one signature on each line. */
 final class PublicTypes {
     private static final String ROOT = "io.github.dnsdiscovery";
 
@@ -32,6 +32,10 @@ final class PublicTypes {
     }
 
     static Stream<String> signatures(Class<?> type) {
+        if (type.getPackageName().endsWith(".autoconfigure")) {
+            // These classes are public for Spring Boot's sake. Only the names by which they are excluded are promised.
+            return Stream.of(type.getName().replace(ROOT + ".", "")).filter(name -> name.endsWith("AutoConfiguration"));
+        }
         Stream<String> supertypes = Stream.concat(
                         Stream.ofNullable(type.getGenericSuperclass()), Arrays.stream(type.getGenericInterfaces()))
                 .filter(supertype -> !supertype.equals(Object.class))
@@ -44,7 +48,9 @@ final class PublicTypes {
                 .map(member -> member instanceof Field field
                         ? field.toGenericString()
                         : ((Executable) member).toGenericString())
-                .map(signature -> signature.replace(type.getName() + ".", ""));
+                // A member that names an internal type is public only so that another package of ours can reach it.
+.filter(signature -> !signature.contains(".internal."))
+.map(signature -> signature.replace(type.getName() + ".", ""));
         return Stream.of(Stream.of(type.toGenericString()), supertypes, placesOfUse(type), members)
                 .flatMap(facts -> facts)
                 .map(fact ->
