@@ -60,7 +60,7 @@ public final class HostSet {
     private long tickStartNanos;
     private int tablesInTick;
 
-    /** @param onTableReplaced is given the previous and the new table, under the lock */
+    /** {@code onTableReplaced} is given the previous and the new table, under the lock. */
     public HostSet(
             ServiceSpec spec,
             TimeSource clock,

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record EndpointAddress(
         DiscoveredEndpoint endpoint, InetSocketAddress address, String serverName, String key, boolean pending) {
 
-    /** @param addresses null while their first lookup is in progress */
+    /** Returns the entries of one endpoint. {@code addresses} is null while their first lookup is in progress. */
     public static List<EndpointAddress> of(
             DiscoveredEndpoint endpoint, @Nullable List<InetAddress> addresses, String serverName) {
         if (addresses == null || addresses.isEmpty()) {

@@ -36,6 +36,8 @@ public final class RouteTable {
     private final @Nullable WeightedChoice<DiscoveredEndpoint> choice;
 
     /**
+     * Works out the view by endpoint from the selections.
+     *
      * @param endpoints in order of priority
      * @param ejections by the key of each listed address that is ejected
      * @param expiredOutliers the outliers whose ejection time has passed

@@ -49,6 +49,8 @@ public final class Selection {
     private final List<String> someReachable;
 
     /**
+     * Works out the selection.
+     *
      * @param listed in order of priority
      * @param priorityLimit the highest priority value that may be used
      * @param previous the selection that this one replaces

@@ -19,6 +19,8 @@ public record Standbys(int primaryPriority, List<EndpointAddress> primaries, Lis
     private static final int MAX_NAMED = 3;
 
     /**
+     * Finds the primaries and the standbys.
+     *
      * @param addresses in order of priority
      * @param bestListedPriority the best priority among the SRV records, including those that were rejected
      */

@@ -19,6 +19,8 @@ public final class WeightedChoice<T> {
     private final long[] thresholds;
 
     /**
+     * Prepares the draws.
+     *
      * @param items at least one
      * @param weightOf gives a positive weight, usually by way of {@link #effectiveWeight}
      */

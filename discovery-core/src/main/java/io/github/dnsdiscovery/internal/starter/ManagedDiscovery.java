@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link Discovery} whose services are checked first, and then started and stopped by an application context. */
 public final class ManagedDiscovery implements AutoCloseable {
-    /** As long as a lookup takes by default, and a little more. */
-    private static final Duration LONGEST_STOP = Duration.ofSeconds(6);
+    /** This is a little longer than the default timeout of a lookup. */
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(6);
 
-    private static final Duration LONGEST_START = Duration.ofSeconds(1);
+    private static final Duration START_TIMEOUT = Duration.ofSeconds(1);
 
     private final Engine engine;
 
@@ -34,24 +34,24 @@ public final class ManagedDiscovery implements AutoCloseable {
         Preloader.start(true);
     }
 
-    /** Checks a service and sends nothing. */
+    /** Validates a service's URI and settings, and sends no query. */
     public ManagedService prepare(ServiceSpec spec) {
         return new ManagedService(engine.prepare(spec));
     }
 
-    /** For after the services' stop, as a checkpoint needs. It waits for the probes and awaited lookups that are under way. */
+    /** Waits, after the services have been stopped, until no probe or lookup holds a socket. A CRaC checkpoint needs that. */
     public void awaitClosedSockets() {
-        await(engine.withoutSockets(), LONGEST_STOP);
+        await(engine.withoutSockets(), STOP_TIMEOUT);
     }
 
-    /** For after the services' start: waits briefly for the lookups that fell due while they were stopped. */
+    /** Waits briefly, after the services have been started again, for the lookups that fell due while they were stopped. */
     public void awaitOverdueLookups(Collection<ManagedService> services) {
-        await(Futures.all(services.stream().map(ManagedService::catchUp).toList()), LONGEST_START);
+        await(Futures.all(services.stream().map(ManagedService::catchUp).toList()), START_TIMEOUT);
     }
 
-    private static void await(CompletableFuture<?> work, Duration patience) {
+    private static void await(CompletableFuture<?> work, Duration timeout) {
         try {
-            work.get(patience.toNanos(), TimeUnit.NANOSECONDS);
+            work.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } catch (ExecutionException | TimeoutException notInTime) {

@@ -25,7 +25,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** One service's lifecycle, and the detail that the actuator and the MongoDB driver ask for. */
+/** A service as the Spring module sees it: it can be started and stopped, and shows the detail that the actuator and MongoDB need. */
 public final class ManagedService {
 
     private final WatchedService service;
@@ -34,7 +34,7 @@ public final class ManagedService {
         this.service = service;
     }
 
-    /** Returns null for a service that is none of the core's, such as a mock. */
+    /** Returns null for a service that the core has not made, such as a mock. */
     public static @Nullable ManagedService of(DiscoveredService service) {
         return service instanceof WatchedService watched ? new ManagedService(watched) : null;
     }
@@ -69,7 +69,7 @@ public final class ManagedService {
         return service.diagnostics();
     }
 
-    /** One exchange of the latest lookup. {@code server} and {@code transport} are empty where there was none. */
+    /** One query of the latest lookup. {@code server} and {@code transport} are empty where there was none. */
     public record Query(
             String question, String server, String transport, String outcome, double millis, List<String> records) {}
 
@@ -85,12 +85,12 @@ public final class ManagedService {
                 .toList();
     }
 
-    /** The URI of the service as a whole, if these were its endpoints. */
+    /** Returns the URI that the service as a whole would have with these endpoints. */
     public Optional<URI> uriOf(List<DiscoveredEndpoint> endpoints) {
         return service.uriOf(endpoints);
     }
 
-    /** The URI with its scheme and host as a strict client wants them, secrets included. */
+    /** Returns the URI with its scheme and host in the form that a strict client accepts. It includes the secrets. */
     public String canonicalUri() {
         ServiceUri uri = ServiceUri.parse(spec().uri());
         return uri.scheme() + "://" + uri.userPrefix() + uri.name().toString(true)
@@ -98,7 +98,7 @@ public final class ManagedService {
                 + (uri.query() == null ? "" : "?" + MongoScheme.queryForDriver(uri.query()));
     }
 
-    /** The URI's host, in lower case and without a final dot. */
+    /** Returns the URI's host, in lower case and without a final dot. */
     public String hostName() {
         return ServiceUri.parse(spec().uri()).name().toString(true);
     }
@@ -122,31 +122,12 @@ public final class ManagedService {
         }
     }
 
-    /** Reports that a host took no connection or broke one, so that DNS is asked again. */
-    public void hostFailed(String host) {
-        service.router().announcedHosts().requestReResolution(host);
-    }
-
-    /** Reports that the first of a host's addresses took no connection, so that the others go first. */
-    public void dialFailed(String host) {
-        service.router().announcedHosts().connectFailed(host);
-    }
-
-    /** Says that a client uses a host, whose addresses are kept until it is released. */
-    public void hold(String host) {
-        service.router().announcedHosts().retain(host);
-    }
-
-    public void release(String host) {
-        service.router().announcedHosts().release(host);
-    }
-
-    /** Whether any client connects through it. */
+    /** Returns whether any client connects through the service. */
     public boolean isInUse() {
         return service.isInUse();
     }
 
-    /** Whether the scheme's own rules would let DNS list this host. */
+    /** Returns whether the scheme's own rules would let DNS list this host. */
     public boolean couldList(String host) {
         return service.couldList(host);
     }
@@ -155,7 +136,7 @@ public final class ManagedService {
         return requireNonNullElse(Addresses.canonicalHost(host), host);
     }
 
-    /** Refreshes, and blocks for the result: in full if there is nothing to serve, and not at all during an outage. */
+    /** Asks DNS and blocks for at most this long. It waits for the whole lookup if there is no endpoint, and not at all during an outage. */
     public ServiceStatus refreshWithin(Duration wait) {
         boolean empty = service.endpoints().isEmpty();
         boolean healthy = service.lastLookupSucceeded();

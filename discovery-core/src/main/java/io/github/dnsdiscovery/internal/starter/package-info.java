@@ -1,4 +1,4 @@
-/** All that the Spring Boot starter needs of the core beyond its public types. No integration needs it. */
+/** What the Spring module's start-up code and actuator need of the core. The client integrations use {@code spi} instead. */
 @NullMarked
 package io.github.dnsdiscovery.internal.starter;
 

@@ -304,7 +304,6 @@ class RoutedSocketTest {
 
     @Test
     void aDialerCanStartAtAGivenRoute() throws IOException {
-        Dialer dialer = service.router().dialer();
         Route standby = rig.await(service.router().routes()).get(1);
 
         assertThat(ClientRoute.of(standby)

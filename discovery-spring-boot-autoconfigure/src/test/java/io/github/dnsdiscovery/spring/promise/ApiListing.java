@@ -16,7 +16,9 @@ record ApiListing(Path file) {
     void check(Collection<String> actual, boolean acceptAdditions) throws IOException {
         List<String> promised = Files.readAllLines(file);
         assertThat(without(promised, actual))
-                .as("What %s promises is gone or has changed. Restore it, or delete its line and give the upgrade step in CHANGELOG.md", file.getFileName())
+                .as(
+                        "What %s promises is gone or has changed. Restore it, or delete its line and give the upgrade step in CHANGELOG.md",
+                        file.getFileName())
                 .isEmpty();
         if (acceptAdditions) {
             Files.writeString(file, String.join("\n", new TreeSet<>(actual)) + "\n");

@@ -33,8 +33,9 @@ final class PublicTypes {
 
     static Stream<String> signatures(Class<?> type) {
         if (type.getPackageName().endsWith(".autoconfigure")) {
-            // These classes are public for Spring Boot's sake. Only the names by which they are excluded are promised.
-            return Stream.of(type.getName().replace(ROOT + ".", "")).filter(name -> name.endsWith("AutoConfiguration"));
+            // These classes are public for Spring Boot's sake, so only the names that applications write are promised.
+            return Stream.of(type.getName().replace(ROOT + ".", ""))
+                    .filter(name -> name.endsWith("AutoConfiguration") || name.endsWith("DiscoveryInitializer"));
         }
         Stream<String> supertypes = Stream.concat(
                         Stream.ofNullable(type.getGenericSuperclass()), Arrays.stream(type.getGenericInterfaces()))
@@ -49,8 +50,8 @@ final class PublicTypes {
                         ? field.toGenericString()
                         : ((Executable) member).toGenericString())
                 // A member that names an internal type is public only so that another package of ours can reach it.
-.filter(signature -> !signature.contains(".internal."))
-.map(signature -> signature.replace(type.getName() + ".", ""));
+                .filter(signature -> !signature.contains(".internal."))
+                .map(signature -> signature.replace(type.getName() + ".", ""));
         return Stream.of(Stream.of(type.toGenericString()), supertypes, placesOfUse(type), members)
                 .flatMap(facts -> facts)
                 .map(fact ->
