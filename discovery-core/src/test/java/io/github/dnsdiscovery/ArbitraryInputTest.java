@@ -16,7 +16,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.lifecycle.AfterProperty;
 
-/** Whatever the bytes, the result is a value or our own exception. */
+/** Any URI and any TXT record gives either a result or a {@link DiscoveryException}. */
 class ArbitraryInputTest {
 
     private final Rig rig = new Rig();
@@ -88,14 +88,14 @@ class ArbitraryInputTest {
     }
 
     @Property(seed = "3986", tries = 4000)
-    void anyUri(@ForAll("uris") String uri) {
+    void anyUriGivesAResultOrADiscoveryException(@ForAll("uris") String uri) {
         rig.server.publish("* SRV 0 0 1 a", "* A 192.0.2.1");
-        assertValueOrOurs(uri);
+        assertResultOrDiscoveryException(uri);
         assertThat(Rig.spec(uri).toString()).doesNotContainPattern("\\p{Cc}");
     }
 
     @Property(seed = "1464", tries = 600)
-    void anyTxtInEachDialect(@ForAll("txtStrings") List<byte[]> strings) {
+    void anyTxtRecordGivesAResultOrADiscoveryExceptionInEachScheme(@ForAll("txtStrings") List<byte[]> strings) {
         rig.server.publish(
                 "* SRV 0 0 1 a",
                 "* TXT " + strings.stream().map(ZoneText::quoted).collect(Collectors.joining(" ")));
@@ -104,11 +104,11 @@ class ArbitraryInputTest {
                 "openstack://example.com/image",
                 "dnssd://example.com/_a._tcp/b",
                 "xmpp://example.com")) {
-            assertValueOrOurs(uri);
+            assertResultOrDiscoveryException(uri);
         }
     }
 
-    private void assertValueOrOurs(String uri) {
+    private void assertResultOrDiscoveryException(String uri) {
         try {
             Resolution found = rig.resolve(uri);
             assertThat(found.endpoints())

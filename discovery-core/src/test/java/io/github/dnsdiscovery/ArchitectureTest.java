@@ -65,7 +65,7 @@ class ArchitectureTest {
     }
 
     @Test
-    void noPackageOutgrowsOneJob() {
+    void noPackageHasMoreThanSixteenTypes() {
         Map<String, Long> files = CORE.stream()
                 .filter(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
                 .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting()));

@@ -57,7 +57,7 @@ class DiscoveryThreadsTest {
     @Test
     void aBlockedListenerHarmsNoOtherService() throws Exception {
         CountDownLatch release = new CountDownLatch(1);
-        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
+        CompletableFuture<EndpointChange> received = new CompletableFuture<>();
         try (Discovery discovery = Discovery.builder().dns(dns).build()) {
             DiscoveredService slow = discovery.watch(API);
             DiscoveredService other = discovery.watch(API);
@@ -70,11 +70,11 @@ class DiscoveryThreadsTest {
                     Thread.currentThread().interrupt();
                 }
             });
-            other.addListener(heard::complete);
+            other.addListener(received::complete);
             port.set(2);
             slow.refresh().get(30, TimeUnit.SECONDS);
             other.refresh().get(30, TimeUnit.SECONDS);
-            assertThat(heard.get(30, TimeUnit.SECONDS).added())
+            assertThat(received.get(30, TimeUnit.SECONDS).added())
                     .extracting(DiscoveredEndpoint::port)
                     .containsExactly(2);
             release.countDown();
@@ -94,9 +94,9 @@ class DiscoveryThreadsTest {
     void closingFailsWhatIsUnderWayAndWhatComesLater() {
         silent = true;
         Discovery discovery = Discovery.builder().dns(dns).build();
-        CompletableFuture<Resolution> underWay = discovery.resolve(API);
+        CompletableFuture<Resolution> inFlight = discovery.resolve(API);
         discovery.close();
-        assertThatThrownBy(underWay::join).hasMessageContaining("closed");
+        assertThatThrownBy(inFlight::join).hasMessageContaining("closed");
         assertThatThrownBy(discovery.resolve(API)::join).hasMessageContaining("closed");
         assertThatThrownBy(() -> discovery.watch(API)).hasMessageContaining("closed");
     }
@@ -118,7 +118,9 @@ class DiscoveryThreadsTest {
                         .withDns(dns.withServers(List.of(mute.hostAndPort())).withTcpOnly(true)));
                 discovery.watch(API).ready().join();
             }
-            descriptors = cycle == 0 ? openDescriptors() : descriptors;
+            if (cycle == 0) {
+                descriptors = openDescriptors();
+            }
         }
         assertThat(Thread.getAllStackTraces().keySet())
                 .noneMatch(thread -> thread.getName().startsWith("dns-discovery"));

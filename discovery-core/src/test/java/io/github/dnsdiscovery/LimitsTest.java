@@ -24,12 +24,12 @@ class LimitsTest {
     }
 
     @Test
-    void uriLength() {
+    void anOverlongUriIsRefused() {
         assertRefusedAtOnce(Rig.spec("x+srv://example.com/" + "x".repeat(1_000_000)), "8192");
     }
 
     @Test
-    void recordsInAnAnswer() {
+    void anAnswerWithTooManyRecordsIsRefused() {
         publish(2000, i -> "x A 10.0." + i / 256 + "." + i % 256);
         assertThat(rig.hosts("dns://x.example.com:1")).hasSize(2000);
         publish(2001, i -> "x A 10.0." + i / 256 + "." + i % 256);
@@ -37,7 +37,7 @@ class LimitsTest {
     }
 
     @Test
-    void cnameDepth() {
+    void aLongOrLoopingCnameChainIsRefused() {
         publish(18, i -> i == 18 ? "c18 SRV 0 0 1 a" : "c" + i + " CNAME c" + (i + 1));
         assertThat(rig.hosts("srv://c2.example.com")).hasSize(1);
         assertRefusedAtOnce(Rig.spec("srv://c1.example.com"), "16");
@@ -46,7 +46,7 @@ class LimitsTest {
     }
 
     @Test
-    void queriesPerLookup() {
+    void aLookupThatNeedsTooManyQueriesIsRefused() {
         publish(1300, i -> "x SRV 0 0 1 h" + i);
         assertRefusedAtOnce(Rig.spec("srv://x.example.com").withResolveAddresses(true), "2500");
         assertThat(rig.server.seen).hasSizeLessThan(200);

@@ -50,12 +50,12 @@ public final class NameServer implements AutoCloseable {
         return address;
     }
 
-    /** {@return its address as {@code dns.servers} takes it} */
+    /** {@return the address in the format of the setting {@code dns.servers}} */
     public String hostAndPort() {
         return Addresses.format(address);
     }
 
-    /** Ends its thread and frees its port. */
+    /** Stops the server's thread and releases its port. */
     @Override
     public void close() {
         EmbeddedServers.remove(address);

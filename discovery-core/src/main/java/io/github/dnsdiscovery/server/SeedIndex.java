@@ -15,7 +15,9 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** A seed's nodes, sorted ahead for each kind of query, so that a query's cost does not grow with their number. */
+/**
+ * A seed's nodes, indexed for each kind of query, so that the cost of a query does not grow with the number of nodes.
+ */
 final class SeedIndex {
 
     private final Map<String, Entry> byId = new LinkedHashMap<>();
@@ -28,8 +30,8 @@ final class SeedIndex {
             // A node that is listed twice must not be drawn twice as often.
             Set<InetSocketAddress> addresses = merged.computeIfAbsent(node.id(), id -> new LinkedHashSet<>());
             for (InetSocketAddress address : node.addresses()) {
-                // Whoever dials 0.0.0.0 reaches their own machine.
-                if (addresses.size() < SeedQuery.MOST_RECORDS
+                // A client that dials 0.0.0.0 would reach its own machine.
+                if (addresses.size() < SeedQuery.MAX_RECORDS
                         && !address.getAddress().isAnyLocalAddress()) {
                     addresses.add(address);
                 }
@@ -55,7 +57,10 @@ final class SeedIndex {
         return entry == null ? List.of() : List.of(entry);
     }
 
-    /** The first steps of a Fisher-Yates shuffle, with only the swapped places written down. */
+    /**
+     * Draws a random sample by a partial Fisher-Yates shuffle. Only the swapped positions are stored, so the pool is
+     * not copied.
+     */
     List<Entry> sample(int addressTypes, boolean defaultPortOnly, int count, RandomGenerator random) {
         List<Entry> pool = (defaultPortOnly ? onDefaultPort : byAddressTypes).getOrDefault(addressTypes, List.of());
         Map<Integer, Integer> swapped = new HashMap<>();
@@ -90,7 +95,7 @@ final class SeedIndex {
             return matching;
         }
 
-        /** Worked out on first use, so that a new list of nodes is quick to take in. */
+        /** The name is computed on first use, so that indexing a new list of nodes is quick. */
         Name hostName(Name root) {
             if (hostName == null) {
                 hostName = Names.under(NodeIds.toLabel(id), root);

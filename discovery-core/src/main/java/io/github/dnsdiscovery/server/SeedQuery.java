@@ -17,9 +17,9 @@ import org.xbill.DNS.Type;
  */
 record SeedQuery(int realm, int addressTypes, @Nullable String node, int count) {
 
-    static final int MOST_RECORDS = 100;
+    static final int MAX_RECORDS = 100;
 
-    /** Returns null if no node can meet them. */
+    /** Returns null if no node can meet the conditions. */
     static @Nullable SeedQuery parse(Name name, Name root, int type) {
         Map<Character, String> values = new HashMap<>();
         // Right to left, so that the later value wins.
@@ -38,7 +38,8 @@ record SeedQuery(int realm, int addressTypes, @Nullable String node, int count) 
         int addressTypes = type == Type.SRV ? number(values.get('a'), Bolt10.ANY_ADDRESS) : Bolt10.ANY_ADDRESS;
         int count = number(values.get('n'), Bolt10.COUNT);
         String written = values.get('l');
-        // The examples let the key double as the first letter of the id; the text has it before the id.
+        // In BOLT #10's examples the key "l" is also the first letter of the id, while its text puts the key before the
+        // id. Both forms are accepted.
         String node = written == null ? null : NodeIds.toHex(written.startsWith("l") ? written : "l" + written);
         if (realm < 0
                 || addressTypes < 0
@@ -47,7 +48,7 @@ record SeedQuery(int realm, int addressTypes, @Nullable String node, int count) 
                 || values.containsKey('_')) {
             return null;
         }
-        return new SeedQuery(realm, addressTypes & Bolt10.ANY_ADDRESS, node, Math.min(count, MOST_RECORDS));
+        return new SeedQuery(realm, addressTypes & Bolt10.ANY_ADDRESS, node, Math.min(count, MAX_RECORDS));
     }
 
     private static int number(@Nullable String value, int absent) {

@@ -85,7 +85,11 @@ final class SeedResponder implements Responder {
     }
 
     private void answer(Name name, int type, Message reply) {
-        int family = type == Type.A ? Bolt10.IPV4 : type == Type.AAAA ? Bolt10.IPV6 : 0;
+        int family = switch (type) {
+            case Type.A -> Bolt10.IPV4;
+            case Type.AAAA -> Bolt10.IPV6;
+            default -> 0;
+        };
         if (name.equals(root) && (type == Type.SOA || type == Type.NS)) {
             reply.addRecord(
                     type == Type.SOA ? soa.withName(name) : new NSRecord(name, DClass.IN, 3600, nameServer),
@@ -114,7 +118,7 @@ final class SeedResponder implements Responder {
         addresses.forEach(address -> reply.addRecord(Addresses.record(name, Bolt10.TTL, address), Section.ANSWER));
     }
 
-    /** A wildcard query gets one record per node, so that more addresses do not buy more attention. */
+    /** A wildcard query gets one SRV record per node, so that a node with more addresses is not chosen more often. */
     private void addServices(Name name, SeedQuery query, Message reply) {
         for (SeedIndex.Entry node : select(query, query.addressTypes(), false)) {
             List<InetSocketAddress> matching = node.addresses(query.addressTypes(), false);
@@ -137,7 +141,7 @@ final class SeedResponder implements Responder {
         }
     }
 
-    @SuppressWarnings("ReferenceEquality") // Comparing the nodes would cost each query time for all of them.
+    @SuppressWarnings("ReferenceEquality") // Comparing the lists by content would walk all nodes on each query.
     private List<SeedIndex.Entry> select(SeedQuery query, int addressTypes, boolean defaultPortOnly) {
         List<LightningNode> nodes = supplier.get();
         if (nodes != indexed) {

@@ -192,10 +192,10 @@ class SeedResponderTest {
         "4096, 11, 1232, false",
         "4096, 12, 1232, true"
     })
-    void udpRepliesFitTheClientsSize(int payload, int count, int most, boolean truncated) {
+    void udpRepliesFitTheClientsSize(int payload, int count, int maxBytes, boolean truncated) {
         nodes = many(200);
         Message reply = ask("n" + count + ".seed.example.com.", Type.SRV, false, payload);
-        assertThat(reply.numBytes()).isLessThanOrEqualTo(most);
+        assertThat(reply.numBytes()).isLessThanOrEqualTo(maxBytes);
         assertThat(reply.getHeader().getFlag(Flags.TC)).isEqualTo(truncated);
     }
 

@@ -4,7 +4,7 @@ import io.github.dnsdiscovery.internal.client.transport.Transport;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 
-/** Real sockets, counted. */
+/** A transport over real sockets that counts how many are open. */
 public final class CountingTransport implements Transport {
 
     private final Transport sockets;

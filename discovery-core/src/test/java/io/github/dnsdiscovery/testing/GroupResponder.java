@@ -39,7 +39,7 @@ public final class GroupResponder {
     /** How many records fit into a reply to a one-shot query. */
     public int oneShotRoom = Integer.MAX_VALUE;
 
-    /** As a small device does: with id 0 and no question. */
+    /** Whether to reply with id 0 and no question, as small devices do. */
     public boolean bare;
 
     private final Rig rig;
@@ -77,7 +77,7 @@ public final class GroupResponder {
         send(new Message(0), announced, Long.MAX_VALUE, group);
     }
 
-    /** As another querier on the link does. */
+    /** Sends a query as another machine on the link would. */
     public void ask(Question question, List<Record> known) throws IOException {
         Message query = Wire.query(0, question);
         known.forEach(record -> query.addRecord(record, Section.ANSWER));
@@ -117,7 +117,7 @@ public final class GroupResponder {
         }
     }
 
-    private void send(Message reply, List<Record> answers, long longestTtl, InetSocketAddress to) throws IOException {
+    private void send(Message reply, List<Record> answers, long maxTtl, InetSocketAddress to) throws IOException {
         reply.getHeader().setFlag(Flags.QR);
         for (Record record : answers) {
             int flush = to.equals(group) && record.getType() != Type.PTR ? 0x8000 : 0;
@@ -126,7 +126,7 @@ public final class GroupResponder {
                             record.getName(),
                             record.getType(),
                             DClass.IN | flush,
-                            Math.min(record.getTTL(), longestTtl),
+                            Math.min(record.getTTL(), maxTtl),
                             record.rdataToWireCanonical()),
                     Section.ANSWER);
         }

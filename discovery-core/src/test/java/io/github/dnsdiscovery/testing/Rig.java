@@ -106,7 +106,7 @@ public final class Rig implements AutoCloseable {
                 Arrays.stream(servers).map(TestServer::hostAndPort).toList());
     }
 
-    /** Is made on first use, from the fields as they are then. */
+    /** Creates the engine on first use, from the values that the fields have at that time. */
     public Engine engine() {
         if (engine == null) {
             DnsClientFactory clients = new DnsClientFactory(new ClientResources(
@@ -124,8 +124,8 @@ public final class Rig implements AutoCloseable {
             engine = new Engine(
                     new RefreshContext(
                             loop,
-                            this::handOver,
-                            new CallerFutures(loop, this::handOver),
+                            this::runOnWorker,
+                            new CallerFutures(loop, this::runOnWorker),
                             random,
                             (address, result) -> connector.tryConnection(address, result),
                             snapshots == null ? null : new SnapshotStore(snapshots, task -> disk.execute(task), loop),
@@ -144,7 +144,7 @@ public final class Rig implements AutoCloseable {
         return wire.open(address, tcp, receiver);
     }
 
-    private void handOver(Runnable task) {
+    private void runOnWorker(Runnable task) {
         fault.run();
         task.run();
     }
@@ -185,7 +185,7 @@ public final class Rig implements AutoCloseable {
                 .toList();
     }
 
-    /** The message with which a lookup fails. */
+    /** Runs a lookup that must fail, and returns its error message. */
     public String failure(String uri) {
         return failure(spec(uri));
     }
@@ -208,7 +208,10 @@ public final class Rig implements AutoCloseable {
         return service;
     }
 
-    /** Gives each address probe a verdict of the test's, as from a live or a silent server, and lists the addresses that were probed. */
+    /**
+     * Replaces TCP health checks with a fake that times out for the dead addresses and succeeds for the others. Returns
+     * a live list of the addresses that were probed.
+     */
     public List<String> fakeProbes(Predicate<String> dead) {
         List<String> probed = new ArrayList<>();
         connector = (address, result) -> {
@@ -221,7 +224,7 @@ public final class Rig implements AutoCloseable {
         return probed;
     }
 
-    /** Like {@link #fakeProbes}, and those that refuse do so at once. */
+    /** Like the other {@code fakeProbes}, but the refusing addresses fail at once with a refused connection. */
     public List<String> fakeProbes(Predicate<String> dead, Predicate<String> refusing) {
         List<String> probed = fakeProbes(dead);
         Connector others = connector;
@@ -278,7 +281,7 @@ public final class Rig implements AutoCloseable {
         return Duration.ofNanos(time.nanoTime());
     }
 
-    /** Does all that can be done without time passing. */
+    /** Runs all work that is ready, without advancing the clock. */
     public void settle() {
         try {
             boolean busy = true;

@@ -18,30 +18,28 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 
-/** The address records that came along with a service's SRV answer. */
+/** The address records in the additional section of a service's SRV answer. */
 final class AdditionalRecords {
 
     static final AdditionalRecords NONE = new AdditionalRecords(List.of(), 0, Long.MAX_VALUE);
 
     private final List<CachedAnswer> srvAnswers;
-    private final long shortestLife;
-    private final long replacedBy;
+    private final long minTtlNanos;
+    private final long nextLookupNanos;
     private final Map<Question, List<Record>> records = new HashMap<>();
-    private long time;
+    private long receivedNanos;
     private int serverIndex;
 
     /**
-     * All times are in nanoseconds.
-     *
-     * @param shortestLife the floor on their TTL
-     * @param replacedBy when the service's next lookup is due
+     * @param minTtlNanos the time for which a record is used even if its TTL is shorter
+     * @param nextLookupNanos when the service's next lookup is due
      */
-    AdditionalRecords(List<CachedAnswer> srvAnswers, long shortestLife, long replacedBy) {
+    AdditionalRecords(List<CachedAnswer> srvAnswers, long minTtlNanos, long nextLookupNanos) {
         this.srvAnswers = srvAnswers;
-        this.shortestLife = shortestLife;
-        this.replacedBy = replacedBy;
+        this.minTtlNanos = minTtlNanos;
+        this.nextLookupNanos = nextLookupNanos;
         for (CachedAnswer cached : srvAnswers) {
-            time = cached.timeNanos();
+            receivedNanos = cached.timeNanos();
             serverIndex = cached.answer().serverIndex();
             for (Record record : cached.answer().additional()) {
                 records.computeIfAbsent(new Question(record.getName(), record.getType()), absent -> new ArrayList<>())
@@ -54,35 +52,39 @@ final class AdditionalRecords {
         return srvAnswers.equals(others);
     }
 
-    /** When they came. */
+    /** Returns when the records were received, on the scheduler's clock. */
     long time() {
-        return time;
+        return receivedNanos;
     }
 
-    /** With what is left of its TTL. Returns null if there is none, or that is over. */
+    /**
+     * Returns the answer to a question with its remaining TTL, or null if there is no such record or it has expired.
+     */
     @Nullable
-    Answer fresh(Question question, long now) {
+    Answer fresh(Question question, long nowNanos) {
         Answer answer = answer(question);
         if (answer == null) {
             return null;
         }
-        long life = Math.max(shortestLife, answer.ttl() * SECOND);
-        // One that the next SRV lookup is about to renew lasts through that lookup's jitter and lost packets.
-        long end = time + (replacedBy - time <= life / 5 * 6 ? 2 * life : life);
-        long ttl = Math.min(answer.ttl(), (end - now + SECOND - 1) / SECOND);
-        return now >= end
+        long lifetimeNanos = Math.max(minTtlNanos, answer.ttl() * SECOND);
+        // If the next SRV lookup is due about when the record expires, the record is kept for twice its TTL. Jitter or
+        // a lost packet then causes no separate address query.
+        long endNanos = receivedNanos
+                + (nextLookupNanos - receivedNanos <= lifetimeNanos / 5 * 6 ? 2 * lifetimeNanos : lifetimeNanos);
+        long ttl = Math.min(answer.ttl(), (endNanos - nowNanos + SECOND - 1) / SECOND);
+        return nowNanos >= endNanos
                 ? null
                 : new Answer(question, answer.status(), answer.records(), List.of(), ttl, false, "", "", serverIndex);
     }
 
-    List<InetAddress> freshAddresses(Name host, List<Integer> types, long now) {
+    List<InetAddress> freshAddresses(Name host, List<Integer> types, long nowNanos) {
         return TargetAddresses.in(types.stream()
-                .map(type -> fresh(new Question(host, type), now))
+                .map(type -> fresh(new Question(host, type), nowNanos))
                 .filter(Objects::nonNull)
                 .toList());
     }
 
-    /** However old they are. */
+    /** Returns a host's records, even if they have expired. */
     List<Answer> about(Name host) {
         return Stream.of(Type.A, Type.AAAA)
                 .map(type -> answer(new Question(host, type)))

@@ -36,29 +36,29 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /**
- * The addresses of one service's targets, and of the further hosts that its servers name to a client. It runs on the scheduler,
- * but where a method says otherwise.
+ * Keeps the addresses of one service's targets up to date, and those of extra hosts that its servers announce to a
+ * client, such as the members of a replica set. Methods must be called on the scheduler unless they say otherwise.
  */
 public final class AddressCache {
 
-    private static final int MOST_FURTHER_HOSTS = 1000;
+    private static final int MAX_EXTRA_HOSTS = 1000;
 
-    final SharedSession servers;
+    final SharedSession session;
     private final ServiceDefinition service;
     private final RefreshContext context;
     private final LookupStats stats;
     private final AddressSnapshots snapshots;
-    private final Scheduler.Timer publication;
+    private final Scheduler.Timer publishTimer;
     private final Runnable onChange;
-    private final Map<String, Host> hosts = new ConcurrentHashMap<>();
+    private final Map<String, ResolvedHost> hosts = new ConcurrentHashMap<>();
     private final AtomicLong moves = new AtomicLong();
 
-    /** How many clients hold each. */
-    private final Map<String, Integer> further = new LinkedHashMap<>();
+    /** The extra hosts, oldest first, each with the number of clients that hold it. */
+    private final Map<String, Integer> extraHosts = new LinkedHashMap<>();
 
     private Set<String> targets = Set.of();
 
-    /** The targets of an answer that is taken only if one of them has an address. */
+    /** The targets of a new answer, which is accepted only if one of them has an address. */
     private Set<String> proposedTargets = Set.of();
 
     private ServiceState serviceState = ServiceState.UNAVAILABLE;
@@ -66,69 +66,82 @@ public final class AddressCache {
     private volatile Map<String, List<InetAddress>> known = Map.of();
     private boolean running;
 
-    /** {@code onChange} hears of new addresses and of a new state of theirs. */
+    /** {@code onChange} is called when the addresses change, or when they become stale or fresh. */
     public AddressCache(ServiceDefinition service, RefreshContext context, LookupStats stats, Runnable onChange) {
         this.service = service;
         this.context = context;
         this.stats = stats;
         this.onChange = onChange;
-        this.servers = new SharedSession(service.client(), context.scheduler());
+        this.session = new SharedSession(service.client(), context.scheduler());
         this.snapshots = new AddressSnapshots(service, context);
-        this.publication = context.scheduler().newTimer(this::publish);
+        this.publishTimer = context.scheduler().newTimer(this::publish);
     }
 
-    /** On any thread. The addresses of a host, with the preferred family first; null while they are awaited. */
+    /**
+     * Returns a host's addresses with the preferred family first, or null until its first lookup has ended. Any thread
+     * may call this.
+     */
     public @Nullable List<InetAddress> known(String host) {
         InetAddress literal = Addresses.parseScoped(host);
-        return literal != null ? List.of(literal) : Names.parse(host) == null ? List.of() : known.get(host);
+        if (literal != null) {
+            return List.of(literal);
+        }
+        return Names.parse(host) == null ? List.of() : known.get(host);
     }
 
-    /** On any thread. For a client that dials the first: in DNS's order, the failed ones last. */
+    /**
+     * Orders a host's addresses for a client that dials only the first: DNS's order, with the failed ones last. Any
+     * thread may call this.
+     */
     public List<InetAddress> inDialOrder(String host, List<InetAddress> addresses) {
-        Host entry = hosts.get(host);
+        ResolvedHost entry = hosts.get(host);
         return entry == null ? addresses : entry.dialOrder.of(addresses);
     }
 
-    /** On any thread. */
+    /** Moves the address that was last dialled for this host to the end of its dial order. Any thread may call this. */
     public void dialFailed(String host) {
         Optional.ofNullable(hosts.get(host)).ifPresent(entry -> entry.dialOrder.failed());
     }
 
-    /** On any thread. How often a host's addresses have changed. */
+    /** Returns how often the addresses of any host have changed. Any thread may call this. */
     public long moves() {
         return moves.get();
     }
 
-    /** On any thread. The latest exchanges for addresses. */
+    /** Returns the latest address queries. Any thread may call this. */
     public List<QueryLogEntry> lastAsked() {
-        return servers.lastAsked();
+        return session.lastAsked();
     }
 
-    /** {@code along} has the additional records of the service's answer. */
-    public void setTargets(CurrentStatus status, List<CachedAnswer> along) {
+    /**
+     * Starts resolving the service's new targets, and stops resolving those that have left.
+     *
+     * @param srvAnswers the service's answers that have additional records
+     */
+    public void setTargets(CurrentStatus status, List<CachedAnswer> srvAnswers) {
         serviceState = status.state();
-        boolean newAdditional = !additional.areFrom(along);
+        boolean newAdditional = !additional.areFrom(srvAnswers);
         if (newAdditional) {
             Scheduler clock = context.scheduler();
-            long due = status.nextRefresh()
+            long dueNanos = status.nextRefresh()
                     .map(time -> clock.nanoTime()
                             + Duration.between(clock.now(), time).toNanos())
                     .orElse(Long.MAX_VALUE);
-            additional =
-                    new AdditionalRecords(along, RefreshRule.of(service.spec()).min(), due);
+            additional = new AdditionalRecords(
+                    srvAnswers, RefreshRule.of(service.spec()).min(), dueNanos);
         }
-        Set<String> former = targets;
+        Set<String> previous = targets;
         targets = status.endpoints().stream().map(DiscoveredEndpoint::host).collect(Collectors.toSet());
-        former.forEach(this::dropIfUnused);
+        previous.forEach(this::dropIfUnused);
         if (newAdditional) {
-            hosts.values().forEach(Host::additionalChanged);
+            hosts.values().forEach(ResolvedHost::additionalChanged);
         }
         targets.forEach(this::add);
         copyAddresses();
     }
 
     boolean hasAddress(String host) {
-        Host entry = hosts.get(host);
+        ResolvedHost entry = hosts.get(host);
         List<InetAddress> addresses = entry != null ? entry.addresses() : known(host);
         return addresses != null && !addresses.isEmpty();
     }
@@ -143,16 +156,16 @@ public final class AddressCache {
 
     /** Looks up the targets of a new answer. Completes with true as soon as one has an address, and with false if none has. */
     CompletableFuture<Boolean> proposeTargets(Set<String> proposed) {
-        Set<String> former = proposedTargets;
+        Set<String> previous = proposedTargets;
         proposedTargets = proposed;
-        former.forEach(this::dropIfUnused);
+        previous.forEach(this::dropIfUnused);
         proposed.forEach(this::add);
         CompletableFuture<Boolean> found = new CompletableFuture<>();
         List<CompletableFuture<Boolean>> lookups = new ArrayList<>();
         for (String host : proposed) {
-            Host entry = hosts.get(host);
+            ResolvedHost entry = hosts.get(host);
             if (entry != null) {
-                // A first result may come from the snapshot while the lookup goes on.
+                // A host that is ready may have only the snapshot's addresses, so a lookup is awaited in either case.
                 CompletableFuture<Boolean> result =
                         entry.loop.ready().isDone() ? entry.loop.refresh() : entry.loop.ready();
                 lookups.add(result.thenApply(done -> hasAddress(host) && found.complete(true)));
@@ -163,28 +176,28 @@ public final class AddressCache {
     }
 
     void dropProposedTargets() {
-        Set<String> former = proposedTargets;
+        Set<String> previous = proposedTargets;
         proposedTargets = Set.of();
-        former.forEach(this::dropIfUnused);
+        previous.forEach(this::dropIfUnused);
     }
 
-    /** Keeps a further host's addresses until it is released as often as it was held. */
+    /** Keeps an extra host's addresses up to date until it has been released as often as it was held. */
     public void hold(String host) {
-        further.merge(host, 1, Integer::sum);
-        keep(host);
+        extraHosts.merge(host, 1, Integer::sum);
+        track(host);
     }
 
     public void release(String host) {
-        further.computeIfPresent(host, (same, holds) -> holds > 1 ? holds - 1 : null);
+        extraHosts.computeIfPresent(host, (same, holds) -> holds > 1 ? holds - 1 : null);
         dropIfUnused(host);
         changed(false);
     }
 
-    private void keep(String host) {
-        further.putIfAbsent(host, 0);
-        if (further.size() > MOST_FURTHER_HOSTS) {
-            String oldest = further.keySet().iterator().next();
-            further.remove(oldest);
+    private void track(String host) {
+        extraHosts.putIfAbsent(host, 0);
+        if (extraHosts.size() > MAX_EXTRA_HOSTS) {
+            String oldest = extraHosts.keySet().iterator().next();
+            extraHosts.remove(oldest);
             dropIfUnused(oldest);
         }
         add(host);
@@ -192,46 +205,50 @@ public final class AddressCache {
 
     /** Completes when a host's addresses are known, or known to be missing. */
     public CompletableFuture<List<InetAddress>> find(String host) {
-        keep(host);
-        Host entry = hosts.get(host);
+        track(host);
+        ResolvedHost entry = hosts.get(host);
         return entry == null
                 ? completedFuture(requireNonNullElse(known(host), List.of()))
                 : entry.loop.ready().thenApply(done -> requireNonNullElse(entry.addresses(), List.of()));
     }
 
-    /** Why a host has no address. */
-    public String whyNone(String host) {
-        Host entry = hosts.get(host);
+    /** Explains why a host has no address. */
+    public String explainNoAddress(String host) {
+        ResolvedHost entry = hosts.get(host);
         return requireNonNullElse(entry == null ? null : entry.error(), "it is no host name");
     }
 
     private void add(String host) {
-        Name name = hosts.containsKey(host) || Addresses.parse(host) != null ? null : Names.parse(host);
+        if (hosts.containsKey(host) || Addresses.parse(host) != null) {
+            return;
+        }
+        Name name = Names.parse(host);
         if (name == null) {
             return;
         }
-        // While the service's own lookups fail, there is no point in waiting for DNS.
-        long snapshotWait = serviceState == ServiceState.FRESH ? context.snapshotWait() : 0;
+        // If the service's own lookups are failing, the host's will too, so the snapshot is used at once.
+        long snapshotWaitNanos = serviceState == ServiceState.FRESH ? context.snapshotWait() : 0;
         boolean absolute =
                 proposedTargets.contains(host) || (targets.contains(host) && serviceState != ServiceState.FALLBACK);
-        Host entry = new Host(
+        ResolvedHost entry = new ResolvedHost(
                 name,
                 absolute,
                 service,
-                context.withSnapshots(snapshots.of(name, absolute, this::additional), snapshotWait),
+                context.withSnapshots(snapshots.of(name, absolute, this::additional), snapshotWaitNanos),
                 stats,
                 this);
         hosts.put(host, entry);
         snapshots.keep(name);
         entry.loop.setRunning(running);
-        // Also while lookups are suspended, since a client may be waiting.
+        // The first lookup runs even while refreshing is suspended, since a client may be waiting for it.
         var unused = entry.loop.refresh();
     }
 
     private void dropIfUnused(String host) {
-        Host entry = targets.contains(host) || proposedTargets.contains(host) || further.containsKey(host)
-                ? null
-                : hosts.remove(host);
+        if (targets.contains(host) || proposedTargets.contains(host) || extraHosts.containsKey(host)) {
+            return;
+        }
+        ResolvedHost entry = hosts.remove(host);
         if (entry != null) {
             entry.loop.cancel();
             snapshots.forget(entry.name);
@@ -242,19 +259,19 @@ public final class AddressCache {
         running = run;
         hosts.values().forEach(host -> host.loop.setRunning(run));
         if (!run) {
-            servers.closeIfIdle();
+            session.closeIfIdle();
         }
     }
 
-    public void requestReResolution(String host, long pause) {
-        Host entry = hosts.get(host);
+    public void requestReResolution(String host, long minIntervalNanos) {
+        ResolvedHost entry = hosts.get(host);
         if (entry != null) {
-            entry.loop.requestReResolution(pause);
+            entry.loop.requestReResolution(minIntervalNanos);
         }
     }
 
     public CompletableFuture<Boolean> lookupUnderWay(String host) {
-        Host entry = hosts.get(host);
+        ResolvedHost entry = hosts.get(host);
         return entry == null ? completedFuture(true) : entry.loop.lookupUnderWay();
     }
 
@@ -264,22 +281,23 @@ public final class AddressCache {
                 hosts.values().stream().map(host -> host.loop.catchUp()).toList());
     }
 
-    /** Asks for every host now. */
+    /** Looks every host up now. */
     public CompletableFuture<List<Boolean>> refresh() {
         return Futures.all(
                 hosts.values().stream().map(host -> host.loop.refresh()).toList());
     }
 
-    /** A service's status, with what is amiss with its addresses. */
+    /** Adds the targets' stale and missing addresses to a service's status. */
     public CurrentStatus countIn(CurrentStatus status) {
-        List<Host> failing = hosts.values().stream()
+        List<ResolvedHost> failing = hosts.values().stream()
                 .filter(host -> host.error() != null)
                 .sorted(Comparator.comparing(host -> host.name))
                 .toList();
         if (failing.isEmpty()) {
             return status;
         }
-        List<Host> stale = failing.stream().filter(Host::isStale).toList();
+        List<ResolvedHost> stale =
+                failing.stream().filter(ResolvedHost::isStale).toList();
         String error = null;
         if (!stale.isEmpty()) {
             error = "the address of " + stale.get(0).name.toString(true)
@@ -292,7 +310,7 @@ public final class AddressCache {
         return status.withAddresses(
                 error,
                 stale.stream()
-                        .map(Host::lastSuccess)
+                        .map(ResolvedHost::lastSuccess)
                         .filter(Objects::nonNull)
                         .min(Comparator.naturalOrder())
                         .orElse(null),
@@ -312,27 +330,32 @@ public final class AddressCache {
         return additional;
     }
 
-    /** Many hosts answer at about the same time, and are published together. */
+    /**
+     * Schedules a notification. With many hosts it is delayed a little, so that answers which arrive together are
+     * published together.
+     */
     void changed(boolean moved) {
-        moves.addAndGet(moved ? 1 : 0);
-        if (!publication.isSet()) {
-            publication.set(Duration.ofMillis(hosts.size() / 256 * 10L).toNanos());
+        if (moved) {
+            moves.incrementAndGet();
+        }
+        if (!publishTimer.isSet()) {
+            publishTimer.set(Duration.ofMillis(hosts.size() / 256 * 10L).toNanos());
         }
     }
 
-    /** Publishes at once what was about to be. */
+    /** Publishes a pending change now. */
     public void flush() {
-        if (publication.isSet()) {
+        if (publishTimer.isSet()) {
             publish();
         }
     }
 
     private void publish() {
-        // Should a step throw, it is taken again.
-        publication.set(Duration.ofSeconds(1).toNanos());
+        // The timer is set first, so that publishing is repeated if it throws.
+        publishTimer.set(Duration.ofSeconds(1).toNanos());
         copyAddresses();
         onChange.run();
-        publication.cancel();
+        publishTimer.cancel();
     }
 
     private void copyAddresses() {

@@ -28,65 +28,69 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /**
- * Stores the answers about all of a service's hosts in one file, since pods come and go and their files would stay. The
- * additional records of the service's own answer stand in for a host that the file lacks.
+ * Stores the address answers of all of a service's hosts in one file, because a file per host would pile up as pods
+ * come and go. For a host that the file lacks, the additional records of the service's SRV answer are used.
  */
 final class AddressSnapshots {
 
     private final ServiceDefinition service;
     private final Scheduler scheduler;
-    private final @Nullable Snapshots disk;
-    private final Scheduler.Timer write;
+    private final @Nullable Snapshots store;
+    private final Scheduler.Timer writeTimer;
     private final Map<Name, List<Answer>> answers = new LinkedHashMap<>();
     private @Nullable CompletableFuture<Optional<Stored>> file;
 
     AddressSnapshots(ServiceDefinition service, RefreshContext context) {
         this.service = service;
         this.scheduler = context.scheduler();
-        this.disk = context.snapshots();
-        this.write = scheduler.newTimer(this::write);
+        this.store = context.snapshots();
+        this.writeTimer = scheduler.newTimer(this::write);
     }
 
-    /** One host's share of the file. */
+    /** Returns a view of the file that holds only one host's answers. */
     Snapshots of(Name host, boolean absolute, Supplier<AdditionalRecords> additional) {
         return new Snapshots() {
             @Override
             public void save(SnapshotStore.Key key, Snapshot snapshot) {
-                if (disk != null) {
-                    // Read first: the hosts that have no answer yet may need the file that this replaces.
-                    Futures.then(file(disk), read -> scheduler.execute(AddressSnapshots.this::writeSoon));
+                if (store != null) {
+                    // The old file is read before it is replaced, because hosts that have no answer yet still need
+                    // their entries.
+                    Futures.then(file(store), read -> scheduler.execute(AddressSnapshots.this::writeSoon));
                     answers.put(host, snapshot.answers());
                 }
             }
 
             @Override
             public CompletableFuture<Optional<Snapshot>> load(SnapshotStore.Key key) {
-                List<Answer> along = additional.get().about(host);
-                Optional<Snapshot> last = along.isEmpty()
+                List<Answer> fromSrv = additional.get().about(host);
+                Optional<Snapshot> last = fromSrv.isEmpty()
                         ? Optional.empty()
                         : Optional.of(new Snapshot(
                                 scheduler
                                         .now()
                                         .minusNanos(scheduler.nanoTime()
                                                 - additional.get().time()),
-                                along));
-                return disk == null
+                                fromSrv));
+                return store == null
                         ? completedFuture(last)
-                        : stored(host, absolute, disk)
+                        : stored(host, absolute, store)
                                 .thenApply(stored -> Stream.concat(stored.stream(), last.stream())
                                         .max(Comparator.comparing(Snapshot::saved)));
             }
         };
     }
 
-    /** Each host renews its share by itself, and a large file must not be written for each. */
+    /**
+     * Delays the write in proportion to the number of hosts, so that a large file is not rewritten for each host's
+     * refresh.
+     */
     private void writeSoon() {
-        if (!write.isSet()) {
-            write.set(Duration.ofMillis(answers.size() / 256 * 250L).toNanos());
+        if (!writeTimer.isSet()) {
+            writeTimer.set(Duration.ofMillis(answers.size() / 256 * 250L).toNanos());
         }
     }
 
-    /** Earlier releases wrote a file per host, under the host's own key. */
+    /** Reads a host's answers from the shared file, or else from the file per host that earlier releases wrote. */
     private CompletableFuture<Optional<Snapshot>> stored(Name host, boolean absolute, Snapshots from) {
         SnapshotStore.Key key =
                 new SnapshotStore.Key(service.name() + "@" + host.toString(true), host.toString(!absolute) + ":1");
@@ -98,7 +102,7 @@ final class AddressSnapshots {
                                 .or(() -> earlier));
     }
 
-    /** The file, by the first label of each answer's name. */
+    /** The content of the file, indexed by the first label of each answer's name. */
     private record Stored(Instant saved, Map<String, List<Answer>> byLabel) {
 
         Stored(Snapshot all) {
@@ -113,7 +117,7 @@ final class AddressSnapshots {
             return name.getLabelString(0).toLowerCase(Locale.ROOT);
         }
 
-        /** With or without a search domain. */
+        /** Returns the answers for a host's name, with or without a search domain appended. */
         Snapshot about(Name host) {
             String prefix = host.toString();
             return new Snapshot(
@@ -127,7 +131,7 @@ final class AddressSnapshots {
         }
     }
 
-    /** Keeps what the file has of a host that has no answer of its own yet. */
+    /** Keeps a host's entries in the file until the host has an answer of its own. */
     void keep(Name host) {
         answers.putIfAbsent(host, List.of());
     }
@@ -144,7 +148,7 @@ final class AddressSnapshots {
     }
 
     private void write() {
-        Snapshots to = requireNonNull(disk);
+        Snapshots to = requireNonNull(store);
         Optional<Stored> earlier = file(to).getNow(Optional.empty());
         List<Answer> all = new ArrayList<>();
         answers.forEach((host, own) -> all.addAll(

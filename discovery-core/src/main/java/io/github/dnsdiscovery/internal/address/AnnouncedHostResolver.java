@@ -33,10 +33,11 @@ public record AnnouncedHostResolver(AddressCache addresses, ReResolutionThrottle
     public CompletableFuture<List<InetAddress>> addressesOf(String host) {
         String name = canonical(host);
         List<InetAddress> known = addresses.known(name);
-        // This also has the addresses renewed from now on, if they are known already.
+        // The lookup is submitted even if the addresses are known, because that keeps the host in the cache.
         CompletableFuture<List<InetAddress>> lookup = context.futures().submit(() -> addresses.find(name), found -> {
             if (found.isEmpty()) {
-                throw new DiscoveryException(Printable.of(name + " has no address: " + addresses.whyNone(name)));
+                throw new DiscoveryException(
+                        Printable.of(name + " has no address: " + addresses.explainNoAddress(name)));
             }
             return found;
         });

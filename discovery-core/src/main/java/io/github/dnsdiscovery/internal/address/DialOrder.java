@@ -6,15 +6,18 @@ import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One host's addresses for a client that dials only the first, and says that the host failed but not where. Any thread may call it. */
+/**
+ * Orders one host's addresses for a client that dials only the first one, and reports a failure without naming the
+ * address. It is thread-safe.
+ */
 final class DialOrder {
 
-    /** The latest failure last. */
+    /** The addresses that have failed, with the most recent failure last. */
     private final List<InetAddress> failed = new ArrayList<>(0);
 
     private @Nullable InetAddress dialled;
 
-    /** As they are given, with the failed ones last. */
+    /** Returns the addresses in the given order, with the failed ones moved to the end. */
     synchronized List<InetAddress> of(List<InetAddress> addresses) {
         failed.retainAll(addresses);
         List<InetAddress> order = addresses.stream()

@@ -58,8 +58,10 @@ public final class NewTargetCheck {
     }
 
     private static LookupResult failure(LookupResult.Success good, Set<String> targets, AddressCache addresses) {
-        String reasons =
-                targets.stream().limit(MAX_EXPLAINED).map(addresses::whyNone).collect(Collectors.joining(" "));
+        String reasons = targets.stream()
+                .limit(MAX_EXPLAINED)
+                .map(addresses::explainNoAddress)
+                .collect(Collectors.joining(" "));
         return new LookupResult.Failure(
                 Printable.of("none of the targets that DNS now lists has an address: " + reasons),
                 good.rejected(),

@@ -11,24 +11,30 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Asks DNS again when clients fail: at once, then at most every second, and every five while the failures last. */
+/**
+ * Limits how often failing clients cause DNS to be asked again: at once for the first failure, then at most every
+ * second, and every five seconds if the failures last.
+ */
 public final class ReResolutionThrottle {
 
-    private static final Backoff PAUSES = Backoff.ofSeconds(1, 5);
+    private static final Backoff MIN_INTERVALS = Backoff.ofSeconds(1, 5);
 
-    /** The pause doubles this often, and so is at its longest after 20 s. */
-    private static final long STEP = 20 * SECOND / 3;
+    /** The minimum interval doubles this often, so it reaches its maximum after 20 seconds. */
+    private static final long DOUBLING_PERIOD_NANOS = 20 * SECOND / 3;
 
-    /** Longer than the pause between two probes of an ejected address. */
-    private static final long FAILURES_OVER_AFTER = 10 * SECOND;
+    /**
+     * After this long without a failure, the next one counts as the first. It is longer than the interval between two
+     * health checks of an ejected address.
+     */
+    private static final long FAILURE_WINDOW_NANOS = 10 * SECOND;
 
     private final RefreshLoop service;
     private final AddressCache addresses;
     private final RefreshContext context;
-    private final Set<String> suspects = ConcurrentHashMap.newKeySet();
+    private final Set<String> failedHosts = ConcurrentHashMap.newKeySet();
     private final AtomicBoolean queued = new AtomicBoolean();
-    private long firstFailure;
-    private long lastFailure = -2 * FAILURES_OVER_AFTER;
+    private long firstFailureNanos;
+    private long lastFailureNanos = -2 * FAILURE_WINDOW_NANOS;
     private double jitter;
 
     public ReResolutionThrottle(RefreshLoop service, AddressCache addresses, RefreshContext context) {
@@ -37,12 +43,12 @@ public final class ReResolutionThrottle {
         this.context = context;
     }
 
-    /** For any thread. Asks for the service, and for the addresses of these hosts. */
+    /** Requests a new lookup of the service and of these hosts' addresses. Any thread may call this. */
     public void failed(Collection<String> hosts) {
-        suspects.addAll(hosts);
+        failedHosts.addAll(hosts);
         if (!queued.getAndSet(true)) {
             try {
-                context.scheduler().execute(this::askForSuspects);
+                context.scheduler().execute(this::reResolve);
             } catch (Throwable noMemory) {
                 queued.set(false);
                 throw noMemory;
@@ -50,32 +56,36 @@ public final class ReResolutionThrottle {
         }
     }
 
-    /** On the scheduler, for a call that is only slow so far. */
+    /**
+     * Requests a new lookup because a call to this host is slow, though it has not failed. It must be called on the
+     * scheduler.
+     */
     public void stalled(String host) {
         service.requestReResolution(SECOND);
         addresses.requestReResolution(host, SECOND);
     }
 
-    private void askForSuspects() {
+    private void reResolve() {
         queued.set(false);
-        long pause = pause(context.scheduler().nanoTime());
-        service.requestReResolution(pause);
-        for (Iterator<String> hosts = suspects.iterator(); hosts.hasNext(); ) {
+        long minIntervalNanos = minIntervalNanos(context.scheduler().nanoTime());
+        service.requestReResolution(minIntervalNanos);
+        for (Iterator<String> hosts = failedHosts.iterator(); hosts.hasNext(); ) {
             String host = hosts.next();
             hosts.remove();
-            addresses.requestReResolution(host, pause);
+            addresses.requestReResolution(host, minIntervalNanos);
         }
     }
 
-    private long pause(long now) {
-        boolean first = now - lastFailure > FAILURES_OVER_AFTER;
-        lastFailure = now;
+    private long minIntervalNanos(long nowNanos) {
+        boolean first = nowNanos - lastFailureNanos > FAILURE_WINDOW_NANOS;
+        lastFailureNanos = nowNanos;
         if (first) {
-            firstFailure = now;
-            // Drawn once: of many draws the shortest would always win.
+            firstFailureNanos = nowNanos;
+            // The jitter is drawn once per run of failures. If it were drawn for each failure, the shortest delay would
+            // always win.
             jitter = 1 + context.random().nextDouble() / 5;
             return 0;
         }
-        return (long) (jitter * PAUSES.after((now - firstFailure) / STEP));
+        return (long) (jitter * MIN_INTERVALS.after((nowNanos - firstFailureNanos) / DOUBLING_PERIOD_NANOS));
     }
 }

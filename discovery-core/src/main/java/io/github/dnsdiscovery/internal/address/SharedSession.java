@@ -13,46 +13,49 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** One way to ask for all of a service's hosts, so that their queries share connections. It ends when it falls idle. */
+/**
+ * One DNS session for all of a service's hosts, so that their queries share TCP connections. It is closed when it is
+ * idle.
+ */
 final class SharedSession {
 
-    /** The hosts' renewals are spread by jitter. */
-    private static final long LINGER = Duration.ofSeconds(1).toNanos();
+    /** How long an idle session stays open. Jitter spreads the hosts' refreshes, so they do not all overlap. */
+    private static final long LINGER_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final DnsClient client;
-    private final Scheduler.Timer idle;
+    private final Scheduler.Timer idleTimer;
     private @Nullable DnsSession session;
-    private int open;
+    private int inFlight;
     private volatile List<QueryLogEntry> lastAsked = List.of();
 
     SharedSession(DnsClient client, Scheduler scheduler) {
         this.client = client;
-        this.idle = scheduler.newTimer(this::closeIfIdle);
+        this.idleTimer = scheduler.newTimer(this::closeIfIdle);
     }
 
-    CompletableFuture<Answer> ask(Question question, long deadline) {
+    CompletableFuture<Answer> ask(Question question, long deadlineNanos) {
         if (session == null) {
             session = client.open();
             lastAsked = List.of();
         }
         List<QueryLogEntry> trace = session.trace();
-        CompletableFuture<Answer> answer = session.ask(question, deadline);
-        open++;
+        CompletableFuture<Answer> answer = session.ask(question, deadlineNanos);
+        inFlight++;
         Futures.then(answer, ended -> {
-            open--;
-            idle.set(LINGER);
-            keep(trace);
+            inFlight--;
+            idleTimer.set(LINGER_NANOS);
+            moveToQueryLog(trace);
         });
         return answer;
     }
 
-    /** On any thread. Each question of the latest session shows once. */
+    /** Returns the latest query for each question of the current session. Any thread may call this. */
     List<QueryLogEntry> lastAsked() {
         return lastAsked;
     }
 
-    /** A busy session never ends, so its trace is emptied to make room. */
-    private void keep(List<QueryLogEntry> trace) {
+    /** Moves the session's log entries here. A busy session never ends, so its bounded log would otherwise fill up. */
+    private void moveToQueryLog(List<QueryLogEntry> trace) {
         if (!trace.isEmpty()) {
             List<QueryLogEntry> latest = new ArrayList<>(lastAsked);
             trace.forEach(newer -> latest.removeIf(older -> older.question().equals(newer.question())));
@@ -64,7 +67,7 @@ final class SharedSession {
 
     void closeIfIdle() {
         DnsSession ended = session;
-        if (open == 0 && ended != null) {
+        if (inFlight == 0 && ended != null) {
             session = null;
             ended.release();
         }

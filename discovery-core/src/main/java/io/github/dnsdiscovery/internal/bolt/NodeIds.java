@@ -5,7 +5,9 @@ import java.util.HexFormat;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** A node's 33-byte key between hex and its DNS label, which is bech32 (BIP 173) with the prefix {@code ln}. */
+/**
+ * Converts a node's 33-byte key between hex and its DNS label, which is bech32 (BIP 173) with the prefix {@code ln}.
+ */
 public final class NodeIds {
 
     private static final String PREFIX = "ln1";
@@ -43,7 +45,10 @@ public final class NodeIds {
         return label.toString();
     }
 
-    /** Returns null unless the label is a node's. Mixed case is fine here: resolvers scramble the case of names. */
+    /**
+     * Returns null unless the label is a valid node id. Unlike bech32, this accepts mixed case, because resolvers
+     * randomize the case of names.
+     */
     public static @Nullable String toHex(String label) {
         String lower = label.toLowerCase(Locale.ROOT);
         if (lower.length() != PREFIX.length() + KEY_GROUPS + CHECKSUM_GROUPS
@@ -63,7 +68,9 @@ public final class NodeIds {
     private static int step(int checksum, int group) {
         int next = ((checksum & 0x1ffffff) << 5) ^ group;
         for (int i = 0; i < GENERATOR.length; i++) {
-            next ^= ((checksum >>> (25 + i)) & 1) == 0 ? 0 : GENERATOR[i];
+            if (((checksum >>> (25 + i)) & 1) != 0) {
+                next ^= GENERATOR[i];
+            }
         }
         return next;
     }

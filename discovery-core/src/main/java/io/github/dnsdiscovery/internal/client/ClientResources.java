@@ -16,13 +16,13 @@ import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
 /**
- * The ways out of the process, which tests point at their own servers.
+ * Everything through which the DNS client reaches outside the process, so that tests can replace it.
  *
  * @param system reads the operating system's DNS settings
  * @param fileReader runs the reading of those settings and of the hosts file
  * @param jvm asks the JVM's resolver for a host's addresses
- * @param routes says whether this host has a route to an address
- * @param groups where multicast queries go
+ * @param routes says whether this machine has a route to an address
+ * @param groups the multicast groups that queries are sent to
  * @param blocking runs HTTPS requests
  */
 public record ClientResources(

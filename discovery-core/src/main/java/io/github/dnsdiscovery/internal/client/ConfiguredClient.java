@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 
-/** One service's checked DNS settings, beside its way to ask. */
+/** A DNS client with one service's validated settings. */
 final class ConfiguredClient implements DnsClient {
-    private static final Duration LONGEST_TIMEOUT = Duration.ofHours(1);
+    private static final Duration MAX_TIMEOUT = Duration.ofHours(1);
     private static final List<Integer> IPV4 = List.of(Type.A);
     private static final List<Integer> BOTH = List.of(Type.A, Type.AAAA);
 
@@ -56,7 +56,7 @@ final class ConfiguredClient implements DnsClient {
         this.addressTypes = addressTypes(settings);
         this.search = settings.search().isPresent() ? domains(settings.search().get()) : null;
         Duration timeout = settings.timeout();
-        if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(LONGEST_TIMEOUT) > 0) {
+        if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(MAX_TIMEOUT) > 0) {
             throw new DiscoveryException(
                     "dns.timeout is " + timeout + ": give one from 10ms to 1h with its unit, such as 5s");
         }
@@ -125,7 +125,7 @@ final class ConfiguredClient implements DnsClient {
     }
 
     @Override
-    public CompletableFuture<List<InetAddress>> askJvm(String host) {
+    public CompletableFuture<List<InetAddress>> resolveWithJvm(String host) {
         return resources.jvm().apply(host).thenApply(this::wanted);
     }
 
@@ -161,7 +161,7 @@ final class ConfiguredClient implements DnsClient {
     }
 
     @Override
-    public Answer vetStored(Answer answer) {
+    public Answer checkStored(Answer answer) {
         if (settings.requireSigned() && !answer.validated()) {
             return Answer.failure(answer.question(), "it was stored without DNSSEC");
         }
@@ -174,7 +174,7 @@ final class ConfiguredClient implements DnsClient {
                         answer.additional(),
                         answer.ttl(),
                         false,
-                        answer.said(),
+                        answer.diagnostic(),
                         answer.link(),
                         answer.serverIndex());
     }

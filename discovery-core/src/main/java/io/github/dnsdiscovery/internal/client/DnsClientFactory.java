@@ -30,7 +30,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Checks DNS settings and turns them into clients. Services that name the same servers share what is learned of them. */
+/**
+ * Validates DNS settings and creates clients from them. Services that use the same name servers share what is known
+ * about those servers, such as which are down.
+ */
 public final class DnsClientFactory {
     private final ClientResources resources;
     private final SystemConfig system;
@@ -42,7 +45,7 @@ public final class DnsClientFactory {
         this.system = new SystemConfig(resources.system(), resources.hosts(), resources.loop(), resources.fileReader());
     }
 
-    /** May block, to find a server that is given by name. */
+    /** Returns a client for ordinary DNS. It may block, to resolve a name server that is given by name. */
     public DnsClient unicast(DnsSettings settings) {
         List<InetSocketAddress> servers = new ArrayList<>();
         for (String text : Lists.tidy(settings.servers())) {
@@ -73,7 +76,9 @@ public final class DnsClientFactory {
         return new ConfiguredClient(settings, sessions, Announcements.NONE, jvmFallback, system, resources);
     }
 
-    /** A client for one service, since it remembers what that service has asked. */
+    /**
+     * Returns a client for multicast DNS. Each service needs its own, since the client tracks that service's questions.
+     */
     public synchronized DnsClient multicast(DnsSettings settings) {
         if (settings.requireSigned()) {
             throw new DiscoveryException(

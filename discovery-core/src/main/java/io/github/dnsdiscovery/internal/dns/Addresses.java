@@ -16,7 +16,7 @@ import org.xbill.DNS.DClass;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 
-/** IP addresses as text. Nothing here asks a resolver. */
+/** Parses and formats IP addresses. No method here asks a resolver. */
 public final class Addresses {
 
     private Addresses() {}
@@ -28,19 +28,21 @@ public final class Addresses {
         return bytes == null ? null : of(bytes);
     }
 
-    /** Like {@link #parse}, and an IPv6 address may have a zone. Returns null if that names no interface. */
+    /** Like {@link #parse}, but an IPv6 address may have a zone id. Returns null if the zone id names no interface. */
     public static @Nullable InetAddress parseScoped(String text) {
         int zone = text.indexOf('%');
         if (zone < 0) {
             return parse(text);
         }
-        // It is an address, so nothing is looked up.
+        // The text is an IP address, so InetSocketAddress looks nothing up.
         return parse(text.substring(0, zone)) instanceof Inet6Address
                 ? new InetSocketAddress(text, 0).getAddress()
                 : null;
     }
 
-    /** The same address under a name, which spares a client the reverse lookup and gives TLS its name. */
+    /**
+     * Returns the address with a host name attached. A client then needs no reverse lookup, and TLS verifies that name.
+     */
     public static InetAddress labelled(InetAddress address, String name) {
         try {
             return address instanceof Inet6Address scoped && scoped.getScopeId() != 0
@@ -51,12 +53,12 @@ public final class Addresses {
         }
     }
 
-    /** Whether it is of the family that the JVM tries first. */
+    /** Returns whether the address is of the family that the JVM tries first. */
     public static boolean isPreferred(InetAddress address) {
         return address instanceof Inet6Address == Boolean.getBoolean("java.net.preferIPv6Addresses");
     }
 
-    /** The addresses among some records. */
+    /** Returns the addresses of the A and AAAA records in the list. */
     public static List<InetAddress> in(List<Record> records) {
         List<InetAddress> addresses = new ArrayList<>();
         for (Record record : records) {
@@ -77,7 +79,7 @@ public final class Addresses {
                 : new AAAARecord(owner, DClass.IN, ttl, address);
     }
 
-    /** The usual form, which for IPv6 is that of RFC 5952. */
+    /** Formats an address, an IPv6 one as RFC 5952 recommends. */
     public static String format(InetAddress address) {
         if (address instanceof Inet4Address) {
             return address.getHostAddress();
@@ -90,7 +92,11 @@ public final class Addresses {
         while (bytes.hasRemaining()) {
             int group = bytes.getChar();
             groups.add(Integer.toHexString(group));
-            zeros = group == 0 ? zeros + 1 : 0;
+            if (group == 0) {
+                zeros++;
+            } else {
+                zeros = 0;
+            }
             if (zeros > longest) {
                 longest = zeros;
                 longestEnd = groups.size();
@@ -107,7 +113,7 @@ public final class Addresses {
         return new HostPort(format(address.getAddress()), address.getPort()).toString();
     }
 
-    /** A host name or IP address in the form that endpoints have, or null if it is neither. */
+    /** Returns a host name or IP address in the form that endpoints use, or null if the text is neither. */
     public static @Nullable String canonicalHost(String text) {
         InetAddress address = parse(text);
         if (address != null) {

@@ -1,14 +1,14 @@
 package io.github.dnsdiscovery.internal.dns;
 
-/** News of one service's records that comes between its lookups. Only multicast DNS has any. */
+/** Reports changes to one service's records that arrive between its lookups. Only multicast DNS has such changes. */
 public interface Announcements {
     Announcements NONE = new Announcements() {};
 
-    /** From the next lookup on, calls back when an answer that it read has changed. */
+    /** From the next lookup on, calls the listener when a record that the lookup used has changed. */
     default void listen(Runnable changed) {}
 
     default void stopListening() {}
 
-    /** Makes the next lookup ask, where it would go by what was heard. */
+    /** Makes the next lookup send queries, even if the multicast cache has the answers. */
     default void requestReResolution() {}
 }

@@ -7,14 +7,15 @@ import java.util.stream.Collectors;
 import org.xbill.DNS.Record;
 
 /**
- * What became of one question: records, their certain absence, or a failure, which says nothing about them.
+ * The result of one question: its records, a denial that they exist, or a failure, which says nothing about them.
  *
- * @param records those of the asked type at the end of the question's CNAME chain
- * @param additional address records that came along
- * @param ttl the lowest on that chain, in seconds
- * @param validated whether DNSSEC vouches for it
- * @param said for an answer without records, the servers asked and what each said; with records, a caveat or nothing
- * @param link for multicast DNS, the interface on which it was heard; {@link #SYSTEM} if no name server gave it; otherwise empty
+ * @param records the records of the asked type at the end of the question's CNAME chain
+ * @param additional the address records of the reply's additional section
+ * @param ttl the lowest TTL on the CNAME chain, in seconds
+ * @param validated whether DNSSEC has validated the answer
+ * @param diagnostic without records, what each server replied; with records, a warning or an empty string
+ * @param link for multicast DNS, the interface on which it was received; {@link #SYSTEM} if it is from the hosts file
+ *     or the JVM; otherwise empty
  * @param serverIndex the position in the list of name servers of the one that answered; 0 if no name server did
  */
 public record Answer(
@@ -24,7 +25,7 @@ public record Answer(
         List<Record> additional,
         long ttl,
         boolean validated,
-        String said,
+        String diagnostic,
         String link,
         int serverIndex) {
 
@@ -33,21 +34,21 @@ public record Answer(
     /** The link of an answer from the hosts file or the JVM's resolver. Snapshots hold this value. */
     public static final String SYSTEM = "system";
 
-    /** How much is known. */
+    /** How the query ended. */
     public enum Status {
         /** The server gave the records, or said that there are none of this type. */
         KNOWN,
         /** The server said that the name does not exist (NXDOMAIN), so it has no records of any type. */
         NO_SUCH_NAME,
-        /** A multicast responder said goodbye to the last of them. */
+        /** A multicast responder withdrew the last of the records with a goodbye packet (RFC 6762, 10.1). */
         WITHDRAWN,
         /** The query failed. */
         UNKNOWN,
         /** The query failed because every server refused it, as a server does for a name outside its zones. */
         REFUSED,
-        /** The lookup stopped waiting for the reply, because other answers let it go on. */
+        /** The lookup stopped waiting for the reply, because it could finish with its other answers. */
         TIMED_OUT,
-        /** DNSSEC shows that the reply is not the zone's. */
+        /** DNSSEC validation failed, so the reply may be forged. */
         BOGUS
     }
 
@@ -55,16 +56,16 @@ public record Answer(
         return new Answer(question, Status.KNOWN, records, List.of(), lowestTtl(records), validated, "", link, 0);
     }
 
-    public static Answer without(Question question, Status status, String said, String link) {
-        return new Answer(question, status, List.of(), List.of(), NO_TTL, false, said, link, 0);
+    public static Answer without(Question question, Status status, String diagnostic, String link) {
+        return new Answer(question, status, List.of(), List.of(), NO_TTL, false, diagnostic, link, 0);
     }
 
-    public static Answer failure(Question question, String said) {
-        return without(question, Status.UNKNOWN, said, "");
+    public static Answer failure(Question question, String diagnostic) {
+        return without(question, Status.UNKNOWN, diagnostic, "");
     }
 
-    public static Answer absent(Question question, String said) {
-        return without(question, Status.KNOWN, said, "");
+    public static Answer absent(Question question, String diagnostic) {
+        return without(question, Status.KNOWN, diagnostic, "");
     }
 
     public boolean failed() {
@@ -81,11 +82,11 @@ public record Answer(
     public Answer withoutAdditional() {
         return additional.isEmpty()
                 ? this
-                : new Answer(question, status, records, List.of(), ttl, validated, said, link, serverIndex);
+                : new Answer(question, status, records, List.of(), ttl, validated, diagnostic, link, serverIndex);
     }
 
     public Answer withServerIndex(int index) {
-        return new Answer(question, status, records, additional, ttl, validated, said, link, index);
+        return new Answer(question, status, records, additional, ttl, validated, diagnostic, link, index);
     }
 
     public static long lowestTtl(List<Record> records) {
@@ -115,7 +116,7 @@ public record Answer(
         return typed;
     }
 
-    /** This answer, which may be empty, unless the query failed. */
+    /** Returns this answer, which may have no records, or throws if the query failed. */
     public Answer orThrow() {
         if (failed()) {
             throw new DiscoveryException(explain(List.of(this)));
@@ -123,7 +124,7 @@ public record Answer(
         return this;
     }
 
-    /** This answer, if it has records. */
+    /** Returns this answer, or throws if it has no records. */
     public Answer required() {
         if (records.isEmpty()) {
             throw new DiscoveryException(explain(List.of(this)));
@@ -131,17 +132,22 @@ public record Answer(
         return this;
     }
 
-    /** The cause and the cure, for answers of which none has records. */
+    /** Describes why none of the answers has records, and what the user can do about it. */
     public static String explain(List<Answer> answers) {
-        String cure = !answers.get(0).link().isEmpty()
-                ? "Check that the service is announced on this link, and that no firewall drops the replies from UDP port 5353."
-                : answers.stream().anyMatch(Answer::failed)
-                        ? "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers."
-                        : "Check the name's spelling, or publish the record.";
-        return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + cure;
+        String action;
+        if (!answers.get(0).link().isEmpty()) {
+            action =
+                    "Check that the service is announced on this link, and that no firewall drops the replies from UDP port 5353.";
+        } else if (answers.stream().anyMatch(Answer::failed)) {
+            action =
+                    "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers.";
+        } else {
+            action = "Check the name's spelling, or publish the record.";
+        }
+        return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + action;
     }
 
     public String describe() {
-        return (failed() ? "the query " + question + " failed" : "no record for " + question) + " (" + said + ")";
+        return (failed() ? "the query " + question + " failed" : "no record for " + question) + " (" + diagnostic + ")";
     }
 }

@@ -8,20 +8,20 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** Where one service's questions go. All but the settings are used on the scheduler. */
+/** One service's access to DNS. Apart from the getters of settings, its methods must be called on the scheduler. */
 public interface DnsClient {
-    /** Opens a way to ask, for one lookup. */
+    /** Opens a session for the queries of one lookup. */
     DnsSession open();
 
     DnsSettings settings();
 
-    /** With false, there is to be no lookup. */
+    /** Returns {@code dns.enabled}. If it is false, no query may be sent. */
     boolean isEnabled();
 
-    /** The time allowed for one whole lookup. */
+    /** Returns the time allowed for one whole lookup. */
     Duration timeout();
 
-    /** The types of address record to ask for. */
+    /** Returns the types of address record to ask for. */
     List<Integer> addressTypes();
 
     /**
@@ -30,10 +30,12 @@ public interface DnsClient {
      */
     CompletableFuture<Boolean> refreshSystemConfig();
 
-    /** The names that one without a final dot may stand for, in the order to try. */
+    /**
+     * Applies the search domains to a name that has no final dot, and returns the resulting names in the order to try.
+     */
     List<Name> candidates(Name name);
 
-    /** What the hosts file has for a name, of the wanted types. */
+    /** Returns a name's addresses in the hosts file, limited to {@link #addressTypes}. */
     List<InetAddress> inHostsFile(Name name);
 
     /** Which hosts may be looked up by the JVM's resolver when the name servers do not know them. */
@@ -50,19 +52,24 @@ public interface DnsClient {
 
     JvmFallback jvmFallback();
 
-    /** How long the JVM's resolver may repeat an address after its record has expired; null if it does so forever. */
+    /** Returns how long the JVM's resolver caches an address, or null if it does so forever. */
     @Nullable
     Duration jvmCacheTime();
 
-    /** What the JVM's resolver has for a host, of the wanted types. That may take long. */
-    CompletableFuture<List<InetAddress>> askJvm(String host);
+    /**
+     * Looks a host up with the JVM's resolver, which has no timeout. The result is limited to {@link #addressTypes}.
+     */
+    CompletableFuture<List<InetAddress>> resolveWithJvm(String host);
 
-    /** Whether this host could send a packet there. It sends none. */
+    /** Returns whether this machine has a route to the address. No packet is sent. */
     boolean hasRouteTo(InetAddress address);
 
-    /** Holds an answer from a snapshot to the DNSSEC settings of today. */
-    Answer vetStored(Answer answer);
+    /**
+     * Applies the current DNSSEC settings to an answer from a snapshot, which may have been stored under other
+     * settings.
+     */
+    Answer checkStored(Answer answer);
 
-    /** Changes that come unasked between lookups. */
+    /** Returns the source of changes that arrive between lookups. */
     Announcements announcements();
 }

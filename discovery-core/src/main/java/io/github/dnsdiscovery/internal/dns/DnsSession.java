@@ -4,22 +4,22 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/** A way to get answers. It is called on the scheduler, and completes its futures there. */
+/** Answers the questions of one lookup. It is called on the scheduler, and completes its futures there. */
 public interface DnsSession {
 
     /**
-     * Asks one question. The future never fails: a failure is an answer too. Completing it from outside abandons the
-     * query.
+     * Asks one question. The future never fails, since a failure is also an {@link Answer}. Completing the future from
+     * outside abandons the query.
      *
-     * @param deadline on the scheduler's clock
+     * @param deadlineNanos on the scheduler's clock
      */
-    CompletableFuture<Answer> ask(Question question, long deadline);
+    CompletableFuture<Answer> ask(Question question, long deadlineNanos);
 
-    /** What it has asked so far, in a list that takes more. */
+    /** Returns the log of this session's queries so far. The caller may modify the list. */
     default List<QueryLogEntry> trace() {
         return new ArrayList<>();
     }
 
-    /** Is called when the lookup that it was opened for has ended. */
+    /** Releases the session's sockets when its lookup has ended. */
     default void release() {}
 }

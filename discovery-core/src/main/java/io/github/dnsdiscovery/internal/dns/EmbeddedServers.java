@@ -5,7 +5,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * The name servers that run inside this application. An embedded server stands in for all of DNS, as in a test, so a name
+ * The name servers that run inside this application. An embedded server replaces all of DNS, as in a test, so a name
  * in a service's URI that it lacks is not passed on to the JVM's resolver.
  */
 public final class EmbeddedServers {

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.dns;
 
-/** Bounds on what one lookup may cost, well above real use. */
+/** Limits on what one lookup may cost. They are well above what real services need. */
 public final class Limits {
 
     public static final int URI_LENGTH = 8192;

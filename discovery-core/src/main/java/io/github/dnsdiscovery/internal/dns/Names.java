@@ -8,10 +8,13 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.TextParseException;
 
-/** Converts between what people write and DNS names. */
+/** Converts between host names as text and DNS names. */
 public final class Names {
 
-    /** IDNA 2003, which the JDK has, maps these to other letters and so to somebody else's domain. */
+    /**
+     * The JDK implements IDNA 2003, which maps these characters to other letters. The result could be someone else's
+     * domain, so they are refused.
+     */
     private static final String DEVIATIONS = "\u00df\u1e9e\u03c2\u200c\u200d";
 
     private static final Name LOCALHOST = Name.fromConstantString("localhost.");
@@ -39,7 +42,7 @@ public final class Names {
         }
     }
 
-    /** The name in lower case without its final dot, or null if it is not safe to write into a URI as a host. */
+    /** Returns the name in lower case without its final dot, or null if it is not safe as the host of a URI. */
     public static @Nullable String host(Name name) {
         StringBuilder host = new StringBuilder(name.length());
         for (int i = 0; i < name.labels() - 1; i++) {
@@ -54,13 +57,13 @@ public final class Names {
         return host.length() == 0 ? null : host.toString();
     }
 
-    /** The bytes of one label, which {@code Name.getLabelString} would escape. */
+    /** Returns the raw bytes of one label, which {@code Name.getLabelString} would escape. */
     public static byte[] label(Name name, int index) {
         byte[] withLength = name.getLabel(index);
         return Arrays.copyOfRange(withLength, 1, withLength.length);
     }
 
-    /** Puts labels, written in zone-file syntax, before a name. */
+    /** Prepends labels, written in zone-file syntax, to a name. */
     public static Name under(String labels, Name parent) {
         try {
             return Name.fromString(labels, parent);
@@ -80,7 +83,9 @@ public final class Names {
             if (DEVIATIONS.indexOf(text.charAt(i)) >= 0) {
                 throw new IllegalArgumentException("ambiguous between IDNA versions");
             }
-            ascii &= text.charAt(i) < 128;
+            if (text.charAt(i) >= 128) {
+                ascii = false;
+            }
         }
         return ascii ? text : IDN.toASCII(text, IDN.ALLOW_UNASSIGNED);
     }

@@ -11,48 +11,49 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /**
- * One question and what became of it. Every watched service keeps some, so the records stay in wire form.
+ * One query and its outcome, for the actuator and the debug log. Every watched service keeps some entries, so the
+ * records are stored in the compact wire format.
  *
- * @param server who replied; empty if nobody did
- * @param outcome the reply's code, or why there is none
+ * @param server the server that replied; empty if none did
+ * @param outcome the response code, or why there was no reply
  */
-@SuppressWarnings("ArrayRecordComponent") // Nothing compares or changes them.
+@SuppressWarnings("ArrayRecordComponent") // Entries are never compared or modified.
 public record QueryLogEntry(
         Question question, String server, String transport, String outcome, long nanos, byte[][] wire, int omitted) {
     private static final Logger LOG = LoggerFactory.getLogger(QueryLogEntry.class);
-    private static final int MOST_RECORDS = 30;
-    private static final int LONGEST_RECORD = 1024;
+    private static final int MAX_RECORDS = 30;
+    private static final int MAX_RECORD_BYTES = 1024;
     public static final int MOST_PER_LOOKUP = 64;
 
-    /** Logs it, and adds it to a lookup's list while that has room. */
-    public static void note(
-            List<QueryLogEntry> lookup,
+    /** Logs a query at debug level, and adds it to a lookup's query log unless that is full. */
+    public static void log(
+            List<QueryLogEntry> queryLog,
             Question question,
             String server,
             String transport,
             String outcome,
             long nanos,
             List<Record> records) {
-        boolean kept = lookup.size() < MOST_PER_LOOKUP;
-        if (!kept && !LOG.isDebugEnabled()) {
+        boolean hasRoom = queryLog.size() < MOST_PER_LOOKUP;
+        if (!hasRoom && !LOG.isDebugEnabled()) {
             return;
         }
         List<byte[]> wire = new ArrayList<>();
-        for (Record record : records.subList(0, Math.min(records.size(), MOST_RECORDS))) {
+        for (Record record : records.subList(0, Math.min(records.size(), MAX_RECORDS))) {
             byte[] bytes = record.toWire(Section.ANSWER);
-            if (bytes.length <= LONGEST_RECORD) {
+            if (bytes.length <= MAX_RECORD_BYTES) {
                 wire.add(bytes);
             }
         }
-        QueryLogEntry exchanged = new QueryLogEntry(
+        QueryLogEntry entry = new QueryLogEntry(
                 question, server, transport, outcome, nanos, wire.toArray(new byte[0][]), records.size() - wire.size());
-        if (kept) {
-            lookup.add(exchanged);
+        if (hasRoom) {
+            queryLog.add(entry);
         }
-        LOG.debug("{}", exchanged);
+        LOG.debug("{}", entry);
     }
 
-    /** As in a zone file. */
+    /** Returns the records in zone-file syntax. */
     public List<String> records() {
         List<String> lines = new ArrayList<>();
         for (byte[] bytes : wire) {

@@ -7,10 +7,13 @@ import org.xbill.DNS.Type;
 /** A name and a record type. */
 public record Question(Name name, int type) {
 
-    /** A private-use type that stands for a domain's host-meta document, which is then recalled and stored like a record. */
+    /**
+     * A private-use record type that represents a domain's host-meta document, so that the document is cached and
+     * stored in snapshots like any record.
+     */
     public static final int HOST_META = 65280;
 
-    // Written out because the generated pair is slow to link, which a cold JVM's first lookup would pay for.
+    // A record's generated equals and hashCode are slow to link, which would delay the first lookup in a new JVM.
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof Question that && type == that.type && name.equals(that.name);

@@ -8,7 +8,7 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 
-/** Messages to and from bytes. */
+/** Converts DNS messages to and from the wire format. */
 public final class Wire {
 
     private Wire() {}
@@ -29,7 +29,7 @@ public final class Wire {
         return query;
     }
 
-    /** The bytes that were just received into a buffer. */
+    /** Returns the bytes that have just been received into a buffer. */
     public static byte[] drain(ByteBuffer buffer) {
         byte[] wire = new byte[buffer.flip().remaining()];
         buffer.get(wire);

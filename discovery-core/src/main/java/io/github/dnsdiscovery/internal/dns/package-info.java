@@ -1,4 +1,4 @@
-/** Questions, answers, names and addresses: the words that the client, the schemes and the server share. */
+/** Questions, answers, names and addresses, which the client, the schemes and the server all use. */
 @NullMarked
 package io.github.dnsdiscovery.internal.dns;
 

@@ -33,7 +33,7 @@ public final class Engine implements Discovery {
     private final Runnable release;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    /** {@code release} ends the threads and sockets behind the other arguments. */
+    /** {@code release} stops the threads and closes the sockets that the other arguments use. */
     public Engine(RefreshContext context, DnsClientFactory clients, DnsSettings dns, EventLoop loop, Runnable release) {
         this.loop = loop;
         this.context = context;
@@ -74,7 +74,7 @@ public final class Engine implements Discovery {
 
     @Override
     public WatchedService watch(String uri) {
-        // Checked without a name first: the name is made from the URI, and a malformed one must not be quoted.
+        // The URI is checked before the service is named after it, because an error must not quote a malformed URI.
         ServiceDefinition definition = checker.check(ServiceSpec.of("", uri));
         return watch(ServiceSpec.of(Secrets.mask(definition.spec().uri()), uri));
     }
@@ -86,7 +86,10 @@ public final class Engine implements Discovery {
         return watched;
     }
 
-    /** Checks a service and sends nothing, so that a set of them can be refused before any query. */
+    /**
+     * Checks a service without starting it, so that a configuration with several services can be refused before any
+     * query.
+     */
     public WatchedService prepare(ServiceSpec service) {
         if (closed.get()) {
             throw closedFailure();
@@ -102,7 +105,8 @@ public final class Engine implements Discovery {
     @Override
     public void close() {
         if (closed.compareAndSet(false, true)) {
-            // First, so that a listener which waits for a lookup can end.
+            // The futures fail first, so that a listener which waits for a lookup is released before the workers are
+            // joined.
             context.futures().failAll(closedFailure());
             release.run();
         }

@@ -11,8 +11,8 @@ import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.multicast.MulticastContext;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.JvmResolver;
+import io.github.dnsdiscovery.internal.client.system.LocalRoutes;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
-import io.github.dnsdiscovery.internal.client.system.Routes;
 import io.github.dnsdiscovery.internal.client.transport.SocketTransport;
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.DiskThread;
@@ -30,7 +30,9 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** Builds an engine on real threads and sockets. {@link Discovery#builder()} finds it as a service. */
+/**
+ * Builds an engine with real threads and sockets. {@link Discovery#builder()} finds it through {@code ServiceLoader}.
+ */
 public final class EngineBuilder implements Discovery.Builder {
 
     private DnsSettings dns = DnsSettings.defaults();
@@ -60,7 +62,7 @@ public final class EngineBuilder implements Discovery.Builder {
         if (wait.isNegative()) {
             throw new DiscoveryException("snapshot.wait is " + wait + ": give 0s or more");
         }
-        // No lookup lasts longer.
+        // No lookup lasts as long as two hours, and the limit prevents an overflow in nanoseconds.
         this.snapshotWait = wait.toHours() < 2 ? wait : Duration.ofHours(2);
         return this;
     }
@@ -90,7 +92,7 @@ public final class EngineBuilder implements Discovery.Builder {
                 HostsFile.standard(),
                 workers,
                 jvm::resolve,
-                Routes::exist,
+                LocalRoutes::exist,
                 MulticastContext::standardGroups,
                 workers,
                 HttpsEnvironment.standard()));

@@ -31,28 +31,37 @@ import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** A JVM's first lookup is mostly class loading. This does it once, on a thread of its own, while the caller does other things. */
+/**
+ * Loads the classes of a lookup on a background thread while the application starts, because class loading takes most
+ * of the time of a JVM's first lookup.
+ */
 public final class Preloader implements Runnable {
     private static final AtomicBoolean STARTED = new AtomicBoolean();
-    private static final int MOST_TURNS = 100;
+    private static final int MAX_TURNS = 100;
 
-    private final boolean rehearse;
+    private final boolean warmUp;
 
-    private Preloader(boolean rehearse) {
-        this.rehearse = rehearse;
+    private Preloader(boolean warmUp) {
+        this.warmUp = warmUp;
     }
 
-    /** With time to spare it rehearses a whole lookup, which sends nothing. */
-    public static void start(boolean rehearse) {
+    /**
+     * Starts preloading, once per JVM.
+     *
+     * @param warmUp whether to also run a whole lookup against an in-memory transport, which pays off if the first real
+     *     lookup is not imminent
+     */
+    public static void start(boolean warmUp) {
         if (Runtime.getRuntime().availableProcessors() > 1 && !STARTED.getAndSet(true)) {
-            // dnsjava would start SLF4J, which gives a stand-in to any other thread that asks for a logger meanwhile.
+            // SLF4J is initialized on this thread. If dnsjava did it in the background, other threads would get
+            // substitute loggers meanwhile.
             LoggerFactory.getILoggerFactory();
-            Thread thread = new Thread(new Preloader(rehearse), "dns-discovery-preloader");
+            Thread thread = new Thread(new Preloader(warmUp), "dns-discovery-preloader");
             thread.setDaemon(true);
             try {
                 thread.start();
             } catch (OutOfMemoryError noThread) {
-                // The first lookup loads what it needs.
+                // Preloading is optional: the first lookup loads what it needs.
             }
         }
     }
@@ -60,18 +69,18 @@ public final class Preloader implements Runnable {
     @Override
     public void run() {
         try {
-            // It links a constructor for each of some sixty kinds of record.
+            // Initializing Type is slow, since it links a constructor for each of about sixty record types.
             Type.check(Type.SRV);
-            if (rehearse) {
-                rehearse();
+            if (warmUp) {
+                warmUp();
             }
         } catch (IOException | RuntimeException | LinkageError e) {
-            // If it matters, the first lookup meets it too and reports it.
+            // If the error matters, the first real lookup hits it too and reports it.
         }
     }
 
-    /** Returns the number of endpoints that it found. */
-    static int rehearse() throws IOException {
+    /** Runs a lookup that sends no packet, and returns the number of endpoints that it found. */
+    static int warmUp() throws IOException {
         try (EventLoop loop = new EventLoop(TimeSource.SYSTEM)) {
             SecureRandom random = new SecureRandom();
             Transport echo = (server, tcp, receiver) -> new Transport.Link() {
@@ -103,7 +112,7 @@ public final class Preloader implements Runnable {
                     loop,
                     () -> {});
             CompletableFuture<Resolution> lookup = engine.resolve("srv://rehearsal.invalid.");
-            for (int turn = 0; turn < MOST_TURNS && !lookup.isDone(); turn++) {
+            for (int turn = 0; turn < MAX_TURNS && !lookup.isDone(); turn++) {
                 loop.turn(0);
             }
             engine.prepare(ServiceSpec.of("rehearsal", "mongodb+srv://db.rehearsal.invalid"));

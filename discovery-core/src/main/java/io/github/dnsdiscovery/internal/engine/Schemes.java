@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
 /** The list of schemes. A new one is registered here and nowhere else. */
 final class Schemes {
 
-    /** The first that handles a URI takes it, so {@code mongodb+srv} stands before {@code SCHEME+srv}. */
+    /** The first scheme that handles a URI gets it, so {@code mongodb+srv} comes before {@code SCHEME+srv}. */
     private static final List<Scheme> ALL = List.of(
             new MongoScheme(),
             new SrvScheme(),

@@ -29,7 +29,7 @@ import org.xbill.DNS.Name;
 
 /** Checks a service's URI and settings, before any query. */
 final class SpecChecker {
-    /** The JVM keeps the address of a plain host name for as long. */
+    /** The JVM caches the address of a plain host name for the same time. */
     private static final Duration DEFAULT_MAX_STALE_EMPTY = Duration.ofSeconds(30);
 
     private final DnsClientFactory clients;
@@ -78,14 +78,14 @@ final class SpecChecker {
                     fallback(spec, source),
                     allowedDomains(spec));
         } catch (DiscoveryException e) {
-            // The URI is left out: in a malformed one, there is no telling where the secret is.
+            // The message does not quote the URI, because the secrets of a malformed URI cannot be masked reliably.
             String service = spec.name().isEmpty() ? "service" : "service " + spec.name();
             throw new DiscoveryException(Printable.of("Invalid " + service + ": " + e.getMessage() + "."));
         }
     }
 
     private static long maxStaleEmpty(ServiceSpec spec, EndpointSource source, RefreshRule rule) {
-        if (!source.honours().contains(Setting.MAX_STALE_EMPTY)) {
+        if (!source.supportedSettings().contains(Setting.MAX_STALE_EMPTY)) {
             return FOREVER;
         }
         return spec.maxStaleEmpty()
@@ -110,10 +110,10 @@ final class SpecChecker {
 
     private static void checkSettings(ServiceSpec spec, ServiceUri uri, EndpointSource source) {
         for (Setting setting : Setting.values()) {
-            if (setting.isSetIn(spec) && !source.honours().contains(setting)) {
-                String valid = source.honours().stream()
+            if (setting.isSetIn(spec) && !source.supportedSettings().contains(setting)) {
+                String valid = source.supportedSettings().stream()
                         .sorted()
-                        .map(honoured -> ", " + honoured)
+                        .map(supported -> ", " + supported)
                         .collect(Collectors.joining());
                 throw new DiscoveryException(uri.scheme() + " has its own rules and cannot honour " + setting
                         + ": remove it. Its settings are uri, optional, fallback, check-interval" + valid
@@ -138,7 +138,7 @@ final class SpecChecker {
             endpoints.add(source.fallback(new HostPort(host, written.port())));
         }
         List<DiscoveredEndpoint> inOrder = List.copyOf(endpoints);
-        // Hosts that cannot share one URI must fail now, and not in the outage.
+        // Building the URI here refuses fallback hosts that cannot share one URI at start-up, and not during an outage.
         var unused = source.uri(inOrder);
         return inOrder;
     }

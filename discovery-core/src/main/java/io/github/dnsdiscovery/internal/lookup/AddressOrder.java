@@ -10,31 +10,27 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** Puts an address that this host has no route to behind all others, as getaddrinfo does (RFC 6724, rule 1). */
+/** Gives the last priority to addresses that this machine has no route to, as getaddrinfo does (RFC 6724, rule 1). */
 final class AddressOrder {
     private AddressOrder() {}
 
-    /** Only where the other family could be used instead: a route that is missing for both says nothing. */
+    /** Changes nothing unless there is an endpoint of the other family that could be used instead. */
     static List<DiscoveredEndpoint> apply(List<DiscoveredEndpoint> endpoints, Predicate<InetAddress> hasRoute) {
-        boolean anyIpv6 = false;
-        boolean anyOther = false;
-        for (DiscoveredEndpoint endpoint : endpoints) {
-            anyIpv6 |= isIpv6(endpoint);
-            anyOther |= !isIpv6(endpoint);
-        }
-        if (!anyIpv6 || !anyOther) {
+        if (endpoints.stream().noneMatch(AddressOrder::isIpv6)
+                || endpoints.stream().allMatch(AddressOrder::isIpv6)) {
             return endpoints;
         }
         Set<String> later = new HashSet<>();
         boolean ipv6Works = false;
         for (DiscoveredEndpoint endpoint : endpoints) {
-            // Many servers listen on 127.0.0.1 alone, and the JVM tries that first too.
+            // The IPv6 address of localhost also goes last: many servers listen only on 127.0.0.1, which the JVM tries
+            // first too.
             if (isIpv6(endpoint)
                     && ("localhost".equals(endpoint.attributes().get(Attributes.HOSTNAME))
                             || !isReachable(endpoint, hasRoute))) {
                 later.add(endpoint.host());
-            } else {
-                ipv6Works |= isIpv6(endpoint);
+            } else if (isIpv6(endpoint)) {
+                ipv6Works = true;
             }
         }
         for (DiscoveredEndpoint endpoint : endpoints) {
@@ -62,7 +58,10 @@ final class AddressOrder {
         return endpoint.host().indexOf(':') >= 0;
     }
 
-    /** A name, or an address that was heard on its own link, is taken to be. */
+    /**
+     * A host name counts as reachable, and so does an address with a zone id, which multicast DNS received on that
+     * link.
+     */
     private static boolean isReachable(DiscoveredEndpoint endpoint, Predicate<InetAddress> hasRoute) {
         InetAddress address = endpoint.host().indexOf('%') >= 0 ? null : Addresses.parse(endpoint.host());
         return address == null || hasRoute.test(address);

@@ -32,8 +32,8 @@ public final class HostHistory {
     }
 
     /**
-     * Notes answers without an address. The host is forgotten once its records have been denied for longer than the system and
-     * the JVM together can cache them, so that a name which moves behind a VPN's resolver is found again.
+     * Records answers without an address. The host is forgotten once its records have been denied for longer than the
+     * system and the JVM together can cache them, so that a name which moves behind a VPN's resolver is found again.
      *
      * @param jvmCacheTime null if the JVM caches forever
      */

@@ -46,7 +46,7 @@ final class HostLookup {
 
     private final DnsClient client;
     private final EndpointSource source;
-    private final LookupCache memory;
+    private final LookupCache cache;
     private final Scheduler scheduler;
     private final long deadlineNanos;
 
@@ -63,10 +63,10 @@ final class HostLookup {
     private final CompletableFuture<Long> endpointFoundAtNanos = new CompletableFuture<>();
     private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
 
-    HostLookup(ServiceDefinition definition, LookupCache memory, Scheduler scheduler, long deadlineNanos) {
+    HostLookup(ServiceDefinition definition, LookupCache cache, Scheduler scheduler, long deadlineNanos) {
         this.client = definition.client();
         this.source = definition.source();
-        this.memory = memory;
+        this.cache = cache;
         this.scheduler = scheduler;
         this.deadlineNanos = deadlineNanos;
         this.followsSystem =
@@ -86,9 +86,9 @@ final class HostLookup {
             return completedFuture(new Result(List.of(), listed, false));
         }
         CompletableFuture<List<Answer>> asked = nameServers.get();
-        if (followsSystem && !asked.isDone() && mayAskJvm(host)) {
+        if (followsSystem && !asked.isDone() && mayUseJvm(host)) {
             Scheduler.Timer slow = scheduler.schedule(SLOW_NANOS, () -> {
-                var unused = askJvm(host);
+                var unused = resolveWithJvm(host);
             });
             Futures.then(asked, answered -> slow.cancel(), failed -> slow.cancel());
             Futures.then(closed, ended -> slow.cancel());
@@ -99,10 +99,10 @@ final class HostLookup {
     private CompletableFuture<Result> afterNameServers(
             Name host, List<Integer> types, List<Answer> answers, List<Answer> listed) {
         if (SearchList.hasRecords(answers)) {
-            memory.hostHistory().recordAddresses(host, answers);
+            cache.hostHistory().recordAddresses(host, answers);
             return completedFuture(new Result(answers, List.of(), false));
         }
-        memory.hostHistory().recordNoAddress(host, answers, scheduler.nanoTime(), client.jvmCacheTime());
+        cache.hostHistory().recordNoAddress(host, answers, scheduler.nanoTime(), client.jvmCacheTime());
         boolean denied = answers.stream().allMatch(answer -> isDenied(answer, answers));
         boolean deniedOrRefused = answers.stream()
                 .allMatch(answer -> answer.status() == Answer.Status.REFUSED || isDenied(answer, answers));
@@ -111,10 +111,10 @@ final class HostLookup {
             return completedFuture(withoutSystem);
         }
         // A refusal from servers that used to know the host is an outage.
-        if (!listed.isEmpty() && (denied || !memory.hostHistory().contains(host))) {
+        if (!listed.isEmpty() && (denied || !cache.hostHistory().contains(host))) {
             return completedFuture(new Result(answers, listed, false));
         }
-        if (!mayAskJvm(host) || closed.isDone()) {
+        if (!mayUseJvm(host) || closed.isDone()) {
             return completedFuture(withoutSystem);
         }
         return awaitJvm(host, types, withoutSystem);
@@ -124,17 +124,17 @@ final class HostLookup {
         return HostHistory.denies(all, answer.question().name());
     }
 
-    private boolean mayAskJvm(Name host) {
-        return usesJvm && !memory.hostHistory().contains(host);
+    private boolean mayUseJvm(Name host) {
+        return usesJvm && !cache.hostHistory().contains(host);
     }
 
-    private CompletableFuture<List<InetAddress>> askJvm(Name host) {
-        return jvmQueries.computeIfAbsent(host, absent -> client.askJvm(source.nameForJvm(host)));
+    private CompletableFuture<List<InetAddress>> resolveWithJvm(Name host) {
+        return jvmQueries.computeIfAbsent(host, absent -> client.resolveWithJvm(source.nameForJvm(host)));
     }
 
     private CompletableFuture<Result> awaitJvm(Name host, List<Integer> types, Result withoutSystem) {
         List<Answer> answers = withoutSystem.fromNameServers();
-        CompletableFuture<Result> result = askJvm(host).thenApply(addresses -> {
+        CompletableFuture<Result> result = resolveWithJvm(host).thenApply(addresses -> {
             List<Answer> found = asAnswers(host, types, addresses);
             return found.isEmpty() ? withoutSystem : new Result(answers, found, false);
         });
@@ -185,7 +185,7 @@ final class HostLookup {
     /** Is called after a good lookup, so that the history does not grow as targets come and go. */
     void forgetOtherHosts() {
         if (!hosts.isEmpty()) {
-            memory.hostHistory().retainOnly(hosts);
+            cache.hostHistory().retainOnly(hosts);
         }
     }
 

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
-/** What a service remembers, for its lookups. */
+/** What a service keeps from one lookup to the next. */
 public interface LookupCache {
     LookupCache NONE = () -> PreviousLookup.NONE;
 
@@ -19,11 +19,14 @@ public interface LookupCache {
         return new HostHistory();
     }
 
-    /** Takes the exchanges of a lookup that has ended. */
+    /** Receives the query log of a lookup that has ended. */
     default void asked(List<QueryLogEntry> trace) {}
 
-    /** The answers that may stand in. It is asked only when one is needed, since it may read the snapshot. */
-    default CompletableFuture<Map<Question, CachedAnswer>> standIns() {
-        return completedFuture(previous().kept());
+    /**
+     * Returns the earlier answers that may be used when a query fails. It is called only when one is needed, since it
+     * may read the snapshot.
+     */
+    default CompletableFuture<Map<Question, CachedAnswer>> staleAnswers() {
+        return completedFuture(previous().cachedAnswers());
     }
 }

@@ -21,102 +21,112 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Type;
 
-/** Sends each of one lookup's questions once, some at a time, and gives up on those that hold back a usable result. */
+/**
+ * Sends the queries of one lookup. Each question is sent once, a limited number are in flight at a time, and a slow
+ * query is given up when the lookup has a usable result without it.
+ */
 final class LookupQueries {
-    /** Fewer than a list of servers has places, so that one lookup never holds them all. */
-    private static final int WINDOW = 96;
+    /**
+     * The limit on queries in flight. It is lower than that of a {@code ServerList}, so one lookup cannot block all
+     * others.
+     */
+    private static final int MAX_IN_FLIGHT = 96;
 
-    /** How long a side question is waited for, and how long a silent one holds its place in the window. */
-    private static final long GRACE = Duration.ofSeconds(1).toNanos();
+    /**
+     * How long a query is awaited once the lookup can do without it, and how long an unanswered query counts against
+     * the limit.
+     */
+    private static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
     private static final String TOO_SLOW = "no reply before the lookup had to go on";
 
     private final DnsSession dns;
 
     private final Scheduler scheduler;
-    private final long deadline;
-    private final long endOfWait;
+    private final long deadlineNanos;
+    private final long endOfWaitNanos;
     private final Scheduler.Timer timer;
-    private final Map<Question, Query> all = new HashMap<>();
-    private final List<Query> open = new ArrayList<>(2);
-    private final Queue<Query> waiting = new ArrayDeque<>(0);
+    private final Map<Question, Query> queries = new HashMap<>();
+    private final List<Query> unanswered = new ArrayList<>(2);
+    private final Queue<Query> queued = new ArrayDeque<>(0);
 
-    /** These go last, or a network that drops them would fill the window. */
-    private final Queue<Query> waitingIpv6 = new ArrayDeque<>(0);
+    /** Queued AAAA queries are sent last. Otherwise they would use up the limit on a network that drops them. */
+    private final Queue<Query> queuedIpv6 = new ArrayDeque<>(0);
 
-    private int inWindow;
-    private long usableSince = FOREVER;
-    private long lastIpv6Reply = -FOREVER;
+    private int inFlight;
+    private long usableSinceNanos = FOREVER;
+    private long lastIpv6ReplyNanos = -FOREVER;
     private boolean sending;
     private boolean closed;
 
-    LookupQueries(DnsSession dns, Scheduler scheduler, long deadline) {
+    LookupQueries(DnsSession dns, Scheduler scheduler, long deadlineNanos) {
 
         this.dns = dns;
         this.scheduler = scheduler;
-        this.deadline = deadline;
-        // An exchange stops waiting for an earlier name server at the same time, and its answer must come first.
-        long sharedEnd = Deadlines.endOfWait(scheduler.nanoTime(), deadline);
-        this.endOfWait = sharedEnd + (deadline - sharedEnd) / 20;
+        this.deadlineNanos = deadlineNanos;
+        // An exchange stops waiting for an earlier name server at sharedEnd. This wait ends slightly later, so that the
+        // exchange can still deliver the later server's answer.
+        long sharedEnd = Deadlines.endOfWait(scheduler.nanoTime(), deadlineNanos);
+        this.endOfWaitNanos = sharedEnd + (deadlineNanos - sharedEnd) / 20;
         this.timer = scheduler.newTimer(this::giveUpOnLate);
     }
 
     /** Throws a {@link DiscoveryException} past the limit on queries. */
     CompletableFuture<Answer> send(Question question) {
-        Query query = all.get(question);
+        Query query = queries.get(question);
         if (query != null) {
             return query.answer;
         }
-        if (all.size() >= Limits.QUERIES_PER_LOOKUP) {
+        if (queries.size() >= Limits.QUERIES_PER_LOOKUP) {
             throw new DiscoveryException("the lookup needs more queries than the limit of " + Limits.QUERIES_PER_LOOKUP
                     + ": publish fewer targets under one name, or have the server send their addresses along");
         }
         query = new Query(question);
-        all.put(question, query);
-        if (inWindow < WINDOW && !closed) {
+        queries.put(question, query);
+        if (inFlight < MAX_IN_FLIGHT && !closed) {
             query.start();
         } else {
-            (question.type() == Type.AAAA ? waitingIpv6 : waiting).add(query);
+            (question.type() == Type.AAAA ? queuedIpv6 : queued).add(query);
             setTimer();
         }
         return query.answer;
     }
 
-    /** Gives an open query about a second more. */
-    void hurry(Question question) {
+    /** Shortens the timeout of a query in flight to about a second. */
+    void shortenTimeout(Question question) {
         limitWait(question, -FOREVER);
     }
 
-    /** Gives an open query all of the lookup's time, except what follow-up queries need. */
-    void awaitUntilReserve(Question question) {
-        limitWait(question, endOfWait);
+    /** Lets a query in flight use all of the lookup's time, except what follow-up queries need. */
+    void awaitUntilFollowUp(Question question) {
+        limitWait(question, endOfWaitNanos);
     }
 
-    private void limitWait(Question question, long notBefore) {
-        Query query = all.get(question);
+    private void limitWait(Question question, long notBeforeNanos) {
+        Query query = queries.get(question);
         if (query != null && query.sent != null && !query.sent.isDone()) {
-            long now = scheduler.nanoTime();
+            long nowNanos = scheduler.nanoTime();
             // Half of the time left is kept for follow-up queries.
-            long soon = Math.min(query.graceEnd(now), now + (deadline - now) / 2);
-            query.cutoff = Math.min(query.cutoff, Math.max(soon, notBefore));
+            long soon = Math.min(query.graceEnd(nowNanos), nowNanos + (deadlineNanos - nowNanos) / 2);
+            query.cutoffNanos = Math.min(query.cutoffNanos, Math.max(soon, notBeforeNanos));
             setTimer();
         }
     }
 
     void foundEndpoint() {
-        if (usableSince == FOREVER) {
-            usableSince = scheduler.nanoTime();
+        if (usableSinceNanos == FOREVER) {
+            usableSinceNanos = scheduler.nanoTime();
             setTimer();
         }
     }
 
-    private void sendWaiting() {
-        // An answer that is at hand would otherwise recurse once per question.
+    private void sendQueued() {
+        // A query that is answered at once calls this method again, which would otherwise recurse once per question.
         if (!sending) {
             sending = true;
             try {
-                while (!closed && inWindow < WINDOW && !(waiting.isEmpty() && waitingIpv6.isEmpty())) {
-                    (waiting.isEmpty() ? waitingIpv6 : waiting).remove().start();
+                while (!closed && inFlight < MAX_IN_FLIGHT && !(queued.isEmpty() && queuedIpv6.isEmpty())) {
+                    (queued.isEmpty() ? queuedIpv6 : queued).remove().start();
                 }
             } finally {
                 sending = false;
@@ -125,31 +135,36 @@ final class LookupQueries {
     }
 
     private void giveUpOnLate() {
-        timer.set(GRACE);
-        long now = scheduler.nanoTime();
+        timer.set(GRACE_NANOS);
+        long nowNanos = scheduler.nanoTime();
         List<Query> late = new ArrayList<>();
-        for (Query query : open) {
-            if (now >= query.sentAt + GRACE) {
-                query.leaveWindow();
+        for (Query query : unanswered) {
+            if (nowNanos >= query.sentAtNanos + GRACE_NANOS) {
+                query.releaseSlot();
             }
-            if (now >= query.due()) {
+            if (nowNanos >= query.due()) {
                 late.add(query);
             }
         }
-        if (now - lastIpv6Reply >= GRACE && late.stream().anyMatch(query -> query.question.type() == Type.AAAA)) {
-            late.addAll(waitingIpv6);
-            waitingIpv6.clear();
+        if (nowNanos - lastIpv6ReplyNanos >= GRACE_NANOS
+                && late.stream().anyMatch(query -> query.question.type() == Type.AAAA)) {
+            late.addAll(queuedIpv6);
+            queuedIpv6.clear();
         }
         late.forEach(query -> query.giveUp(TOO_SLOW));
-        sendWaiting();
+        sendQueued();
         setTimer();
     }
 
     private void setTimer() {
-        boolean crowded = !(waiting.isEmpty() && waitingIpv6.isEmpty());
+        boolean hasQueued = !(queued.isEmpty() && queuedIpv6.isEmpty());
         long next = FOREVER;
-        for (Query query : open) {
-            next = Math.min(next, Math.min(query.due(), crowded && query.holdsPlace ? query.sentAt + GRACE : FOREVER));
+        for (Query query : unanswered) {
+            next = Math.min(
+                    next,
+                    Math.min(
+                            query.due(),
+                            hasQueued && query.countsAsInFlight ? query.sentAtNanos + GRACE_NANOS : FOREVER));
         }
         if (next >= FOREVER || closed) {
             timer.cancel();
@@ -158,14 +173,14 @@ final class LookupQueries {
         }
     }
 
-    /** Abandons what is open. What is still waiting, or asked later, is never answered. */
+    /** Abandons the queries in flight. Queued and later questions are never answered. */
     void close() {
         if (!closed) {
             closed = true;
             timer.cancel();
             try {
-                while (!open.isEmpty()) {
-                    open.remove(open.size() - 1).giveUp("not awaited");
+                while (!unanswered.isEmpty()) {
+                    unanswered.remove(unanswered.size() - 1).giveUp("not awaited");
                 }
             } finally {
                 dns.release();
@@ -180,39 +195,44 @@ final class LookupQueries {
         @Nullable
         CompletableFuture<Answer> sent;
 
-        long sentAt;
-        long cutoff = FOREVER;
-        boolean holdsPlace;
+        long sentAtNanos;
+        long cutoffNanos = FOREVER;
+        boolean countsAsInFlight;
 
         Query(Question question) {
             this.question = question;
         }
 
         void start() {
-            sent = dns.ask(question, deadline);
-            sentAt = scheduler.nanoTime();
-            holdsPlace = true;
-            inWindow++;
-            open.add(this);
+            sent = dns.ask(question, deadlineNanos);
+            sentAtNanos = scheduler.nanoTime();
+            countsAsInFlight = true;
+            inFlight++;
+            unanswered.add(this);
             Futures.then(sent, this::ended, answer::completeExceptionally);
-            if (usableSince != FOREVER && !timer.isSet()) {
+            if (usableSinceNanos != FOREVER && !timer.isSet()) {
                 setTimer();
             }
         }
 
-        /** A second after it was sent, and half a second at least after there was something else to go on. */
-        long graceEnd(long since) {
-            return Math.max(sentAt + GRACE, since + GRACE / 2);
+        /** Returns the time a second after the query was sent, but at least half a second after the given time. */
+        long graceEnd(long sinceNanos) {
+            return Math.max(sentAtNanos + GRACE_NANOS, sinceNanos + GRACE_NANOS / 2);
         }
 
-        /** A TLS handshake is no side question: it takes several round trips. */
+        /**
+         * Returns when to give the query up. A host-meta request gets the whole timeout, since TLS takes several round
+         * trips.
+         */
         long due() {
-            return question.type() == Question.HOST_META ? FOREVER : Math.min(cutoff, graceEnd(usableSince));
+            return question.type() == Question.HOST_META ? FOREVER : Math.min(cutoffNanos, graceEnd(usableSinceNanos));
         }
 
-        void leaveWindow() {
-            inWindow -= holdsPlace ? 1 : 0;
-            holdsPlace = false;
+        void releaseSlot() {
+            if (countsAsInFlight) {
+                inFlight--;
+                countsAsInFlight = false;
+            }
         }
 
         void giveUp(String reason) {
@@ -220,14 +240,14 @@ final class LookupQueries {
         }
 
         private void ended(Answer result) {
-            leaveWindow();
-            open.remove(this);
+            releaseSlot();
+            unanswered.remove(this);
             if (question.type() == Type.AAAA && !result.failed()) {
-                lastIpv6Reply = scheduler.nanoTime();
+                lastIpv6ReplyNanos = scheduler.nanoTime();
             }
             if (!closed) {
                 answer.complete(result);
-                sendWaiting();
+                sendQueued();
             }
         }
     }

@@ -17,28 +17,29 @@ public sealed interface LookupResult {
     /**
      * DNS gave endpoints, or withdrew the service.
      *
-     * @param bestPriority the lowest priority value among the SRV records, usable or not; {@link Integer#MAX_VALUE} if the scheme notes none
-     * @param ttl the lowest of the records used, in seconds
-     * @param oldest when the oldest answer used came, on the scheduler's clock
-     * @param newest when the newest came
-     * @param partialFailure why something may be missing or old
-     * @param answers everything that the scheme read
+     * @param bestPriority the lowest priority value among the SRV records, usable or not; {@link Integer#MAX_VALUE} if
+     *     the scheme reports none
+     * @param ttl the lowest TTL of the records used, in seconds
+     * @param oldestNanos when the oldest answer used was received, on the scheduler's clock
+     * @param newestNanos when the newest was received
+     * @param partialFailure if some queries failed, why; the result may then be incomplete or stale
+     * @param answers all answers that the scheme used
      */
     record Success(
             SchemeResult found,
             int bestPriority,
             List<Rejection> rejected,
             long ttl,
-            long oldest,
-            long newest,
+            long oldestNanos,
+            long newestNanos,
             @Nullable String partialFailure,
             List<Answer> answers,
-            Map<Question, CachedAnswer> kept)
+            Map<Question, CachedAnswer> cachedAnswers)
             implements LookupResult {
-        /** The same, as read from a snapshot of that time. */
+        /** Returns this result, marked as read from a snapshot that was saved at the given time. */
         public Success storedAt(long time) {
             Map<Question, CachedAnswer> stored = new HashMap<>();
-            kept.forEach((question, cached) -> {
+            cachedAnswers.forEach((question, cached) -> {
                 if (!cached.answer().failed()) {
                     stored.put(question, new CachedAnswer(cached.answer(), time, true));
                 }
@@ -48,16 +49,17 @@ public sealed interface LookupResult {
     }
 
     /**
-     * DNS gave nothing to go on.
+     * The lookup found no usable endpoint.
      *
-     * @param denials if DNS said for certain that there is no usable record, the answers that say so; else empty
+     * @param denials the answers in which DNS said for certain that there is no usable record; empty if queries merely
+     *     failed
      */
     record Failure(String cause, List<Rejection> rejected, List<Answer> denials) implements LookupResult {
         public static Failure of(String cause) {
             return new Failure(cause, List.of(), List.of());
         }
 
-        /** The message is left out: it may quote a URI, and so a password. */
+        /** The exception's message is left out, because it may quote a URI with a password. */
         public static Failure unexpected(Throwable thrown) {
             String name = thrown.getClass().getName();
             return of(

@@ -20,75 +20,88 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Type;
 
 /**
- * The one rule for a question that is neither answered nor denied: its last answer stands in, and the result is
- * partial. It sees every answer that a lookup's result depends on. docs/failures.md has the rule in full.
+ * Collects the answers that a lookup's result depends on, and handles failed queries. When a query fails, the last
+ * answer to its question is used as a stale answer (RFC 8767), and the result is marked as partial. docs/failures.md
+ * has the full rule.
  */
 final class PartialAnswers {
-    /** So that a network which drops AAAA queries is no lasting alarm. */
-    private static final long NEVER_ANSWERED_LIMIT = Duration.ofMinutes(1).toNanos();
+    /**
+     * How long a question that has never been answered makes the service {@code STALE}. Without a limit, a network that
+     * drops AAAA queries would do so forever.
+     */
+    private static final long NEVER_ANSWERED_LIMIT_NANOS = Duration.ofMinutes(1).toNanos();
 
-    private static final int MOST_EXPLAINED = 3;
+    private static final int MAX_EXPLAINED = 3;
 
     private final TimeSource time;
-    private final long maxStale;
-    private final Map<Question, CachedAnswer> kept = new HashMap<>();
+    private final long maxStaleNanos;
+    private final Map<Question, CachedAnswer> cachedAnswers = new HashMap<>();
     private final List<Answer> used = new ArrayList<>(2);
-    private final List<Answer> unknown = new ArrayList<>(0);
-    private final Map<Question, Rejection> withoutStandIn = new LinkedHashMap<>(0);
+    private final List<Answer> failures = new ArrayList<>(0);
+    private final Map<Question, Rejection> withoutStaleAnswer = new LinkedHashMap<>(0);
 
-    /** When each stand-in came, on the scheduler's clock. */
-    private final Map<Question, Long> standInTimes = new HashMap<>(0);
+    /** When each stale answer in use was received, on the scheduler's clock. */
+    private final Map<Question, Long> staleAnswerTimes = new HashMap<>(0);
 
-    private final Set<Question> dispensable = new HashSet<>(0);
-    private boolean heardAnything;
-    private boolean standInExpired;
+    private final Set<Question> optionalFailures = new HashSet<>(0);
+    private boolean anyAnswered;
+    private boolean staleAnswerExpired;
 
-    PartialAnswers(TimeSource time, long maxStale) {
+    PartialAnswers(TimeSource time, long maxStaleNanos) {
         this.time = time;
-        this.maxStale = maxStale;
+        this.maxStaleNanos = maxStaleNanos;
     }
 
-    /** DNS answered or denied it. */
-    Answer known(Answer answer) {
-        heardAnything = true;
+    /** Records an answer or a denial from DNS. */
+    Answer recordAnswer(Answer answer) {
+        anyAnswered = true;
 
-        // Additional records are kept as answers of their own, if they were used.
+        // Additional records are dropped here. Those that the scheme uses are cached as answers of their own.
         return use(answer, new CachedAnswer(answer.withoutAdditional(), time.nanoTime(), false));
     }
 
-    /** It holds for the life of the service, and was not asked again. */
-    Answer carried(CachedAnswer earlier) {
+    /** Records an answer from an earlier lookup that is used again. */
+    Answer reuse(CachedAnswer earlier) {
         return use(earlier.answer(), earlier);
     }
 
-    /** Returns the stand-in, or else the failure. */
-    Answer unknown(Answer failure, @Nullable CachedAnswer earlier) {
-        long now = time.nanoTime();
+    /** Records a failed query. Returns the stale answer to its question if there is one, and otherwise the failure. */
+    Answer recordFailure(Answer failure, @Nullable CachedAnswer earlier) {
+        long nowNanos = time.nanoTime();
         boolean wasAnswered = earlier != null && !earlier.answer().failed();
-        if (earlier != null && wasAnswered && now - earlier.timeNanos() < maxStale) {
-            unknown.add(failure);
-            standInTimes.put(failure.question(), earlier.timeNanos());
-            return carried(earlier);
+        if (earlier != null && wasAnswered && nowNanos - earlier.timeNanos() < maxStaleNanos) {
+            failures.add(failure);
+            staleAnswerTimes.put(failure.question(), earlier.timeNanos());
+            return reuse(earlier);
         }
-        standInExpired |= wasAnswered;
-        long neverAnsweredSince = earlier == null ? now : wasAnswered ? FOREVER : earlier.timeNanos();
-        String reason = "the query failed (" + failure.said() + ")";
-        if (now - neverAnsweredSince < NEVER_ANSWERED_LIMIT) {
-            unknown.add(failure);
+        long neverAnsweredSinceNanos = nowNanos;
+        if (wasAnswered) {
+            staleAnswerExpired = true;
+            neverAnsweredSinceNanos = FOREVER;
+        } else if (earlier != null) {
+            neverAnsweredSinceNanos = earlier.timeNanos();
+        }
+        String reason = "the query failed (" + failure.diagnostic() + ")";
+        if (nowNanos - neverAnsweredSinceNanos < NEVER_ANSWERED_LIMIT_NANOS) {
+            failures.add(failure);
         } else {
-            reason = "it has never been answered, and no longer makes the service STALE: " + cure(failure.question());
+            reason = "it has never been answered, and no longer makes the service STALE: " + action(failure.question());
         }
-        withoutStandIn.put(failure.question(), new Rejection(failure.question().toString(), reason));
-        return use(failure, new CachedAnswer(failure, neverAnsweredSince, false));
+        withoutStaleAnswer.put(
+                failure.question(), new Rejection(failure.question().toString(), reason));
+        return use(failure, new CachedAnswer(failure, neverAnsweredSinceNanos, false));
     }
 
-    /** It needs no stand-in, and counts only if nothing else is found. */
-    Answer dispensable(Answer failure) {
-        unknown.add(failure);
-        dispensable.add(failure.question());
-        withoutStandIn.put(
+    /**
+     * Records the failure of an optional query. It needs no stale answer, and matters only if no other query gives an
+     * endpoint.
+     */
+    Answer recordOptionalFailure(Answer failure) {
+        failures.add(failure);
+        optionalFailures.add(failure.question());
+        withoutStaleAnswer.put(
                 failure.question(),
-                new Rejection(failure.question().toString(), "the query failed (" + failure.said() + ")"));
+                new Rejection(failure.question().toString(), "the query failed (" + failure.diagnostic() + ")"));
         return use(failure, new CachedAnswer(failure, time.nanoTime(), false));
     }
 
@@ -96,16 +109,16 @@ final class PartialAnswers {
     void discard(List<Answer> answers) {
         for (Answer discarded : answers) {
             Question question = discarded.question();
-            kept.remove(question);
+            cachedAnswers.remove(question);
             used.removeIf(answer -> answer.question().equals(question));
-            unknown.removeIf(answer -> answer.question().equals(question));
-            withoutStandIn.remove(question);
-            standInTimes.remove(question);
-            dispensable.remove(question);
+            failures.removeIf(answer -> answer.question().equals(question));
+            withoutStaleAnswer.remove(question);
+            staleAnswerTimes.remove(question);
+            optionalFailures.remove(question);
         }
     }
 
-    private static String cure(Question question) {
+    private static String action(Question question) {
         return switch (question.type()) {
             case Type.AAAA -> "have the servers answer it, or set dns.address-types to ipv4";
             case Question.HOST_META -> "serve the document, or remove the option hostMeta";
@@ -115,35 +128,36 @@ final class PartialAnswers {
     }
 
     private Answer use(Answer answer, CachedAnswer cached) {
-        if (kept.put(answer.question(), cached) == null) {
+        if (cachedAnswers.put(answer.question(), cached) == null) {
             used.add(answer);
         }
         return answer;
     }
 
-    /** The unanswered questions that left a gap in the result. */
-    List<Rejection> gaps() {
-        return List.copyOf(withoutStandIn.values());
+    /** Returns the failed queries for which there was no stale answer. */
+    List<Rejection> unanswered() {
+        return List.copyOf(withoutStaleAnswer.values());
     }
 
-    /** Whether stand-ins alone made the result, which is then the last one over again. */
+    /** Returns whether every query failed, so that the result would only repeat the last one. */
     boolean isOutage() {
-        return !heardAnything && !standInExpired && !unknown.isEmpty();
+        return !anyAnswered && !staleAnswerExpired && !failures.isEmpty();
     }
 
-    String explainUnknown() {
-        int more = unknown.size() - MOST_EXPLAINED;
-        return Printable.of(Answer.explain(unknown.subList(0, Math.min(unknown.size(), MOST_EXPLAINED)))
+    String explainFailures() {
+        int more = failures.size() - MAX_EXPLAINED;
+        return Printable.of(Answer.explain(failures.subList(0, Math.min(failures.size(), MAX_EXPLAINED)))
                 + (more > 0 ? " So did " + more + " more queries." : ""));
     }
 
     /**
-     * For a lookup that found nothing: its answers if DNS said so for certain, also by listing only unusable records, and else none. The denial of the name that
-     * last had the records decides, whatever became of the other search domains.
+     * For a lookup that found no endpoint, returns its answers if DNS denied the records or listed only unusable ones,
+     * and otherwise an empty list. A denial of the name that last had the records is enough, even if queries for other
+     * search domains failed.
      */
     List<Answer> denials(Map<Question, CachedAnswer> earlier) {
-        boolean certain = unknown.isEmpty()
-                ? heardAnything
+        boolean certain = failures.isEmpty()
+                ? anyAnswered
                 : used.stream().noneMatch(Answer::hasRecords)
                         && used.stream()
                                 .anyMatch(answer -> !answer.failed() && hadRecords(earlier.get(answer.question())));
@@ -155,18 +169,18 @@ final class PartialAnswers {
     }
 
     LookupResult.Success success(SchemeResult found, int bestPriority, List<Rejection> rejected, long ttl) {
-        long now = time.nanoTime();
-        long oldest = standInTimes.values().stream().reduce(now, Math::min);
-        long newestStandIn = standInTimes.values().stream().max(Long::compare).orElse(now);
+        long nowNanos = time.nanoTime();
+        long oldest = staleAnswerTimes.values().stream().reduce(nowNanos, Math::min);
+        long newestStale = staleAnswerTimes.values().stream().max(Long::compare).orElse(nowNanos);
         return new LookupResult.Success(
                 found,
                 bestPriority,
                 rejected,
                 ttl,
                 oldest,
-                heardAnything ? now : newestStandIn,
-                unknown.size() == dispensable.size() ? null : explainUnknown(),
+                anyAnswered ? nowNanos : newestStale,
+                failures.size() == optionalFailures.size() ? null : explainFailures(),
                 List.copyOf(used),
-                Map.copyOf(kept));
+                Map.copyOf(cachedAnswers));
     }
 }

@@ -8,9 +8,10 @@ import java.util.Map;
 /**
  * What the last successful lookup passes on to the next one.
  *
- * @param kept its answers, which are used in place of those that the next lookup does not get
+ * @param cachedAnswers its answers, which are used in place of those that the next lookup does not get
  * @param first whether no lookup has succeeded yet
  */
-public record PreviousLookup(List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> kept, boolean first) {
+public record PreviousLookup(
+        List<DiscoveredEndpoint> endpoints, Map<Question, CachedAnswer> cachedAnswers, boolean first) {
     public static final PreviousLookup NONE = new PreviousLookup(List.of(), Map.of(), true);
 }

@@ -7,43 +7,43 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** The records that one lookup left out. Bounded, since DNS decides how many there are. */
+/** The records that one lookup rejected. Their number is limited, since DNS data is untrusted. */
 final class Rejections {
 
-    private static final int MOST_QUOTED = 10;
-    private static final int LONGEST_TEXT = 1000;
+    private static final int MAX_QUOTED = 10;
+    private static final int MAX_TEXT_LENGTH = 1000;
 
-    private final List<Rejection> kept = new ArrayList<>(0);
+    private final List<Rejection> rejections = new ArrayList<>(0);
 
     void add(String record, String reason) {
-        if (kept.size() < Limits.REJECTIONS) {
-            kept.add(new Rejection(shorten(record), shorten(reason)));
+        if (rejections.size() < Limits.REJECTIONS) {
+            rejections.add(new Rejection(shorten(record), shorten(reason)));
         }
     }
 
-    /** Sorted, so that the order of records makes no difference. */
+    /** Returns the rejections sorted, so that the order of the records in a reply makes no difference. */
     List<Rejection> list() {
-        return kept.isEmpty()
+        return rejections.isEmpty()
                 ? List.of()
-                : kept.stream()
+                : rejections.stream()
                         .distinct()
                         .sorted(Comparator.comparing(Rejection::toString))
                         .toList();
     }
 
-    /** A sentence to append to an error; empty if nothing was left out. */
+    /** Returns a sentence to append to an error, or an empty string if nothing was rejected. */
     String summary() {
         List<Rejection> all = list();
         return all.isEmpty()
                 ? ""
                 : all.stream()
-                        .limit(MOST_QUOTED)
+                        .limit(MAX_QUOTED)
                         .map(Rejection::toString)
-                        .collect(Collectors.joining(
-                                "; ", " Rejected: ", all.size() > MOST_QUOTED ? "; and more." : "."));
+                        .collect(
+                                Collectors.joining("; ", " Rejected: ", all.size() > MAX_QUOTED ? "; and more." : "."));
     }
 
     private static String shorten(String text) {
-        return text.length() <= LONGEST_TEXT ? text : text.substring(0, LONGEST_TEXT) + "...";
+        return text.length() <= MAX_TEXT_LENGTH ? text : text.substring(0, MAX_TEXT_LENGTH) + "...";
     }
 }

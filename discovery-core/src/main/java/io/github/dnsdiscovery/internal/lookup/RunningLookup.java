@@ -26,16 +26,19 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 
-/** One lookup, on the scheduler. It ends within the client's timeout, or soon after it whatever was thrown. */
+/**
+ * One lookup in progress, on the scheduler. It ends within {@code dns.timeout}, or shortly afterwards if an unexpected
+ * error is thrown.
+ */
 public final class RunningLookup implements Lookup {
-    private static final long HALF_SECOND = Duration.ofMillis(500).toNanos();
+    private static final long HALF_SECOND_NANOS = Duration.ofMillis(500).toNanos();
 
     private final ServiceDefinition definition;
-    private final LookupCache memory;
+    private final LookupCache cache;
     private final DnsSession dns;
     private final Scheduler scheduler;
     private final RandomGenerator random;
-    private final long deadline;
+    private final long deadlineNanos;
     private final Scheduler.Timer watchdog;
     private final CompletableFuture<LookupResult> result = new CompletableFuture<>();
     private final Map<Question, CompletableFuture<Answer>> asked = new HashMap<>();
@@ -47,7 +50,7 @@ public final class RunningLookup implements Lookup {
     /** Whether the answers come from a snapshot, which also holds what the hosts file and the JVM said. */
     private final boolean replay;
 
-    private @Nullable CompletableFuture<Map<Question, CachedAnswer>> standIns;
+    private @Nullable CompletableFuture<Map<Question, CachedAnswer>> staleAnswers;
     private Scheduler.@Nullable Timer slow;
     private long ttl = Answer.NO_TTL;
     private int bestPriority = Integer.MAX_VALUE;
@@ -57,37 +60,41 @@ public final class RunningLookup implements Lookup {
             ServiceDefinition definition,
             DnsSession dns,
             boolean replay,
-            LookupCache memory,
+            LookupCache cache,
             Scheduler scheduler,
             RandomGenerator random) {
         this.definition = definition;
-        this.memory = memory;
+        this.cache = cache;
         this.dns = dns;
         this.scheduler = scheduler;
         this.random = random;
-        this.deadline = scheduler.nanoTime() + definition.client().timeout().toNanos();
-        this.watchdog = scheduler.newTimer(this::overran);
+        this.deadlineNanos =
+                scheduler.nanoTime() + definition.client().timeout().toNanos();
+        this.watchdog = scheduler.newTimer(this::onDeadlinePassed);
         this.answers = new PartialAnswers(scheduler, definition.rule().maxStale());
         this.replay = replay;
-        this.hosts = new HostLookup(definition, memory, scheduler, deadline);
-        this.queries = new LookupQueries(dns, scheduler, deadline);
+        this.hosts = new HostLookup(definition, cache, scheduler, deadlineNanos);
+        this.queries = new LookupQueries(dns, scheduler, deadlineNanos);
     }
 
     /** The future never fails. Completing it from outside abandons the lookup. */
     public static CompletableFuture<LookupResult> ask(
-            ServiceDefinition definition, LookupCache memory, Scheduler scheduler, RandomGenerator random) {
+            ServiceDefinition definition, LookupCache cache, Scheduler scheduler, RandomGenerator random) {
         if (!definition.client().isEnabled()) {
             return completedFuture(LookupResult.Failure.of(
                     "dns.enabled is false, so nothing is asked. Give the service a fallback, or turn DNS on."));
         }
-        return ask(definition, definition.client()::open, memory, scheduler, random);
+        return ask(definition, definition.client()::open, cache, scheduler, random);
     }
 
-    /** Like the other {@code ask}, in a session of the caller's. The lookup begins once the system's settings have been read. */
+    /**
+     * Like the other {@code ask}, but in a session that the caller supplies. The lookup begins once the system's DNS
+     * settings have been read.
+     */
     public static CompletableFuture<LookupResult> ask(
             ServiceDefinition definition,
             Supplier<DnsSession> session,
-            LookupCache memory,
+            LookupCache cache,
             Scheduler scheduler,
             RandomGenerator random) {
         CompletableFuture<LookupResult> result = new CompletableFuture<>();
@@ -95,7 +102,7 @@ public final class RunningLookup implements Lookup {
         Runnable begin = () -> {
             if (!result.isDone()) {
                 CompletableFuture<LookupResult> running =
-                        new RunningLookup(definition, session.get(), false, memory, scheduler, random).start();
+                        new RunningLookup(definition, session.get(), false, cache, scheduler, random).start();
                 Futures.then(running, result::complete);
                 Futures.then(result, running::complete);
             }
@@ -112,14 +119,14 @@ public final class RunningLookup implements Lookup {
     public static CompletableFuture<LookupResult> replay(
             ServiceDefinition definition,
             DnsSession stored,
-            LookupCache memory,
+            LookupCache cache,
             Scheduler scheduler,
             RandomGenerator random) {
-        return new RunningLookup(definition, stored, true, memory, scheduler, random).start();
+        return new RunningLookup(definition, stored, true, cache, scheduler, random).start();
     }
 
     private CompletableFuture<LookupResult> start() {
-        watchdog.set(deadline - scheduler.nanoTime() + HALF_SECOND);
+        watchdog.set(deadlineNanos - scheduler.nanoTime() + HALF_SECOND_NANOS);
         try {
             Futures.then(result, ended -> release());
             Futures.then(definition.source().find(this).thenAccept(this::found), done -> {}, this::failed);
@@ -137,9 +144,9 @@ public final class RunningLookup implements Lookup {
     @Override
     public CompletableFuture<Answer> askOnce(Name name, int type) {
         Question question = new Question(name, type);
-        CachedAnswer earlier = memory.previous().kept().get(question);
+        CachedAnswer earlier = cache.previous().cachedAnswers().get(question);
         return earlier != null && !earlier.fromSnapshot() && !earlier.answer().failed()
-                ? completedFuture(answers.carried(earlier))
+                ? completedFuture(answers.reuse(earlier))
                 : ask(question, false);
     }
 
@@ -158,20 +165,24 @@ public final class RunningLookup implements Lookup {
             return completedFuture(answer);
         }
         if (answer.failed() && definition.source().isOptional(answer.question())) {
-            return completedFuture(answers.dispensable(answer));
+            return completedFuture(answers.recordOptionalFailure(answer));
         }
         if (answer.failed()) {
-            return standIns()
-                    .thenApply(earlier -> answers.unknown(answer, lastFromNameServers(answer.question(), earlier)));
+            return staleAnswers()
+                    .thenApply(
+                            earlier -> answers.recordFailure(answer, lastFromNameServers(answer.question(), earlier)));
         }
         if (!answer.hasRecords() && answer.serverIndex() > 0) {
-            return standIns()
+            return staleAnswers()
                     .thenApply(earlier -> readDenial(answer, lastFromNameServers(answer.question(), earlier), expires));
         }
         return completedFuture(accept(answer, expires));
     }
 
-    /** An answer from the hosts file or the JVM does not stand in for a name server's, because its source is asked again. */
+    /**
+     * Returns the last answer if a name server gave it. One from the hosts file or the JVM is not used as a stale
+     * answer here, because those sources are asked again.
+     */
     private static @Nullable CachedAnswer lastFromNameServers(Question question, Map<Question, CachedAnswer> earlier) {
         CachedAnswer last = earlier.get(question);
         return last == null || last.answer().isFromSystem() ? null : last;
@@ -180,9 +191,10 @@ public final class RunningLookup implements Lookup {
     /** A private zone is often on the first server alone. While that server is down, a later one's denial is an outage. */
     private Answer readDenial(Answer denial, @Nullable CachedAnswer earlier, boolean expires) {
         if (earlier != null && earlier.answer().hasRecords() && earlier.answer().serverIndex() < denial.serverIndex()) {
-            return answers.unknown(
+            return answers.recordFailure(
                     Answer.failure(
-                            denial.question(), "the name server that had the records gave no answer; " + denial.said()),
+                            denial.question(),
+                            "the name server that had the records gave no answer; " + denial.diagnostic()),
                     earlier);
         }
         return accept(denial, expires);
@@ -193,17 +205,17 @@ public final class RunningLookup implements Lookup {
         if (expires) {
             ttl = Math.min(ttl, answer.ttl());
         }
-        if (answer.hasRecords() && !answer.said().isEmpty()) {
-            reject(answer.question().toString(), answer.said());
+        if (answer.hasRecords() && !answer.diagnostic().isEmpty()) {
+            reject(answer.question().toString(), answer.diagnostic());
         }
-        return answers.known(answer);
+        return answers.recordAnswer(answer);
     }
 
-    private CompletableFuture<Map<Question, CachedAnswer>> standIns() {
-        if (standIns == null) {
-            standIns = memory.standIns().copy();
+    private CompletableFuture<Map<Question, CachedAnswer>> staleAnswers() {
+        if (staleAnswers == null) {
+            staleAnswers = cache.staleAnswers().copy();
         }
-        return standIns;
+        return staleAnswers;
     }
 
     @Override
@@ -222,17 +234,17 @@ public final class RunningLookup implements Lookup {
                         new Question(records.get(0).getName(), records.get(0).getType()), records, false, "")
                 .withServerIndex(lastServerIndex);
         ttl = Math.min(ttl, answer.ttl());
-        return answers.known(answer);
+        return answers.recordAnswer(answer);
     }
 
     @Override
-    public void hurry(Name name, int type) {
-        queries.hurry(new Question(name, type));
+    public void shortenTimeout(Name name, int type) {
+        queries.shortenTimeout(new Question(name, type));
     }
 
     @Override
-    public void awaitUntilReserve(Name name, int type) {
-        queries.awaitUntilReserve(new Question(name, type));
+    public void awaitUntilFollowUp(Name name, int type) {
+        queries.awaitUntilFollowUp(new Question(name, type));
     }
 
     @Override
@@ -241,7 +253,7 @@ public final class RunningLookup implements Lookup {
     }
 
     @Override
-    public void notePriority(int priority) {
+    public void reportPriority(int priority) {
         bestPriority = Math.min(bestPriority, priority);
     }
 
@@ -254,7 +266,7 @@ public final class RunningLookup implements Lookup {
     @Override
     public void ifSlow(Runnable task) {
         if (!result.isDone()) {
-            slow = scheduler.schedule(Math.min(HALF_SECOND, (deadline - scheduler.nanoTime()) / 4), task);
+            slow = scheduler.schedule(Math.min(HALF_SECOND_NANOS, (deadlineNanos - scheduler.nanoTime()) / 4), task);
         }
     }
 
@@ -276,25 +288,29 @@ public final class RunningLookup implements Lookup {
     @Override
     public CompletableFuture<List<Answer>> addresses(
             Name host, List<Integer> types, Supplier<CompletableFuture<List<Answer>>> nameServers) {
-        // A multicast instance announces its own addresses, which count only on the link where they were heard.
+        // A multicast instance announces its own addresses, which count only on the link where they were received.
         if (replay || definition.source().isMulticast()) {
             return nameServers.get();
         }
         return hosts.find(host, types, nameServers).thenCompose(found -> {
             if (!found.fromSystem().isEmpty()) {
                 answers.discard(found.fromNameServers());
-                found.fromSystem().forEach(answers::known);
+                found.fromSystem().forEach(answers::recordAnswer);
                 ttl = 0;
                 return completedFuture(found.fromSystem());
             }
             if (found.uncertain()) {
-                return standIns().thenApply(earlier -> lastFromSystem(host, types, found.fromNameServers(), earlier));
+                return staleAnswers()
+                        .thenApply(earlier -> lastFromSystem(host, types, found.fromNameServers(), earlier));
             }
             return completedFuture(found.fromNameServers());
         });
     }
 
-    /** Lets the addresses that the hosts file or the JVM last gave stand in. Without any, it returns the name servers' answers. */
+    /**
+     * Uses the addresses that the hosts file or the JVM last gave as stale answers. If there are none, it returns the
+     * name servers' answers.
+     */
     private List<Answer> lastFromSystem(
             Name host, List<Integer> types, List<Answer> fromNameServers, Map<Question, CachedAnswer> earlier) {
         List<CachedAnswer> last = types.stream()
@@ -306,15 +322,15 @@ public final class RunningLookup implements Lookup {
         }
         String reason = fromNameServers.stream()
                 .filter(Answer::failed)
-                .map(Answer::said)
+                .map(Answer::diagnostic)
                 .findFirst()
                 .orElse("the JVM's resolver gave no answer in time");
         answers.discard(fromNameServers);
-        List<Answer> standingIn = new ArrayList<>();
+        List<Answer> stale = new ArrayList<>();
         for (CachedAnswer cached : last) {
-            standingIn.add(answers.unknown(Answer.failure(cached.answer().question(), reason), cached));
+            stale.add(answers.recordFailure(Answer.failure(cached.answer().question(), reason), cached));
         }
-        return standingIn;
+        return stale;
     }
 
     @Override
@@ -352,12 +368,12 @@ public final class RunningLookup implements Lookup {
 
     @Override
     public boolean isFirst() {
-        return memory.previous().first();
+        return cache.previous().first();
     }
 
     @Override
     public List<DiscoveredEndpoint> current() {
-        return memory.previous().endpoints();
+        return cache.previous().endpoints();
     }
 
     @Override
@@ -367,12 +383,12 @@ public final class RunningLookup implements Lookup {
 
     private void found(SchemeResult found) {
         if (answers.isOutage()) {
-            fail(answers.explainUnknown(), List.of());
+            fail(answers.explainFailures(), List.of());
         } else if (found.endpoints().isEmpty() && found.withdrawal() == null) {
             fail("DNS lists no usable endpoint. Correct or publish the records.", denials());
         } else {
             hosts.forgetOtherHosts();
-            answers.gaps().forEach(gap -> reject(gap.record(), gap.reason()));
+            answers.unanswered().forEach(missing -> reject(missing.record(), missing.reason()));
             List<DiscoveredEndpoint> endpoints = AddressOrder.apply(found.endpoints(), this::hasRouteTo);
             end(answers.success(
                     new SchemeResult(endpoints, found.withdrawal(), found.noRescan()),
@@ -385,39 +401,42 @@ public final class RunningLookup implements Lookup {
     private void failed(Throwable failure) {
         if (!(failure instanceof DiscoveryException expected)) {
             end(LookupResult.Failure.unexpected(failure));
-        } else if (answers.isOutage() && answers.gaps().isEmpty()) {
-            // The scheme would explain its stand-ins, and not why they were needed.
-            fail(answers.explainUnknown(), List.of());
+        } else if (answers.isOutage() && answers.unanswered().isEmpty()) {
+            // The scheme's message would describe the stale answers, but the real cause is that the queries failed.
+            fail(answers.explainFailures(), List.of());
         } else {
             fail(expected.getMessage(), denials());
         }
     }
 
     private List<Answer> denials() {
-        return answers.denials(standIns == null ? Map.of() : standIns.getNow(Map.of()));
+        return answers.denials(staleAnswers == null ? Map.of() : staleAnswers.getNow(Map.of()));
     }
 
     private void fail(String cause, List<Answer> denials) {
-        answers.gaps().stream()
-                .filter(gap -> !cause.contains(gap.record() + " "))
-                .forEach(gap -> reject(gap.record(), gap.reason()));
+        answers.unanswered().stream()
+                .filter(missing -> !cause.contains(missing.record() + " "))
+                .forEach(missing -> reject(missing.record(), missing.reason()));
         end(new LookupResult.Failure(Printable.of(cause) + rejections.summary(), rejections.list(), denials));
     }
 
-    /** Every query ends by the deadline, unless the disk hangs or an error such as a full heap lost its reply. */
-    private void overran() {
-        watchdog.set(HALF_SECOND);
-        if (standIns == null || !standIns.complete(memory.previous().kept())) {
+    /**
+     * Ends a lookup that has passed its deadline. That happens only if the disk hangs, or if an error such as a full
+     * heap has lost a reply.
+     */
+    private void onDeadlinePassed() {
+        watchdog.set(HALF_SECOND_NANOS);
+        if (staleAnswers == null || !staleAnswers.complete(cache.previous().cachedAnswers())) {
             end(LookupResult.Failure.of(
                     "an error in the JVM, such as a full heap, cut the lookup short. See the log."));
         }
     }
 
     private void end(LookupResult ended) {
-        // First, so that whoever hears the result can open the next lookup's sockets.
+        // The sockets are closed first, so that a callback which starts the next lookup does not hold two sets of them.
         queries.close();
         if (!result.isDone()) {
-            memory.asked(dns.trace());
+            cache.asked(dns.trace());
         }
         result.complete(ended);
         release();

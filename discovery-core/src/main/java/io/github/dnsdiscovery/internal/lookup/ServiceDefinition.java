@@ -47,12 +47,12 @@ public record ServiceDefinition(
         return spec.name();
     }
 
-    /** Split anew each time, which is rare, so that 10,000 services do not each hold their URI twice. */
+    /** Parses the URI on each call. Calls are rare, and this saves each service from holding its URI twice. */
     public ServiceUri uri() {
         return ServiceUri.parse(spec.uri());
     }
 
-    /** The name that a client speaks to at an endpoint. */
+    /** Returns the name that a client uses for TLS and the {@code Host} header at an endpoint. */
     public String serverName(DiscoveredEndpoint endpoint) {
         return spec.serverName().map(Addresses::canonicalHost).orElseGet(() -> source.serverName(endpoint));
     }

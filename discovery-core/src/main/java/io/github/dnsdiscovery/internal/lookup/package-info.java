@@ -1,4 +1,4 @@
-/** Runs one lookup of one service: its deadline, its limits, and the answers that it rests on. */
+/** Runs one lookup of one service, with its deadline, its limits and its stale answers. */
 @NullMarked
 package io.github.dnsdiscovery.internal.lookup;
 

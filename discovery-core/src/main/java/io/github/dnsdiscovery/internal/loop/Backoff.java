@@ -1,14 +1,16 @@
 package io.github.dnsdiscovery.internal.loop;
 
-/** Pauses that double up to a limit, in nanoseconds. */
-public record Backoff(long first, long longest) {
+/** An exponential backoff: each delay is twice the one before, up to a maximum. Both values are in nanoseconds. */
+public record Backoff(long initialNanos, long maxNanos) {
 
-    public static Backoff ofSeconds(double first, double longest) {
-        return new Backoff((long) (first * 1e9), (long) (longest * 1e9));
+    public static Backoff ofSeconds(double initial, double max) {
+        return new Backoff((long) (initial * Nanos.SECOND), (long) (max * Nanos.SECOND));
     }
 
-    /** The pause that follows this many earlier ones. */
-    public long after(long pauses) {
-        return pauses >= Long.numberOfLeadingZeros(first) ? longest : Math.min(longest, first << pauses);
+    /** Returns the delay that follows the given number of earlier delays. */
+    public long after(long earlierDelays) {
+        return earlierDelays >= Long.numberOfLeadingZeros(initialNanos)
+                ? maxNanos
+                : Math.min(maxNanos, initialNanos << earlierDelays);
     }
 }

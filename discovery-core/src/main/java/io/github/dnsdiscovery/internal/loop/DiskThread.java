@@ -6,7 +6,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** Runs file work in order, on a thread that exists only while there is some. */
+/** Runs file operations in order. Its thread exists only while there is work. */
 public final class DiskThread implements Executor, AutoCloseable {
 
     private final Threads threads = new Threads("dns-discovery-disk");
@@ -18,7 +18,7 @@ public final class DiskThread implements Executor, AutoCloseable {
         pool.execute(task);
     }
 
-    /** Finishes what is queued, so that a restart finds the last answers. */
+    /** Waits for the queued writes, so that a restart finds the last answers in the snapshots. */
     @Override
     public void close() {
         pool.shutdown();

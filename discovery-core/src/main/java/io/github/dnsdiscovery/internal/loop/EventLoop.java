@@ -20,13 +20,16 @@ import org.slf4j.LoggerFactory;
 /** One thread for sockets, timers and tasks. Nothing that runs on it may block. */
 public final class EventLoop implements Scheduler, AutoCloseable {
 
-    /** Sockets are read between batches, so that a burst of work does not look like lost packets. */
-    private static final int BATCH = 64;
+    /**
+     * The most timers, and the most tasks, in one turn. Sockets are read between turns, so a burst of work cannot delay
+     * replies until they look lost.
+     */
+    private static final int BATCH_SIZE = 64;
 
-    private static final long PAUSE_AFTER_ERROR = 10_000_000;
+    private static final long ERROR_PAUSE_NANOS = 10_000_000;
 
     private final TimeSource time;
-    private final long origin;
+    private final long originNanos;
     private final Selector selector;
     private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
     private final TimerQueue timers = new TimerQueue(this);
@@ -36,7 +39,7 @@ public final class EventLoop implements Scheduler, AutoCloseable {
 
     public EventLoop(TimeSource time) {
         this.time = time;
-        this.origin = time.nanoTime();
+        this.originNanos = time.nanoTime();
         try {
             this.selector = Selector.open();
         } catch (IOException e) {
@@ -59,7 +62,10 @@ public final class EventLoop implements Scheduler, AutoCloseable {
         return channel.register(selector, operations, handler);
     }
 
-    /** An empty buffer for one datagram, shared by all handlers. */
+    /**
+     * Returns an empty buffer for one datagram. All handlers share it, so its content is valid only until the next
+     * call.
+     */
     public ByteBuffer datagramBuffer() {
         return datagram.clear();
     }
@@ -79,7 +85,7 @@ public final class EventLoop implements Scheduler, AutoCloseable {
 
     @Override
     public long nanoTime() {
-        return time.nanoTime() - origin;
+        return time.nanoTime() - originNanos;
     }
 
     @Override
@@ -87,7 +93,10 @@ public final class EventLoop implements Scheduler, AutoCloseable {
         return time.now();
     }
 
-    /** For any thread. Completes when the system has got every socket back, which takes a turn after its close. */
+    /**
+     * Completes when the operating system has released every socket, which happens one turn after a socket is closed.
+     * Any thread may call it.
+     */
     public CompletableFuture<Boolean> withoutSockets() {
         CompletableFuture<Boolean> none = new CompletableFuture<>();
         execute(() -> awaitNoSockets(none));
@@ -102,28 +111,29 @@ public final class EventLoop implements Scheduler, AutoCloseable {
         }
     }
 
-    /** Nanoseconds until the next timer is due. */
+    /** Returns the nanoseconds until the next timer is due. */
     public long untilNextTimer() {
         return timers.nextDueNanos() - nanoTime();
     }
 
-    /** Waits up to the given time for something to do, does one batch, and says whether there was any. */
+    /** Waits up to the given time for work, runs one batch of it, and returns whether there was any. */
     public boolean turn(long maxWaitMillis) throws IOException {
         long waitMillis =
                 tasks.isEmpty() ? Math.min(maxWaitMillis, Math.floorDiv(untilNextTimer() - 1, 1_000_000) + 1) : 0;
         int done = waitMillis <= 0 ? selector.selectNow() : selector.select(waitMillis);
-        // Read before the handlers run: a reply that arrives meanwhile must not count as late.
-        long now = nanoTime();
+        // The clock is read before the handlers run. Otherwise a timeout could fire for a reply that arrived while they
+        // ran.
+        long nowNanos = nanoTime();
         for (SelectionKey key : selector.selectedKeys()) {
             if (key.isValid()) {
                 runSafely((Runnable) key.attachment());
             }
         }
         selector.selectedKeys().clear();
-        for (int i = 0; i < BATCH && runSafely(timers.takeDue(now)); i++) {
+        for (int i = 0; i < BATCH_SIZE && runSafely(timers.takeDue(nowNanos)); i++) {
             done++;
         }
-        for (int i = 0; i < BATCH && runSafely(tasks.poll()); i++) {
+        for (int i = 0; i < BATCH_SIZE && runSafely(tasks.poll()); i++) {
             done++;
         }
         return done > 0;
@@ -166,12 +176,12 @@ public final class EventLoop implements Scheduler, AutoCloseable {
     private void recover(Throwable failure) {
         try {
             if (thread != null && !(failure instanceof RuntimeException)) {
-                // A socket that could not be read is ready again at once.
-                LockSupport.parkNanos(PAUSE_AFTER_ERROR);
+                // A socket that could not be read is selected again at once, so without a pause the loop would spin.
+                LockSupport.parkNanos(ERROR_PAUSE_NANOS);
             }
             Failures.log(EventLoop.class, "A task failed; the loop goes on", failure);
         } catch (Throwable alsoFailed) {
-            // Even loading those classes needs memory.
+            // On a full heap even loading the logging classes fails, and that must not end the loop.
         }
     }
 

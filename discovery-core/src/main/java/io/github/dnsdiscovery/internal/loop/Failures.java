@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.loop;
 
 import org.slf4j.LoggerFactory;
 
-/** Logs what nobody expected. With a full heap logging fails too, and that must not end the thread that tried. */
+/** Logs unexpected errors. On a full heap logging can fail too, and that must not end the calling thread. */
 public final class Failures {
     private Failures() {}
 
@@ -10,7 +10,7 @@ public final class Failures {
         try {
             LoggerFactory.getLogger(where).error(message, failure);
         } catch (Throwable alsoFailed) {
-            // There is nowhere left to say so.
+            // Logging itself has failed, so the error cannot be reported.
         }
     }
 }

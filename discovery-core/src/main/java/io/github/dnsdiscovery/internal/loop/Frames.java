@@ -8,7 +8,10 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
-/** DNS messages on a non-blocking TCP connection, each behind its two-byte length (RFC 1035, 4.2.2). */
+/**
+ * Reads and writes DNS messages on a non-blocking TCP connection, where each has a two-byte length prefix (RFC 1035,
+ * 4.2.2).
+ */
 public final class Frames {
 
     private final SocketChannel channel;
@@ -49,7 +52,7 @@ public final class Frames {
                 .flip());
     }
 
-    /** Writes what the socket takes, and says whether that was everything. */
+    /** Writes as much as the socket accepts, and returns whether everything has been written. */
     public boolean flush() throws IOException {
         for (ByteBuffer next = outgoing.peek(); next != null; next = outgoing.peek()) {
             channel.write(next);

@@ -8,12 +8,12 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** What {@link CompletableFuture} lacks. */
+/** Helper methods for {@link CompletableFuture}. */
 public final class Futures {
 
     private Futures() {}
 
-    /** The results in the order given. */
+    /** Completes with the results of all futures, in the order of the futures. */
     public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
         return CompletableFuture.allOf(futures.toArray(new CompletableFuture<?>[0]))
                 .thenApply(done -> {
@@ -25,14 +25,17 @@ public final class Futures {
                 });
     }
 
-    /** Starts work for every item at once, and joins the lists that it gives. */
+    /** Starts the work for every item at once, and concatenates the resulting lists. */
     public static <T, R> CompletableFuture<List<R>> flatMap(
             Collection<T> items, Function<T, CompletableFuture<List<R>>> work) {
         return all(items.stream().map(work).toList())
                 .thenApply(lists -> lists.stream().flatMap(List::stream).toList());
     }
 
-    /** Ends a chain. What a callback throws is logged, where a dropped future would hide it. */
+    /**
+     * Registers the final callbacks of a future. If a callback throws, the error is logged, where an ignored future
+     * would hide it.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // The callback catches everything.
     public static <T> void then(CompletableFuture<T> future, Consumer<T> success, Consumer<Throwable> failure) {
         future.whenComplete((value, thrown) -> {
@@ -48,7 +51,7 @@ public final class Futures {
         });
     }
 
-    /** Ends a chain that is not expected to fail. */
+    /** Registers the final callback of a future that is not expected to fail. A failure is logged. */
     public static <T> void then(CompletableFuture<T> future, Consumer<T> success) {
         then(future, success, Futures::log);
     }

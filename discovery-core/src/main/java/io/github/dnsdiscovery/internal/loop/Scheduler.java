@@ -5,11 +5,14 @@ import java.util.concurrent.Executor;
 /** Runs tasks one at a time, so that what they share needs no lock. Only {@code execute} is for other threads. */
 public interface Scheduler extends Executor, TimeSource {
 
-    /** Nanoseconds since the scheduler was made, so times can be compared and need no care for wrapping. */
+    /**
+     * Returns the nanoseconds since the scheduler was created. The value starts at zero, so times can be compared
+     * without regard to overflow.
+     */
     @Override
     long nanoTime();
 
-    /** A timer that is not set yet. Any thread may make one. */
+    /** Returns a timer that is not set yet. Any thread may call this. */
     Timer newTimer(Runnable task);
 
     default Timer schedule(long delayNanos, Runnable task) {
@@ -18,7 +21,7 @@ public interface Scheduler extends Executor, TimeSource {
         return timer;
     }
 
-    /** Runs a task at this interval for good, whatever it throws. */
+    /** Runs a task at a fixed interval until the scheduler is closed, even if the task throws. */
     default void repeat(long intervalNanos, Runnable task) {
         new Runnable() {
             final Timer timer = newTimer(this);
@@ -32,11 +35,11 @@ public interface Scheduler extends Executor, TimeSource {
     }
 
     /**
-     * A task that runs once each time that it is set. Setting it needs no memory, so a task that begins by setting its
-     * own timer runs again whatever it then throws.
+     * Runs a task once each time that it is set. Setting a timer does not fail, even on a full heap. So a task that
+     * first sets its own timer runs again, whatever it throws afterwards.
      */
     interface Timer {
-        /** Replaces the earlier due time, if there is one. */
+        /** Sets the timer, replacing any earlier due time. */
         void set(long delayNanos);
 
         boolean isSet();

@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ThreadFactory;
 
-/** Makes daemon threads and remembers them, so that closing can wait until each has really ended. */
+/** Creates daemon threads and keeps track of them, so that closing can wait until each has ended. */
 public class Threads implements ThreadFactory {
 
     private final String name;
-    private final List<Thread> made = new CopyOnWriteArrayList<>();
+    private final List<Thread> threads = new CopyOnWriteArrayList<>();
 
     public Threads(String name) {
         this.name = name;
@@ -17,39 +17,41 @@ public class Threads implements ThreadFactory {
 
     @Override
     public Thread newThread(Runnable work) {
-        made.removeIf(thread -> !thread.isAlive());
+        threads.removeIf(thread -> !thread.isAlive());
         Thread thread = new Thread(work, name);
         thread.setDaemon(true);
-        made.add(thread);
+        threads.add(thread);
         return thread;
     }
 
     /** Waits for the threads to end, and interrupts those that are still running after the given time. */
-    public void finish(Duration patience) {
-        if (!joinAll(patience)) {
-            made.stream()
+    public void finish(Duration timeout) {
+        if (!joinAll(timeout)) {
+            threads.stream()
                     .filter(thread -> !thread.equals(Thread.currentThread()))
                     .forEach(Thread::interrupt);
-            joinAll(patience);
+            joinAll(timeout);
         }
     }
 
-    private boolean joinAll(Duration patience) {
-        long deadline = System.nanoTime() + patience.toNanos();
+    private boolean joinAll(Duration timeout) {
+        long deadlineNanos = System.nanoTime() + timeout.toNanos();
         boolean ended = true;
-        for (Thread thread : made) {
-            ended &= join(thread, Duration.ofNanos(deadline - System.nanoTime()));
+        for (Thread thread : threads) {
+            if (!join(thread, Duration.ofNanos(deadlineNanos - System.nanoTime()))) {
+                ended = false;
+            }
         }
         return ended;
     }
 
-    /** A thread that closes its own owner ends when it returns, and so counts as ended. */
-    static boolean join(Thread thread, Duration patience) {
+    /** Returns whether the thread has ended. The calling thread counts as ended, since it cannot wait for itself. */
+    static boolean join(Thread thread, Duration timeout) {
         if (thread.equals(Thread.currentThread())) {
             return true;
         }
         try {
-            thread.join(Math.max(1, patience.toMillis()));
+            thread.join(Math.max(1, timeout.toMillis()));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

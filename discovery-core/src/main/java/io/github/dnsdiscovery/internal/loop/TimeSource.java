@@ -17,9 +17,9 @@ public interface TimeSource {
         }
     };
 
-    /** For intervals. */
+    /** Returns a monotonic time, for measuring intervals. */
     long nanoTime();
 
-    /** For people and files. */
+    /** Returns the wall-clock time, for statuses and snapshot files. */
     Instant now();
 }

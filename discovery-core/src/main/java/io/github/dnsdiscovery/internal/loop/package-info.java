@@ -1,4 +1,4 @@
-/** Threads and time: the one selector loop, its timers, and the workers that run other people's code. */
+/** The event loop, its timers, and the worker threads that run code which may block. */
 @NullMarked
 package io.github.dnsdiscovery.internal.loop;
 

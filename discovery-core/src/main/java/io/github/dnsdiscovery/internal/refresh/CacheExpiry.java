@@ -3,40 +3,54 @@ package io.github.dnsdiscovery.internal.refresh;
 import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
 
 /**
- * Times the lookups of a service whose clients fail, behind a caching resolver. That repeats its answer until the TTL has
- * run out, so a lookup just before then is wasted, and the pause after it would keep the clients waiting.
+ * Estimates when a caching resolver's entry expires, to time the lookups of a service whose clients are failing. The
+ * resolver repeats its answer until then. A lookup just before the expiry is therefore wasted, and the minimum interval
+ * after it would delay the failover.
  */
 final class CacheExpiry {
     private static final long UNKNOWN = Long.MAX_VALUE;
-    /** Longer than the pause between two reports of a stalled call. */
-    private static final long FAILURES_OVER_AFTER = 70 * SECOND;
+    /**
+     * After this long without a client failure, lookups are not aligned. It is longer than the interval between two
+     * reports of a stalled call.
+     */
+    private static final long FAILURE_WINDOW_NANOS = 70 * SECOND;
 
     private long highestTtl;
     private long lastTtl;
-    private long expiry = UNKNOWN;
-    private long pause;
-    private long lastFailure;
+    private long expiryNanos = UNKNOWN;
+    private long minIntervalNanos;
+    private long lastFailureNanos;
 
-    /** {@code pause} is the least time between two lookups from now on. */
-    void clientFailed(long pause, long now) {
-        this.pause = pause;
-        lastFailure = now;
+    /** {@code minIntervalNanos} is the shortest time between two lookups from now on. */
+    void clientFailed(long minIntervalNanos, long nowNanos) {
+        this.minIntervalNanos = minIntervalNanos;
+        lastFailureNanos = nowNanos;
     }
 
-    void answered(long ttl, long now) {
-        // Only a cache counts down. It does so in whole seconds, and may serve the last one too.
+    void answered(long ttl, long nowNanos) {
+        // A TTL that counts down reveals a cache. It counts in whole seconds, and may still answer with a TTL of 0.
         boolean cached = ttl < highestTtl && ttl != lastTtl;
-        long latest = now + (Math.min(ttl, Integer.MAX_VALUE) + 1) * SECOND;
-        boolean sameEntry = expiry > now && Math.abs(latest - expiry) < SECOND;
-        expiry = !cached ? UNKNOWN : sameEntry ? Math.min(expiry, latest) : latest;
+        long latestNanos = nowNanos + (Math.min(ttl, Integer.MAX_VALUE) + 1) * SECOND;
+        boolean sameEntry = expiryNanos > nowNanos && Math.abs(latestNanos - expiryNanos) < SECOND;
+        if (!cached) {
+            expiryNanos = UNKNOWN;
+        } else if (sameEntry) {
+            expiryNanos = Math.min(expiryNanos, latestNanos);
+        } else {
+            expiryNanos = latestNanos;
+        }
         highestTtl = Math.max(highestTtl, ttl);
         lastTtl = ttl;
     }
 
-    /** When to make the lookup that was planned for then. None comes sooner than the pause allows. */
-    long align(long planned, long lastLookup) {
-        boolean applies = expiry != UNKNOWN && expiry > lastLookup && lastLookup - lastFailure < FAILURES_OVER_AFTER;
-        // The pause grows meanwhile, hence the half.
-        return applies && planned > expiry - pause * 3 / 2 ? Math.max(expiry, lastLookup + pause) : planned;
+    /** Moves a lookup that is planned shortly before the expiry to the expiry, but keeps the minimum interval. */
+    long align(long plannedNanos, long lastLookupNanos) {
+        boolean applies = expiryNanos != UNKNOWN
+                && expiryNanos > lastLookupNanos
+                && lastLookupNanos - lastFailureNanos < FAILURE_WINDOW_NANOS;
+        // The minimum interval grows while the failures last, so half of it is added as a margin.
+        return applies && plannedNanos > expiryNanos - minIntervalNanos * 3 / 2
+                ? Math.max(expiryNanos, lastLookupNanos + minIntervalNanos)
+                : plannedNanos;
     }
 }

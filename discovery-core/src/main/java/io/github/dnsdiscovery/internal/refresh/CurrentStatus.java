@@ -13,7 +13,10 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A watched service at one instant. Readers get it whole, through one volatile field. */
+/**
+ * An immutable status of a watched service. It is published through one volatile field, so readers never see a mix of
+ * two.
+ */
 public final class CurrentStatus implements ServiceStatus {
 
     public static final CurrentStatus BEFORE_FIRST_LOOKUP = new CurrentStatus(
@@ -35,7 +38,7 @@ public final class CurrentStatus implements ServiceStatus {
     private final @Nullable Instant nextRefresh;
     private final @Nullable String lastError;
     private final @Nullable String noRescan;
-    private final long overdueAt;
+    private final long overdueAtNanos;
 
     CurrentStatus(
             EndpointGroup group,
@@ -46,7 +49,7 @@ public final class CurrentStatus implements ServiceStatus {
             @Nullable Instant nextRefresh,
             @Nullable String lastError,
             @Nullable String noRescan,
-            long overdueAt) {
+            long overdueAtNanos) {
         this.group = group;
         this.listing = listing;
         this.state = state;
@@ -55,12 +58,15 @@ public final class CurrentStatus implements ServiceStatus {
         this.nextRefresh = nextRefresh;
         this.lastError = lastError;
         this.noRescan = noRescan;
-        this.overdueAt = overdueAt;
+        this.overdueAtNanos = overdueAtNanos;
     }
 
-    /** The reader works this out, since whatever holds up a refresh could not be relied on to say so. */
+    /**
+     * Returns this status, or a {@code STALE} one if the refresh is overdue. The reading thread checks that, because an
+     * event loop that is stuck could not report it.
+     */
     public CurrentStatus at(TimeSource time) {
-        return state != ServiceState.FRESH || time.nanoTime() < overdueAt
+        return state != ServiceState.FRESH || time.nanoTime() < overdueAtNanos
                 ? this
                 : new CurrentStatus(
                         group,
@@ -71,13 +77,13 @@ public final class CurrentStatus implements ServiceStatus {
                         nextRefresh,
                         "its refresh is overdue. Unless it was stopped or cancelled, check the JVM for a full heap or long pauses.",
                         noRescan,
-                        overdueAt);
+                        overdueAtNanos);
     }
 
     /**
-     * The same, with what is amiss with the targets' addresses.
+     * Returns this status with the problems of the targets' addresses added.
      *
-     * @param oldest when the oldest of the addresses that are in use for want of an answer was confirmed
+     * @param oldest when DNS last confirmed the oldest of the stale addresses
      */
     public CurrentStatus withAddresses(@Nullable String error, @Nullable Instant oldest, List<Rejection> unusable) {
         return new CurrentStatus(
@@ -91,7 +97,7 @@ public final class CurrentStatus implements ServiceStatus {
                 nextRefresh,
                 lastError != null ? lastError : error,
                 noRescan,
-                overdueAt);
+                overdueAtNanos);
     }
 
     @Override
@@ -133,7 +139,7 @@ public final class CurrentStatus implements ServiceStatus {
         return listing;
     }
 
-    /** Why the scheme schedules no further lookup. */
+    /** Returns the reason if the scheme schedules no further lookup. */
     public Optional<String> noRescan() {
         return Optional.ofNullable(noRescan);
     }

@@ -17,14 +17,14 @@ import java.util.Map;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
-/** What a service has to serve: the fresh answer, else the last good or stored one, else the fallback. */
+/** Holds the endpoints that a service serves: the fresh answer, else the last good or stored one, else the fallback. */
 final class EndpointCache {
 
     private final ServiceDefinition definition;
     private final RandomGenerator random;
     private final RemovalDelay removalDelay;
     private EndpointGroup group = EndpointGroup.NONE;
-    private Map<Question, CachedAnswer> kept = Map.of();
+    private Map<Question, CachedAnswer> cachedAnswers = Map.of();
     private List<CachedAnswer> additional = List.of();
     private List<Rejection> rejected = List.of();
     private Listing listing = Listing.NONE;
@@ -33,9 +33,9 @@ final class EndpointCache {
     /** Whether the endpoints are a snapshot's, and no lookup has confirmed them. */
     private boolean restored;
 
-    private long confirmedAt;
-    private long deniedSince = Long.MAX_VALUE;
-    private long expiry = Long.MAX_VALUE;
+    private long confirmedAtNanos;
+    private long deniedSinceNanos = Long.MAX_VALUE;
+    private long expiryNanos = Long.MAX_VALUE;
     private @Nullable Instant lastSuccess;
     private @Nullable String error;
     private @Nullable String noRescan;
@@ -47,30 +47,30 @@ final class EndpointCache {
     }
 
     PreviousLookup previous() {
-        return new PreviousLookup(answered ? group.inOrder : List.of(), kept, lastSuccess == null);
+        return new PreviousLookup(answered ? group.inOrder : List.of(), cachedAnswers, lastSuccess == null);
     }
 
     List<CachedAnswer> additional() {
         return additional;
     }
 
-    /** Says whether the endpoints changed. */
+    /** Takes the result of a successful lookup, and returns whether the endpoints have changed. */
     boolean accept(LookupResult.Success good, TimeSource time) {
         EndpointGroup before = answered ? group : null;
-        long now = time.nanoTime();
+        long nowNanos = time.nanoTime();
         SchemeResult found = good.found();
         group = group.updated(
-                removalDelay.apply(found.endpoints(), previous().endpoints(), now), definition.source(), random);
-        kept = good.kept();
+                removalDelay.apply(found.endpoints(), previous().endpoints(), nowNanos), definition.source(), random);
+        cachedAnswers = good.cachedAnswers();
         additional = definition.spec().resolveAddresses() ? List.of() : withAdditionalRecords(good);
         rejected = good.rejected();
         listing = new Listing(good.bestPriority(), found.withdrawal() != null);
         answered = true;
         restored = false;
-        confirmedAt = good.newest();
-        deniedSince = Long.MAX_VALUE;
-        expiry = Long.MAX_VALUE;
-        lastSuccess = time.now().minusNanos(now - good.oldest());
+        confirmedAtNanos = good.newestNanos();
+        deniedSinceNanos = Long.MAX_VALUE;
+        expiryNanos = Long.MAX_VALUE;
+        lastSuccess = time.now().minusNanos(nowNanos - good.oldestNanos());
         error = found.withdrawal() != null ? found.withdrawal() : good.partialFailure();
         noRescan = found.noRescan();
         return !group.equals(before);
@@ -79,7 +79,7 @@ final class EndpointCache {
     private static List<CachedAnswer> withAdditionalRecords(LookupResult.Success good) {
         return good.answers().stream()
                 .filter(answer -> !answer.additional().isEmpty())
-                .map(answer -> new CachedAnswer(answer, good.newest(), false))
+                .map(answer -> new CachedAnswer(answer, good.newestNanos(), false))
                 .toList();
     }
 
@@ -92,30 +92,35 @@ final class EndpointCache {
                 time.nanoTime());
     }
 
-    void fail(LookupResult.Failure failed, long now) {
+    void fail(LookupResult.Failure failed, long nowNanos) {
         error = failed.cause();
         rejected = failed.rejected();
         if (!failed.denials().isEmpty()) {
             // The records of a snapshot may have been deleted at any time since it was saved.
-            deniedSince = Math.min(deniedSince, restored ? confirmedAt : now);
+            deniedSinceNanos = Math.min(deniedSinceNanos, restored ? confirmedAtNanos : nowNanos);
         }
         if (!answered) {
-            expiry = now;
+            expiryNanos = nowNanos;
         } else if (isDenied()) {
-            expiry = deniedSince + definition.maxStaleEmpty();
+            expiryNanos = deniedSinceNanos + definition.maxStaleEmpty();
         } else {
-            expiry = confirmedAt + definition.rule().maxStale();
+            expiryNanos = confirmedAtNanos + definition.rule().maxStale();
         }
     }
 
-    /** Whether {@code max-stale-empty} decides when the endpoints go. */
+    /**
+     * Returns whether DNS has denied the records, so that {@code max-stale-empty} decides when the endpoints expire.
+     */
     boolean isDenied() {
-        return deniedSince != Long.MAX_VALUE && definition.maxStaleEmpty() != FOREVER;
+        return deniedSinceNanos != Long.MAX_VALUE && definition.maxStaleEmpty() != FOREVER;
     }
 
-    /** When the endpoints give way to the fallback; only failures bring that time near. */
+    /**
+     * Returns when the endpoints are replaced by the fallback. That is {@code Long.MAX_VALUE} unless lookups are
+     * failing.
+     */
     long expiry() {
-        return expiry;
+        return expiryNanos;
     }
 
     void expire() {
@@ -124,18 +129,26 @@ final class EndpointCache {
         }
         answered = false;
         listing = Listing.NONE;
-        kept = Map.of();
-        expiry = Long.MAX_VALUE;
+        cachedAnswers = Map.of();
+        expiryNanos = Long.MAX_VALUE;
     }
 
-    long untilFirstRemoval(long now) {
-        return removalDelay.untilFirstRemoval(now);
+    long untilFirstRemoval(long nowNanos) {
+        return removalDelay.untilFirstRemoval(nowNanos);
     }
 
-    CurrentStatus status(@Nullable Instant nextRefresh, long overdueAt) {
-        ServiceState state = group.inOrder.isEmpty()
-                ? ServiceState.UNAVAILABLE
-                : !answered ? ServiceState.FALLBACK : error == null ? ServiceState.FRESH : ServiceState.STALE;
-        return new CurrentStatus(group, listing, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAt);
+    CurrentStatus status(@Nullable Instant nextRefresh, long overdueAtNanos) {
+        ServiceState state;
+        if (group.inOrder.isEmpty()) {
+            state = ServiceState.UNAVAILABLE;
+        } else if (!answered) {
+            state = ServiceState.FALLBACK;
+        } else if (error == null) {
+            state = ServiceState.FRESH;
+        } else {
+            state = ServiceState.STALE;
+        }
+        return new CurrentStatus(
+                group, listing, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAtNanos);
     }
 }

@@ -27,12 +27,15 @@ final class EndpointGroup {
         return inOrder.isEmpty() ? NONE : new EndpointGroup(inOrder, source);
     }
 
-    /** Not kept, since it is seldom read and for MongoDB is as large as another endpoint. */
+    /** The URI is built on demand, since it is seldom read and for MongoDB takes as much memory as an endpoint. */
     Optional<URI> uri() {
         return source == null ? Optional.empty() : Optional.of(source.uri(inOrder));
     }
 
-    /** This group if the endpoints are the same in any order, so that the order is drawn once per change. */
+    /**
+     * Returns this group if the endpoints are the same in any order, so that the weighted order is drawn only once per
+     * change.
+     */
     EndpointGroup updated(Collection<DiscoveredEndpoint> endpoints, EndpointSource source, RandomGenerator random) {
         Collection<DiscoveredEndpoint> distinct = Weights.distinct(endpoints);
         boolean same = distinct.size() == inOrder.size() && new HashSet<>(inOrder).containsAll(distinct);

@@ -7,7 +7,10 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Totals of one service's lookups. They are kept here so that meters also count those from before their registry. */
+/**
+ * Counts one service's lookups and their duration. Meters read these totals, so they include the lookups from before
+ * the meter registry existed.
+ */
 public final class LookupStats {
 
     /** How a lookup ended. */

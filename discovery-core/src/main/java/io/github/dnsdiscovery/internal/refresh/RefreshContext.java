@@ -9,7 +9,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What all watched services share.
+ * The threads and resources that all watched services share.
  *
  * @param workers runs listeners
  * @param random is used from any thread

@@ -22,14 +22,15 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Looks one service up again and again, on the scheduler. Events only note what happened and set one timer, whose task
- * does whatever is due. That task sets the timer again first, so a step that throws is simply taken again.
+ * Repeats the lookup of one service or host, on the scheduler. Events only record what has happened and set one timer,
+ * whose task {@link #step} does whatever is due. That task first sets the timer again, so a step that throws is
+ * repeated.
  */
 public final class RefreshLoop implements LookupCache {
-    private static final long RETRY_STEP = Duration.ofSeconds(1).toNanos();
+    private static final long RETRY_STEP_NANOS = Duration.ofSeconds(1).toNanos();
 
-    /** Announcements come in bursts. */
-    private static final long ANNOUNCEMENT_DELAY = Duration.ofMillis(200).toNanos();
+    /** Multicast announcements come in bursts, so the lookup that they trigger waits this long for the rest. */
+    private static final long ANNOUNCEMENT_DELAY_NANOS = Duration.ofMillis(200).toNanos();
 
     /** Whether lookups are scheduled. */
     private enum Schedule {
@@ -38,12 +39,12 @@ public final class RefreshLoop implements LookupCache {
         CANCELLED
     }
 
-    /** How far the service has come with something to serve. */
+    /** Whether there is a result, and whether the owner has received it. */
     private enum Result {
-        /** There is none yet, and the snapshot has not had its turn. */
+        /** There is no result yet, and the snapshot has not been tried. */
         AWAITED_FROM_DNS_OR_SNAPSHOT,
         AWAITED_FROM_DNS,
-        /** Readers have yet to hear of the latest. */
+        /** The owner has not received the latest result yet. */
         UNPUBLISHED,
         PUBLISHED
     }
@@ -59,18 +60,18 @@ public final class RefreshLoop implements LookupCache {
     private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
     private @Nullable CompletableFuture<LookupResult> lookup;
     private @Nullable CompletableFuture<Boolean> refreshed;
-    /** Made when a client first fails, unless the scheme has its own timing. */
+    /** Created when a client first fails, unless the scheme prescribes its own timing. */
     private @Nullable CacheExpiry cacheExpiry;
 
     /** Null until a lookup needs a host's address. */
     private @Nullable HostHistory hostHistory;
 
-    private long lookupStart;
-    private long due;
-    private int failures;
+    private long lookupStartNanos;
+    private long dueNanos;
+    private int consecutiveFailures;
     private volatile List<QueryLogEntry> lastAsked = List.of();
-    /** When the lookup after the one under way is due at the latest, as something has happened since that began. */
-    private long wantedBy = FOREVER;
+    /** The latest time for the next lookup, if one was requested while the current lookup was in flight. */
+    private long requestedByNanos = FOREVER;
 
     private Schedule schedule = Schedule.SUSPENDED;
     private Result result;
@@ -97,7 +98,9 @@ public final class RefreshLoop implements LookupCache {
     public void setRunning(boolean run) {
         if (schedule == (run ? Schedule.SUSPENDED : Schedule.RUNNING)) {
             schedule = run ? Schedule.RUNNING : Schedule.SUSPENDED;
-            result = result == Result.PUBLISHED ? Result.UNPUBLISHED : result;
+            if (result == Result.PUBLISHED) {
+                result = Result.UNPUBLISHED;
+            }
             timer.set(0);
             if (run) {
                 definition.client().announcements().listen(this::announced);
@@ -110,19 +113,22 @@ public final class RefreshLoop implements LookupCache {
         }
     }
 
-    /** Drops the lookup under way, if any, and leaves it due. Whoever waits for it gets the next. */
+    /**
+     * Abandons the lookup in flight, if any, and makes a new one due. Callers that wait for it get the new one's
+     * result.
+     */
     public void abandon() {
         CompletableFuture<LookupResult> dropped = lookup;
         if (dropped != null && !dropped.isDone()) {
             lookup = null;
-            due = scheduler.nanoTime();
+            dueNanos = scheduler.nanoTime();
             dropped.complete(LookupResult.Failure.of("abandoned"));
         }
     }
 
     /** Completes when the lookup that is due or under way has been published. */
     public CompletableFuture<Boolean> catchUp() {
-        return isRunning() && scheduler.nanoTime() >= due ? refresh() : lookupUnderWay();
+        return isRunning() && scheduler.nanoTime() >= dueNanos ? refresh() : lookupUnderWay();
     }
 
     /** Starts a lookup, or joins the one under way. */
@@ -145,38 +151,46 @@ public final class RefreshLoop implements LookupCache {
         return refreshed;
     }
 
-    /** Looks up again whatever the TTL, once the latest lookup began that long ago and the scheme allows it. */
-    public void requestReResolution(long pause) {
+    /**
+     * Requests a lookup regardless of the TTL. It starts once the given interval, and the scheme's own minimum, have
+     * passed since the start of the last one.
+     */
+    public void requestReResolution(long minIntervalNanos) {
         if (isRunning() && owner.isWorthRetrying()) {
             definition.client().announcements().requestReResolution();
-            if (pause > 0
+            if (minIntervalNanos > 0
                     && definition.rule().floor() == 0
                     && !definition.source().isMulticast()) {
-                cacheExpiry = cacheExpiry != null ? cacheExpiry : new CacheExpiry();
-                cacheExpiry.clientFailed(pause, scheduler.nanoTime());
+                if (cacheExpiry == null) {
+                    cacheExpiry = new CacheExpiry();
+                }
+                cacheExpiry.clientFailed(minIntervalNanos, scheduler.nanoTime());
             }
-            long planned = lookupStart + Math.max(pause, definition.rule().floor());
-            lookUpBy(pause > 0 && lookup == null ? aligned(planned) : planned);
-            if (lookup == null && due <= scheduler.nanoTime()) {
+            long plannedNanos = lookupStartNanos
+                    + Math.max(minIntervalNanos, definition.rule().floor());
+            scheduleLookupBy(minIntervalNanos > 0 && lookup == null ? aligned(plannedNanos) : plannedNanos);
+            if (lookup == null && dueNanos <= scheduler.nanoTime()) {
                 start();
             }
         }
     }
 
-    private long aligned(long planned) {
+    private long aligned(long plannedNanos) {
         return cacheExpiry == null
-                ? planned
+                ? plannedNanos
                 : Math.min(
-                        cacheExpiry.align(planned, lookupStart),
-                        Math.max(planned, lookupStart + definition.rule().max()));
+                        cacheExpiry.align(plannedNanos, lookupStartNanos),
+                        Math.max(
+                                plannedNanos,
+                                lookupStartNanos + definition.rule().max()));
     }
 
-    /** The address records that came along with the last good answer. */
+    /** Returns those of the last good answers that have additional address records. */
     public List<CachedAnswer> additional() {
         return cache.additional();
     }
 
-    /** Leaves nothing on the scheduler that refers to the service. */
+    /** Stops for good, and leaves no timer or query that refers to the service. */
     public void cancel() {
         setRunning(false);
         schedule = Schedule.CANCELLED;
@@ -193,12 +207,12 @@ public final class RefreshLoop implements LookupCache {
     }
 
     @Override
-    public CompletableFuture<Map<Question, CachedAnswer>> standIns() {
+    public CompletableFuture<Map<Question, CachedAnswer>> staleAnswers() {
         return snapshot != null && mayUseSnapshot()
                 ? snapshot.restore(this::wake)
-                        .thenApply(
-                                stored -> stored.map(LookupResult.Success::kept).orElse(Map.of()))
-                : LookupCache.super.standIns();
+                        .thenApply(stored ->
+                                stored.map(LookupResult.Success::cachedAnswers).orElse(Map.of()))
+                : LookupCache.super.staleAnswers();
     }
 
     @Override
@@ -214,7 +228,7 @@ public final class RefreshLoop implements LookupCache {
         lastAsked = List.copyOf(trace);
     }
 
-    /** On any thread. */
+    /** Returns the queries of the last lookup. Any thread may call this. */
     public List<QueryLogEntry> lastAsked() {
         return lastAsked;
     }
@@ -232,37 +246,37 @@ public final class RefreshLoop implements LookupCache {
     }
 
     private void announced() {
-        lookUpBy(scheduler.nanoTime() + ANNOUNCEMENT_DELAY);
+        scheduleLookupBy(scheduler.nanoTime() + ANNOUNCEMENT_DELAY_NANOS);
     }
 
-    private void lookUpBy(long time) {
+    private void scheduleLookupBy(long timeNanos) {
         if (lookup != null) {
-            wantedBy = Math.min(wantedBy, time);
-        } else if (time < due) {
-            due = time;
+            requestedByNanos = Math.min(requestedByNanos, timeNanos);
+        } else if (timeNanos < dueNanos) {
+            dueNanos = timeNanos;
             wake();
         }
     }
 
     private void start() {
         wake();
-        lookupStart = scheduler.nanoTime();
+        lookupStartNanos = scheduler.nanoTime();
         lookup = owner.lookUp(this);
         Futures.then(lookup, ended -> wake());
     }
 
     private void step() {
-        timer.set(RETRY_STEP);
-        if (lookup == null && isRunning() && scheduler.nanoTime() >= due) {
+        timer.set(RETRY_STEP_NANOS);
+        if (lookup == null && isRunning() && scheduler.nanoTime() >= dueNanos) {
             start();
         }
         LookupResult ended = lookup == null ? null : lookup.getNow(null);
-        if (lookup != null
-                && (ended == null ? scheduler.nanoTime() >= snapshotDue() : ended instanceof LookupResult.Failure)) {
+        boolean isSlow = lookup != null && ended == null && scheduler.nanoTime() >= snapshotDue();
+        if (isSlow || ended instanceof LookupResult.Failure) {
             fallBackOnSnapshot();
         }
         if (ended instanceof LookupResult.Success || (ended != null && !mayUseSnapshot())) {
-            conclude(ended);
+            completeLookup(ended);
         }
         if (scheduler.nanoTime() >= cache.expiry() && schedule != Schedule.CANCELLED) {
             expire();
@@ -279,44 +293,52 @@ public final class RefreshLoop implements LookupCache {
     private long nextStep() {
         long expiry = isRunning() ? cache.expiry() : FOREVER;
         if (lookup == null) {
-            return Math.min(expiry, isRunning() ? due : FOREVER);
+            return Math.min(expiry, isRunning() ? dueNanos : FOREVER);
         }
-        long now = scheduler.nanoTime();
-        return Math.min(Math.min(expiry, snapshotDue() > now ? snapshotDue() : FOREVER), now + RETRY_STEP);
+        long nowNanos = scheduler.nanoTime();
+        return Math.min(
+                Math.min(expiry, snapshotDue() > nowNanos ? snapshotDue() : FOREVER), nowNanos + RETRY_STEP_NANOS);
     }
 
     private long snapshotDue() {
-        return mayUseSnapshot() ? lookupStart + context.snapshotWait() : FOREVER;
+        return mayUseSnapshot() ? lookupStartNanos + context.snapshotWait() : FOREVER;
     }
 
-    /** Does nothing while the file is being read. */
+    /**
+     * Serves the snapshot's endpoints. While the file is still being read, it does nothing and is called again later.
+     */
     private void fallBackOnSnapshot() {
-        Optional<LookupResult.Success> stored = snapshot != null && mayUseSnapshot()
-                ? snapshot.restore(this::wake).getNow(null)
-                : null;
-        if (stored != null) {
-            if (stored.isPresent()) {
-                cache.restore(stored.get(), scheduler);
-            }
-            result = stored.isPresent() ? Result.UNPUBLISHED : Result.AWAITED_FROM_DNS;
+        if (snapshot == null || !mayUseSnapshot()) {
+            return;
+        }
+        Optional<LookupResult.Success> stored = snapshot.restore(this::wake).getNow(null);
+        if (stored == null) {
+            return;
+        }
+        if (stored.isPresent()) {
+            cache.restore(stored.get(), scheduler);
+            result = Result.UNPUBLISHED;
+        } else {
+            result = Result.AWAITED_FROM_DNS;
         }
     }
 
-    private void conclude(LookupResult ended) {
-        long delay;
+    private void completeLookup(LookupResult ended) {
+        long delayNanos;
         try {
-            delay = ended instanceof LookupResult.Success good ? succeeded(good) : failed((LookupResult.Failure) ended);
+            delayNanos =
+                    ended instanceof LookupResult.Success good ? succeeded(good) : failed((LookupResult.Failure) ended);
         } catch (Throwable thrown) {
-            delay = failed(LookupResult.Failure.unexpected(thrown));
+            delayNanos = failed(LookupResult.Failure.unexpected(thrown));
         }
-        long now = scheduler.nanoTime();
-        due = Math.min(wantedBy, delay >= FOREVER ? FOREVER : now + delay);
-        if (cacheExpiry != null && ended instanceof LookupResult.Success good && failures == 0) {
-            cacheExpiry.answered(good.ttl(), now);
-            due = aligned(due);
+        long nowNanos = scheduler.nanoTime();
+        dueNanos = Math.min(requestedByNanos, delayNanos >= FOREVER ? FOREVER : nowNanos + delayNanos);
+        if (cacheExpiry != null && ended instanceof LookupResult.Success good && consecutiveFailures == 0) {
+            cacheExpiry.answered(good.ttl(), nowNanos);
+            dueNanos = aligned(dueNanos);
         }
-        stats.record(ended, now - lookupStart);
-        wantedBy = FOREVER;
+        stats.record(ended, nowNanos - lookupStartNanos);
+        requestedByNanos = FOREVER;
         result = Result.UNPUBLISHED;
         lookup = null;
     }
@@ -327,25 +349,34 @@ public final class RefreshLoop implements LookupCache {
             snapshot.save(good, changed);
         }
         RefreshRule rule = definition.rule();
-        failures = good.partialFailure() == null ? 0 : failures + 1;
-        long delay = good.found().noRescan() == null ? rule.afterSuccess(good.ttl(), context.random()) : FOREVER;
-        // An endpoint leaves only after a fresh answer, so there is a lookup when its removal is due.
-        delay = Math.min(delay, Math.max(rule.min(), cache.untilFirstRemoval(scheduler.nanoTime())));
-        return failures == 0 ? delay : Math.min(delay, rule.afterFailure(failures, context.random()));
+        if (good.partialFailure() == null) {
+            consecutiveFailures = 0;
+        } else {
+            consecutiveFailures++;
+        }
+        long delayNanos = good.found().noRescan() == null ? rule.afterSuccess(good.ttl(), context.random()) : FOREVER;
+        // Under remove-after, only a fresh answer removes an endpoint, so a lookup is scheduled for when a removal is
+        // due.
+        delayNanos = Math.min(delayNanos, Math.max(rule.min(), cache.untilFirstRemoval(scheduler.nanoTime())));
+        return consecutiveFailures == 0
+                ? delayNanos
+                : Math.min(delayNanos, rule.afterFailure(consecutiveFailures, context.random()));
     }
 
     private long failed(LookupResult.Failure failure) {
         cache.fail(failure, scheduler.nanoTime());
         if (snapshot != null) {
-            snapshot.noteFailure(failure);
+            snapshot.recordFailure(failure);
         }
         if (!owner.isWorthRetrying()) {
             return FOREVER;
         }
-        long backOff = definition.rule().afterFailure(++failures, context.random());
-        // Records that have come back during the back-off must be seen before the endpoints are dropped.
-        long lastChance = cache.expiry() - scheduler.nanoTime() - RETRY_STEP;
-        return cache.isDenied() && lastChance >= RETRY_STEP ? Math.min(backOff, lastChance) : backOff;
+        long backoffNanos = definition.rule().afterFailure(++consecutiveFailures, context.random());
+        // One more lookup runs just before the endpoints expire, in case the records have come back during the backoff.
+        long lastChanceNanos = cache.expiry() - scheduler.nanoTime() - RETRY_STEP_NANOS;
+        return cache.isDenied() && lastChanceNanos >= RETRY_STEP_NANOS
+                ? Math.min(backoffNanos, lastChanceNanos)
+                : backoffNanos;
     }
 
     private void expire() {
@@ -358,12 +389,12 @@ public final class RefreshLoop implements LookupCache {
 
     private void publish() {
         if (result == Result.UNPUBLISHED) {
-            boolean scheduled = isRunning() && due != FOREVER;
+            boolean scheduled = isRunning() && dueNanos != FOREVER;
             owner.publish(cache.status(
-                    scheduled ? scheduler.now().plusNanos(Math.max(0, due - scheduler.nanoTime())) : null,
-                    due == FOREVER
+                    scheduled ? scheduler.now().plusNanos(Math.max(0, dueNanos - scheduler.nanoTime())) : null,
+                    dueNanos == FOREVER
                             ? FOREVER
-                            : due + definition.client().timeout().toNanos() + RETRY_STEP));
+                            : dueNanos + definition.client().timeout().toNanos() + RETRY_STEP_NANOS));
             result = Result.PUBLISHED;
         }
         if (result == Result.PUBLISHED || schedule == Schedule.CANCELLED) {

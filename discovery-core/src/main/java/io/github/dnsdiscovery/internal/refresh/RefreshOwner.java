@@ -4,13 +4,13 @@ import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import java.util.concurrent.CompletableFuture;
 
-/** What a refresh loop works for: a service, or one of its targets. It is called on the scheduler. */
+/** The service or host that a refresh loop keeps up to date. It is called on the scheduler. */
 public interface RefreshOwner {
 
-    /** Starts a lookup, whose future never fails. Completing that from outside abandons it. */
-    CompletableFuture<LookupResult> lookUp(LookupCache memory);
+    /** Starts a lookup. The future never fails, and completing it from outside abandons the lookup. */
+    CompletableFuture<LookupResult> lookUp(LookupCache cache);
 
-    /** Whether a lookup that failed could ever go better. */
+    /** Returns false if a failed lookup can never succeed, as when DNS is turned off. */
     boolean isWorthRetrying();
 
     void publish(CurrentStatus status);

@@ -9,38 +9,41 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Keeps an endpoint for a while after it goes missing, for servers that answer with a random subset. */
+/**
+ * Implements {@code remove-after}: it keeps an endpoint for a while after DNS stops listing it, for servers that answer
+ * with a random subset.
+ */
 final class RemovalDelay {
 
-    private final long period;
-    private Map<DiscoveredEndpoint, Long> leaving = Map.of();
+    private final long periodNanos;
+    private Map<DiscoveredEndpoint, Long> removalTimes = Map.of();
 
-    RemovalDelay(long period) {
-        this.period = period;
+    RemovalDelay(long periodNanos) {
+        this.periodNanos = periodNanos;
     }
 
-    /** The answer's endpoints, and those of the earlier ones whose time is not up. */
-    List<DiscoveredEndpoint> apply(List<DiscoveredEndpoint> answered, List<DiscoveredEndpoint> earlier, long now) {
-        if (period == 0 || answered.isEmpty()) {
-            leaving = Map.of();
+    /** Returns the answer's endpoints, plus the earlier ones whose removal is not due yet. */
+    List<DiscoveredEndpoint> apply(List<DiscoveredEndpoint> answered, List<DiscoveredEndpoint> earlier, long nowNanos) {
+        if (periodNanos == 0 || answered.isEmpty()) {
+            removalTimes = Map.of();
             return answered;
         }
-        // By address: an endpoint whose weight changed is replaced, and not kept beside its successor.
+        // Endpoints are compared by host and port, so one whose weight has changed is replaced and not kept twice.
         Set<String> present =
                 answered.stream().map(DiscoveredEndpoint::hostAndPort).collect(Collectors.toSet());
-        Map<DiscoveredEndpoint, Long> stillLeaving = new LinkedHashMap<>();
+        Map<DiscoveredEndpoint, Long> stillPending = new LinkedHashMap<>();
         for (DiscoveredEndpoint endpoint : earlier) {
-            long due = leaving.getOrDefault(endpoint, now + period);
-            if (!present.contains(endpoint.hostAndPort()) && due > now) {
-                stillLeaving.put(endpoint, due);
+            long dueNanos = removalTimes.getOrDefault(endpoint, nowNanos + periodNanos);
+            if (!present.contains(endpoint.hostAndPort()) && dueNanos > nowNanos) {
+                stillPending.put(endpoint, dueNanos);
             }
         }
-        leaving = stillLeaving;
-        return Stream.concat(answered.stream(), leaving.keySet().stream()).toList();
+        removalTimes = stillPending;
+        return Stream.concat(answered.stream(), removalTimes.keySet().stream()).toList();
     }
 
-    /** The time until the first of them is due to go. */
-    long untilFirstRemoval(long now) {
-        return leaving.isEmpty() ? Long.MAX_VALUE : Collections.min(leaving.values()) - now;
+    /** Returns the nanoseconds until the next removal is due. */
+    long untilFirstRemoval(long nowNanos) {
+        return removalTimes.isEmpty() ? Long.MAX_VALUE : Collections.min(removalTimes.values()) - nowNanos;
     }
 }

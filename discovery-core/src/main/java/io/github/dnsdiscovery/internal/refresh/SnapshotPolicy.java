@@ -27,20 +27,24 @@ import org.slf4j.LoggerFactory;
 final class SnapshotPolicy {
 
     private static final Logger LOG = LoggerFactory.getLogger(SnapshotPolicy.class);
-    private static final long LONGEST_RENEWAL = Duration.ofMinutes(10).toNanos();
+    private static final long MAX_REWRITE_INTERVAL_NANOS =
+            Duration.ofMinutes(10).toNanos();
 
-    /** A hung network disk must not hang start-up. */
-    private static final long DISK_PATIENCE = Duration.ofSeconds(10).toNanos();
+    /** The time limit for reading the file, so that a hung network disk does not hang start-up. */
+    private static final long READ_TIMEOUT_NANOS = Duration.ofSeconds(10).toNanos();
 
-    /** A stored answer may stem from a rescan, so it is read by a rescan's rules. */
+    /**
+     * A stored answer may come from a MongoDB rescan, so it is checked by the rules for a rescan and not the stricter
+     * ones for a first lookup.
+     */
     private static final LookupCache RESCAN = () -> new PreviousLookup(List.of(), Map.of(), false);
 
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final Snapshots store;
-    private long renewalDue = Long.MIN_VALUE;
+    private long nextWriteNanos = Long.MIN_VALUE;
     private @Nullable CompletableFuture<Optional<LookupResult.Success>> restored;
-    private boolean unread;
+    private boolean readIncomplete;
     private List<Answer> denials = List.of();
 
     SnapshotPolicy(ServiceDefinition definition, RefreshContext context, Snapshots store) {
@@ -49,29 +53,41 @@ final class SnapshotPolicy {
         this.store = store;
     }
 
-    /** An unchanged answer is written now and then too, or it would look older than it is. */
+    /**
+     * Writes the snapshot if the endpoints have changed. An unchanged answer is also written periodically, or it would
+     * look older than it is after a restart.
+     */
     void save(LookupResult.Success good, boolean changed) {
-        long now = context.scheduler().nanoTime();
+        long nowNanos = context.scheduler().nanoTime();
         restored = null;
         denials = List.of();
-        // A file that could not be read in time may hold the very answer that is missing now.
-        if ((changed || now >= renewalDue) && !(unread && good.partialFailure() != null)) {
-            store.save(key(), new Snapshot(context.scheduler().now().minusNanos(now - good.oldest()), good.answers()));
-            renewalDue = now + Math.min(LONGEST_RENEWAL, definition.rule().maxStale() / 10);
-            unread = false;
+        // A partial result does not replace a file that could not be read in time, since that file may hold the missing
+        // answer.
+        if ((changed || nowNanos >= nextWriteNanos) && !(readIncomplete && good.partialFailure() != null)) {
+            store.save(
+                    key(),
+                    new Snapshot(context.scheduler().now().minusNanos(nowNanos - good.oldestNanos()), good.answers()));
+            nextWriteNanos = nowNanos
+                    + Math.min(MAX_REWRITE_INTERVAL_NANOS, definition.rule().maxStale() / 10);
+            readIncomplete = false;
         }
     }
 
-    void noteFailure(LookupResult.Failure failure) {
+    void recordFailure(LookupResult.Failure failure) {
         restored = null;
-        denials = failure.denials().isEmpty() ? denials : failure.denials();
+        if (!failure.denials().isEmpty()) {
+            denials = failure.denials();
+        }
     }
 
-    /** So that a restart does not bring back the endpoints of a service that was scaled to zero. */
+    /**
+     * Overwrites the snapshot with the denial, so that a restart does not bring back the endpoints of a service that
+     * was scaled to zero.
+     */
     void saveDenial() {
-        if (renewalDue != Long.MAX_VALUE) {
+        if (nextWriteNanos != Long.MAX_VALUE) {
             store.save(key(), new Snapshot(context.scheduler().now(), denials));
-            renewalDue = Long.MAX_VALUE;
+            nextWriteNanos = Long.MAX_VALUE;
         }
     }
 
@@ -80,18 +96,20 @@ final class SnapshotPolicy {
         if (restored == null) {
             Scheduler scheduler = context.scheduler();
             CompletableFuture<Optional<Snapshot>> loaded = new CompletableFuture<>();
-            Scheduler.Timer patience = scheduler.schedule(DISK_PATIENCE, () -> {
+            Scheduler.Timer timeout = scheduler.schedule(READ_TIMEOUT_NANOS, () -> {
                 loaded.complete(Optional.empty());
                 LOG.warn(
                         "Giving up on reading the snapshot of service {} after 10 seconds. Check the disk of snapshot.directory.",
                         Printable.of(definition.name()));
             });
-            unread = true;
+            readIncomplete = true;
             Futures.then(
                     store.load(key()),
                     snapshot -> scheduler.execute(() -> {
-                        patience.cancel();
-                        unread &= loaded.isDone();
+                        timeout.cancel();
+                        if (!loaded.isDone()) {
+                            readIncomplete = false;
+                        }
                         loaded.complete(snapshot);
                     }));
             // Which stored answers count depends on the system's search domains.
@@ -112,7 +130,7 @@ final class SnapshotPolicy {
             return unusable("it is older than max-stale");
         }
         SnapshotSession replay = new SnapshotSession(snapshot, definition.client());
-        // Stored answers are all at hand, so the lookup has ended when it returns.
+        // A replay sends no query, so its result is ready when the method returns.
         LookupResult outcome = RunningLookup.replay(definition, replay, RESCAN, scheduler, context.random())
                 .getNow(LookupResult.Failure.of("reading it was cut short"));
         if (outcome instanceof LookupResult.Success good) {

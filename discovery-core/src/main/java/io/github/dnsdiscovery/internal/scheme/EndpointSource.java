@@ -10,16 +10,22 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Name;
 
-/** A parsed URI: what to ask, and how to read the answers. It keeps no state between lookups. */
+/**
+ * A parsed service URI, which knows what to ask and how to turn the answers into endpoints. It keeps no state between
+ * lookups.
+ */
 public interface EndpointSource {
 
-    /** Fails with a {@link DiscoveryException} when DNS gives nothing to go on. */
+    /**
+     * Runs the scheme's queries. The future fails with a {@link DiscoveryException} if the answers give no usable
+     * endpoint.
+     */
     CompletableFuture<SchemeResult> find(Lookup lookup);
 
-    /** The endpoint that stands for a configured fallback entry. */
+    /** Returns the endpoint for an entry of the setting {@code fallback}. */
     DiscoveredEndpoint fallback(HostPort address);
 
-    /** Whether its questions go to the local link, in place of the name servers. */
+    /** Returns whether the questions are sent by multicast DNS and not to the name servers. */
     default boolean isMulticast() {
         return false;
     }
@@ -32,13 +38,16 @@ public interface EndpointSource {
         return false;
     }
 
-    /** Whether the result is whole without an answer to this question, as long as others give endpoints. */
+    /**
+     * Returns whether the result is complete without an answer to this question, as long as other questions give
+     * endpoints.
+     */
     default boolean isOptional(Question question) {
         return false;
     }
 
-    /** The settings that make sense here; any other is refused. */
-    default Set<Setting> honours() {
+    /** Returns the settings that this scheme supports. Setting any other is an error. */
+    default Set<Setting> supportedSettings() {
         return Setting.REFRESHING;
     }
 
@@ -46,19 +55,22 @@ public interface EndpointSource {
         return configured;
     }
 
-    /** The URI of the service as a whole, from at least one endpoint. */
+    /** Returns the URI of the service as a whole. The list has at least one endpoint. */
     default URI uri(List<DiscoveredEndpoint> inOrder) {
         return inOrder.get(0).uri();
     }
 
-    /** The name that a client speaks to at an endpoint, unless {@code server-name} is set. */
+    /**
+     * Returns the name that a client uses for TLS and the {@code Host} header at an endpoint, unless {@code
+     * server-name} is set.
+     */
     default String serverName(DiscoveredEndpoint endpoint) {
         return endpoint.host();
     }
 
     /**
-     * Whether the protocol's own clients look up the hosts that its servers name. A host's own records then decide, and one
-     * that DNS denies has no address.
+     * Returns whether the servers announce cluster members that clients look up by name, as MongoDB's do. A member's
+     * own address records then win over additional records, and a member that DNS denies loses its addresses at once.
      */
     default boolean hasMembers() {
         return false;

@@ -11,16 +11,19 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Type;
 
-/** All that a scheme can do during one lookup. Queries run at the same time, and a failure comes back as an answer. */
+/**
+ * The operations that a scheme can use during one lookup. Queries run concurrently, and a failed query is returned as
+ * an {@link Answer}.
+ */
 public interface Lookup {
 
     /**
-     * Asks a question that the result depends on. If it goes unanswered, its last answer stands in and the result is
-     * marked as partial; a bogus answer ends the lookup. A scheme need do nothing about either.
+     * Asks a question that the result depends on. If the query fails, the last answer is used and the result is marked
+     * as partial. A bogus answer ends the lookup. The scheme does not need to handle either case.
      */
     CompletableFuture<Answer> ask(Name name, int type);
 
-    /** For an answer that holds for the life of the service. */
+    /** Like {@link #ask}, but the first answer is reused for the life of the service. */
     CompletableFuture<Answer> askOnce(Name name, int type);
 
     /**
@@ -33,36 +36,43 @@ public interface Lookup {
     CompletableFuture<List<Answer>> addresses(
             Name host, List<Integer> types, Supplier<CompletableFuture<List<Answer>>> nameServers);
 
-    /** Sends a question that may turn out not to matter. What becomes of it counts only if it is then asked. */
+    /**
+     * Sends a question that may not be needed. Its outcome affects the result only if {@link #ask} is later called for
+     * it.
+     */
     CompletableFuture<Answer> prefetch(Name name, int type);
 
     /** Takes additional records of one name and type as the answer to that question. */
     Answer acceptAdditional(List<Record> records);
 
-    /** Says that an alternative to this prefetched question has records: it gets a second, and not the whole timeout. */
-    void hurry(Name name, int type);
+    /**
+     * Shortens the timeout of a prefetched question to about a second, because an equally good alternative has records.
+     */
+    void shortenTimeout(Name name, int type);
 
     /**
      * Says that a less preferred alternative to this prefetched question has records. The question is still awaited, but
      * no longer than leaves time for the alternative's follow-up queries.
      */
-    void awaitUntilReserve(Name name, int type);
+    void awaitUntilFollowUp(Name name, int type);
 
-    /** Treats a question as unanswered, whatever its reply says. Its last answer stands in, if there is one. */
+    /** Treats a question as failed, whatever its reply says. Its last answer is used if there is one. */
     CompletableFuture<Answer> skip(Name name, int type, String reason);
 
-    /** Says that there is an endpoint: every question, open or to come, gets a second. */
+    /** Reports that an endpoint has been found. From then on, every query is awaited for only about a second. */
     void foundEndpoint();
 
     /** Runs a task if the lookup is still under way after half a second. */
     void ifSlow(Runnable task);
 
-    /** The types of address record to ask for. */
+    /** Returns the types of address record to ask for. */
     List<Integer> addressTypes();
 
     boolean hasRouteTo(InetAddress address);
 
-    /** The names that one without a final dot may stand for, in the order to try. */
+    /**
+     * Applies the search domains to a name that has no final dot, and returns the resulting names in the order to try.
+     */
     List<Name> candidates(Name name);
 
     /** Whether {@code allowed-domains}, if it is set, admits a target. If not, the target is rejected. */
@@ -81,7 +91,7 @@ public interface Lookup {
      * Notes the priority of an SRV record, even one that turns out to give no endpoint. Otherwise a standby would be taken
      * for the primary while the primary's record is unusable.
      */
-    void notePriority(int priority);
+    void reportPriority(int priority);
 
     void reject(String record, String reason);
 
@@ -94,7 +104,7 @@ public interface Lookup {
     /** Whether the service has never had a good answer, live or stored. */
     boolean isFirst();
 
-    /** The endpoints of the last good answer. */
+    /** Returns the endpoints of the last good answer. */
     List<DiscoveredEndpoint> current();
 
     RandomGenerator random();

@@ -10,7 +10,10 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The options of a URI, checked against those that its scheme knows. Keys ignore case; values are never quoted. */
+/**
+ * The options of a URI, checked against those that its scheme knows. Keys ignore case. Errors never quote a value,
+ * since it may be a secret.
+ */
 public final class Options {
 
     private final Map<String, String> values = new HashMap<>();
@@ -43,12 +46,12 @@ public final class Options {
         return values.get(key);
     }
 
-    /** A bare key means true. */
+    /** Returns a boolean option. A key without a value means true. */
     public boolean flag(String key) {
         return "".equals(values.get(key)) || choice(key, "false", "true").equals("true");
     }
 
-    /** One of the choices, of which the first is the default. */
+    /** Returns the option's value, which must be one of the choices. The first choice is the default. */
     public String choice(String key, String... choices) {
         String value = values.getOrDefault(key, choices[0]).toLowerCase(Locale.ROOT);
         if (!List.of(choices).contains(value)) {
@@ -57,17 +60,17 @@ public final class Options {
         return value;
     }
 
-    /** The lower-case items of a comma-separated list; empty if the option is absent. */
+    /** Returns the items of a comma-separated option in lower case, or an empty list if the option is absent. */
     public List<String> list(String key) {
         String value = values.get(key);
         return value == null ? List.of() : Lists.split(value.toLowerCase(Locale.ROOT));
     }
 
-    public int number(String key, int absent, int least, int most) {
+    public int number(String key, int absent, int min, int max) {
         String value = values.get(key);
         int number = value == null ? absent : Digits.parse(value);
-        if (number < least || number > most) {
-            throw invalid(key, "a whole number from " + least + " to " + most);
+        if (number < min || number > max) {
+            throw invalid(key, "a whole number from " + min + " to " + max);
         }
         return number;
     }

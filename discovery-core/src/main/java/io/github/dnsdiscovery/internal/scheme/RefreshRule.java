@@ -12,12 +12,12 @@ import java.util.random.RandomGenerator;
 /**
  * When to look a service up again. All times are in nanoseconds.
  *
- * @param min the floor on the lowest TTL
- * @param max the ceiling on the lowest TTL
- * @param firstRetry the back-off after one failure; it doubles up to {@code lastRetry}
- * @param maxStale the age at which an answer no longer outlives failures
- * @param jitter whether to spread a fleet's lookups by up to a tenth
- * @param floor the time between lookups that not even a failing client shortens
+ * @param min the shortest refresh interval, whatever the TTL
+ * @param max the longest refresh interval
+ * @param firstRetry the backoff after one failure; it doubles up to {@code lastRetry}
+ * @param maxStale how long an answer is still used while lookups fail
+ * @param jitter whether intervals vary by up to a tenth, so that many applications do not ask at the same time
+ * @param floor the shortest time between lookups, even when a failing client requests one
  */
 public record RefreshRule(
         long min, long max, long firstRetry, long lastRetry, long maxStale, boolean jitter, long floor) {
@@ -30,18 +30,21 @@ public record RefreshRule(
             throw new DiscoveryException("min-refresh is longer than max-refresh: swap them, or leave one out");
         }
         if (min > max) {
-            // A default gives way to the bound that was set.
-            min = spec.minRefresh().isPresent() ? min : max;
-            max = min;
+            // Only one of the two bounds was set, and the other's default yields to it.
+            if (spec.minRefresh().isPresent()) {
+                max = min;
+            } else {
+                min = max;
+            }
         }
         long maxStale = nanos(Setting.MAX_STALE, spec.maxStale().orElse(Duration.ofHours(24)), Duration.ZERO);
         return new RefreshRule(min, max, SECOND, 30 * SECOND, maxStale, true, 0);
     }
 
-    public static long nanos(Setting setting, Duration value, Duration least) {
-        if (value.compareTo(least) < 0) {
-            throw new DiscoveryException(setting + " is " + value + ": give at least " + least.toMillis()
-                    + "ms, with its unit, such as 30s");
+    public static long nanos(Setting setting, Duration value, Duration min) {
+        if (value.compareTo(min) < 0) {
+            throw new DiscoveryException(
+                    setting + " is " + value + ": give at least " + min.toMillis() + "ms, with its unit, such as 30s");
         }
         return nanos(value);
     }
@@ -61,7 +64,8 @@ public record RefreshRule(
     public long afterSuccess(long ttlSeconds, RandomGenerator random) {
         long delay = Math.max(min, Math.min(max, ttlSeconds * SECOND));
         long spread = spread(delay, random);
-        // Rather late than early: before the TTL is over, a cache would only repeat itself.
+        // Jitter is added where possible, because before the TTL has passed a caching resolver would only repeat its
+        // answer.
         return delay + spread <= max ? delay + spread : Math.max(min, delay - spread);
     }
 

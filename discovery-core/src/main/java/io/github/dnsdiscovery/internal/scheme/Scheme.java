@@ -4,10 +4,10 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import java.util.List;
 
-/** One family of URIs. */
+/** Parses one family of service URIs. */
 public interface Scheme {
 
-    /** How its URIs begin, for error messages. */
+    /** Returns the URI schemes that it handles, as error messages list them. */
     List<String> names();
 
     default boolean handles(String scheme) {

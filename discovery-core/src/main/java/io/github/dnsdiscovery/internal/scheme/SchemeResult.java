@@ -6,11 +6,11 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a scheme made of the answers. No endpoint and no withdrawal is a failure.
+ * The endpoints that a scheme found. A result with neither endpoints nor a withdrawal counts as a failure.
  *
- * @param endpoints in any order: their priorities and weights decide it
- * @param withdrawal why the service is gone, when DNS says so outright
- * @param noRescan why no further lookup is to be scheduled
+ * @param endpoints in any order, since their priorities and weights decide the order
+ * @param withdrawal the reason, if DNS says explicitly that the service is not offered
+ * @param noRescan the reason, if no further lookup is to be scheduled
  */
 public record SchemeResult(
         List<DiscoveredEndpoint> endpoints,

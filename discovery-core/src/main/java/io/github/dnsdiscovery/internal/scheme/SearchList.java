@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** Takes the first of several names that has records. */
+/** Asks for several candidate names, such as those of the search domains, and takes the first that has records. */
 public final class SearchList {
     private SearchList() {}
 
@@ -21,7 +21,7 @@ public final class SearchList {
      *
      * @return the answers for the first candidate that has records; fails with what was said about each if none has
      */
-    public static CompletableFuture<List<Answer>> through(
+    public static CompletableFuture<List<Answer>> find(
             Lookup lookup, Name name, boolean absolute, List<Integer> types) {
         return answers(lookup, name, absolute, types).thenApply(SearchList::requireRecords);
     }
@@ -34,11 +34,12 @@ public final class SearchList {
         return answers;
     }
 
-    /** Like {@link #through}, but gives every answer if no candidate has records. */
+    /** Like {@link #find}, but gives every answer if no candidate has records. */
     public static CompletableFuture<List<Answer>> answers(
             Lookup lookup, Name name, boolean absolute, List<Integer> types) {
         List<Name> candidates = absolute ? List.of(name) : lookup.candidates(name);
-        // A full name mostly exists, so the search domains do not hear of it until it turns out not to, or is slow.
+        // If the name as written comes first, it usually exists. So the search domains are asked only if it does not,
+        // or if it is slow.
         int atOnce = candidates.get(0).equals(name) ? 1 : candidates.size();
         CompletableFuture<List<Answer>> first = search(lookup, name, candidates.subList(0, atOnce), types);
         if (atOnce < candidates.size()) {
@@ -90,16 +91,17 @@ public final class SearchList {
 
     private static void sendInOrderOfPreference(Lookup lookup, List<Name> names, List<Integer> types) {
         for (Name name : names) {
-            // All types are sent before any answer is looked at, since an answer may be at hand.
+            // All types are sent before any answer is handled, since an answer may be available at once and would
+            // shorten the others' timeouts.
             for (CompletableFuture<Answer> reply :
                     types.stream().map(type -> lookup.prefetch(name, type)).toList()) {
                 Futures.then(reply, answer -> {
                     // Some networks drop AAAA queries, and this answer already decides whether the name is taken.
                     if (answer.hasRecords() || answer.status() == Answer.Status.NO_SUCH_NAME) {
-                        types.forEach(type -> lookup.hurry(name, type));
+                        types.forEach(type -> lookup.shortenTimeout(name, type));
                     }
                     if (answer.hasRecords()) {
-                        names.forEach(other -> types.forEach(type -> lookup.awaitUntilReserve(other, type)));
+                        names.forEach(other -> types.forEach(type -> lookup.awaitUntilFollowUp(other, type)));
                     }
                 });
             }
@@ -147,7 +149,7 @@ public final class SearchList {
         for (CompletableFuture<Answer> alternative : answers) {
             Futures.then(alternative, answer -> {
                 if (answer.hasRecords()) {
-                    names.forEach(name -> types.forEach(type -> lookup.hurry(name, type)));
+                    names.forEach(name -> types.forEach(type -> lookup.shortenTimeout(name, type)));
                 }
             });
         }

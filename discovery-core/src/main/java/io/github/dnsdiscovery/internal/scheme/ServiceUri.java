@@ -78,7 +78,7 @@ public record ServiceUri(
                 + ", and write %40 for any @ in the path or an option");
     }
 
-    /** The host as one DNS name, without a port. */
+    /** Parses the host as one DNS name without a port. */
     public Name name() {
         checkNoLostAt(host.split(",", -1)[0]);
         if (host.indexOf(',') >= 0) {
@@ -87,7 +87,10 @@ public record ServiceUri(
         return name(host);
     }
 
-    /** A part of the host as a DNS name. A malformed one is not quoted, as it may be a misplaced secret. */
+    /**
+     * Parses a part of the host as a DNS name. The error does not quote a malformed one, since it may be a misplaced
+     * secret.
+     */
     public Name name(String text) {
         checkNoLostAt(text);
         if (text.indexOf(':') >= 0) {
@@ -113,23 +116,23 @@ public record ServiceUri(
         }
     }
 
-    /** The user information with its '@', ready to go into a URI; empty if there is none. */
+    /** Returns the encoded user information with its '@', or an empty string if there is none. */
     public String userPrefix() {
         return userInfo == null ? "" : Percent.normalize(userInfo, Percent.USER_INFO) + "@";
     }
 
-    /** The path's segments, still encoded, after checking that there is no user and that they are not too many. */
-    public List<String> segments(int most, String form) {
+    /** Returns the path's segments, still encoded. It throws if there are too many, or if the URI has a user. */
+    public List<String> segments(int max, String form) {
         String inner = path.length() <= 1 ? "" : path.substring(1, path.length() - (path.endsWith("/") ? 1 : 0));
         List<String> segments = inner.isEmpty() ? List.of() : List.of(inner.split("/", -1));
-        if (userInfo != null || segments.size() > most || segments.contains("")) {
+        if (userInfo != null || segments.size() > max || segments.contains("")) {
             throw new DiscoveryException("the URI has " + (userInfo != null ? "a user" : "a path")
                     + " that its scheme does not take: write " + form);
         }
         return segments;
     }
 
-    /** The query, for a scheme whose options are all our own. */
+    /** Parses the query, and throws if it has any option but the given ones. */
     public Options options(String... valid) {
         return new Options(scheme, query == null ? "" : query, List.of(valid));
     }

@@ -6,7 +6,7 @@ import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;
 
-/** The settings of a service that not every scheme can honour. */
+/** The settings of a service that not every scheme supports. */
 public enum Setting {
     MIN_REFRESH,
     MAX_REFRESH,
@@ -21,7 +21,7 @@ public enum Setting {
     public static final Set<Setting> REFRESHING =
             Set.of(MIN_REFRESH, MAX_REFRESH, MAX_STALE, MAX_STALE_EMPTY, REMOVE_AFTER);
 
-    /** Those of {@link #REFRESHING}, and more. */
+    /** Returns {@link #REFRESHING} plus the given settings. */
     public static Set<Setting> refreshingAnd(Setting... more) {
         Set<Setting> all = new HashSet<>(REFRESHING);
         Collections.addAll(all, more);

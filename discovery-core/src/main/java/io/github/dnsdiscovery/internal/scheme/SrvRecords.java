@@ -16,14 +16,14 @@ public final class SrvRecords {
 
     private SrvRecords() {}
 
-    /** Whether the answer is the lone target "." that says the service is not offered. */
+    /** Returns whether the answer has only the target ".", which means that the service is not offered. */
     public static boolean withdraws(Answer answer) {
         List<SRVRecord> records = answer.records(SRVRecord.class);
         return !records.isEmpty()
                 && records.stream().allMatch(record -> record.getTarget().equals(Name.root));
     }
 
-    /** The record's target and port, or null after rejecting it. */
+    /** Returns the record's target and port. If the record is unusable, it is rejected and the result is null. */
     public static @Nullable HostPort target(SRVRecord record, Lookup lookup) {
         return target(record, record.getPort(), lookup);
     }
@@ -40,7 +40,9 @@ public final class SrvRecords {
         return null;
     }
 
-    /** The scheme of a plain endpoint's URI, by the protocol label of the owner name. */
+    /**
+     * Returns {@code udp} or {@code tcp}, by the protocol label of the owner name, as the scheme of an endpoint's URI.
+     */
     public static String protocol(Name owner) {
         boolean udp = owner.getLabelString(0).equalsIgnoreCase("_udp")
                 || owner.getLabelString(1).equalsIgnoreCase("_udp");

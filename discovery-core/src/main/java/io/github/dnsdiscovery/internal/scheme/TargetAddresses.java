@@ -34,7 +34,7 @@ public final class TargetAddresses {
         }
     }
 
-    /** A target with no address is rejected. */
+    /** Returns the addresses of a record's target. The record is rejected if the target has none. */
     public CompletableFuture<List<InetAddress>> of(SRVRecord record) {
         // RFC 2782 forbids an address as the target, and some registries publish one all the same.
         InetAddress literal = Addresses.parse(record.getTarget().toString(true));
@@ -67,7 +67,10 @@ public final class TargetAddresses {
         });
     }
 
-    /** Servers leave additional records out at will, so a type that they lack is asked for. */
+    /**
+     * Uses the additional records where they exist. Servers may leave any of them out, so each missing type is asked
+     * for.
+     */
     private CompletableFuture<List<Answer>> askNameServers(Name host) {
         List<CompletableFuture<Answer>> answers = new ArrayList<>();
         for (int type : types) {
@@ -89,7 +92,10 @@ public final class TargetAddresses {
                 .toList();
     }
 
-    /** The attribute by which an address keeps the name that it came from, for TLS to check. */
+    /**
+     * Returns the attribute that records which host name an address was resolved from, so that TLS can verify that
+     * name.
+     */
     public static Map<String, String> hostname(Name name) {
         String host = Names.host(name);
         return host == null || Addresses.parse(host) != null ? Map.of() : Map.of(Attributes.HOSTNAME, host);

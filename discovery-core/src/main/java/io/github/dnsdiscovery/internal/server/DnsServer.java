@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
 /** Serves one port over UDP and TCP, on an event loop. Create and close it on that loop, or while the loop is not running. */
 public final class DnsServer implements AutoCloseable {
 
-    /** So that a flood of datagrams leaves TCP its turn. */
+    /** The limit keeps a flood of datagrams from starving TCP clients. */
     private static final int DATAGRAMS_PER_TURN = 64;
 
     private static final int BIND_ATTEMPTS = 20;
@@ -36,7 +36,7 @@ public final class DnsServer implements AutoCloseable {
         loop.register(udp, SelectionKey.OP_READ, this::readDatagrams);
     }
 
-    /** Port 0 takes one that is free for both protocols. */
+    /** With port 0, it picks a port that is free for both UDP and TCP. */
     public static DnsServer bind(EventLoop loop, InetSocketAddress address, Responder responder) throws IOException {
         for (int attempt = 1; ; attempt++) {
             ServerSocketChannel listener = ServerSocketChannel.open();

@@ -13,7 +13,7 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** Deals with messages that are not a plain query, and hands the rest to a responder. */
+/** Rejects malformed and unsupported messages, and passes ordinary queries to a responder. */
 public final class QueryHandler {
 
     private static final Logger LOG = LoggerFactory.getLogger(QueryHandler.class);
@@ -26,7 +26,7 @@ public final class QueryHandler {
     }
 
     public void receive(byte[] wire, boolean tcp, Consumer<byte[]> sender) {
-        // Answering a reply could set two servers talking for ever.
+        // A message with the QR bit is a reply, and answering it could make two servers loop forever.
         if (wire.length < Header.LENGTH || (wire[2] & 0x80) != 0) {
             return;
         }
@@ -36,15 +36,15 @@ public final class QueryHandler {
             return;
         }
         Request request = new Request(query, tcp, sender);
-        int objection = objection(query);
-        if (objection != Rcode.NOERROR) {
-            request.reply(objection);
+        int errorCode = errorCode(query);
+        if (errorCode != Rcode.NOERROR) {
+            request.reply(errorCode);
             return;
         }
         try {
             responder.respond(request);
         } catch (RuntimeException e) {
-            // Once, or a client could fill the log.
+            // The error is logged only once, or a client could fill the log.
             if (!warned) {
                 warned = true;
                 LOG.error("Answering a query failed; such queries get SERVFAIL", e);
@@ -53,7 +53,7 @@ public final class QueryHandler {
         }
     }
 
-    private static int objection(Message query) {
+    private static int errorCode(Message query) {
         if (query.getHeader().getOpcode() != Opcode.QUERY) {
             return Rcode.NOTIMP;
         }

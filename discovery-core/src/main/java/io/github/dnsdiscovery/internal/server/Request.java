@@ -27,7 +27,7 @@ public record Request(Message query, boolean tcp, Consumer<byte[]> sender) {
         return query.getQuestion().getType();
     }
 
-    /** A reply without records, which echoes the question in the client's own case. */
+    /** Returns a reply without records, which echoes the question in the client's own letter case. */
     public Message newReply(int rcode) {
         Message reply = new Message(query.getHeader().getID());
         Header header = reply.getHeader();
@@ -49,19 +49,20 @@ public record Request(Message query, boolean tcp, Consumer<byte[]> sender) {
         return reply;
     }
 
-    /** The most bytes that a reply may have. */
-    public int room() {
+    /** Returns the maximum size of a reply in bytes. */
+    public int maxReplyBytes() {
+        if (tcp) {
+            return Message.MAXLENGTH;
+        }
         OPTRecord edns = query.getOPT();
-        return tcp
-                ? Message.MAXLENGTH
-                : edns == null
-                        ? PLAIN_UDP_PAYLOAD
-                        : Math.max(PLAIN_UDP_PAYLOAD, Math.min(edns.getPayloadSize(), Limits.UDP_PAYLOAD));
+        return edns == null
+                ? PLAIN_UDP_PAYLOAD
+                : Math.max(PLAIN_UDP_PAYLOAD, Math.min(edns.getPayloadSize(), Limits.UDP_PAYLOAD));
     }
 
     /** Sends a reply, truncated to what the client can take. */
     public void reply(Message reply) {
-        sender.accept(reply.toWire(room()));
+        sender.accept(reply.toWire(maxReplyBytes()));
     }
 
     public void reply(int rcode) {

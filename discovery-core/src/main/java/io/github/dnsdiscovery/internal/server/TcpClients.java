@@ -14,13 +14,16 @@ import java.util.List;
 import java.util.Set;
 import org.slf4j.LoggerFactory;
 
-/** A server's TCP connections. Idle ones time out, and the longest idle makes room for a new one (RFC 7766, 6.2.3). */
+/**
+ * A server's TCP connections. Idle ones time out, and at the limit the one that has been idle longest is closed to
+ * admit a new one (RFC 7766, 6.2.3).
+ */
 final class TcpClients {
 
-    static final int MOST_CONNECTIONS = 256;
-    private static final long IDLE_LIMIT = Duration.ofSeconds(10).toNanos();
+    static final int MAX_CONNECTIONS = 256;
+    private static final long IDLE_LIMIT_NANOS = Duration.ofSeconds(10).toNanos();
 
-    private static final long ACCEPT_BACK_OFF = Duration.ofMillis(100).toNanos();
+    private static final long ACCEPT_BACKOFF_NANOS = Duration.ofMillis(100).toNanos();
 
     private final EventLoop loop;
     private final SelectionKey accepting;
@@ -38,12 +41,13 @@ final class TcpClients {
     }
 
     private void accept() {
-        if (longestIdleFirst.size() >= MOST_CONNECTIONS) {
+        if (longestIdleFirst.size() >= MAX_CONNECTIONS) {
             longestIdleFirst.iterator().next().close();
         }
         try {
-            // Without a free descriptor the client stays in the backlog, and the listener would be ready at once again.
-            resume.set(ACCEPT_BACK_OFF);
+            // Accepting is paused first, and stays paused for a while if accept() throws. Without a free file
+            // descriptor the client stays in the backlog, and the loop would otherwise spin.
+            resume.set(ACCEPT_BACKOFF_NANOS);
             accepting.interestOps(0);
             SocketChannel channel = listener.accept();
             accepting.interestOps(SelectionKey.OP_ACCEPT);
@@ -65,7 +69,7 @@ final class TcpClients {
     private final class Connection implements Runnable {
         private final SocketChannel channel;
         private final Frames frames;
-        private final Scheduler.Timer idle = loop.newTimer(this::close);
+        private final Scheduler.Timer idleTimer = loop.newTimer(this::close);
 
         Connection(SocketChannel channel) {
             this.channel = channel;
@@ -73,18 +77,21 @@ final class TcpClients {
         }
 
         void open() throws IOException {
-            renew();
+            resetIdleTimeout();
             channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
             flush();
         }
 
-        /** One query a turn, and none while a reply waits, so a client that does not read costs one reply. */
+        /**
+         * Reads one query per turn, and none while a reply is unsent, so a client that does not read cannot make
+         * replies pile up.
+         */
         @Override
         public void run() {
             try {
                 byte[] query = flush() ? frames.read() : null;
                 if (query != null) {
-                    renew();
+                    resetIdleTimeout();
                     handler.receive(query, true, this::send);
                 }
             } catch (IOException e) {
@@ -107,16 +114,19 @@ final class TcpClients {
             return flushed;
         }
 
-        /** Only a whole query counts as a sign of life: dripping bytes does not. */
-        private void renew() {
+        /**
+         * Restarts the idle timeout. Only a complete query does that, so a client cannot hold the connection by sending
+         * single bytes.
+         */
+        private void resetIdleTimeout() {
             longestIdleFirst.remove(this);
             longestIdleFirst.add(this);
-            idle.set(IDLE_LIMIT);
+            idleTimer.set(IDLE_LIMIT_NANOS);
         }
 
         void close() {
             longestIdleFirst.remove(this);
-            idle.cancel();
+            idleTimer.cancel();
             EventLoop.closeQuietly(channel);
         }
     }

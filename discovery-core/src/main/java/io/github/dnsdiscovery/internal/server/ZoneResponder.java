@@ -21,7 +21,7 @@ import org.xbill.DNS.Type;
 /** Answers from zones as their authoritative server, and refuses all other names. */
 public final class ZoneResponder implements Responder {
 
-    private static final int LONGEST_CHAIN = 8;
+    private static final int MAX_CNAME_CHAIN = 8;
 
     private final Supplier<List<Zone>> zones;
 
@@ -39,7 +39,7 @@ public final class ZoneResponder implements Responder {
         Zone zone = zoneOf(name);
         Message reply = request.newReply(zone == null ? Rcode.REFUSED : Rcode.NOERROR);
         Set<Name> visited = new HashSet<>();
-        for (; zone != null && visited.size() < LONGEST_CHAIN && visited.add(name); zone = zoneOf(name)) {
+        for (; zone != null && visited.size() < MAX_CNAME_CHAIN && visited.add(name); zone = zoneOf(name)) {
             DNAMERecord redirection = zone.redirection(name);
             if (redirection != null) {
                 reply.addRecord(redirection, Section.ANSWER);

@@ -5,8 +5,8 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * The answers that one good lookup read. It holds nothing of the service's URI.
+ * The answers of one successful lookup. It does not hold the service's URI, which may contain secrets.
  *
- * @param saved when DNS gave them
+ * @param saved when DNS gave the answers
  */
 public record Snapshot(Instant saved, List<Answer> answers) {}

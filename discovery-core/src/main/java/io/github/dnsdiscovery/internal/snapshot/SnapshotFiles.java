@@ -23,7 +23,10 @@ import java.util.UUID;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads and writes one folder's files, on one thread. Trouble gives one warning, and never a failure. */
+/**
+ * Reads and writes the snapshot files of one directory, on one thread. An I/O error is logged once, and never fails a
+ * lookup.
+ */
 final class SnapshotFiles {
 
     private static final Logger LOG = LoggerFactory.getLogger(SnapshotFiles.class);
@@ -31,8 +34,8 @@ final class SnapshotFiles {
 
     private final Path directory;
     private final Set<Path> inspected = new HashSet<>();
-    private final Set<Path> newer = new HashSet<>();
-    private boolean swept;
+    private final Set<Path> inNewerFormat = new HashSet<>();
+    private boolean temporaryFilesDeleted;
     private boolean writesFail;
 
     SnapshotFiles(Path directory) {
@@ -48,7 +51,7 @@ final class SnapshotFiles {
         try (InputStream in = Files.newInputStream(file)) {
             return Optional.of(SnapshotFormat.read(in.readNBytes(SnapshotFormat.MAX_BYTES)));
         } catch (IOException e) {
-            boolean keep = e instanceof SnapshotFormat.NewerVersion && newer.add(file);
+            boolean keep = e instanceof SnapshotFormat.NewerVersion && inNewerFormat.add(file);
             if (first) {
                 LOG.warn(
                         "Ignoring the snapshot {}: {}. {}",
@@ -62,13 +65,13 @@ final class SnapshotFiles {
         }
     }
 
-    /** Returns false if it is worth trying again. */
+    /** Returns false if the write failed and should be tried again. */
     boolean write(SnapshotStore.Key key, Snapshot snapshot) {
         Path file = fileOf(key);
         if (!inspected.contains(file)) {
             var unused = read(key);
         }
-        if (newer.contains(file)) {
+        if (inNewerFormat.contains(file)) {
             return true;
         }
         try {
@@ -84,11 +87,13 @@ final class SnapshotFiles {
             }
             writesFail = true;
         }
-        sweep();
+        deleteTemporaryFiles();
         return !writesFail;
     }
 
-    /** A rename is atomic, so another process, or this one after a kill, sees a whole file or the one before. */
+    /**
+     * Writes a temporary file and renames it atomically, so that a reader never sees half a file, even after a crash.
+     */
     private void replace(Path file, byte[] content) throws IOException {
         Path temporary = directory.resolve(UUID.randomUUID() + TEMPORARY);
         try {
@@ -103,12 +108,12 @@ final class SnapshotFiles {
         }
     }
 
-    /** Removes what a killed process left, once it is too old to be a live one's. */
-    private void sweep() {
-        if (swept || writesFail) {
+    /** Deletes the temporary files that killed processes left, once they are too old to belong to a running one. */
+    private void deleteTemporaryFiles() {
+        if (temporaryFilesDeleted || writesFail) {
             return;
         }
-        swept = true;
+        temporaryFilesDeleted = true;
         try (DirectoryStream<Path> leftovers = Files.newDirectoryStream(directory, "*" + TEMPORARY)) {
             for (Path leftover : leftovers) {
                 if (Files.getLastModifiedTime(leftover)

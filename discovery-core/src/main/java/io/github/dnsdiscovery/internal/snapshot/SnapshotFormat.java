@@ -29,7 +29,7 @@ final class SnapshotFormat {
 
     private SnapshotFormat() {}
 
-    /** A file that a later release wrote, which must be left as it is. */
+    /** Thrown for a file in a later release's format, which must not be overwritten. */
     static final class NewerVersion extends IOException {
         private static final long serialVersionUID = 1L;
 
@@ -41,7 +41,12 @@ final class SnapshotFormat {
     static byte[] write(Snapshot snapshot) {
         List<String> lines = new ArrayList<>(List.of(MAGIC + VERSION, "saved " + snapshot.saved()));
         for (Answer answer : snapshot.answers()) {
-            String status = answer.failed() ? "failed" : answer.validated() ? "validated" : "plain";
+            String status = "plain";
+            if (answer.failed()) {
+                status = "failed";
+            } else if (answer.validated()) {
+                status = "validated";
+            }
             lines.add(("answer " + answer.question().name() + " "
                             + Type.string(answer.question().type()) + " " + status + " " + answer.link())
                     .strip());
@@ -112,8 +117,8 @@ final class SnapshotFormat {
         return records;
     }
 
-    private static String[] fields(String line, String keyword, int most) throws IOException {
-        String[] fields = line.split(" ", most);
+    private static String[] fields(String line, String keyword, int max) throws IOException {
+        String[] fields = line.split(" ", max);
         if (!fields[0].equals(keyword)) {
             throw new IOException("expected a line that starts with " + keyword);
         }
@@ -125,7 +130,7 @@ final class SnapshotFormat {
                 + record.rdataToString();
     }
 
-    /** The checksum catches the damage that would still parse, such as another digit in a port. */
+    /** The checksum detects damage that would still parse, such as a changed digit in a port. */
     private static String lastLine(List<String> before) {
         CRC32 checksum = new CRC32();
         checksum.update(String.join("\n", before).getBytes(UTF_8));

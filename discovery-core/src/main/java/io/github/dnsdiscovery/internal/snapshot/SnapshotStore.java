@@ -16,15 +16,17 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps the disk off the lookup path. Reads go first, since start-up waits for them. Of the snapshots that wait for one
- * file only the newest is written, and it waits until that succeeds.
+ * Reads and writes snapshots on the disk thread, so that lookups never wait for a write. Reads go first, since start-up
+ * waits for them. If several snapshots are queued for one file, only the newest is written, and a failed write is
+ * retried until it succeeds.
  */
 public final class SnapshotStore implements Snapshots {
 
     /**
-     * Which file.
+     * Identifies a snapshot file.
      *
-     * @param host as in the service's URI, so that applications which share a folder and a service name do not collide
+     * @param host the host of the service's URI, so that applications which share a directory and a service name do not
+     *     collide
      */
     public record Key(String service, String host) {}
 
@@ -76,7 +78,7 @@ public final class SnapshotStore implements Snapshots {
         }
     }
 
-    /** Has the disk's thread try everything that waits. */
+    /** Makes the disk thread try all queued reads and writes. */
     public void flush() {
         try {
             disk.execute(this::work);
@@ -104,7 +106,7 @@ public final class SnapshotStore implements Snapshots {
         }
     }
 
-    /** For the end, when nothing is tried again. */
+    /** Warns about the snapshots that are still unwritten at shutdown. */
     public void logUnwritten() {
         if (!unwritten.isEmpty()) {
             LoggerFactory.getLogger(SnapshotStore.class)

@@ -8,6 +8,6 @@ public interface Snapshots {
 
     void save(SnapshotStore.Key key, Snapshot snapshot);
 
-    /** It may complete on any thread. */
+    /** The future may complete on any thread. */
     CompletableFuture<Optional<Snapshot>> load(SnapshotStore.Key key);
 }

@@ -7,7 +7,10 @@ public final class Authority {
 
     private static final String SRV = "+srv://";
 
-    /** An '@' before text that could be a host. Neither '@' of Azure's {@code appName=@shop@} is one. */
+    /**
+     * Matches an '@' that is followed by text that could be a host. Neither '@' in Azure's {@code appName=@shop@}
+     * matches.
+     */
     private static final Pattern AT_BEFORE_HOST = Pattern.compile("@(?![\\w.-]*+@|[&;]|$)");
 
     private Authority() {}

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.internal.text;
 
-/** Reads a whole number strictly: {@code Integer.parseInt} also takes signs and the digits of other scripts. */
+/** Parses whole numbers strictly. {@code Integer.parseInt} would also accept signs and the digits of other scripts. */
 public final class Digits {
 
     private Digits() {}

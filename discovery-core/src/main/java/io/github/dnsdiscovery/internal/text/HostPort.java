@@ -41,7 +41,7 @@ public record HostPort(String host, int port) {
         return host.indexOf(':') < 0 ? host : "[" + host + "]";
     }
 
-    // Written out because the generated pair is slow to link, which a cold JVM's first lookup would pay for.
+    // A record's generated equals and hashCode are slow to link, which would delay the first lookup in a new JVM.
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof HostPort that && port == that.port && host.equals(that.host);

@@ -3,16 +3,21 @@ package io.github.dnsdiscovery.internal.text;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Lists as people write them. */
+/** Cleans up comma-separated lists from settings and URIs. */
 public final class Lists {
     private Lists() {}
 
-    /** The entries without stray spaces or what a trailing comma leaves. One entry stays, for its check to refuse. */
+    /**
+     * Strips spaces and trailing commas, and drops empty entries. If all entries are empty, one is kept, so that the
+     * caller's validation refuses the list.
+     */
     public static List<String> tidy(List<String> written) {
         List<String> entries = new ArrayList<>(written.size());
         for (String entry : written) {
             String text = entry.strip();
-            text = text.endsWith(",") ? text.substring(0, text.length() - 1).strip() : text;
+            if (text.endsWith(",")) {
+                text = text.substring(0, text.length() - 1).strip();
+            }
             if (!text.isEmpty()) {
                 entries.add(text);
             }

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Percent-encoding (RFC 3986, 2.1). Braces are always encoded, since Spring evaluates them. */
 public final class Percent {
 
-    /** What may stand unencoded in each part of a URI, beside the unreserved characters. */
+    /** The characters that may stay unencoded in each part of a URI, besides the unreserved ones. */
     public static final String USER_INFO = "!$&'()*+,;=:";
 
     public static final String PATH = USER_INFO + "@/";
@@ -17,7 +17,7 @@ public final class Percent {
 
     private Percent() {}
 
-    /** Encodes a value so that it means nothing but itself in any part of a URI. */
+    /** Encodes a value so that it is safe in any part of a URI. */
     public static String encode(String value) {
         return encode(value.getBytes(UTF_8));
     }

@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.text;
 
 import java.util.HexFormat;
 
-/** Keeps untrusted text from forging log lines or steering a terminal. */
+/** Escapes control characters, so that untrusted text cannot forge log lines or control a terminal. */
 public final class Printable {
 
     private Printable() {}

@@ -20,7 +20,10 @@ public final class Secrets {
             "pass|pwd|secret|token|key|credential|signature|authmechanismproperties|^sig$|^auth$|^authorization$",
             Pattern.CASE_INSENSITIVE);
 
-    /** Options that may follow a secret. Any other text there could be the rest of one that lacks its encoding. */
+    /**
+     * Options that are known to hold no secret. Any other text after a secret is masked too, since it could be the rest
+     * of a secret that was not percent-encoded.
+     */
     private static final Pattern HARMLESS_OPTION = Pattern.compile(
             "(?i)(?:user(?:name)?|app(?:lication)?name|auth(?:source|mechanism)|replicaset|loadbalanced|w|journal|compressors|(?:tls|ssl|srv|retry|read|proxy)[a-z]*|[a-z]*(?:timeout(?:ms)?|poolsize))=");
 
@@ -40,7 +43,7 @@ public final class Secrets {
         return masked.append(uri, copied, uri.length()).toString();
     }
 
-    /** The secrets of a URI as they are written in it. */
+    /** Returns the secrets of a URI, as they are written in it. */
     public static List<String> in(String uri) {
         return spans(uri).stream()
                 .map(span -> uri.substring(span.start(), span.end()))
@@ -63,7 +66,7 @@ public final class Secrets {
                 && colon < authorityEnd
                 && at < 0
                 && !ENDS_LIKE_HOST.matcher(uri).region(colon, authorityEnd).find()) {
-            // What follows the colon is no port, so it may be a password whose host was forgotten.
+            // The text after the colon is not a port, so it may be a password that is missing its '@' and host.
             spans.add(new Span(colon + 1, uri.length()));
         }
         Matcher option = OPTION.matcher(uri);
@@ -78,7 +81,7 @@ public final class Secrets {
         return spans;
     }
 
-    /** The whole value, and also each of its pieces, since a client may write them with other separators. */
+    /** Adds the whole value and also each of its pieces, since a client may join the pieces with other separators. */
     private static void addValue(String uri, int start, List<Span> spans) {
         List<Span> pieces = new ArrayList<>();
         int end = start - 1;

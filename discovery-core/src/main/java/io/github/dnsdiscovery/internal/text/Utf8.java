@@ -6,7 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import org.jspecify.annotations.Nullable;
 
-/** Reads bytes as text without the silent replacement that {@code new String} makes. */
+/** Decodes UTF-8. */
 public final class Utf8 {
 
     private Utf8() {}
@@ -20,7 +20,7 @@ public final class Utf8 {
         }
     }
 
-    /** The text, or for binary data its percent-encoding. */
+    /** Returns the decoded text, or the percent-encoded bytes if they are not UTF-8. */
     public static String decodeOrEscape(byte[] bytes) {
         String text = decode(bytes);
         return text != null ? text : Percent.encode(bytes);

@@ -1,4 +1,6 @@
-/** Writes untrusted or secret text safely. Nothing under {@code internal} carries a compatibility promise. */
+/**
+ * Parses and escapes text that is untrusted or secret. Nothing under {@code internal} carries a compatibility promise.
+ */
 @NullMarked
 package io.github.dnsdiscovery.internal.text;
 

@@ -11,7 +11,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** BIND's {@code $GENERATE start-stop[/step] owner [ttl] [class] type data}. */
+/** Expands BIND's directive {@code $GENERATE start-stop[/step] owner [ttl] [class] type data}. */
 final class Generate {
     private static final Pattern RANGE = Pattern.compile("(\\d{1,9})-(\\d{1,9})(?:/(0*[1-9]\\d{0,8}))?");
     private static final Pattern COUNTER = Pattern.compile("\\\\.|\\$\\$|\\$(?:\\{([^}]*)}|\\{)?");
@@ -19,22 +19,22 @@ final class Generate {
 
     private Generate() {}
 
-    static void expand(ZoneLine line, int most, Consumer<ZoneLine> each) {
+    static void expand(ZoneLine line, int max, Consumer<ZoneLine> each) {
         List<String> words = line.words();
         Matcher range = RANGE.matcher(words.size() < 5 ? "" : words.get(1));
         if (!range.matches() || Digits.parse(range.group(1)) > Digits.parse(range.group(2))) {
-            throw line.broken("write $GENERATE start-stop[/step] owner type data");
+            throw line.error("write $GENERATE start-stop[/step] owner type data");
         }
         int start = Digits.parse(range.group(1));
         int stop = Digits.parse(range.group(2));
         int step = range.group(3) == null ? 1 : Digits.parse(range.group(3));
-        if ((stop - start) / step >= most) {
-            throw line.broken("$GENERATE passes the limit of " + most + " records");
+        if ((stop - start) / step >= max) {
+            throw line.error("$GENERATE passes the limit of " + max + " records");
         }
         List<String> template = new ArrayList<>(words.subList(2, words.size()));
         String data = template.get(template.size() - 1);
         if (data.startsWith("\"")) {
-            // Quotes hold together data that has several fields.
+            // Record data with several fields is quoted as a whole, and the quotes are not part of it.
             template.set(
                     template.size() - 1, data.substring(1, data.length() - 1).replace("\\\"", "\""));
         }
@@ -47,7 +47,7 @@ final class Generate {
                 each.accept(new ZoneLine(
                         line.number(), false, ZoneLine.split(written, 1).get(0).words()));
             } catch (IndexOutOfBoundsException e) {
-                throw line.broken("$GENERATE gives an empty line");
+                throw line.error("$GENERATE gives an empty line");
             }
         }
     }
@@ -58,16 +58,23 @@ final class Generate {
         }
         Matcher modifiers = MODIFIERS.matcher(match.group().equals("$") ? "0" : requireNonNullElse(match.group(1), ""));
         if (!modifiers.matches() || counter + Long.parseLong(modifiers.group(1)) < 0) {
-            throw line.broken("write the counter as $ or ${offset,width,base}, with a result of 0 or more");
+            throw line.error("write the counter as $ or ${offset,width,base}, with a result of 0 or more");
         }
         long value = counter + Long.parseLong(modifiers.group(1));
         int width = modifiers.group(2) == null ? 0 : Digits.parse(modifiers.group(2));
         String base = requireNonNullElse(modifiers.group(3), "d");
         boolean nibbles = base.equalsIgnoreCase("n");
-        String digits = Long.toString(value, base.equals("d") ? 10 : base.equals("o") ? 8 : 16);
-        // The width of nibbles counts their dots.
+        int radix = switch (base) {
+            case "d" -> 10;
+            case "o" -> 8;
+            default -> 16;
+        };
+        String digits = Long.toString(value, radix);
+        // In nibble format the width includes the dots between the digits.
         digits = "0".repeat(Math.max(0, (nibbles ? (width + 1) / 2 : width) - digits.length())) + digits;
-        digits = Character.isUpperCase(base.charAt(0)) ? digits.toUpperCase(Locale.ROOT) : digits;
+        if (Character.isUpperCase(base.charAt(0))) {
+            digits = digits.toUpperCase(Locale.ROOT);
+        }
         return nibbles
                 ? String.join(
                                 ".",

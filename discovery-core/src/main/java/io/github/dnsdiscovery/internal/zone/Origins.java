@@ -12,7 +12,7 @@ import org.xbill.DNS.TextParseException;
 final class Origins {
     private Origins() {}
 
-    /** The origin of the first line; null if nothing tells. */
+    /** Returns the origin that applies to the first line, or null if neither the file nor its name gives one. */
     static @Nullable Name initial(String location, List<ZoneLine> lines, Consumer<String> warn) {
         ZoneLine directive =
                 lines.stream().filter(line -> line.is("$ORIGIN")).findFirst().orElse(null);
@@ -48,7 +48,10 @@ final class Origins {
         return !name.endsWith(".") && (name.startsWith("_") || name.equals("@"));
     }
 
-    /** Also without its final dot, which people and Cloudflare leave out. */
+    /**
+     * Parses a name as absolute even without its final dot, which people and Cloudflare's export leave out. Returns
+     * null if it is malformed.
+     */
     static @Nullable Name absolute(String written) {
         try {
             return Name.fromString(written, Name.root);

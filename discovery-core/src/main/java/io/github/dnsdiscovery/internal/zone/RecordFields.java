@@ -8,15 +8,18 @@ import org.xbill.DNS.TTL;
 import org.xbill.DNS.Type;
 
 /**
- * A record's line, taken apart.
+ * The fields of one record in a zone file.
  *
- * @param owner null if it is that of the record before
+ * @param owner null if the record has the same owner as the one before
  * @param ttl -1 if there is none
  * @param type in upper case
  */
 record RecordFields(@Nullable String owner, long ttl, String type, List<String> data) {
-    /** Lookups read these, so skipping a broken one would change an answer in silence. */
-    private static final Set<String> READ = Set.of("A", "AAAA", "CNAME", "DNAME", "PTR", "SOA", "SRV", "TXT");
+    /**
+     * The types that lookups use. A broken record of these types is an error, since skipping it would silently change
+     * an answer.
+     */
+    private static final Set<String> USED_TYPES = Set.of("A", "AAAA", "CNAME", "DNAME", "PTR", "SOA", "SRV", "TXT");
 
     static RecordFields of(ZoneLine line) {
         List<String> words = line.words();
@@ -32,19 +35,19 @@ record RecordFields(@Nullable String owner, long ttl, String type, List<String> 
             }
         }
         if (at == words.size() || !Character.isLetter(words.get(at).charAt(0))) {
-            throw line.broken("the record has no type");
+            throw line.error("the record has no type");
         }
         RecordFields fields = new RecordFields(
                 line.indented() ? null : words.get(0),
                 ttl,
                 words.get(at).toUpperCase(Locale.ROOT),
                 words.subList(at + 1, words.size()));
-        if (!fields.isRead()
+        if (!fields.isUsedByLookups()
                 && Type.value(fields.type) < 0
                 && fields.data.size() > 1
-                && READ.contains(fields.data.get(0).toUpperCase(Locale.ROOT))
+                && USED_TYPES.contains(fields.data.get(0).toUpperCase(Locale.ROOT))
                 && !fields.type.equals("ALIAS")) {
-            throw line.broken("'" + words.get(at) + "' is neither a TTL nor the class IN");
+            throw line.error("'" + words.get(at) + "' is neither a TTL nor the class IN");
         }
         return fields;
     }
@@ -53,11 +56,11 @@ record RecordFields(@Nullable String owner, long ttl, String type, List<String> 
         try {
             return TTL.parseTTL(word);
         } catch (NumberFormatException e) {
-            throw line.broken("'" + word + "' is neither a TTL nor a type");
+            throw line.error("'" + word + "' is neither a TTL nor a type");
         }
     }
 
-    boolean isRead() {
-        return READ.contains(type);
+    boolean isUsedByLookups() {
+        return USED_TYPES.contains(type);
     }
 }

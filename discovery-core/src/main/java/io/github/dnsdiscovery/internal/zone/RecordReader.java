@@ -23,7 +23,7 @@ final class RecordReader {
     private static final int MAX_STRING = 255;
     private static final Pattern BYTE = Pattern.compile("\\\\\\d{3}|\\\\.|.");
 
-    /** Each with the number of its line. */
+    /** The records read so far, each with its line number. */
     final Map<Record, Integer> records = new LinkedHashMap<>();
 
     private final @Nullable Name zone;
@@ -48,7 +48,7 @@ final class RecordReader {
         } else if (line.is("$GENERATE")) {
             Generate.expand(line, MAX_RECORDS, this::readRecord);
         } else if (line.isDirective()) {
-            throw line.broken(line.words().get(0) + " is not supported: only $ORIGIN, $TTL and $GENERATE are");
+            throw line.error(line.words().get(0) + " is not supported: only $ORIGIN, $TTL and $GENERATE are");
         } else {
             readRecord(line);
         }
@@ -56,12 +56,14 @@ final class RecordReader {
 
     private void readRecord(ZoneLine line) {
         if (++count > MAX_RECORDS) {
-            throw line.broken("the file passes the limit of " + MAX_RECORDS + " records");
+            throw line.error("the file passes the limit of " + MAX_RECORDS + " records");
         }
         RecordFields fields = RecordFields.of(line);
         Name owner = owner(fields, line);
         lastOwner = owner;
-        lastTtl = fields.ttl() >= 0 ? fields.ttl() : lastTtl;
+        if (fields.ttl() >= 0) {
+            lastTtl = fields.ttl();
+        }
         try {
             int type = Type.value(fields.type());
             if (type < 0) {
@@ -71,15 +73,15 @@ final class RecordReader {
             String data = String.join(" ", type == Type.TXT ? shortStrings(fields.data(), line) : fields.data());
             Record record = Record.fromString(owner, type, DClass.IN, ttl, data, origin);
             if (record instanceof SOARecord soa && fields.ttl() < 0 && defaultTtl < 0) {
-                // As BIND does for a file that is older than $TTL.
+                // Without a $TTL line, the SOA's minimum is the default TTL, as in BIND.
                 defaultTtl = Math.min(soa.getMinimum(), Integer.MAX_VALUE);
             }
             records.putIfAbsent(record, line.number());
         } catch (IOException | RuntimeException e) {
             String cause = "its " + fields.type() + " record is unreadable ("
                     + String.valueOf(e.getMessage()).replaceFirst("^<none>:\\d+: ", "") + ")";
-            if (fields.isRead()) {
-                throw line.broken(
+            if (fields.isUsedByLookups()) {
+                throw line.error(
                         origin == null && cause.contains("not an absolute name")
                                 ? cause + ", and there is no $ORIGIN line"
                                 : cause);
@@ -94,12 +96,15 @@ final class RecordReader {
             return fields.type().equals("SOA") ? nameOrWholeName(written, line) : name(written, line);
         }
         if (lastOwner == null) {
-            throw line.broken("the first record has no name; remove the space before it");
+            throw line.error("the first record has no name; remove the space before it");
         }
         return lastOwner;
     }
 
-    /** An origin or a SOA's owner that spells out the zone is not put below it a second time. */
+    /**
+     * Parses an origin or a SOA's owner. If it already spells out the zone but lacks the final dot, the origin is not
+     * appended again.
+     */
     private Name nameOrWholeName(String written, ZoneLine line) {
         Name whole = Origins.absolute(written);
         boolean spellsOutZone = whole != null
@@ -121,15 +126,15 @@ final class RecordReader {
             String bare = written.replaceFirst("^\"(.*)\"$", "$1").replaceFirst("(?<!\\\\)\\.@$", "");
             Name name = Name.fromString(bare, origin);
             if (!name.isAbsolute()) {
-                throw line.broken("'" + written + "' is not an absolute name, and there is no $ORIGIN line");
+                throw line.error("'" + written + "' is not an absolute name, and there is no $ORIGIN line");
             }
             return name;
         } catch (TextParseException e) {
-            throw line.broken("'" + written + "' is not a name");
+            throw line.error("'" + written + "' is not a name");
         }
     }
 
-    /** Providers export a long DKIM key as one string. */
+    /** Splits TXT strings that are longer than 255 bytes, because providers export a long DKIM key as one string. */
     private List<String> shortStrings(List<String> strings, ZoneLine line) {
         List<String> pieces = new ArrayList<>();
         for (String string : strings) {

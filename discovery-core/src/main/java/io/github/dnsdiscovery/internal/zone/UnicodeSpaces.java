@@ -21,7 +21,7 @@ final class UnicodeSpaces {
 
     private UnicodeSpaces() {}
 
-    /** Names the line's first such space outside quotes, with the cure. Returns null if there is none. */
+    /** Describes the line's first such space outside quotes, and how to fix it. Returns null if there is none. */
     static @Nullable String describe(ZoneLine line) {
         for (String word : line.words()) {
             int quote = word.indexOf('"');

@@ -18,17 +18,17 @@ public final class WatchedZone implements Supplier<Zone> {
 
     private static final Logger LOG = LoggerFactory.getLogger(WatchedZone.class);
 
-    private static final long POLL_INTERVAL = Duration.ofMillis(200).toNanos();
+    private static final long POLL_INTERVAL_NANOS = Duration.ofMillis(200).toNanos();
 
     private final Path file;
     private Zone zone;
     private List<Object> loaded;
-    private List<Object> seen;
+    private List<Object> lastPolled;
 
     public WatchedZone(Path file) {
         this.file = file;
-        this.loaded = stamp();
-        this.seen = loaded;
+        this.loaded = fileVersion();
+        this.lastPolled = loaded;
         this.zone = read(file);
     }
 
@@ -38,15 +38,15 @@ public final class WatchedZone implements Supplier<Zone> {
     }
 
     public void keepPolling(Scheduler scheduler) {
-        scheduler.repeat(POLL_INTERVAL, this::poll);
+        scheduler.repeat(POLL_INTERVAL_NANOS, this::poll);
     }
 
-    /** Reads a changed file once it has held still since the last call, so that half a save is not served. */
+    /** Reloads a changed file once it has stayed the same for two polls, so that a half-written file is not served. */
     public void poll() {
-        List<Object> before = seen;
-        seen = stamp();
-        if (seen.equals(before) && !seen.equals(loaded)) {
-            loaded = seen;
+        List<Object> before = lastPolled;
+        lastPolled = fileVersion();
+        if (lastPolled.equals(before) && !lastPolled.equals(loaded)) {
+            loaded = lastPolled;
             try {
                 zone = read(file);
                 LOG.info("Read the zone file {} again", file);
@@ -56,7 +56,7 @@ public final class WatchedZone implements Supplier<Zone> {
         }
     }
 
-    private List<Object> stamp() {
+    private List<Object> fileVersion() {
         try {
             BasicFileAttributes attributes = Files.readAttributes(file, BasicFileAttributes.class);
             return List.of(attributes.lastModifiedTime(), attributes.size(), String.valueOf(attributes.fileKey()));

@@ -28,7 +28,7 @@ public final class Zone {
             if (record instanceof DNAMERecord redirection) {
                 redirections.put(record.getName(), redirection);
             }
-            // The names in between exist too, without records (RFC 8020).
+            // The names between a record and the apex exist too, as empty non-terminals (RFC 8020).
             for (Name above = record.getName(); !above.equals(apex); above = new Name(above, 1)) {
                 byOwner.computeIfAbsent(above, owner -> new ArrayList<>());
             }
@@ -39,7 +39,10 @@ public final class Zone {
         return apex;
     }
 
-    /** The records of a name at or below the apex, a wildcard's if need be (RFC 4592); null if it does not exist. */
+    /**
+     * Returns the records of a name at or below the apex, or those of a matching wildcard (RFC 4592). Returns null if
+     * the name does not exist.
+     */
     public @Nullable List<Record> at(Name name) {
         List<Record> records = byOwner.get(name);
         if (records != null) {
@@ -55,7 +58,7 @@ public final class Zone {
                 : wildcard.stream().map(record -> record.withName(name)).toList();
     }
 
-    /** The DNAME that redirects a name at or below the apex, if any (RFC 6672). */
+    /** Returns the DNAME that redirects a name at or below the apex, if there is one (RFC 6672). */
     public @Nullable DNAMERecord redirection(Name name) {
         for (int above = name.labels() - apex.labels(); above > 0 && !redirections.isEmpty(); above--) {
             DNAMERecord redirection = redirections.get(new Name(name, above));
@@ -66,7 +69,7 @@ public final class Zone {
         return null;
     }
 
-    /** The SOA that goes with a denial, made up if the file has none. */
+    /** Returns the SOA record for negative answers. A default one is generated if the file has none. */
     public Record soa() {
         return byOwner.getOrDefault(apex, List.of()).stream()
                 .filter(SOARecord.class::isInstance)

@@ -22,10 +22,12 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.SOARecord;
 import org.xbill.DNS.Type;
 
-/** Reads a zone file (RFC 1035, 5) as people save it: with a byte-order mark, CRLF, or no SOA and NS. */
+/**
+ * Reads a zone file (RFC 1035, 5). It accepts a byte-order mark, CRLF line ends, and a zone without SOA and NS records.
+ */
 public final class ZoneFile {
     public static final int MAX_BYTES = 16 << 20;
-    private static final int MOST_WARNINGS = 20;
+    private static final int MAX_WARNINGS = 20;
 
     private final List<String> warnings = new ArrayList<>();
 
@@ -41,31 +43,31 @@ public final class ZoneFile {
      */
     public static Zone parse(String location, byte[] content) {
         if (content.length > MAX_BYTES) {
-            throw broken(location, "it passes the limit of " + (MAX_BYTES >> 20) + " MiB");
+            throw error(location, "it passes the limit of " + (MAX_BYTES >> 20) + " MiB");
         }
         ZoneFile file = new ZoneFile();
         Zone zone;
         try {
             zone = file.read(location, ZoneLine.split(asciiText(content), 2 * RecordReader.MAX_RECORDS));
-        } catch (ZoneLine.Broken e) {
+        } catch (ZoneLine.SyntaxException e) {
             String space = file.unicodeSpaces.get(e.line);
-            throw broken(location, e.getMessage() + (space == null ? "" : "; " + space));
+            throw error(location, e.getMessage() + (space == null ? "" : "; " + space));
         }
         Logger log = LoggerFactory.getLogger(ZoneFile.class);
         file.warnings.stream()
-                .limit(MOST_WARNINGS)
+                .limit(MAX_WARNINGS)
                 .forEach(
                         warning -> log.warn("In the zone file {}, {}.", Printable.of(location), Printable.of(warning)));
-        if (file.warnings.size() > MOST_WARNINGS) {
+        if (file.warnings.size() > MAX_WARNINGS) {
             log.warn(
                     "The zone file {} has {} more such lines.",
                     Printable.of(location),
-                    file.warnings.size() - MOST_WARNINGS);
+                    file.warnings.size() - MAX_WARNINGS);
         }
         return zone;
     }
 
-    /** dnsjava would encode the bytes of non-ASCII text a second time, so they become escapes. */
+    /** Turns non-ASCII bytes into decimal escapes, because dnsjava would otherwise encode them a second time. */
     private static String asciiText(byte[] content) {
         StringBuilder text = new StringBuilder(content.length + 1);
         for (byte b : withoutByteOrderMark(content)) {
@@ -102,7 +104,7 @@ public final class ZoneFile {
         lines.forEach(reader::read);
         Map<Record, Integer> records = reader.records;
         if (records.isEmpty()) {
-            throw broken(location, "it has no records" + (warnings.isEmpty() ? "" : "; " + warnings.get(0)));
+            throw error(location, "it has no records" + (warnings.isEmpty() ? "" : "; " + warnings.get(0)));
         }
         Name apex = apex(origin, records);
         Map<Name, Record> seen = new HashMap<>();
@@ -128,12 +130,12 @@ public final class ZoneFile {
         return new Zone(apex, served);
     }
 
-    /** The SOA's owner, or else the longest name that holds the origin and all records. */
+    /** Returns the SOA's owner, or without a SOA the closest common ancestor of the origin and all records. */
     private static Name apex(@Nullable Name origin, Map<Record, Integer> records) {
         List<Record> soa =
                 records.keySet().stream().filter(SOARecord.class::isInstance).toList();
         if (soa.size() > 1) {
-            throw new ZoneLine.Broken(
+            throw new ZoneLine.SyntaxException(
                     records.getOrDefault(soa.get(1), 0), "this is a second SOA record, and a file holds one zone");
         }
         if (!soa.isEmpty()) {
@@ -159,7 +161,7 @@ public final class ZoneFile {
         }
     }
 
-    private static DiscoveryException broken(String location, String cause) {
+    private static DiscoveryException error(String location, String cause) {
         return new DiscoveryException(Printable.of("The zone file " + location + " is broken: " + cause
                 + ". Correct it; after '$ORIGIN example.com.' a record reads like '_api._tcp 60 SRV 0 0 8080 host'."));
     }

@@ -6,25 +6,25 @@ import java.util.List;
 /**
  * One entry of a zone file, which parentheses may spread over several lines.
  *
- * @param number of its first line
- * @param indented whether it goes on with the owner before it
- * @param words as written, with their quotes and escapes
+ * @param number the number of its first line
+ * @param indented whether it starts with white space, and so has the previous record's owner
+ * @param words its fields as written, with their quotes and escapes
  */
 record ZoneLine(int number, boolean indented, List<String> words) {
-    /** Why a line cannot be read. */
-    static final class Broken extends RuntimeException {
+    /** Thrown for a line that cannot be parsed. */
+    static final class SyntaxException extends RuntimeException {
         private static final long serialVersionUID = 1L;
 
         final int line;
 
-        Broken(int line, String cause) {
+        SyntaxException(int line, String cause) {
             super("line " + line + ": " + cause);
             this.line = line;
         }
     }
 
     /** Splits a text whose every line ends in a line feed. */
-    static List<ZoneLine> split(String text, int most) {
+    static List<ZoneLine> split(String text, int max) {
         List<ZoneLine> lines = new ArrayList<>();
         List<String> words = new ArrayList<>();
         int number = 1;
@@ -33,10 +33,18 @@ record ZoneLine(int number, boolean indented, List<String> words) {
         int depth = 0;
         for (int at = 0; at < text.length(); ) {
             char c = text.charAt(at);
-            int end = c == ';' ? text.indexOf('\n', at) : isSeparator(c) ? at + 1 : wordEnd(text, at, number);
-            depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+            int end = at + 1;
+            if (c == ';') {
+                end = text.indexOf('\n', at);
+            } else if (c == '(') {
+                depth++;
+            } else if (c == ')') {
+                depth--;
+            } else if (!isSeparator(c)) {
+                end = wordEnd(text, at, number);
+            }
             if (depth < 0) {
-                throw new Broken(number, "a ) has no ( before it");
+                throw new SyntaxException(number, "a ) has no ( before it");
             } else if (!isSeparator(c)) {
                 words.add(text.substring(at, end));
             } else if (c == '\n' && depth > 0) {
@@ -49,13 +57,13 @@ record ZoneLine(int number, boolean indented, List<String> words) {
                 first = ++number;
                 lineStart = end;
             }
-            if (lines.size() > most) {
-                throw new Broken(number, "the file passes the limit of " + most + " entries");
+            if (lines.size() > max) {
+                throw new SyntaxException(number, "the file passes the limit of " + max + " entries");
             }
             at = end;
         }
         if (depth > 0) {
-            throw new Broken(first, "a ( is never closed");
+            throw new SyntaxException(first, "a ( is never closed");
         }
         return lines;
     }
@@ -65,7 +73,7 @@ record ZoneLine(int number, boolean indented, List<String> words) {
         for (int at = start; ; at++) {
             char c = text.charAt(at);
             if (c == '\n' && quoted) {
-                throw new Broken(line, "a quote is never closed");
+                throw new SyntaxException(line, "a quote is never closed");
             } else if (c == '\\' && text.charAt(at + 1) != '\n') {
                 at++;
             } else if (c == '"' && quoted) {
@@ -90,15 +98,15 @@ record ZoneLine(int number, boolean indented, List<String> words) {
         return words.get(0).equalsIgnoreCase(directive);
     }
 
-    /** A directive's one argument. */
+    /** Returns a directive's only argument. */
     String argument() {
         if (words.size() != 2) {
-            throw broken(words.get(0) + " takes one value");
+            throw error(words.get(0) + " takes one value");
         }
         return words.get(1);
     }
 
-    Broken broken(String cause) {
-        return new Broken(number, cause);
+    SyntaxException error(String cause) {
+        return new SyntaxException(number, cause);
     }
 }

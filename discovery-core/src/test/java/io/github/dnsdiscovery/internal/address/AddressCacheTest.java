@@ -173,7 +173,7 @@ class AddressCacheTest {
     }
 
     @Test
-    void aTargetWithNoAddressIsPassedOverAndShownAndNoCauseForAlarm() {
+    void aTargetWithNoAddressIsSkippedAndListedAsRejectedWhileTheServiceStaysFresh() {
         server.publish("_api._tcp SRV 0 0 80 missing", "_api._tcp SRV 1 0 80 a", "a A 192.0.2.1");
         WatchedService service = inUse(API);
 
@@ -186,7 +186,7 @@ class AddressCacheTest {
     }
 
     @Test
-    void aJvmThatNeverAnswersHoldsNobodyForGood() {
+    void aJvmResolverThatNeverAnswersIsGivenUpAtTheTimeout() {
         server.publish("_api._tcp SRV 0 0 80 missing");
         rig.jvm = host -> new CompletableFuture<>();
 
@@ -352,15 +352,15 @@ class AddressCacheTest {
                         "m A 192.0.2.4",
                         "m A 192.0.2.2")
                 .omitAdditional();
-        AddressCache book =
+        AddressCache cache =
                 inUse(Rig.spec("mongodb+srv://db.example.com")).router().addresses();
         String host = "m.example.com";
-        assertThat(book.inDialOrder(host, book.known(host)))
+        assertThat(cache.inDialOrder(host, cache.known(host)))
                 .map(address -> address.getAddress()[3] + 0)
                 .containsExactly(3, 1, 4, 2);
-        book.dialFailed(host);
-        book.dialFailed(host);
-        assertThat(book.inDialOrder(host, book.known(host)))
+        cache.dialFailed(host);
+        cache.dialFailed(host);
+        assertThat(cache.inDialOrder(host, cache.known(host)))
                 .map(address -> address.getAddress()[3] + 0)
                 .containsExactly(1, 4, 2, 3);
     }
@@ -376,7 +376,7 @@ class AddressCacheTest {
     }
 
     @Test
-    void aStopClosesTheSocketsOfLookupsUnderWayAndAStartMakesUpForThem() {
+    void stoppingClosesTheSocketsOfLookupsInFlightAndStartingRepeatsThem() {
         WatchedService service = inUse(API.withMaxRefresh(Duration.ofSeconds(5)));
         server.beSilent();
         rig.advanceSeconds(6);

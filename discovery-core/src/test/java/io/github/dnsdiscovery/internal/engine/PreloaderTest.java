@@ -6,9 +6,9 @@ import java.io.IOException;
 import org.junit.jupiter.api.Test;
 
 class PreloaderTest {
-    /** A rehearsal that broke off would fail in silence, and only make start-up slower. */
+    /** The preloader ignores errors, so a broken warm-up would otherwise show only as a slower start. */
     @Test
-    void theRehearsalRunsToItsEnd() throws IOException {
-        assertThat(Preloader.rehearse()).isEqualTo(1);
+    void theWarmUpLookupFindsItsEndpoint() throws IOException {
+        assertThat(Preloader.warmUp()).isEqualTo(1);
     }
 }

@@ -41,7 +41,7 @@ class AddressesTest {
     }
 
     @Test
-    void itComesEvenAfterALaterSrvPriority() {
+    void anAddressWithoutARouteComesAfterEverySrvPriority() {
         rig.routes = Inet4Address.class::isInstance;
         assertThat(Rig.hosts(rig.resolve(API).endpoints())).containsExactly("192.0.2.1:80", "[2001:db8::6]:80");
     }

@@ -60,7 +60,7 @@ class AllowedDomainsTest {
     }
 
     @Test
-    void aUrlOfXmppIsHeldToThemToo() {
+    void allowedDomainsApplyToXmppUrls() {
         rig.server.publish(
                 "_xmpp-client._tcp SRV 0 0 1 a.prod", "_xmppconnect TXT _xmpp-client-websocket=wss://ws.example.com/");
 
@@ -70,7 +70,7 @@ class AllowedDomainsTest {
     }
 
     @Test
-    void aSettingThatCannotWorkIsRefusedWithItsCure() {
+    void aSettingThatCannotWorkIsRefusedWithAdvice() {
         ServiceSpec api = Rig.spec("srv://_api._tcp.example.com");
 
         assertThat(rig.failure(api.withAllowedDomains(List.of("*.example.com"))))

@@ -200,7 +200,7 @@ class HostLookupTest {
     }
 
     @Test
-    void theLastAddressesStandInForAJvmThatIsSilent() {
+    void theLastAddressesAreUsedWhileTheJvmResolverHangs() {
         WatchedService service = rig.watch(DB);
         rig.jvm = host -> new CompletableFuture<>();
         rig.advanceSeconds(100);

@@ -68,7 +68,7 @@ class PartialAnswersTest {
     }
 
     @Test
-    void anAdditionalRecordStandsInLaterLikeAnyAnswer() {
+    void anAdditionalRecordIsUsedAsAStaleAnswerLater() {
         DiscoveredService service = rig.watch(API);
         answerWithoutAdditional(request -> request.type() != Type.A);
         assertThat(rig.refresh(service).state()).isEqualTo(ServiceState.STALE);
@@ -76,7 +76,7 @@ class PartialAnswersTest {
     }
 
     @Test
-    void withNothingToStandInTheStateIsStaleAndTheRetryComesSoon() {
+    void aFailedQueryWithoutAStaleAnswerMakesTheServiceStaleAndIsRetriedSoon() {
         server.fail(Type.A, Rcode.REFUSED);
         DiscoveredService service = rig.watch(DUAL);
         assertThat(service.state()).isEqualTo(ServiceState.STALE);
@@ -88,7 +88,7 @@ class PartialAnswersTest {
     }
 
     @Test
-    void aQuestionThatIsNeverAnsweredStopsCountingAfterAMinuteAndNamesItsCure() {
+    void aQuestionThatIsNeverAnsweredMakesTheServiceStaleForOnlyAMinute() {
         server.ignore(Type.AAAA);
         DiscoveredService service = rig.watch(DUAL);
         assertThat(rig.elapsed()).hasSeconds(1);
@@ -100,7 +100,7 @@ class PartialAnswersTest {
     }
 
     @Test
-    void aQuestionThatWasOnceAnsweredGoesOnCountingWhenItsStandInHasExpired() {
+    void aQuestionThatWasOnceAnsweredKeepsTheServiceStaleAfterItsAnswerHasExpired() {
         DiscoveredService service = rig.watch(Rig.spec(DUAL).withMaxStale(Duration.ofMinutes(2)));
         server.fail(Type.AAAA, Rcode.REFUSED);
         rig.advanceSeconds(600);
@@ -171,7 +171,7 @@ class PartialAnswersTest {
     }
 
     @Test
-    void oneLookupNeverHoldsAllThePlacesAndReachesATargetBehindDeadOnes() {
+    void aLookupOfManyDeadTargetsBlocksNoOtherLookupAndFindsTheLiveTarget() {
         publishTargets(150, i -> i < 149 ? "h" + i + ".dead" : "live");
         answerWithoutAdditional(request -> !request.name().toString().contains("dead"));
         CompletableFuture<Resolution> large = rig.engine().resolve(API);
@@ -183,7 +183,7 @@ class PartialAnswersTest {
 
     @ParameterizedTest
     @CsvSource({"xmpp://example.com, TXT", "dnssd://example.com/_ipp._tcp, SRV"})
-    void theRuleHoldsForEverySchemeWhoseQuestionsAreRequired(String uri, String dropped) {
+    void everySchemeKeepsItsEndpointsWhenARequiredQueryFails(String uri, String dropped) {
         server.publish(
                 "a A 192.0.2.1",
                 "a AAAA 2001:db8::1",

@@ -67,7 +67,7 @@ class CachingResolverTest {
 
     @ParameterizedTest
     @ValueSource(ints = {12, 30, 60, 120})
-    void soDoesABlockedCaller(int ttl) {
+    void aBlockedCallerFollowsWhenTheCacheExpires(int ttl) {
         WatchedService service = behindACache(ttl);
         rig.await(service.router().first()).lease(() -> {}, () -> {}).setAwaitingResponse(true);
         assertFollowsAtTheExpiry(service, ttl, () -> {});

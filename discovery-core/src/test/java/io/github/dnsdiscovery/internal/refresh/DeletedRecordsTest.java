@@ -28,13 +28,13 @@ class DeletedRecordsTest {
     final Rig rig = new Rig();
 
     final TestServer server = rig.server.publish(SRV, ADDRESS).omitAdditional();
-    final List<String> told = new ArrayList<>();
+    final List<String> events = new ArrayList<>();
 
     private WatchedService connected() {
         rig.fakeProbes(address -> false);
         WatchedService service = rig.watch(DB);
         rig.await(service.router().first())
-                .lease(() -> told.add("drain"), () -> told.add("abort"))
+                .lease(() -> events.add("drain"), () -> events.add("abort"))
                 .onDataReceived();
         return service;
     }
@@ -59,12 +59,12 @@ class DeletedRecordsTest {
         assertThat(service.endpoints()).isEmpty();
         rig.advanceSeconds(600);
         assertThat(service.state()).isNotEqualTo(ServiceState.FRESH);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
 
         server.publish("_db._tcp SRV 0 0 1 b", "b A 192.0.2.2");
         rig.refresh(service);
         assertThat(nextAddress(service)).isEqualTo("192.0.2.2:1");
-        assertThat(told).containsExactly("drain");
+        assertThat(events).containsExactly("drain");
     }
 
     @Test
@@ -76,7 +76,7 @@ class DeletedRecordsTest {
 
         assertThat(rig.await(service.router().first()).address().isUnresolved()).isTrue();
         assertThat(service.state()).isEqualTo(ServiceState.STALE);
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @Test
@@ -98,20 +98,20 @@ class DeletedRecordsTest {
         server.publish("_db._tcp SRV 0 0 0 .");
         rig.refresh(service);
 
-        assertThat(told).containsExactly("drain");
+        assertThat(events).containsExactly("drain");
     }
 
     @Test
     void recordsThatComeBackInTimeAreNeverDropped() {
         WatchedService service = rig.watch(DB);
-        service.addListener(change -> told.add("change"));
+        service.addListener(change -> events.add("change"));
         server.publish();
         rig.refresh(service);
         rig.advanceSeconds(28);
         server.publish(SRV);
         rig.advanceSeconds(60);
 
-        assertThat(told).isEmpty();
+        assertThat(events).isEmpty();
     }
 
     @Test

@@ -37,13 +37,13 @@ class NeverStopTest {
     final TestServer server =
             rig.server.publish("_api._tcp SRV 0 0 80 a", "a A 192.0.2.1").omitAdditional();
 
-    /** An error at each step of a lookup in turn, and then a run of them from each step on. */
+    /** Throws an error at each step of a lookup in turn, either once or several times in a row. */
     @ParameterizedTest
     @ValueSource(ints = {1, 7})
-    void whateverIsThrownFuturesCompleteListenersHearAndRefreshingGoesOn(int inARow) {
+    void whateverIsThrownFuturesCompleteListenersAreCalledAndRefreshingContinues(int inARow) {
         DiscoveredService service = rig.watch(API);
-        List<EndpointChange> heard = new ArrayList<>();
-        service.addListener(heard::add);
+        List<EndpointChange> received = new ArrayList<>();
+        service.addListener(received::add);
         AtomicInteger thrown = new AtomicInteger();
         for (int step = 0; step < 25; step++) {
             int port = 100 + step;
@@ -63,7 +63,7 @@ class NeverStopTest {
             rig.fault = () -> {};
             rig.advanceSeconds(70);
             assertThat(service.state()).isEqualTo(ServiceState.FRESH);
-            assertThat(heard)
+            assertThat(received)
                     .hasSize(step + 1)
                     .last()
                     .extracting(change -> change.current().get(0).port())
@@ -93,11 +93,11 @@ class NeverStopTest {
         DiscoveredService service = rig.watch(API);
         server.beSilent();
         rig.refresh(service);
-        CompletableFuture<ServiceStatus> underWay = service.refresh();
+        CompletableFuture<ServiceStatus> inFlight = service.refresh();
         rig.settle();
         service.cancel();
         rig.advanceSeconds(2);
-        assertThat(underWay).isDone();
+        assertThat(inFlight).isDone();
         assertThat(rig.transport.open).isZero();
         assertThat(Duration.ofNanos(rig.loop.untilNextTimer())).isGreaterThan(Duration.ofDays(3650));
     }

@@ -96,7 +96,7 @@ class OutageTest {
     }
 
     @Test
-    void aStandInAnswerExpiresTooAndTheLiveRestStays() {
+    void aStaleAnswerExpiresWhileTheFreshOnesStay() {
         server.publish("x A 192.0.2.1", "x AAAA 2001:db8::1");
         DiscoveredService service = rig.watch(Rig.spec("dns://x.example.com:80").withMaxStale(Duration.ofMinutes(5)));
         server.behave(request -> request.reply(
@@ -147,7 +147,7 @@ class OutageTest {
     }
 
     @Test
-    void halfADenialIsNoScaleToZero() {
+    void aDenialOfOneAddressTypeKeepsTheEndpointsWhileTheOtherQueryFails() {
         server.publish("x A 192.0.2.1");
         DiscoveredService addresses =
                 rig.watch(Rig.spec("dns://x.example.com:1").withMaxStaleEmpty(Duration.ZERO));

@@ -55,13 +55,13 @@ class RefreshTest {
 
     @ParameterizedTest
     @CsvSource({"0, 5000, 5500", "30, 30000, 33000", "86400, 270000, 300000"})
-    void refreshesByTheTtlWithinItsBoundsAndWithJitter(int ttl, long least, long most) {
+    void refreshesByTheTtlWithinItsBoundsAndWithJitter(int ttl, long min, long max) {
         server.publish("_api._tcp " + ttl + " SRV 0 0 80 a");
         watch();
-        rig.advance(Duration.ofMillis(10 * most));
+        rig.advance(Duration.ofMillis(10 * max));
         assertThat(Set.copyOf(gaps()))
                 .hasSizeGreaterThan(5)
-                .allSatisfy(gap -> assertThat(gap).isBetween(least, most));
+                .allSatisfy(gap -> assertThat(gap).isBetween(min, max));
     }
 
     @Test

@@ -37,10 +37,10 @@ class ServerRobustnessTest {
     final TestServer server = rig.server.publish("_api._tcp SRV 0 0 80 a", "*.any CNAME _api._tcp");
 
     @Test
-    void idleConnectionsNeitherStarveItNorStay() throws IOException {
+    void idleConnectionsDoNotBlockNewOnesAndAreClosed() throws IOException {
         List<SocketChannel> idle = new ArrayList<>();
         try {
-            for (int i = 0; i < TcpClients.MOST_CONNECTIONS + 20; i++) {
+            for (int i = 0; i < TcpClients.MAX_CONNECTIONS + 20; i++) {
                 idle.add(SocketChannel.open(server.address()));
                 idle.get(i).write(ByteBuffer.wrap(new byte[] {1}));
                 rig.settle();

@@ -260,7 +260,7 @@ class SnapshotTest {
     }
 
     @Test
-    void aStoredAnswerStandsInAtARestartAndIsNotOverwritten() {
+    void aStoredAnswerReplacesAFailedQueryAtARestartAndIsNotOverwritten() {
         ServiceSpec dual = Rig.spec("dns://a.example.com:1");
         server.publish("a A 192.0.2.1", "a AAAA 2001:db8::1");
         rig.watch(dual);
@@ -281,7 +281,7 @@ class SnapshotTest {
     }
 
     @Test
-    void aStoredTxtRecordStandsInUntilMongoDbsIsAnswered() {
+    void aStoredTxtRecordIsUsedUntilMongoDbsTxtQueryIsAnswered() {
         server.publish("_mongodb._tcp.db SRV 0 0 1 a", "db TXT replicaSet=old");
         rig.watch(DB);
         server.publish("_mongodb._tcp.db SRV 0 0 2 a", "db TXT replicaSet=new").fail(Type.TXT, Rcode.REFUSED);

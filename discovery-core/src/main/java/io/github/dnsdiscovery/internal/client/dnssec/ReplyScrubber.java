@@ -13,8 +13,9 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /**
- * The validator calls a whole reply insecure at the first set that leads out of the anchors. So a forger could pass
- * a bogus record by naming another signer, or by adding a set from elsewhere. This takes those out first.
+ * Removes records from a reply before DNSSEC validation. dnsjava's validator declares a whole reply insecure at the
+ * first record set that leads outside the trust anchors. An attacker could otherwise get a bogus record accepted by
+ * naming another signer, or by adding a record set from another zone.
  */
 final class ReplyScrubber {
     private final TrustAnchors anchors;
@@ -23,13 +24,14 @@ final class ReplyScrubber {
         this.anchors = anchors;
     }
 
-    /** A copy, since a reply may be shared and the validator edits what it is given. */
+    /** Returns a cleaned copy, since the reply may be shared and the validator modifies its input. */
     Message scrub(Message reply, Question question) {
         Name name = question.name();
         List<Record> answers = new ArrayList<>(reply.getSection(Section.ANSWER));
         answers.removeIf(record -> hasForeignSigner(record)
                 || (record.getRRsetType() == Type.DNAME && !mayRedirect(record.getName(), name, reply)));
-        // The question's own link is checked first; the client asks again for what follows an unsigned one.
+        // The records for the question's own name go first, so they are validated first. What follows an unsigned CNAME
+        // is asked for again by AnswerReader.
         answers.sort(Comparator.comparing(record -> !(record.getRRsetType() == Type.DNAME
                 ? name.subdomain(record.getName())
                 : name.equals(record.getName()))));
@@ -43,10 +45,12 @@ final class ReplyScrubber {
         answers.forEach(record -> clean.addRecord(record, Section.ANSWER));
         for (RRset set : reply.getSectionRRsets(Section.AUTHORITY)) {
             List<RRSIGRecord> signatures = set.sigs().stream()
-                    .filter(signature ->
-                            !hasForeignSigner(signature) && (aliased || speaksFor(signature.getSigner(), name)))
+                    .filter(signature -> !hasForeignSigner(signature)
+                            && (aliased || isAuthoritativeFor(signature.getSigner(), name)))
                     .toList();
-            if (aliased || !signatures.isEmpty() || (set.getType() == Type.SOA && speaksFor(set.getName(), name))) {
+            if (aliased
+                    || !signatures.isEmpty()
+                    || (set.getType() == Type.SOA && isAuthoritativeFor(set.getName(), name))) {
                 set.rrs(false).forEach(record -> clean.addRecord(record, Section.AUTHORITY));
                 signatures.forEach(signature -> clean.addRecord(signature, Section.AUTHORITY));
             }
@@ -54,22 +58,27 @@ final class ReplyScrubber {
         return clean;
     }
 
-    /** A DNAME above the question must be within its anchor; another belongs further down the chain. */
+    /**
+     * A DNAME above the question's name must lie within that name's trust anchor. Any other DNAME is allowed only if a
+     * CNAME may lead to it.
+     */
     private boolean mayRedirect(Name owner, Name name, Message reply) {
-        return name.subdomain(owner) ? speaksFor(owner, name) : reply.findRRset(name, Type.CNAME, Section.ANSWER);
+        return name.subdomain(owner)
+                ? isAuthoritativeFor(owner, name)
+                : reply.findRRset(name, Type.CNAME, Section.ANSWER);
     }
 
     private boolean hasForeignSigner(Record record) {
         return record instanceof RRSIGRecord signature
-                && !speaksFor(signature.getSigner(), signature.getName(), signature.getTypeCovered());
+                && !isAuthoritativeFor(signature.getSigner(), signature.getName(), signature.getTypeCovered());
     }
 
     /** A DS record is signed by the zone above its name, which may lie above that name's own anchor. */
-    private boolean speaksFor(Name zone, Name name, int type) {
-        return speaksFor(zone, type == Type.DS && name.labels() > 1 ? new Name(name, 1) : name);
+    private boolean isAuthoritativeFor(Name zone, Name name, int type) {
+        return isAuthoritativeFor(zone, type == Type.DS && name.labels() > 1 ? new Name(name, 1) : name);
     }
 
-    private boolean speaksFor(Name zone, Name name) {
+    private boolean isAuthoritativeFor(Name zone, Name name) {
         Name anchor = anchors.over(name);
         return name.subdomain(zone) && (anchor == null || zone.subdomain(anchor));
     }

@@ -11,13 +11,13 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Type;
 
-/** Lets validations at the same time share their queries for keys, which are the same for a whole zone. */
+/** Lets concurrent validations share their DNSKEY and DS queries, which are the same for a whole zone. */
 final class SharedKeyQueries implements Exchanger {
-    private record Shared(CompletableFuture<Reply> reply, long deadline) {}
+    private record Shared(CompletableFuture<Reply> reply, long deadlineNanos) {}
 
     private final Scheduler scheduler;
     private final Exchanger servers;
-    private final Map<Question, Shared> underWay = new HashMap<>();
+    private final Map<Question, Shared> inFlight = new HashMap<>();
 
     SharedKeyQueries(Scheduler scheduler, Exchanger servers) {
         this.scheduler = scheduler;
@@ -25,51 +25,56 @@ final class SharedKeyQueries implements Exchanger {
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline) {
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos) {
         if (!isForKeys(question)) {
-            return servers.exchange(question, deadline);
+            return servers.exchange(question, deadlineNanos);
         }
         CompletableFuture<Reply> own = new CompletableFuture<>();
-        join(question, deadline, own);
+        join(question, deadlineNanos, own);
         return own;
     }
 
     /** A query for keys may outlive the lookup that began it, so it cannot use that lookup's sockets. */
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
-        return isForKeys(question) ? exchange(question, deadline) : servers.exchange(question, deadline, sockets);
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
+        return isForKeys(question)
+                ? exchange(question, deadlineNanos)
+                : servers.exchange(question, deadlineNanos, sockets);
     }
 
     private static boolean isForKeys(Question question) {
         return question.type() == Type.DNSKEY || question.type() == Type.DS;
     }
 
-    private void join(Question question, long deadline, CompletableFuture<Reply> own) {
-        Shared shared = shared(question, deadline);
-        if (deadline < shared.deadline()) {
+    private void join(Question question, long deadlineNanos, CompletableFuture<Reply> own) {
+        Shared shared = shared(question, deadlineNanos);
+        if (deadlineNanos < shared.deadlineNanos()) {
             Scheduler.Timer timeout = scheduler.schedule(
-                    deadline - scheduler.nanoTime(), () -> own.complete(Reply.failure("no reply in time")));
+                    deadlineNanos - scheduler.nanoTime(), () -> own.complete(Reply.failure("no reply in time")));
             Futures.then(own, ended -> timeout.cancel());
         }
         Futures.then(shared.reply(), reply -> {
-            long now = scheduler.nanoTime();
-            if (reply.message() == null && now >= shared.deadline() && now < deadline && !own.isDone()) {
-                // The first asker's time ran out, and not this one's.
-                join(question, deadline, own);
+            long nowNanos = scheduler.nanoTime();
+            if (reply.message() == null
+                    && nowNanos >= shared.deadlineNanos()
+                    && nowNanos < deadlineNanos
+                    && !own.isDone()) {
+                // The shared query ran into the first caller's deadline, but this caller still has time.
+                join(question, deadlineNanos, own);
             } else {
                 own.complete(reply);
             }
         });
     }
 
-    private Shared shared(Question question, long deadline) {
-        Shared shared = underWay.get(question);
+    private Shared shared(Question question, long deadlineNanos) {
+        Shared shared = inFlight.get(question);
         if (shared != null && !shared.reply().isDone()) {
             return shared;
         }
-        Shared started = new Shared(servers.exchange(question, deadline), deadline);
-        underWay.put(question, started);
-        Futures.then(started.reply(), ended -> underWay.remove(question, started));
+        Shared started = new Shared(servers.exchange(question, deadlineNanos), deadlineNanos);
+        inFlight.put(question, started);
+        Futures.then(started.reply(), ended -> inFlight.remove(question, started));
         return started;
     }
 }

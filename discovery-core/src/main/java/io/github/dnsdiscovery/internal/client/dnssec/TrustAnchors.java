@@ -36,7 +36,10 @@ final class TrustAnchors {
         }
     }
 
-    /** dnsjava keeps one set per name, so a DNSKEY becomes its DS, and adds to the others. */
+    /**
+     * Converts a DNSKEY to its DS record. dnsjava keeps one record set per name, so anchors of both types could not
+     * otherwise be combined.
+     */
     private static DSRecord parse(String text) throws IOException {
         try (Master master = new Master(new ByteArrayInputStream((text + "\n").getBytes(UTF_8)), Name.root, 0)) {
             master.disableIncludes(true);
@@ -55,7 +58,7 @@ final class TrustAnchors {
         return byName.values();
     }
 
-    /** The closest name at or above this one that has an anchor. */
+    /** Returns the closest name at or above this one that has a trust anchor, or null. */
     @Nullable
     Name over(Name name) {
         for (int labels = 0; labels < name.labels(); labels++) {

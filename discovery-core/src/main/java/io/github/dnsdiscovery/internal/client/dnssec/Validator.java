@@ -61,48 +61,49 @@ public final class Validator implements Exchanger {
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        return validate(question, deadline, servers);
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos) {
+        return validate(question, deadlineNanos, servers);
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
-        return validate(question, deadline, (asked, until) -> servers.exchange(asked, until, sockets));
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
+        return validate(question, deadlineNanos, (asked, until) -> servers.exchange(asked, until, sockets));
     }
 
-    private CompletableFuture<Reply> validate(Question question, long deadline, Exchanger upstream) {
+    private CompletableFuture<Reply> validate(Question question, long deadlineNanos, Exchanger upstream) {
         if (anchors.over(question.name()) == null) {
-            // The validator would call a denial without a SOA bogus, even outside its anchors.
-            return requireSigned ? completedFuture(notCovered()) : upstream.exchange(question, deadline);
+            // The validator is bypassed, since it would call a denial without a SOA bogus even outside its trust
+            // anchors.
+            return requireSigned ? completedFuture(notCovered()) : upstream.exchange(question, deadlineNanos);
         }
         CompletableFuture<Reply> result = new CompletableFuture<>();
         ValidatorTransport.Validation validation =
-                new ValidatorTransport.Validation(scheduler, upstream, deadline, result);
+                new ValidatorTransport.Validation(scheduler, upstream, deadlineNanos, result);
         Futures.then(
                 resolver.sendAsync(Wire.query(0, question), validation).toCompletableFuture(),
-                message -> scheduler.execute(() -> result.complete(judge(message, validation))),
+                message -> scheduler.execute(() -> result.complete(interpret(message, validation))),
                 failure -> scheduler.execute(() -> result.complete(
-                        Reply.failure(validation.said() + ", and DNSSEC validation could not finish"))));
+                        Reply.failure(validation.diagnostic() + ", and DNSSEC validation could not finish"))));
         return result;
     }
 
-    private Reply judge(Message message, ValidatorTransport.Validation validation) {
-        // Only answers and denials reach the validator, so this is its own verdict.
+    private Reply interpret(Message message, ValidatorTransport.Validation validation) {
+        // A server's own SERVFAIL never reaches the validator, so this code means that validation failed.
         if (message.getRcode() == Rcode.SERVFAIL) {
             String reason = message.getSection(Section.ADDITIONAL).stream()
                     .filter(record -> record.getDClass() == ValidatingResolver.VALIDATION_REASON_QCLASS)
                     .map(Record::rdataToString)
                     .collect(Collectors.joining());
-            String said =
+            String diagnostic =
                     "the answer is bogus by DNSSEC, " + reason + "; check the zone's signatures and the trust anchors";
-            return new Reply(null, () -> said, Reply.Security.BOGUS, null);
+            return new Reply(null, () -> diagnostic, Reply.Security.BOGUS, null);
         }
         boolean validated = message.getHeader().getFlag(Flags.AD);
         return requireSigned && !validated
                 ? notCovered()
                 : new Reply(
                         message,
-                        validation::said,
+                        validation::diagnostic,
                         validated ? Reply.Security.SECURE : Reply.Security.INSECURE,
                         validation.origin());
     }

@@ -16,7 +16,10 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Resolver;
 import org.xbill.DNS.TSIG;
 
-/** Carries the validator's queries, those for keys too, over our own client, which ignores dnsjava's settings. */
+/**
+ * Sends the validator's queries through our own client. That client has its own settings, so dnsjava's setters do
+ * nothing.
+ */
 final class ValidatorTransport implements Resolver {
     private final ReplyScrubber scrubber;
 
@@ -24,18 +27,21 @@ final class ValidatorTransport implements Resolver {
         this.scrubber = scrubber;
     }
 
-    /** One validation. The validator hands its executor on to every query, which is how each finds its deadline. */
+    /**
+     * The state of one validation. The validator passes its executor to every query, so this class implements {@link
+     * Executor} to give each query its deadline.
+     */
     static final class Validation implements Executor {
         private final Scheduler scheduler;
         private final Exchanger servers;
-        private final long deadline;
+        private final long deadlineNanos;
         private final CompletableFuture<Reply> result;
         private @Nullable Reply first;
 
-        Validation(Scheduler scheduler, Exchanger servers, long deadline, CompletableFuture<Reply> result) {
+        Validation(Scheduler scheduler, Exchanger servers, long deadlineNanos, CompletableFuture<Reply> result) {
             this.scheduler = scheduler;
             this.servers = servers;
-            this.deadline = deadline;
+            this.deadlineNanos = deadlineNanos;
             this.result = result;
         }
 
@@ -44,9 +50,9 @@ final class ValidatorTransport implements Resolver {
             scheduler.execute(task);
         }
 
-        /** What the servers said to the question itself. */
-        String said() {
-            return first == null ? "not asked" : first.said().get();
+        /** Returns what the servers replied to the original question. */
+        String diagnostic() {
+            return first == null ? "not asked" : first.diagnostic().get();
         }
 
         Reply.@Nullable Origin origin() {
@@ -54,18 +60,20 @@ final class ValidatorTransport implements Resolver {
         }
 
         private void send(Question question, CompletableFuture<Message> answer) {
-            CompletableFuture<Reply> exchange = servers.exchange(question, deadline);
+            CompletableFuture<Reply> exchange = servers.exchange(question, deadlineNanos);
             Futures.then(result, abandoned -> exchange.complete(abandoned));
             Futures.then(exchange, reply -> {
                 if (reply.message() == null) {
-                    // The validator is never told, since it would remember a key as bad that was only late.
+                    // The failure is not passed to the validator, which would cache a key as bad when it was only late.
                     result.complete(
                             first == null
                                     ? reply
                                     : Reply.failure("DNSSEC needs " + question + ": "
-                                            + reply.said().get()));
+                                            + reply.diagnostic().get()));
                 } else if (!result.isDone()) {
-                    first = first == null ? reply : first;
+                    if (first == null) {
+                        first = reply;
+                    }
                     answer.complete(reply.message());
                 }
             });
@@ -100,7 +108,10 @@ final class ValidatorTransport implements Resolver {
     @Override
     public void setTimeout(Duration timeout) {}
 
-    /** Keeps the stages that the validator hangs on our futures off the JVM's common pool. */
+    /**
+     * A future whose asynchronous stages run on the scheduler, so that the validator does not use the JVM's common
+     * pool.
+     */
     private static final class OnScheduler<T> extends CompletableFuture<T> {
         private final Executor executor;
 

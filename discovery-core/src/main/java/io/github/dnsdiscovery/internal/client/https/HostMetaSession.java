@@ -19,20 +19,20 @@ public record HostMetaSession(DnsSession dns, Scheduler scheduler, Executor bloc
         implements DnsSession {
 
     @Override
-    public CompletableFuture<Answer> ask(Question question, long deadline) {
+    public CompletableFuture<Answer> ask(Question question, long deadlineNanos) {
         if (question.type() != Question.HOST_META) {
-            return dns.ask(question, deadline);
+            return dns.ask(question, deadlineNanos);
         }
         long start = scheduler.nanoTime();
-        CompletableFuture<Answer> fetch = new HostMetaFetch(https, scheduler, question, deadline).start(blocking);
+        CompletableFuture<Answer> fetch = new HostMetaFetch(https, scheduler, question, deadlineNanos).start(blocking);
         Futures.then(
                 fetch,
-                answer -> QueryLogEntry.note(
+                answer -> QueryLogEntry.log(
                         trace(),
                         question,
                         "",
                         "HTTPS",
-                        answer.hasRecords() ? "HTTP 200" : answer.said(),
+                        answer.hasRecords() ? "HTTP 200" : answer.diagnostic(),
                         scheduler.nanoTime() - start,
                         List.of()));
         return fetch;

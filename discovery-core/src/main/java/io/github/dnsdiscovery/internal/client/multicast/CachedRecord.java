@@ -5,7 +5,7 @@ import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
 import java.util.random.RandomGenerator;
 import org.xbill.DNS.Record;
 
-/** A record as it was last heard on one link. */
+/** A multicast record as it was last received on one link. */
 final class CachedRecord {
     static final int FAR = 2;
 
@@ -13,15 +13,15 @@ final class CachedRecord {
 
     final Record record;
     final String link;
-    long received;
-    long expires;
+    long receivedNanos;
+    long expiresNanos;
     boolean byMulticast;
-    boolean saidGoodbye;
+    boolean goodbyeReceived;
 
-    /** The number of the last message that held it. */
+    /** The sequence number of the last message that contained the record. */
     long message;
 
-    /** For an address, the least {@link Heard#distanceTo} so far. */
+    /** For an address record, the lowest {@link MessageSource#distanceTo} so far. */
     int distance = FAR;
 
     private double jitter;
@@ -32,43 +32,52 @@ final class CachedRecord {
         this.link = link;
     }
 
-    /** A reply to a one-shot query has a TTL of 10 seconds at most (RFC 6762, 6.7), which shortens no other. */
-    void heard(long now, long ttl, boolean multicast, RandomGenerator random) {
-        if (multicast || now + ttl * SECOND > expires) {
-            received = now;
-            expires = now + ttl * SECOND;
+    /**
+     * Renews the record. A reply to a one-shot query has a TTL of at most 10 seconds (RFC 6762, 6.7), so it never
+     * shortens the remaining lifetime.
+     */
+    void renew(long nowNanos, long ttl, boolean multicast, RandomGenerator random) {
+        if (multicast || nowNanos + ttl * SECOND > expiresNanos) {
+            receivedNanos = nowNanos;
+            expiresNanos = nowNanos + ttl * SECOND;
             byMulticast = multicast;
-            saidGoodbye = false;
+            goodbyeReceived = false;
             maintenanceQueries = 0;
             jitter = random.nextDouble(0.02);
         }
     }
 
-    /** RFC 6762, 10.1: it stays for a second, in which another responder may rescue it. */
-    void goodbye(long now) {
-        expires = Math.min(expires, now + SECOND);
-        saidGoodbye = true;
+    /**
+     * After a goodbye packet the record stays for a second, in which another responder may announce it again (RFC 6762,
+     * 10.1).
+     */
+    void goodbye(long nowNanos) {
+        expiresNanos = Math.min(expiresNanos, nowNanos + SECOND);
+        goodbyeReceived = true;
     }
 
-    /** RFC 6762, 5.2: at 80, 85, 90 and 95% of its life. */
+    /** Returns when to ask for the record again: at 80, 85, 90 and 95% of its TTL (RFC 6762, 5.2). */
     long nextMaintenance() {
-        return saidGoodbye || maintenanceQueries >= MAINTENANCE_QUERIES
+        return goodbyeReceived || maintenanceQueries >= MAINTENANCE_QUERIES
                 ? Long.MAX_VALUE
-                : received + (long) ((expires - received) * (0.8 + 0.05 * maintenanceQueries + jitter));
+                : receivedNanos + (long) ((expiresNanos - receivedNanos) * (0.8 + 0.05 * maintenanceQueries + jitter));
     }
 
-    void askedAbout(long now) {
-        while (nextMaintenance() <= now) {
+    void markQueried(long nowNanos) {
+        while (nextMaintenance() <= nowNanos) {
             maintenanceQueries++;
         }
     }
 
-    /** RFC 6762, 7.1: a responder need not repeat what has more than half its life left. */
-    boolean isKnownAnswer(long now) {
-        return byMulticast && !saidGoodbye && 2 * (expires - now) > expires - received;
+    /**
+     * Returns whether a query may list the record as a known answer, which needs more than half of its TTL to be left
+     * (RFC 6762, 7.1).
+     */
+    boolean isKnownAnswer(long nowNanos) {
+        return byMulticast && !goodbyeReceived && 2 * (expiresNanos - nowNanos) > expiresNanos - receivedNanos;
     }
 
-    Record withTimeLeft(long now) {
-        return RecordCache.plain(record, (expires - now + SECOND - 1) / SECOND);
+    Record withTimeLeft(long nowNanos) {
+        return RecordCache.plain(record, (expiresNanos - nowNanos + SECOND - 1) / SECOND);
     }
 }

@@ -17,33 +17,33 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** One question that is asked again and again from the shared port, at the pace of RFC 6762, 5.2. */
+/** One question that is repeated from the shared port at growing intervals (RFC 6762, 5.2). */
 final class ContinuousQuery {
-    private static final long FIRST_INTERVAL = Duration.ofSeconds(1).toNanos();
+    private static final long FIRST_INTERVAL_NANOS = Duration.ofSeconds(1).toNanos();
     private static final Backoff INTERVALS =
-            new Backoff(FIRST_INTERVAL, Duration.ofHours(1).toNanos());
+            new Backoff(FIRST_INTERVAL_NANOS, Duration.ofHours(1).toNanos());
     private static final int KNOWN_ANSWER_BYTES = 1200;
 
-    /** Our own query comes back to us within this time, and services that ask within it ask together. */
-    private static final long MOMENT = 100 * MILLISECOND;
+    /** Our own query is looped back within this time, and services that ask within this time share one query. */
+    private static final long COALESCE_NANOS = 100 * MILLISECOND;
 
     final Question question;
 
     private final Map<MulticastLink, Long> askedByOthers = new HashMap<>();
     private final Map<MulticastLink, Long> lastOneShots = new HashMap<>();
     private long sentInSeries;
-    private long nextInSeries;
-    private long notBefore;
+    private long nextInSeriesNanos;
+    private long notBeforeNanos;
     private boolean answered;
 
-    ContinuousQuery(Question question, long now, RandomGenerator random) {
+    ContinuousQuery(Question question, long nowNanos, RandomGenerator random) {
         this.question = question;
 
-        // Hosts that start together must not ask together.
-        this.nextInSeries = now + random.nextLong(20 * MILLISECOND, 120 * MILLISECOND);
+        // The random delay keeps machines that start together from asking at the same time.
+        this.nextInSeriesNanos = nowNanos + random.nextLong(20 * MILLISECOND, 120 * MILLISECOND);
     }
 
-    /** Only a browse goes on once it is answered, since only it can have more responders. */
+    /** An answered question is not repeated, except for a PTR query, which further responders may still answer. */
     void setAnswered(boolean isAnswered) {
         if (answered && !isAnswered) {
             restart();
@@ -54,69 +54,77 @@ final class ContinuousQuery {
     void restart() {
         answered = false;
         sentInSeries = 0;
-        nextInSeries = notBefore;
+        nextInSeriesNanos = notBeforeNanos;
     }
 
     boolean hasBeenSent() {
-        return notBefore != 0;
+        return notBeforeNanos != 0;
     }
 
-    boolean takeOneShot(MulticastLink link, long now) {
-        lastOneShots.values().removeIf(sent -> now - sent >= MOMENT);
-        return lastOneShots.putIfAbsent(link, now) == null;
+    boolean takeOneShot(MulticastLink link, long nowNanos) {
+        lastOneShots.values().removeIf(sent -> nowNanos - sent >= COALESCE_NANOS);
+        return lastOneShots.putIfAbsent(link, nowNanos) == null;
     }
 
-    /** RFC 6762, 7.3: another host's query stands for ours, unless it keeps responders from saying what we lack. */
-    void overheard(List<Record> theirKnownAnswers, MulticastLink link, RecordCache cache, long now) {
+    /**
+     * Notes another machine's query for the same question, which suppresses ours (RFC 6762, 7.3). It does not if it
+     * lists a known answer that we lack, since responders would leave that record out.
+     */
+    void onForeignQuery(List<Record> theirKnownAnswers, MulticastLink link, RecordCache cache, long nowNanos) {
         Set<Record> known = cache.of(question, link.zoneId()::equals).stream()
-                .filter(cached -> cached.isKnownAnswer(now))
+                .filter(cached -> cached.isKnownAnswer(nowNanos))
                 .map(cached -> cached.record)
                 .collect(Collectors.toSet());
-        boolean ourOwn = hasBeenSent() && now - (notBefore - FIRST_INTERVAL) < MOMENT;
+        boolean ourOwn = hasBeenSent() && nowNanos - (notBeforeNanos - FIRST_INTERVAL_NANOS) < COALESCE_NANOS;
         if (!ourOwn
                 && theirKnownAnswers.stream()
                         .filter(record -> question.equals(new Question(record.getName(), record.getType())))
                         .allMatch(record -> known.contains(RecordCache.plain(record, 0)))) {
-            askedByOthers.put(link, now);
+            askedByOthers.put(link, nowNanos);
         }
     }
 
     long nextDue(RecordCache cache) {
-        long due = answered ? Long.MAX_VALUE : nextInSeries;
+        long due = answered ? Long.MAX_VALUE : nextInSeriesNanos;
         for (CachedRecord cached : cache.of(question)) {
             due = Math.min(due, cached.nextMaintenance());
         }
-        return Math.max(due, notBefore);
+        return Math.max(due, notBeforeNanos);
     }
 
-    /** Says whether a record is about to expire that only a one-shot query has ever fetched. */
-    boolean send(List<MulticastLink> links, RecordCache cache, long now) {
-        notBefore = now + FIRST_INTERVAL;
-        if (now >= nextInSeries) {
-            nextInSeries = now + INTERVALS.after(sentInSeries++);
+    /**
+     * Sends the query. Returns whether a one-shot query is needed too, because a record that only such a query has ever
+     * returned is about to expire.
+     */
+    boolean send(List<MulticastLink> links, RecordCache cache, long nowNanos) {
+        notBeforeNanos = nowNanos + FIRST_INTERVAL_NANOS;
+        if (nowNanos >= nextInSeriesNanos) {
+            nextInSeriesNanos = nowNanos + INTERVALS.after(sentInSeries++);
         }
         boolean needsOneShot = false;
         for (CachedRecord cached : cache.of(question)) {
-            needsOneShot |= !cached.byMulticast && cached.nextMaintenance() <= now;
-            cached.askedAbout(now);
+            if (!cached.byMulticast && cached.nextMaintenance() <= nowNanos) {
+                needsOneShot = true;
+            }
+            cached.markQueried(nowNanos);
         }
         for (MulticastLink link : links) {
             Long other = askedByOthers.get(link);
-            if (other == null || now - other > FIRST_INTERVAL) {
+            if (other == null || nowNanos - other > FIRST_INTERVAL_NANOS) {
                 link.sendFromSharedPort(
-                        withKnownAnswers(link.zoneId(), cache, now).toWire());
+                        withKnownAnswers(link.zoneId(), cache, nowNanos).toWire());
             }
         }
         askedByOthers.clear();
         return needsOneShot;
     }
 
-    private Message withKnownAnswers(String link, RecordCache cache, long now) {
+    private Message withKnownAnswers(String link, RecordCache cache, long nowNanos) {
         Message query = Wire.query(0, question);
         int room = KNOWN_ANSWER_BYTES;
         for (CachedRecord cached : cache.of(question)) {
-            if (question.type() == Type.PTR && cached.link.equals(link) && cached.isKnownAnswer(now)) {
-                Record known = cached.withTimeLeft(now);
+            if (question.type() == Type.PTR && cached.link.equals(link) && cached.isKnownAnswer(nowNanos)) {
+                Record known = cached.withTimeLeft(nowNanos);
                 room -= known.toWire(Section.ANSWER).length;
                 if (room >= 0) {
                     query.addRecord(known, Section.ANSWER);

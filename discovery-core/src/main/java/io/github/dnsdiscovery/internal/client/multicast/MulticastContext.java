@@ -7,9 +7,9 @@ import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
 /**
- * What the multicast queries of one client share.
+ * The resources that the multicast queries of one client share.
  *
- * @param groups where queries go
+ * @param groups the multicast groups that queries are sent to
  */
 public record MulticastContext(EventLoop loop, RandomGenerator ids, Supplier<List<InetSocketAddress>> groups) {
     /** The groups of RFC 6762, 3. */

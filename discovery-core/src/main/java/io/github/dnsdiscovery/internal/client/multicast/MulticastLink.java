@@ -23,8 +23,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The sockets of one interface and address family. One sends one-shot queries (RFC 6762, 5.1), to which responders
- * reply directly and at once, but briefly. The other shares the group's port with the system's responder, and hears all.
+ * The two sockets of one interface and address family. One sends one-shot queries (RFC 6762, 5.1), which responders
+ * answer at once by unicast, but possibly not in full. The other shares the group's port with the system's responder,
+ * and receives all multicast traffic.
  */
 final class MulticastLink implements Closeable {
     private static final Logger LOG = LoggerFactory.getLogger(MulticastLink.class);
@@ -32,11 +33,11 @@ final class MulticastLink implements Closeable {
     private static final boolean LINUX = System.getProperty("os.name", "").equals("Linux");
 
     interface Receiver {
-        void received(byte[] message, Heard from);
+        void received(byte[] message, MessageSource from);
     }
 
     private final EventLoop loop;
-    private final NetworkInterface face;
+    private final NetworkInterface networkInterface;
     private final InetSocketAddress group;
     private final Receiver receiver;
     private final String zoneId;
@@ -44,15 +45,17 @@ final class MulticastLink implements Closeable {
     private final DatagramChannel oneShot;
     private @Nullable DatagramChannel shared;
 
-    MulticastLink(EventLoop loop, NetworkInterface face, InetSocketAddress group, Receiver receiver)
+    MulticastLink(EventLoop loop, NetworkInterface networkInterface, InetSocketAddress group, Receiver receiver)
             throws IOException {
         this.loop = loop;
-        this.face = face;
+        this.networkInterface = networkInterface;
         this.group = group;
         this.receiver = receiver;
-        // java.net.URI takes no other characters in a zone id; the index means the same.
-        this.zoneId = face.getName().matches("[A-Za-z0-9_.]+") ? face.getName() : String.valueOf(face.getIndex());
-        this.usedByDefault = face.supportsMulticast();
+        // java.net.URI accepts no other characters in a zone id, so any other interface is identified by its index.
+        this.zoneId = networkInterface.getName().matches("[A-Za-z0-9_.]+")
+                ? networkInterface.getName()
+                : String.valueOf(networkInterface.getIndex());
+        this.usedByDefault = networkInterface.supportsMulticast();
         this.oneShot = open(false);
     }
 
@@ -73,7 +76,7 @@ final class MulticastLink implements Closeable {
                         ? StandardProtocolFamily.INET
                         : StandardProtocolFamily.INET6);
         try {
-            channel.setOption(StandardSocketOptions.IP_MULTICAST_IF, face);
+            channel.setOption(StandardSocketOptions.IP_MULTICAST_IF, networkInterface);
             channel.setOption(StandardSocketOptions.IP_MULTICAST_TTL, 255);
             if (onGroupPort) {
                 join(channel);
@@ -89,20 +92,20 @@ final class MulticastLink implements Closeable {
     }
 
     private void join(DatagramChannel channel) throws IOException {
-        channel.join(group.getAddress(), face);
+        channel.join(group.getAddress(), networkInterface);
         channel.setOption(StandardSocketOptions.SO_REUSEADDR, true);
-        // Bound to the group, it takes no unicast that is meant for the system's responder (RFC 6762, 15.1).
-        // Only Linux lets such a socket send.
+        // A socket that is bound to the group's address does not take unicast packets that are meant for the system's
+        // responder (RFC 6762, 15.1). Only Linux lets such a socket send.
         InetAddress local = group.getAddress() instanceof Inet4Address
                 ? group.getAddress()
-                : Inet6Address.getByAddress(null, group.getAddress().getAddress(), face.getIndex());
+                : Inet6Address.getByAddress(null, group.getAddress().getAddress(), networkInterface.getIndex());
         InetSocketAddress address =
                 LINUX ? new InetSocketAddress(local, group.getPort()) : new InetSocketAddress(group.getPort());
         try {
             channel.bind(address);
         } catch (BindException taken) {
-            // Only if it must be: Linux may give a packet to any one socket with this option, whatever interface it has
-            // joined.
+            // SO_REUSEPORT is a last resort: Linux may deliver a packet to just one of the sockets with this option,
+            // whichever interface that socket has joined.
             if (!channel.supportedOptions().contains(StandardSocketOptions.SO_REUSEPORT)) {
                 throw taken;
             }
@@ -121,7 +124,7 @@ final class MulticastLink implements Closeable {
         }
     }
 
-    /** One interface that cannot send spoils nothing for the others. */
+    /** A failure is only logged, so that one broken interface does not affect the others. */
     private void send(DatagramChannel channel, byte[] query) {
         try {
             channel.send(ByteBuffer.wrap(query), group);
@@ -135,27 +138,31 @@ final class MulticastLink implements Closeable {
             ByteBuffer buffer = loop.datagramBuffer();
             if (channel.receive(buffer) instanceof InetSocketAddress sender
                     && sender.getPort() == group.getPort()
-                    // Where the socket is bound to the group, no router can have passed the packet on.
-                    && ((byMulticast && LINUX) || isOnLink(sender.getAddress(), face))) {
-                receiver.received(Wire.drain(buffer), new Heard(this, sender.getAddress(), byMulticast));
+                    // The socket is then bound to the group's address, which routers do not forward, so the sender is
+                    // on this link.
+                    && ((byMulticast && LINUX) || isOnLink(sender.getAddress(), networkInterface))) {
+                receiver.received(Wire.drain(buffer), new MessageSource(this, sender.getAddress(), byMulticast));
             }
         } catch (IOException e) {
             LOG.debug("Cannot receive on {}", name(), e);
         }
     }
 
-    /** RFC 6762, 11: a unicast reply from beyond a router is forged. */
-    static boolean isOnLink(InetAddress sender, NetworkInterface face) {
-        return sender.isLinkLocalAddress() || isInSubnet(sender, face);
+    /**
+     * Returns whether a sender is on the local link. A unicast reply from beyond a router must be ignored (RFC 6762,
+     * 11).
+     */
+    static boolean isOnLink(InetAddress sender, NetworkInterface networkInterface) {
+        return sender.isLinkLocalAddress() || isInSubnet(sender, networkInterface);
     }
 
     boolean hasSubnetOf(InetAddress address) {
-        return isInSubnet(address, face);
+        return isInSubnet(address, networkInterface);
     }
 
-    private static boolean isInSubnet(InetAddress sender, NetworkInterface face) {
+    private static boolean isInSubnet(InetAddress sender, NetworkInterface networkInterface) {
         BigInteger from = new BigInteger(1, sender.getAddress());
-        for (InterfaceAddress own : face.getInterfaceAddresses()) {
+        for (InterfaceAddress own : networkInterface.getInterfaceAddresses()) {
             byte[] bytes = own.getAddress().getAddress();
             int hostBits = 8 * bytes.length - own.getNetworkPrefixLength();
             if (bytes.length == sender.getAddress().length
@@ -166,20 +173,24 @@ final class MulticastLink implements Closeable {
         return false;
     }
 
-    /** Whether it is for this group, and the interface is still as it was. */
+    /** Returns whether this link is for the given group and interface, and the interface has not changed. */
     boolean serves(NetworkInterface current, InetSocketAddress otherGroup) {
-        return group.equals(otherGroup) && face.equals(current) && face.getIndex() == current.getIndex();
+        return group.equals(otherGroup)
+                && networkInterface.equals(current)
+                && networkInterface.getIndex() == current.getIndex();
     }
 
     String name() {
-        return face.getName();
+        return networkInterface.getName();
     }
 
     String zoneId() {
         return zoneId;
     }
 
-    /** {@code chosen} is empty for all that can multicast. */
+    /**
+     * Returns whether this link's interface is among the chosen ones. An empty list chooses all that support multicast.
+     */
     boolean isAmong(List<String> chosen) {
         return chosen.isEmpty() ? usedByDefault : chosen.contains(name());
     }

@@ -10,7 +10,10 @@ import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A link for each group on each chosen interface that has an address of its family, as interfaces come and go. */
+/**
+ * Keeps one link open for each group on each chosen interface that has an address of the group's family, as interfaces
+ * come and go.
+ */
 final class MulticastLinks {
     private static final Logger LOG = LoggerFactory.getLogger(MulticastLinks.class);
 
@@ -27,9 +30,9 @@ final class MulticastLinks {
     }
 
     /**
-     * Returns the links that are new.
+     * Opens and closes links to match the machine's interfaces, and returns the new links.
      *
-     * @param choices each service's interfaces; none stands for all that can multicast
+     * @param choices each service's interfaces; an empty list chooses all that support multicast
      */
     List<MulticastLink> update(Set<List<String>> choices) {
         List<NetworkInterface> all;
@@ -42,17 +45,19 @@ final class MulticastLinks {
         present = all.stream().map(NetworkInterface::getName).toList();
         List<MulticastLink> before = List.copyOf(open);
         Set<MulticastLink> wanted = new HashSet<>();
-        for (NetworkInterface face : all) {
+        for (NetworkInterface networkInterface : all) {
             for (InetSocketAddress group : context.groups().get()) {
                 try {
-                    if ((choices.stream().anyMatch(chosen -> chosen.contains(face.getName()))
-                                    || (choices.contains(List.<String>of()) && face.supportsMulticast()))
-                            && face.isUp()
-                            && face.inetAddresses().anyMatch(group.getAddress().getClass()::isInstance)) {
-                        wanted.add(link(face, group));
+                    if ((choices.stream().anyMatch(chosen -> chosen.contains(networkInterface.getName()))
+                                    || (choices.contains(List.<String>of()) && networkInterface.supportsMulticast()))
+                            && networkInterface.isUp()
+                            && networkInterface
+                                    .inetAddresses()
+                                    .anyMatch(group.getAddress().getClass()::isInstance)) {
+                        wanted.add(link(networkInterface, group));
                     }
                 } catch (IOException | UnsupportedOperationException e) {
-                    LOG.debug("Cannot use {} for {}", face.getName(), group, e);
+                    LOG.debug("Cannot use {} for {}", networkInterface.getName(), group, e);
                 }
             }
         }
@@ -65,17 +70,17 @@ final class MulticastLinks {
         return chosen.stream().filter(name -> !present.contains(name)).toList();
     }
 
-    String cure() {
+    String action() {
         return "set dns.multicast-interfaces to some of " + String.join(", ", present);
     }
 
-    private MulticastLink link(NetworkInterface face, InetSocketAddress group) throws IOException {
+    private MulticastLink link(NetworkInterface networkInterface, InetSocketAddress group) throws IOException {
         MulticastLink link = open.stream()
-                .filter(known -> known.serves(face, group))
+                .filter(known -> known.serves(networkInterface, group))
                 .findFirst()
                 .orElse(null);
         if (link == null) {
-            link = new MulticastLink(context.loop(), face, group, receiver);
+            link = new MulticastLink(context.loop(), networkInterface, group, receiver);
             open.add(link);
         }
         try {
@@ -86,7 +91,7 @@ final class MulticastLinks {
                 LOG.warn(
                         "Cannot share UDP port {} on {} ({}). Until the program that holds it lets others bind it, long multicast answers may be cut, and a change shows only at the next lookup.",
                         group.getPort(),
-                        face.getName(),
+                        networkInterface.getName(),
                         e.getMessage());
             }
         }

@@ -23,12 +23,15 @@ import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 
-/** The sockets, the cache and the continuous queries that all services of one {@code Discovery} share. It holds nothing while none of them needs it. */
+/**
+ * The sockets, the cache and the continuous queries that all services of one {@code Discovery} share. It releases them
+ * all while no service uses multicast DNS.
+ */
 public final class MulticastQuerier {
-    private static final long TICK = Duration.ofMillis(50).toNanos();
+    private static final long TICK_NANOS = Duration.ofMillis(50).toNanos();
 
     /** Java has no event for an interface that comes or goes. */
-    private static final long INTERFACE_POLL = Duration.ofSeconds(2).toNanos();
+    private static final long INTERFACE_POLL_NANOS = Duration.ofSeconds(2).toNanos();
 
     final EventLoop loop;
     final MulticastLinks links;
@@ -40,7 +43,7 @@ public final class MulticastQuerier {
     private final Scheduler.Timer timer;
 
     private Set<List<String>> choices = Set.of();
-    private long nextPoll;
+    private long nextPollNanos;
     private int oneShotId;
 
     public MulticastQuerier(MulticastContext context) {
@@ -84,10 +87,13 @@ public final class MulticastQuerier {
                 .toList();
     }
 
-    /** {@code joining} is about to look anyway. */
+    /**
+     * Updates the links, and tells the subscriptions that have gained one. {@code joining} is not told, since it is
+     * about to look up anyway.
+     */
     private void followInterfaces(@Nullable Subscription joining) {
-        long now = loop.nanoTime();
-        nextPoll = now + INTERFACE_POLL;
+        long nowNanos = loop.nanoTime();
+        nextPollNanos = nowNanos + INTERFACE_POLL_NANOS;
         choices = subscriptions.stream()
                 .map(subscription -> subscription.interfaces)
                 .collect(Collectors.toSet());
@@ -101,27 +107,29 @@ public final class MulticastQuerier {
                         .keySet()
                         .forEach(question ->
                                 requireNonNull(queries.get(question)).restart());
-                subscription.linkCame();
+                subscription.onLinkAdded();
             }
         }
     }
 
     ContinuousQuery follow(Question question, Subscription subscription) {
-        long now = loop.nanoTime();
+        long nowNanos = loop.nanoTime();
         timer.set(0);
-        cache.expire(now);
-        ContinuousQuery query = queries.computeIfAbsent(question, absent -> new ContinuousQuery(question, now, random));
+        cache.expire(nowNanos);
+        ContinuousQuery query =
+                queries.computeIfAbsent(question, absent -> new ContinuousQuery(question, nowNanos, random));
         if (!subscription.followed.containsKey(question)) {
-            // What others have listened to on the same interfaces need not be waited for again.
-            long since = followersOf(question).stream()
+            // If another service already follows this question on the same interfaces, its listening time counts for
+            // this one too.
+            long sinceNanos = followersOf(question).stream()
                     .filter(other -> other.interfaces.equals(subscription.interfaces))
-                    .mapToLong(other -> other.followed.getOrDefault(question, now))
+                    .mapToLong(other -> other.followed.getOrDefault(question, nowNanos))
                     .min()
-                    .orElse(now);
-            if (since == now && query.hasBeenSent()) {
+                    .orElse(nowNanos);
+            if (sinceNanos == nowNanos && query.hasBeenSent()) {
                 query.restart();
             }
-            subscription.followed.put(question, since);
+            subscription.followed.put(question, sinceNanos);
         }
         return query;
     }
@@ -131,14 +139,14 @@ public final class MulticastQuerier {
         on.stream().filter(link -> query.takeOneShot(link, loop.nanoTime())).forEach(link -> link.sendOneShot(wire));
     }
 
-    private void received(byte[] wire, Heard from) {
+    private void received(byte[] wire, MessageSource from) {
         Message message = Wire.parse(wire);
         if (message == null || message.getHeader().getOpcode() != Opcode.QUERY || message.getRcode() != Rcode.NOERROR) {
             return;
         }
         int id = message.getHeader().getID();
         if (!message.getHeader().getFlag(Flags.QR)) {
-            overheard(message, from);
+            onForeignQuery(message, from);
         } else if (from.byMulticast() || id == 0 || id == oneShotId) {
             // Small devices reply with id 0 and no question, also to a one-shot query.
             cache.add(message, from, loop.nanoTime());
@@ -146,15 +154,18 @@ public final class MulticastQuerier {
         }
     }
 
-    /** With the TC bit more known answers follow, and with another class the reply goes to the asker alone. */
-    private void overheard(Message other, Heard from) {
+    /**
+     * Handles another machine's query. It cannot replace ours if the TC bit says that more known answers follow, or if
+     * its class asks for a unicast reply.
+     */
+    private void onForeignQuery(Message other, MessageSource from) {
         for (Record asked : other.getSection(Section.QUESTION)) {
             ContinuousQuery query = queries.get(new Question(asked.getName(), asked.getType()));
             if (query != null
                     && from.byMulticast()
                     && asked.getDClass() == DClass.IN
                     && !other.getHeader().getFlag(Flags.TC)) {
-                query.overheard(other.getSection(Section.ANSWER), from.link(), cache, loop.nanoTime());
+                query.onForeignQuery(other.getSection(Section.ANSWER), from.link(), cache, loop.nanoTime());
             }
         }
     }
@@ -164,37 +175,37 @@ public final class MulticastQuerier {
     }
 
     private void tick() {
-        timer.set(TICK);
-        long now = loop.nanoTime();
-        if (now >= nextPoll) {
+        timer.set(TICK_NANOS);
+        long nowNanos = loop.nanoTime();
+        if (nowNanos >= nextPollNanos) {
             followInterfaces(null);
         }
-        cache.expire(now);
+        cache.expire(nowNanos);
         for (Subscription subscription : List.copyOf(subscriptions)) {
             if (subscription.session != null) {
                 subscription.session.advance();
             }
         }
         if (subscriptions.isEmpty()) {
-            // That ended the last lookup, and with it the listening.
+            // The last lookup has just ended, and the sockets are closed.
             return;
         }
         boolean lookingUp = subscriptions.stream().anyMatch(subscription -> subscription.session != null);
-        long next = Math.min(cache.nextExpiry(), lookingUp ? now + TICK : nextPoll);
+        long next = Math.min(cache.nextExpiry(), lookingUp ? nowNanos + TICK_NANOS : nextPollNanos);
         boolean sharesPort = links.all().stream().anyMatch(MulticastLink::sharesPort);
         for (ContinuousQuery query : sharesPort ? queries.values() : List.<ContinuousQuery>of()) {
-            if (query.nextDue(cache) <= now) {
+            if (query.nextDue(cache) <= nowNanos) {
                 List<MulticastLink> on = followersOf(query.question).stream()
                         .flatMap(follower -> follower.links().stream())
                         .filter(MulticastLink::sharesPort)
                         .distinct()
                         .toList();
-                if (query.send(on, cache, now)) {
+                if (query.send(on, cache, nowNanos)) {
                     sendOneShot(query, on);
                 }
             }
             next = Math.min(next, query.nextDue(cache));
         }
-        timer.set(next - now);
+        timer.set(next - nowNanos);
     }
 }

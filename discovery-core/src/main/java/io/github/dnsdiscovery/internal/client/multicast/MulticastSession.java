@@ -17,43 +17,52 @@ import java.util.stream.Collectors;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
 
-/** Multicast DNS for one lookup. Nobody denies a record there, so each kind of question has its own time to wait. */
+/**
+ * Answers the questions of one lookup by multicast DNS. Responders do not deny records, so each type of question has
+ * its own rule for how long to wait.
+ */
 final class MulticastSession implements DnsSession {
-    private static final long FIRST_RESEND = Duration.ofMillis(250).toNanos();
+    private static final long FIRST_RESEND_NANOS = Duration.ofMillis(250).toNanos();
 
-    /** Long enough for a resend, and for responders that delay a shared record (RFC 6762, 6). */
-    private static final long WINDOW = Duration.ofMillis(700).toNanos();
+    /**
+     * How long replies are collected. It allows for one resend, and for responders that delay a shared record (RFC
+     * 6762, 6).
+     */
+    private static final long WINDOW_NANOS = Duration.ofMillis(700).toNanos();
 
-    /** A responder multicasts a record once a second at most, so this reaches past the second continuous query. */
-    private static final long LONG_WINDOW = Duration.ofMillis(1400).toNanos();
+    /**
+     * How long replies are collected if a one-shot reply may be incomplete. A responder multicasts a record at most
+     * once a second, so this covers the second continuous query.
+     */
+    private static final long LONG_WINDOW_NANOS = Duration.ofMillis(1400).toNanos();
 
-    /** Once responders have been heard, one that stays silent is not worth the whole timeout. */
-    private static final long STRAGGLER = Duration.ofSeconds(2).toNanos();
+    /** The timeout of a question once other questions of the lookup have been answered. */
+    private static final long FOLLOW_UP_TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
 
     private final Subscription subscription;
-    private final boolean asksAnyway;
+    private final boolean bypassCache;
     private final MulticastQuerier querier;
     private final RecordCache cache;
     private final Set<Question> asked = new HashSet<>();
     private final List<Pending> pending = new ArrayList<>();
     private final List<QueryLogEntry> trace = new ArrayList<>();
-    private boolean heardAnything;
+    private boolean anyAnswered;
 
-    /** {@code asksAnyway}: whether to send even the questions that the cache answers, in case that an announcement was lost. */
-    MulticastSession(Subscription subscription, boolean asksAnyway) {
+    /** {@code bypassCache} sends even the questions that the cache can answer, in case an announcement was lost. */
+    MulticastSession(Subscription subscription, boolean bypassCache) {
         this.subscription = subscription;
-        this.asksAnyway = asksAnyway;
+        this.bypassCache = bypassCache;
         this.querier = subscription.querier;
         this.cache = querier.cache;
     }
 
     @Override
-    public CompletableFuture<Answer> ask(Question question, long deadline) {
+    public CompletableFuture<Answer> ask(Question question, long deadlineNanos) {
         asked.add(question);
-        // The first lookup's later questions have their answers from the replies to its earlier ones.
+        // In a first lookup only the first question must be sent, since its replies usually answer the later ones too.
         boolean isRefresh = subscription.followed.containsKey(question) || asked.size() == 1;
-        Pending query = new Pending(querier.follow(question, subscription), querier.loop.nanoTime(), deadline);
-        if (asksAnyway && isRefresh) {
+        Pending query = new Pending(querier.follow(question, subscription), querier.loop.nanoTime(), deadlineNanos);
+        if (bypassCache && isRefresh) {
             querier.sendOneShot(query.continuous, subscription.links());
         }
         pending.add(query);
@@ -63,7 +72,7 @@ final class MulticastSession implements DnsSession {
 
     void advance() {
         pending.removeIf(query -> query.answer.isDone());
-        // A copy, since an answer leads to further questions.
+        // The list is copied, because an answer can add further questions.
         List.copyOf(pending).forEach(this::advance);
     }
 
@@ -72,20 +81,20 @@ final class MulticastSession implements DnsSession {
             return;
         }
         Question question = query.continuous.question;
-        long now = querier.loop.nanoTime();
-        long waited = now - query.start;
-        boolean late = now >= query.deadline;
-        boolean complete =
-                isComplete(question, late ? Long.MAX_VALUE : now - subscription.followed.getOrDefault(question, now));
-        // After a goodbye the series goes on, since the next announcement may be lost.
-        query.continuous.setAnswered(complete && !cache.isWithdrawn(question, subscription::hears));
+        long nowNanos = querier.loop.nanoTime();
+        long waitedNanos = nowNanos - query.startNanos;
+        boolean late = nowNanos >= query.deadlineNanos;
+        boolean complete = isComplete(
+                question, late ? Long.MAX_VALUE : nowNanos - subscription.followed.getOrDefault(question, nowNanos));
+        // After a goodbye packet the query is still repeated, since the next announcement may be lost.
+        query.continuous.setAnswered(complete && !cache.isWithdrawn(question, subscription::usesLink));
         if (complete) {
             Answer answer = cache.answer(
-                    question, subscription::hears, subscription.usualLinks.getOrDefault(question, ""), now);
-            subscription.usualLinks.put(question, answer.link());
-            heardAnything = true;
+                    question, subscription::usesLink, subscription.previousLinks.getOrDefault(question, ""), nowNanos);
+            subscription.previousLinks.put(question, answer.link());
+            anyAnswered = true;
             end(query, answer);
-        } else if (late || (waited >= STRAGGLER && heardAnything && question.type() != Type.PTR)) {
+        } else if (late || (waitedNanos >= FOLLOW_UP_TIMEOUT_NANOS && anyAnswered && question.type() != Type.PTR)) {
             end(
                     query,
                     failure(
@@ -95,20 +104,20 @@ final class MulticastSession implements DnsSession {
                                             .map(MulticastLink::name)
                                             .distinct()
                                             .collect(Collectors.joining(", "))));
-        } else if (waited >= query.nextSend) {
-            query.nextSend = 2 * query.nextSend + FIRST_RESEND;
+        } else if (waitedNanos >= query.nextSendNanos) {
+            query.nextSendNanos = 2 * query.nextSendNanos + FIRST_RESEND_NANOS;
             querier.sendOneShot(query.continuous, subscription.links());
         }
     }
 
     private void end(Pending query, Answer answer) {
-        QueryLogEntry.note(
+        QueryLogEntry.log(
                 trace,
                 answer.question(),
                 answer.hasRecords() ? answer.link() : "",
                 "multicast",
-                answer.hasRecords() ? "NOERROR" : answer.said(),
-                querier.loop.nanoTime() - query.start,
+                answer.hasRecords() ? "NOERROR" : answer.diagnostic(),
+                querier.loop.nanoTime() - query.startNanos,
                 answer.records());
         query.answer.complete(answer);
     }
@@ -118,42 +127,49 @@ final class MulticastSession implements DnsSession {
         return trace;
     }
 
-    static Answer failure(Question question, String said) {
-        return Answer.without(question, Answer.Status.UNKNOWN, said, "any");
+    static Answer failure(Question question, String diagnostic) {
+        return Answer.without(question, Answer.Status.UNKNOWN, diagnostic, "any");
     }
 
-    private boolean isComplete(Question question, long listened) {
-        Collection<CachedRecord> heard = heardOf(question);
-        if (cache.isWithdrawn(question, subscription::hears)) {
-            return listened >= WINDOW;
+    private boolean isComplete(Question question, long listenedNanos) {
+        Collection<CachedRecord> records = cachedFor(question);
+        if (cache.isWithdrawn(question, subscription::usesLink)) {
+            return listenedNanos >= WINDOW_NANOS;
         }
         return switch (question.type()) {
-            case Type.PTR -> isAllHeard(heard, listened);
-            case Type.TXT -> !heard.isEmpty() || isAllHeard(heardOf(new Question(question.name(), Type.SRV)), listened);
-            case Type.A, Type.AAAA -> hasAddress(question.name(), listened);
-            default -> !heard.isEmpty();
+            case Type.PTR -> hasAllReplies(records, listenedNanos);
+            case Type.TXT ->
+                !records.isEmpty() || hasAllReplies(cachedFor(new Question(question.name(), Type.SRV)), listenedNanos);
+            case Type.A, Type.AAAA -> hasAddress(question.name(), listenedNanos);
+            default -> !records.isEmpty();
         };
     }
 
-    /** Avahi cuts a reply to a one-shot query with no sign of it, so such a reply waits for the multicast one. */
-    private boolean isAllHeard(Collection<CachedRecord> heard, long listened) {
-        boolean mayBeCut = subscription.sharesPort() && heard.stream().anyMatch(cached -> !cached.byMulticast);
-        return !heard.isEmpty() && listened >= (mayBeCut ? LONG_WINDOW : WINDOW);
+    /**
+     * Avahi truncates a reply to a one-shot query without setting a flag, so after such a reply the multicast reply is
+     * awaited too.
+     */
+    private boolean hasAllReplies(Collection<CachedRecord> records, long listenedNanos) {
+        boolean mayBeCut = subscription.sharesPort() && records.stream().anyMatch(cached -> !cached.byMulticast);
+        return !records.isEmpty() && listenedNanos >= (mayBeCut ? LONG_WINDOW_NANOS : WINDOW_NANOS);
     }
 
-    /** Each family and each link may reply on its own, so an address waits a moment for a better or the usual one. */
-    private boolean hasAddress(Name host, long listened) {
+    /**
+     * Replies for each address family and link arrive separately. So a link-local address, or one from another link
+     * than last time, is accepted only after a short wait for a better one.
+     */
+    private boolean hasAddress(Name host, long listenedNanos) {
         Question ipv4 = new Question(host, Type.A);
-        String usualLink = subscription.usualLinks.getOrDefault(ipv4, "");
-        for (CachedRecord cached : heardOf(ipv4)) {
-            if ((usualLink.isEmpty() || usualLink.equals(cached.link))
+        String previousLink = subscription.previousLinks.getOrDefault(ipv4, "");
+        for (CachedRecord cached : cachedFor(ipv4)) {
+            if ((previousLink.isEmpty() || previousLink.equals(cached.link))
                     && Addresses.in(List.of(cached.record)).stream().noneMatch(InetAddress::isLinkLocalAddress)) {
                 return true;
             }
         }
-        return listened >= FIRST_RESEND
-                && !(heardOf(ipv4).isEmpty()
-                        && heardOf(new Question(host, Type.AAAA)).isEmpty());
+        return listenedNanos >= FIRST_RESEND_NANOS
+                && !(cachedFor(ipv4).isEmpty()
+                        && cachedFor(new Question(host, Type.AAAA)).isEmpty());
     }
 
     @Override
@@ -161,21 +177,21 @@ final class MulticastSession implements DnsSession {
         subscription.lookupEnded(asked);
     }
 
-    private List<CachedRecord> heardOf(Question question) {
-        return cache.of(question, subscription::hears);
+    private List<CachedRecord> cachedFor(Question question) {
+        return cache.of(question, subscription::usesLink);
     }
 
     private static final class Pending {
         final ContinuousQuery continuous;
-        final long start;
-        final long deadline;
+        final long startNanos;
+        final long deadlineNanos;
         final CompletableFuture<Answer> answer = new CompletableFuture<>();
-        long nextSend;
+        long nextSendNanos;
 
-        Pending(ContinuousQuery continuous, long start, long deadline) {
+        Pending(ContinuousQuery continuous, long startNanos, long deadlineNanos) {
             this.continuous = continuous;
-            this.start = start;
-            this.deadline = deadline;
+            this.startNanos = startNanos;
+            this.deadlineNanos = deadlineNanos;
         }
     }
 }

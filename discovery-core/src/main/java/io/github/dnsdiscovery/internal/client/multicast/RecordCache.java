@@ -27,12 +27,15 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** What responders have said, by the rules of RFC 6762, 10. They volunteer the records that we would ask for next. */
+/**
+ * The multicast DNS cache (RFC 6762, 10). It also keeps records that were not asked for, since responders add those
+ * that a lookup needs next.
+ */
 final class RecordCache {
     private static final int CACHE_FLUSH_BIT = 0x8000;
     private static final Set<Integer> WANTED = Set.of(Type.PTR, Type.SRV, Type.TXT, Type.A, Type.AAAA);
-    private static final int MOST_RECORDS = 10 * Limits.RECORDS_PER_ANSWER;
-    private static final long FLUSH_AGE = Duration.ofSeconds(1).toNanos();
+    private static final int MAX_RECORDS = 10 * Limits.RECORDS_PER_ANSWER;
+    private static final long FLUSH_AGE_NANOS = Duration.ofSeconds(1).toNanos();
 
     private record Key(Record record, String link) {}
 
@@ -53,7 +56,7 @@ final class RecordCache {
         this.askedChanged = askedChanged;
     }
 
-    void add(Message reply, Heard from, long now) {
+    void add(Message reply, MessageSource from, long nowNanos) {
         messages++;
         String link = from.link().zoneId();
         List<Record> records = new ArrayList<>(reply.getSection(Section.ANSWER));
@@ -62,23 +65,25 @@ final class RecordCache {
         for (Record record : records) {
             if ((record.getDClass() & ~CACHE_FLUSH_BIT) == DClass.IN && WANTED.contains(record.getType())) {
                 Question question = new Question(record.getName(), record.getType());
-                add(question, new Key(plain(record, Answer.ttlOf(record)), link), from, now);
+                add(question, new Key(plain(record, Answer.ttlOf(record)), link), from, nowNanos);
                 if (from.byMulticast() && record.getDClass() != DClass.IN && record.getTTL() > 0) {
                     flushed.add(question);
                 }
             }
         }
-        // The rest of a set may have come in another packet of the same second.
-        flushed.forEach(question -> remove(question, old -> old.link.equals(link) && now - old.received > FLUSH_AGE));
+        // The cache-flush bit spares records from the last second, since one record set may span several packets (RFC
+        // 6762, 10.2).
+        flushed.forEach(question ->
+                remove(question, old -> old.link.equals(link) && nowNanos - old.receivedNanos > FLUSH_AGE_NANOS));
     }
 
-    private void add(Question question, Key key, Heard from, long now) {
+    private void add(Question question, Key key, MessageSource from, long nowNanos) {
         Collection<CachedRecord> before = question.type() == Type.PTR ? List.of() : preferred(question, of(question));
         CachedRecord cached = sets.getOrDefault(question, Map.of()).get(key);
         long ttl = key.record().getTTL();
         if (cached == null) {
-            // Other people's records cannot crowd out those that were asked for.
-            if (ttl == 0 || count >= (isAsked.test(question) ? 2 : 1) * MOST_RECORDS) {
+            // Records that were asked for have a higher limit, so that unrelated traffic cannot crowd them out.
+            if (ttl == 0 || count >= (isAsked.test(question) ? 2 : 1) * MAX_RECORDS) {
                 return;
             }
             cached = new CachedRecord(key.record(), key.link());
@@ -88,9 +93,9 @@ final class RecordCache {
             changed(question);
         }
         if (ttl == 0) {
-            cached.goodbye(now);
+            cached.goodbye(nowNanos);
         } else {
-            cached.heard(now, ttl, from.byMulticast(), random);
+            cached.renew(nowNanos, ttl, from.byMulticast(), random);
             cached.message = messages;
             for (InetAddress address : Addresses.in(List.of(cached.record))) {
                 cached.distance = Math.min(cached.distance, from.distanceTo(address));
@@ -101,10 +106,13 @@ final class RecordCache {
                 changed(question);
             }
         }
-        nextExpiry = Math.min(nextExpiry, cached.expires);
+        nextExpiry = Math.min(nextExpiry, cached.expiresNanos);
     }
 
-    /** Without the cache-flush bit. An instance's name keeps its case. */
+    /**
+     * Returns a copy of the record without the cache-flush bit. A PTR target keeps its case, since it is the instance's
+     * name.
+     */
     static Record plain(Record record, long ttl) {
         byte[] data =
                 record instanceof PTRRecord pointer ? pointer.getTarget().toWire() : record.rdataToWireCanonical();
@@ -115,26 +123,29 @@ final class RecordCache {
         return nextExpiry;
     }
 
-    void expire(long now) {
-        if (now < nextExpiry) {
+    void expire(long nowNanos) {
+        if (nowNanos < nextExpiry) {
             return;
         }
         for (Question question : List.copyOf(sets.keySet())) {
             for (CachedRecord expired : of(question).stream()
-                    .filter(cached -> cached.expires <= now)
+                    .filter(cached -> cached.expiresNanos <= nowNanos)
                     .toList()) {
-                drop(question, expired.link, expired::equals, expired.saidGoodbye);
+                drop(question, expired.link, expired::equals, expired.goodbyeReceived);
             }
         }
         withdrawn.removeIf(goodbye -> !isAsked.test(goodbye.question()));
         nextExpiry = sets.values().stream()
                 .flatMap(set -> set.values().stream())
-                .mapToLong(cached -> cached.expires)
+                .mapToLong(cached -> cached.expiresNanos)
                 .min()
                 .orElse(Long.MAX_VALUE);
     }
 
-    /** An instance that lost its SRV record is gone, though its PTR record may live for an hour (RFC 6762, 10.4). */
+    /**
+     * Removes records. An instance that loses its last SRV record also loses its PTR records, which could otherwise
+     * stay for an hour (RFC 6762, 10.4).
+     */
     private void drop(Question question, String link, Predicate<CachedRecord> gone, boolean goodbye) {
         if (!remove(question, cached -> cached.link.equals(link) && gone.test(cached))
                 || !of(question, link::equals).isEmpty()) {
@@ -144,7 +155,7 @@ final class RecordCache {
             withdrawn.add(new Goodbye(question, link));
         }
         if (question.type() == Type.SRV) {
-            // Its type's browse, and those of its subtypes.
+            // The instance may be listed under its service type and under any subtype.
             for (Question browse : sets.keySet().stream()
                     .filter(other -> other.type() == Type.PTR)
                     .toList()) {
@@ -158,7 +169,7 @@ final class RecordCache {
         }
     }
 
-    /** What was heard on an interface that has gone cannot be reached there. */
+    /** Removes the records that were received on interfaces which no longer exist. */
     void retainLinks(Set<String> links) {
         List.copyOf(sets.keySet()).forEach(question -> remove(question, cached -> !links.contains(cached.link)));
     }
@@ -204,12 +215,12 @@ final class RecordCache {
                 && of(question, onLink).isEmpty();
     }
 
-    /** Of an instance's SRV or TXT records the newest, and of a host's addresses the nearest. */
+    /** Returns the newest of an instance's SRV or TXT records, or the nearest of a host's addresses. */
     private static Collection<CachedRecord> preferred(Question question, Collection<CachedRecord> set) {
         if (question.type() == Type.PTR) {
             return set;
         }
-        Comparator<CachedRecord> order = Comparator.comparing((CachedRecord cached) -> cached.saidGoodbye)
+        Comparator<CachedRecord> order = Comparator.comparing((CachedRecord cached) -> cached.goodbyeReceived)
                 .thenComparingLong(cached ->
                         question.type() == Type.SRV || question.type() == Type.TXT ? -cached.message : cached.distance);
         return set.stream()
@@ -220,8 +231,11 @@ final class RecordCache {
                 .orElse(List.of());
     }
 
-    /** {@code usualLink} is that of the last answer, so that a race between two links does not look like a change. */
-    Answer answer(Question question, Predicate<String> onLink, String usualLink, long now) {
+    /**
+     * {@code previousLink} is the link of the last answer. It is preferred, so that a race between two links does not
+     * look like a change.
+     */
+    Answer answer(Question question, Predicate<String> onLink, String previousLink, long nowNanos) {
         Collection<CachedRecord> set = preferred(question, of(question, onLink));
         if (set.isEmpty()) {
             return isWithdrawn(question, onLink)
@@ -229,12 +243,12 @@ final class RecordCache {
                     : Answer.absent(question, "no responder has one");
         }
         TreeSet<String> links = set.stream().map(cached -> cached.link).collect(Collectors.toCollection(TreeSet::new));
-        // A link-local address means something on its own link only, and an answer names one link.
-        String link = links.contains(usualLink) ? usualLink : links.first();
+        // An answer names one link, so link-local addresses from other links are left out.
+        String link = links.contains(previousLink) ? previousLink : links.first();
         List<Record> records = set.stream()
                 .filter(cached -> link.equals(cached.link)
                         || Addresses.in(List.of(cached.record)).stream().noneMatch(InetAddress::isLinkLocalAddress))
-                .map(cached -> cached.withTimeLeft(now))
+                .map(cached -> cached.withTimeLeft(nowNanos))
                 .distinct()
                 .toList();
         return records.size() > Limits.RECORDS_PER_ANSWER

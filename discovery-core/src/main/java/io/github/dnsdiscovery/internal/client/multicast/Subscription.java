@@ -13,20 +13,23 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One service's share of the querier: its interfaces, and the questions that it follows. It lasts for a lookup, or for as long as the service listens. */
+/**
+ * One service's use of the querier: its interfaces, and the questions that it follows. It lasts for one lookup, or for
+ * as long as the service listens for announcements.
+ */
 public final class Subscription implements Announcements {
     private static final Logger LOG = LoggerFactory.getLogger(Subscription.class);
 
     final MulticastQuerier querier;
 
-    /** Empty for all that can multicast. */
+    /** The chosen interfaces. An empty list chooses all that support multicast. */
     final List<String> interfaces;
 
-    /** Since when it has followed each question. */
+    /** The questions that the service follows, each with the time since which it has done so. */
     final Map<Question, Long> followed = new HashMap<>();
 
-    /** Where each question of the last lookup was answered. */
-    final Map<Question, String> usualLinks = new HashMap<>();
+    /** The link on which each question of the last lookup was answered. */
+    final Map<Question, String> previousLinks = new HashMap<>();
 
     @Nullable
     MulticastSession session;
@@ -47,16 +50,16 @@ public final class Subscription implements Announcements {
             String cause = (missing.isEmpty()
                             ? "no interface is up and able to multicast; "
                             : "this machine lacks an interface among " + interfaces + "; ")
-                    + querier.links.cure();
+                    + querier.links.action();
             lookupEnded(Set.of());
-            return (question, deadline) -> completedFuture(MulticastSession.failure(question, cause));
+            return (question, deadlineNanos) -> completedFuture(MulticastSession.failure(question, cause));
         }
         if (!missing.isEmpty() && !warned) {
             warned = true;
             LOG.warn(
                     "This machine lacks the interfaces {}, which will be used if they appear. If that is a mistake, {}.",
                     missing,
-                    querier.links.cure());
+                    querier.links.action());
         }
         session = new MulticastSession(this, !announced);
         announced = false;
@@ -69,7 +72,7 @@ public final class Subscription implements Announcements {
                 .toList();
     }
 
-    boolean hears(String zoneId) {
+    boolean usesLink(String zoneId) {
         return querier.links.all().stream().anyMatch(link -> link.zoneId().equals(zoneId) && link.isAmong(interfaces));
     }
 
@@ -80,8 +83,8 @@ public final class Subscription implements Announcements {
     void lookupEnded(Set<Question> asked) {
         session = null;
         followed.keySet().retainAll(asked);
-        usualLinks.keySet().retainAll(asked);
-        // With no link, it waits for one.
+        previousLinks.keySet().retainAll(asked);
+        // A listening service that has no link stays subscribed, so that it is told when an interface appears.
         if (listener == null || !(sharesPort() || links().isEmpty())) {
             querier.leave(this);
         } else {
@@ -96,8 +99,11 @@ public final class Subscription implements Announcements {
         }
     }
 
-    /** Also where the port cannot be shared, since a one-shot query works there. */
-    void linkCame() {
+    /**
+     * Triggers a lookup on a new link. It does so even if the port cannot be shared, since a one-shot query still
+     * works.
+     */
+    void onLinkAdded() {
         requestReResolution();
         if (listener != null) {
             listener.run();
@@ -120,6 +126,6 @@ public final class Subscription implements Announcements {
     @Override
     public void requestReResolution() {
         announced = false;
-        followed.replaceAll((question, since) -> querier.loop.nanoTime());
+        followed.replaceAll((question, sinceNanos) -> querier.loop.nanoTime());
     }
 }

@@ -27,7 +27,7 @@ public final class HostsFile {
         this.file = file;
     }
 
-    /** The file that the JVM itself would read. */
+    /** Returns the hosts file that the JVM itself would read. */
     public static HostsFile standard() {
         String system = ResolverConfig.isWindows()
                 ? System.getenv("SystemRoot") + "\\System32\\drivers\\etc\\hosts"

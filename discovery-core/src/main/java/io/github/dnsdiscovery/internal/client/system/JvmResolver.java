@@ -17,15 +17,17 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** The JVM's own resolver, which blocks. It gets a few threads, and only while it has work. */
+/**
+ * Runs lookups with the JVM's own resolver, which blocks. It uses a few threads, which exist only while it has work.
+ */
 public final class JvmResolver implements AutoCloseable {
 
-    private static final int MOST_THREADS = 4;
+    private static final int MAX_THREADS = 4;
     private static final Duration DEFAULT_CACHE_TIME = Duration.ofSeconds(30);
 
     private final Scheduler scheduler;
     private final Threads threads = new Threads("dns-discovery-resolver");
-    private final Map<String, CompletableFuture<List<InetAddress>>> underWay = new HashMap<>();
+    private final Map<String, CompletableFuture<List<InetAddress>>> inFlight = new HashMap<>();
     private volatile @Nullable ThreadPoolExecutor pool;
 
     public JvmResolver(Scheduler scheduler) {
@@ -53,15 +55,15 @@ public final class JvmResolver implements AutoCloseable {
         }
     }
 
-    /** Is called on the scheduler and completes there, with no address if the JVM has none. */
+    /** Must be called on the scheduler. The future completes there, with an empty list if the JVM has no address. */
     public CompletableFuture<List<InetAddress>> resolve(String host) {
-        CompletableFuture<List<InetAddress>> known = underWay.get(host);
+        CompletableFuture<List<InetAddress>> known = inFlight.get(host);
         if (known != null) {
             return known;
         }
         CompletableFuture<List<InetAddress>> result = new CompletableFuture<>();
         pool().execute(() -> ask(host, result));
-        underWay.put(host, result);
+        inFlight.put(host, result);
         return result;
     }
 
@@ -73,29 +75,32 @@ public final class JvmResolver implements AutoCloseable {
             // The JVM does not tell a denial from a timeout.
         } finally {
             scheduler.execute(() -> {
-                underWay.remove(host);
+                inFlight.remove(host);
                 result.complete(found);
             });
         }
     }
 
     private ThreadPoolExecutor pool() {
-        ThreadPoolExecutor made = pool;
-        if (made == null) {
-            made = new ThreadPoolExecutor(
-                    MOST_THREADS, MOST_THREADS, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), threads);
-            made.allowCoreThreadTimeOut(true);
-            pool = made;
+        ThreadPoolExecutor executor = pool;
+        if (executor == null) {
+            executor = new ThreadPoolExecutor(
+                    MAX_THREADS, MAX_THREADS, 10, TimeUnit.SECONDS, new LinkedBlockingQueue<>(), threads);
+            executor.allowCoreThreadTimeOut(true);
+            pool = executor;
         }
-        return made;
+        return executor;
     }
 
-    /** A thread inside the system's resolver cannot be interrupted, and ends when that gives up. */
+    /**
+     * Does not wait for a thread that is inside the system's resolver, since that cannot be interrupted. The thread
+     * ends when the resolver times out.
+     */
     @Override
     public void close() {
-        ThreadPoolExecutor made = pool;
-        if (made != null) {
-            made.shutdownNow();
+        ThreadPoolExecutor executor = pool;
+        if (executor != null) {
+            executor.shutdownNow();
             threads.finish(Duration.ofMillis(50));
         }
     }

@@ -21,8 +21,8 @@ import org.xbill.DNS.Name;
 
 /** Reads resolv.conf as glibc does: a line that makes no sense is skipped, and the rest still counts. */
 final class ResolvConf {
-    private static final int MOST_SERVERS = 3;
-    private static final int MOST_DOTS = 15;
+    private static final int MAX_SERVERS = 3;
+    private static final int MAX_DOTS = 15;
     private static final int PORT = 53;
 
     private final List<InetSocketAddress> servers = new ArrayList<>();
@@ -48,12 +48,12 @@ final class ResolvConf {
         return textOf(new File(path), 1 << 20);
     }
 
-    static String textOf(File file, int mostBytes) throws IOException {
+    static String textOf(File file, int maxBytes) throws IOException {
         if (!file.exists()) {
             return "";
         }
         try (InputStream in = new FileInputStream(file)) {
-            return Utf8.ofFile(in.readNBytes(mostBytes));
+            return Utf8.ofFile(in.readNBytes(maxBytes));
         }
     }
 
@@ -108,8 +108,9 @@ final class ResolvConf {
     }
 
     private void addServer(String written) {
-        if (servers.size() < MOST_SERVERS && Addresses.parse(written.split("%", -1)[0]) != null) {
-            // It is an address, so nothing is looked up. It stays unresolved if its zone names an absent interface.
+        if (servers.size() < MAX_SERVERS && Addresses.parse(written.split("%", -1)[0]) != null) {
+            // The text is an IP address, so nothing is looked up. The result is unresolved if its zone id names a
+            // missing interface.
             InetSocketAddress server = new InetSocketAddress(written, PORT);
             if (!server.isUnresolved() && !servers.contains(server)) {
                 servers.add(server);
@@ -119,10 +120,14 @@ final class ResolvConf {
 
     private void readOptions(List<String> options) {
         for (String option : options) {
-            useVc |= option.equals("use-vc");
+            if (option.equals("use-vc")) {
+                useVc = true;
+            }
             if (option.startsWith("ndots:")) {
                 int dots = Digits.parse(option.substring("ndots:".length()));
-                ndots = dots < 0 ? ndots : Math.min(dots, MOST_DOTS);
+                if (dots >= 0) {
+                    ndots = Math.min(dots, MAX_DOTS);
+                }
             }
         }
     }

@@ -10,7 +10,8 @@ import org.xbill.DNS.config.ResolverConfigProvider;
 import org.xbill.DNS.config.WindowsResolverConfigProvider;
 
 /**
- * The operating system's settings. dnsjava's own summary of them is JVM-wide, and is read only once.
+ * The operating system's DNS settings. dnsjava's own class for them is not used, because it is JVM-wide and reads them
+ * only once.
  *
  * @param tcpOnly the option {@code use-vc}
  */
@@ -26,7 +27,8 @@ public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchP
             return ResolvConf.read();
         }
         ResolverConfig viaJna = from(new WindowsResolverConfigProvider());
-        // Without JNA, the JDK tells Windows' list of servers to its naming module only. No query goes that way.
+        // Without JNA, only the JDK's naming module can list the name servers on Windows. It is not used to send
+        // queries.
         return viaJna.servers().isEmpty() ? from(new JndiContextResolverConfigProvider()) : viaJna;
     }
 

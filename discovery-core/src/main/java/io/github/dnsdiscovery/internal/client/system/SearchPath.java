@@ -10,7 +10,7 @@ public record SearchPath(List<Name> domains, int ndots) {
 
     public static final SearchPath NONE = new SearchPath(List.of(), 1);
 
-    /** The names to try, in order. */
+    /** Returns the names to try, in order. */
     public List<Name> candidates(Name name) {
         List<Name> candidates = new ArrayList<>();
         for (Name domain : domains) {

@@ -60,20 +60,20 @@ public final class SystemConfig {
      * have been read, or with false if that takes too long. A reading that hangs delays no later caller.
      */
     public CompletableFuture<Boolean> refresh() {
-        long now = scheduler.nanoTime();
-        if (lastRefresh != null && (reading.get() || !lastRefresh.isDone() || now < nextRefreshNanos)) {
+        long nowNanos = scheduler.nanoTime();
+        if (lastRefresh != null && (reading.get() || !lastRefresh.isDone() || nowNanos < nextRefreshNanos)) {
             return lastRefresh;
         }
         CompletableFuture<Boolean> done = new CompletableFuture<>();
         Scheduler.Timer timeout = scheduler.schedule(
                 lastRefresh == null ? FIRST_WAIT_NANOS : LATER_WAIT_NANOS, () -> done.complete(false));
         Futures.then(done, ended -> timeout.cancel());
-        boolean includeConfig = !ResolverConfig.isWindows() || now >= nextConfigReadNanos;
+        boolean includeConfig = !ResolverConfig.isWindows() || nowNanos >= nextConfigReadNanos;
         executor.execute(() -> read(includeConfig, done));
         if (includeConfig) {
-            nextConfigReadNanos = now + WINDOWS_MAX_AGE_NANOS;
+            nextConfigReadNanos = nowNanos + WINDOWS_MAX_AGE_NANOS;
         }
-        nextRefreshNanos = now + MAX_AGE_NANOS;
+        nextRefreshNanos = nowNanos + MAX_AGE_NANOS;
         lastRefresh = done;
         return done;
     }

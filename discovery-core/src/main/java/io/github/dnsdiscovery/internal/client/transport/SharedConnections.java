@@ -14,28 +14,30 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Pipelines the TCP queries of one lookup on few connections (RFC 7766, 6.2.1), which close with the lookup. A server
- * that hangs up early or answers strictly in order costs no query: those that it leaves behind are sent again.
+ * Pipelines the TCP queries of one lookup on a few connections (RFC 7766, 6.2.1), which are closed with the lookup. If
+ * a server closes a connection early or stalls on one query, the unanswered queries are sent again.
  */
 final class SharedConnections {
 
-    /** Many servers take a connection's queries one by one, so a large lookup still uses several. */
-    private static final int MOST_IN_FLIGHT = 32;
+    /**
+     * Many servers handle a connection's queries one at a time, so a large lookup is spread over several connections.
+     */
+    private static final int MAX_IN_FLIGHT = 32;
 
-    /** How long queries wait behind one that gets no reply. */
-    private static final long PATIENCE = Duration.ofMillis(500).toNanos();
+    /** How long queries wait behind an unanswered one before they are sent again on connections of their own. */
+    private static final long STALL_TIMEOUT_NANOS = Duration.ofMillis(500).toNanos();
 
     private final Transport transport;
     private final Scheduler scheduler;
     private final List<Connection> connections = new ArrayList<>(1);
-    private final Set<InetSocketAddress> poorAtPipelining = new HashSet<>();
+    private final Set<InetSocketAddress> serversWithoutPipelining = new HashSet<>();
 
     SharedConnections(Transport transport, Scheduler scheduler) {
         this.transport = transport;
         this.scheduler = scheduler;
     }
 
-    /** For one query. */
+    /** Returns a link for a single query. */
     Transport.Link open(InetSocketAddress server, Transport.Receiver receiver) {
         return new Query(server, receiver);
     }
@@ -103,12 +105,15 @@ final class SharedConnections {
     private final class Connection implements Transport.Receiver {
         private final InetSocketAddress server;
         private final Transport.Link link;
-        private final Scheduler.Timer stall = scheduler.newTimer(this::stalled);
+        private final Scheduler.Timer stallTimer = scheduler.newTimer(this::stalled);
         private final Map<Integer, Query> inFlight = new LinkedHashMap<>();
         private int replies;
         private int sent;
 
-        /** The server may still be busy with a query that nobody waits for, so no other is to queue behind it. */
+        /**
+         * Whether the connection takes no new queries. The server may still be busy with an abandoned query, which
+         * would delay them.
+         */
         private boolean retired;
 
         Connection(InetSocketAddress server) throws IOException {
@@ -121,30 +126,32 @@ final class SharedConnections {
         boolean hasRoomFor(Query query) {
             return server.equals(query.server)
                     && !retired
-                    && !poorAtPipelining.contains(server)
-                    && inFlight.size() < MOST_IN_FLIGHT
+                    && !serversWithoutPipelining.contains(server)
+                    && inFlight.size() < MAX_IN_FLIGHT
                     && !inFlight.containsKey(idOf(query.message));
         }
 
         void send(Query query) {
             query.connection = this;
             if (inFlight.isEmpty()) {
-                stall.set(PATIENCE);
+                stallTimer.set(STALL_TIMEOUT_NANOS);
             }
             inFlight.put(idOf(query.message), query);
             sent++;
             try {
                 link.send(query.message);
             } catch (IOException e) {
-                // The other queries must hear of it too, and none from within a send.
+                // All queries on this connection must be told, and a receiver must not be called from within send().
                 retired = true;
                 scheduler.execute(() -> broken(e));
             }
         }
 
         void abandon(Query query) {
-            retired |= inFlight.remove(idOf(query.message), query);
-            if (inFlight.isEmpty() && (retired || poorAtPipelining.contains(server))) {
+            if (inFlight.remove(idOf(query.message), query)) {
+                retired = true;
+            }
+            if (inFlight.isEmpty() && (retired || serversWithoutPipelining.contains(server))) {
                 close();
             }
         }
@@ -154,10 +161,10 @@ final class SharedConnections {
             Query query = inFlight.remove(idOf(message));
             if (query != null) {
                 replies++;
-                stall.set(PATIENCE);
+                stallTimer.set(STALL_TIMEOUT_NANOS);
                 query.receiver.received(message);
                 if (!query.closed) {
-                    // It was no reply to that question.
+                    // The message had the query's id but was not its reply, so the query is still in flight.
                     inFlight.put(idOf(message), query);
                 }
             }
@@ -173,25 +180,28 @@ final class SharedConnections {
                 return;
             }
             if (replies <= 1) {
-                poorAtPipelining.add(server);
+                serversWithoutPipelining.add(server);
             }
             left.forEach(Query::sendAgain);
         }
 
         private void stalled() {
+            if (inFlight.isEmpty()) {
+                return;
+            }
             if (sent == 1) {
-                retired |= !inFlight.isEmpty();
-            } else if (!inFlight.isEmpty()) {
+                retired = true;
+            } else {
                 List<Query> stuck = List.copyOf(inFlight.values());
                 close();
-                poorAtPipelining.add(server);
+                serversWithoutPipelining.add(server);
                 stuck.forEach(Query::sendAgain);
             }
         }
 
         void close() {
             if (connections.remove(this)) {
-                stall.cancel();
+                stallTimer.cancel();
                 inFlight.clear();
                 link.close();
             }

@@ -6,16 +6,17 @@ import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets the UDP queries of one lookup share a socket, as glibc's do, since a socket costs more than a query. It closes
- * with the last of them, so no port outlives its lookup. Each query hears every datagram, and knows its own by id and question. Its TCP queries share connections.
+ * Lets the UDP queries of one lookup share a socket, as glibc does, since opening a socket costs more than a query. The
+ * socket is closed with its last query. Each query receives every datagram, and recognizes its reply by id and
+ * question. TCP queries go to {@link SharedConnections}.
  */
 public final class SharedSockets implements Transport {
-    /** Each more query on a port is one more id that a forged reply could hit. */
+    /** The number is kept low, because each further query on a port is another id that a forged reply could match. */
     private static final int QUERIES_PER_SOCKET = 2;
 
     private final Transport transport;
     private final Scheduler scheduler;
-    private @Nullable Socket vacant;
+    private @Nullable Socket current;
     private @Nullable SharedConnections connections;
 
     public SharedSockets(Transport transport, Scheduler scheduler) {
@@ -31,15 +32,15 @@ public final class SharedSockets implements Transport {
             }
             return connections.open(server, receiver);
         }
-        Socket socket = vacant;
+        Socket socket = current;
         if (socket == null || !socket.hasRoomFor(server)) {
             socket = new Socket(server);
-            vacant = socket;
+            current = socket;
         }
         return socket.add(receiver);
     }
 
-    /** For when the lookup has ended. */
+    /** Closes the TCP connections when the lookup has ended. */
     public void close() {
         if (connections != null) {
             connections.close();
@@ -50,9 +51,9 @@ public final class SharedSockets implements Transport {
         private final InetSocketAddress server;
         private final Link link;
         private final Share[] shares = new Share[QUERIES_PER_SOCKET];
-        private int taken;
+        private int shareCount;
         private int open;
-        private boolean spent;
+        private boolean retired;
 
         Socket(InetSocketAddress server) throws IOException {
             this.server = server;
@@ -60,21 +61,21 @@ public final class SharedSockets implements Transport {
         }
 
         boolean hasRoomFor(InetSocketAddress wanted) {
-            return !spent && taken < shares.length && server.equals(wanted);
+            return !retired && shareCount < shares.length && server.equals(wanted);
         }
 
         Share add(Receiver receiver) {
             Share share = new Share(this, receiver);
-            shares[taken++] = share;
+            shares[shareCount++] = share;
             open++;
             return share;
         }
 
         @Override
         public void received(byte[] message) {
-            // The port may now be known, so a follow-up query or a retry gets another.
-            spent = true;
-            for (int i = 0; i < taken; i++) {
+            // An attacker may know the port by now, so a follow-up query or a retry gets a new socket.
+            retired = true;
+            for (int i = 0; i < shareCount; i++) {
                 if (!shares[i].closed) {
                     shares[i].receiver.received(message);
                 }
@@ -83,8 +84,8 @@ public final class SharedSockets implements Transport {
 
         @Override
         public void broken(IOException cause) {
-            spent = true;
-            for (int i = 0; i < taken; i++) {
+            retired = true;
+            for (int i = 0; i < shareCount; i++) {
                 if (!shares[i].closed) {
                     shares[i].receiver.broken(cause);
                 }
@@ -107,8 +108,9 @@ public final class SharedSockets implements Transport {
             try {
                 socket.link.send(message);
             } catch (IOException e) {
-                // The system reports an unreachable port once, to whichever query comes next.
-                socket.spent = true;
+                // The system reports an unreachable port only once, to whichever query sends next, so the other queries
+                // are told here.
+                socket.retired = true;
                 scheduler.execute(() -> socket.broken(e));
                 throw e;
             }
@@ -118,7 +120,7 @@ public final class SharedSockets implements Transport {
         public void close() {
             if (!closed) {
                 closed = true;
-                socket.spent = true;
+                socket.retired = true;
                 if (--socket.open == 0) {
                     socket.link.close();
                 }

@@ -8,7 +8,7 @@ public interface Transport {
 
     Link open(InetSocketAddress server, boolean tcp, Receiver receiver) throws IOException;
 
-    /** One socket, on a port of its own, that hears only its server. */
+    /** A socket with its own local port, which receives only from its server. */
     interface Link {
         void send(byte[] message) throws IOException;
 

@@ -19,13 +19,16 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** Takes from replies only what lies on one question's CNAME chain, asking on where a server left the chain open. */
+/**
+ * Gets the answer to one question by following its CNAME chain. Records that are not on the chain are ignored, and if a
+ * reply ends in the middle of the chain, the rest is asked for.
+ */
 final class AnswerReader {
 
     private final Exchanger exchanger;
     private final Transport sockets;
     private final Question question;
-    private final long deadline;
+    private final long deadlineNanos;
     private final boolean validating;
     private final CompletableFuture<Answer> result = new CompletableFuture<>();
     private Name owner;
@@ -34,11 +37,11 @@ final class AnswerReader {
     private boolean validated = true;
     private int serverIndex;
 
-    AnswerReader(Exchanger exchanger, Transport sockets, Question question, long deadline, boolean validating) {
+    AnswerReader(Exchanger exchanger, Transport sockets, Question question, long deadlineNanos, boolean validating) {
         this.sockets = sockets;
         this.exchanger = exchanger;
         this.question = question;
-        this.deadline = deadline;
+        this.deadlineNanos = deadlineNanos;
         this.validating = validating;
         this.owner = question.name();
     }
@@ -49,7 +52,8 @@ final class AnswerReader {
     }
 
     private void askOwner() {
-        CompletableFuture<Reply> reply = exchanger.exchange(new Question(owner, question.type()), deadline, sockets);
+        CompletableFuture<Reply> reply =
+                exchanger.exchange(new Question(owner, question.type()), deadlineNanos, sockets);
         Futures.then(result, abandoned -> reply.complete(Reply.failure("no reply before the lookup went on")));
         Futures.then(reply, this::read);
     }
@@ -57,13 +61,13 @@ final class AnswerReader {
     private void read(Reply reply) {
         Message message = reply.message();
         if (message == null && reply.refused()) {
-            fail(Answer.Status.REFUSED, reply.said().get());
+            fail(Answer.Status.REFUSED, reply.diagnostic().get());
             return;
         }
         if (message == null) {
             fail(
                     reply.security() == Reply.Security.BOGUS ? Answer.Status.BOGUS : Answer.Status.UNKNOWN,
-                    reply.said().get());
+                    reply.diagnostic().get());
             return;
         }
         List<Record> section = message.getSection(Section.ANSWER);
@@ -75,7 +79,9 @@ final class AnswerReader {
             return;
         }
         boolean secure = reply.security() == Reply.Security.SECURE;
-        validated &= secure;
+        if (!secure) {
+            validated = false;
+        }
         Reply.Origin origin = reply.origin();
         if (origin != null) {
             serverIndex = Math.max(serverIndex, origin.serverIndex());
@@ -91,7 +97,8 @@ final class AnswerReader {
             ttl = Math.min(ttl, Answer.lowestTtl(alias));
             owner = ((CNAMERecord) alias.get(0)).getTarget();
             if (validating && !secure) {
-                // The validator stops at the first unsigned link, so nobody has checked what follows it.
+                // The validator stops at the first unsigned CNAME, so the records after it are unchecked and must be
+                // asked for again.
                 askOwner();
                 return;
             }
@@ -121,7 +128,7 @@ final class AnswerReader {
                     List.of(),
                     ttl,
                     validated,
-                    atAlias(reply.said().get()),
+                    atAlias(reply.diagnostic().get()),
                     "",
                     serverIndex));
         }
@@ -153,12 +160,12 @@ final class AnswerReader {
         return addresses;
     }
 
-    private void fail(Answer.Status status, String said) {
-        result.complete(Answer.without(question, status, atAlias(said), ""));
+    private void fail(Answer.Status status, String diagnostic) {
+        result.complete(Answer.without(question, status, atAlias(diagnostic), ""));
     }
 
-    private String atAlias(String said) {
-        return depth == 0 ? said : "at its alias " + owner + ", " + said;
+    private String atAlias(String diagnostic) {
+        return depth == 0 ? diagnostic : "at its alias " + owner + ", " + diagnostic;
     }
 
     static boolean hasAuthority(Message message, int type) {

@@ -11,10 +11,13 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Message;
 
-/** One question put to a list of servers: retransmission, failover, and which reply ends it. */
+/**
+ * Asks a list of name servers one question. It retransmits, fails over to later servers, and decides which reply to
+ * use.
+ */
 final class Exchange implements ServerQuery.Listener, Runnable {
     /** How long an earlier server is awaited when a later one has only repeated the last answer. */
-    static final long GRACE = Duration.ofSeconds(1).toNanos();
+    static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
     final CompletableFuture<Reply> result = new CompletableFuture<>();
     final Question question;
@@ -22,58 +25,60 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     private final Scheduler.Timer timer;
     private final List<ServerQuery> queries;
     private final LastAnswers lastAnswers;
-    private final long deadline;
-    private long startedAt = -1;
+    private final long deadlineNanos;
+    private long startedAtNanos = -1;
 
-    /** A later server's reply. It waits for the servers before its own, which alone are still asked. */
-    private @Nullable Message held;
+    /**
+     * The best reply so far. If it is from a later server, it is held back while the earlier servers are still asked.
+     */
+    private @Nullable Message bestReply;
 
-    private int stillAsked;
-    private long heldUntil = Long.MAX_VALUE;
+    private int serversToAwait;
+    private long waitUntilNanos = Long.MAX_VALUE;
 
     Exchange(
             QueryContext context,
             List<ServerState> servers,
             LastAnswers lastAnswers,
             Question question,
-            long deadline) {
+            long deadlineNanos) {
         this.lastAnswers = lastAnswers;
         this.scheduler = context.scheduler();
         this.timer = scheduler.newTimer(this);
         this.question = question;
-        this.deadline = deadline;
+        this.deadlineNanos = deadlineNanos;
         this.queries = new ArrayList<>(servers.size());
-        this.stillAsked = servers.size();
+        this.serversToAwait = servers.size();
         for (ServerState server : servers) {
             queries.add(new ServerQuery(context, server, question, this));
         }
     }
 
-    /** Waits for a free place, but not past the deadline. */
+    /** Sets the timer of an exchange that is queued, so that it fails at its deadline if it is never started. */
     void queue() {
         wakeAfter(Long.MAX_VALUE);
     }
 
     void start() {
-        startedAt = scheduler.nanoTime();
+        startedAtNanos = scheduler.nanoTime();
         run();
     }
 
     /** Returns how long this exchange waits for an earlier server after a later one has given a new answer. */
-    long longestWaitNanos() {
-        return Deadlines.endOfWait(startedAt, deadline) - startedAt;
+    long maxWaitNanos() {
+        return Deadlines.endOfWait(startedAtNanos, deadlineNanos) - startedAtNanos;
     }
 
     long startedAt() {
-        return startedAt;
+        return startedAtNanos;
     }
 
     @Override
     public void run() {
-        // Should asking throw, it is tried again, and the deadline still ends the exchange.
-        timer.set(GRACE / 4);
-        long now = scheduler.nanoTime();
-        ServerQuery next = now < deadline && now < heldUntil ? next() : null;
+        // The timer is set first, so that the exchange is retried and still ends at its deadline if sending throws.
+        timer.set(GRACE_NANOS / 4);
+        long nowNanos = scheduler.nanoTime();
+        ServerQuery next = nowNanos < deadlineNanos && nowNanos < waitUntilNanos ? next() : null;
         if (next != null) {
             next.ask();
             if (!result.isDone()) {
@@ -81,56 +86,62 @@ final class Exchange implements ServerQuery.Listener, Runnable {
             }
             return;
         }
-        finish(now);
+        finish(nowNanos);
     }
 
-    private void finish(long now) {
-        List<ServerQuery> earlier = queries.subList(0, stillAsked);
+    private void finish(long nowNanos) {
+        List<ServerQuery> earlier = queries.subList(0, serversToAwait);
         for (ServerQuery query : earlier) {
             if (query.acceptUdpReply()) {
                 // The query has called answered(), which ends the exchange.
                 return;
             }
         }
-        if (held != null && now - startedAt >= longestWaitNanos()) {
+        if (bestReply != null && nowNanos - startedAtNanos >= maxWaitNanos()) {
             for (ServerQuery query : earlier) {
                 if (query.isSilent()) {
                     // A server that answered just before this follow-up query is only slow.
-                    query.server.markDownIfSilentSince(startedAt - GRACE);
+                    query.server.markDownIfSilentSince(startedAtNanos - GRACE_NANOS);
                 }
             }
         }
         // An answer that was taken in place of a silent server's is not remembered.
         // It would become a reason to stop waiting for that server.
-        if (held != null && queries.size() > 1 && earlier.stream().noneMatch(ServerQuery::gaveNoReply)) {
-            lastAnswers.remember(question, held);
+        if (bestReply != null && queries.size() > 1 && earlier.stream().noneMatch(ServerQuery::gaveNoReply)) {
+            lastAnswers.remember(question, bestReply);
         }
         timer.cancel();
         result.complete(new Reply(
-                held,
+                bestReply,
                 this::describe,
                 Reply.Security.INSECURE,
-                held == null ? null : queries.get(stillAsked).origin(stillAsked),
+                bestReply == null ? null : queries.get(serversToAwait).origin(serversToAwait),
                 queries.stream().allMatch(ServerQuery::wasRefused)));
     }
 
-    /** A private zone is often on the first server alone, and must not lose a race to the public one. */
+    /**
+     * A later server's reply is held back for the earlier servers, because a private zone is often on the first server
+     * alone and must not lose a race to the public one.
+     */
     @Override
     public void answered(ServerQuery query, Message reply) {
         int index = queries.indexOf(query);
-        if (index < stillAsked) {
-            held = reply;
-            stillAsked = index;
-            long wait = longestWaitNanos();
+        if (index < serversToAwait) {
+            bestReply = reply;
+            serversToAwait = index;
+            long waitNanos = maxWaitNanos();
             if (index > 0 && lastAnswers.isUnchanged(question, reply)) {
-                wait = Math.min(wait, GRACE);
+                waitNanos = Math.min(waitNanos, GRACE_NANOS);
             }
-            heldUntil = startedAt + wait;
+            waitUntilNanos = startedAtNanos + waitNanos;
             run();
         }
     }
 
-    /** Fails over to another server at once; one that has been asked waits for the timer. */
+    /**
+     * Fails over at once to a server that has not been asked. A server that has already been asked is retried by the
+     * timer.
+     */
     @Override
     public void failed(ServerQuery query) {
         ServerQuery next = next();
@@ -139,26 +150,29 @@ final class Exchange implements ServerQuery.Listener, Runnable {
         }
     }
 
-    /** The least asked server, and among those the first in the configured order. */
+    /** Returns the server with the fewest tries, and among those the first in the configured order. */
     private @Nullable ServerQuery next() {
         ServerQuery best = null;
-        for (int i = 0; i < stillAsked; i++) {
+        for (int i = 0; i < serversToAwait; i++) {
             ServerQuery candidate = queries.get(i);
-            boolean excused = held != null && (candidate.server.isDown() || candidate.hasFailed());
-            if (!candidate.isOver() && !excused && (best == null || rank(candidate) < rank(best))) {
+            boolean skipped = bestReply != null && (candidate.server.isDown() || candidate.hasFailed());
+            if (!candidate.isFinished() && !skipped && (best == null || rank(candidate) < rank(best))) {
                 best = candidate;
             }
         }
         return best;
     }
 
-    /** A server that is down misses the first rounds, so that a lost packet is resent to one that answers. */
+    /**
+     * A server that is down is skipped in the first rounds, so that a lost packet is first resent to a server that is
+     * up.
+     */
     private static int rank(ServerQuery query) {
         return 2 * query.tries() + (query.server.isDown() ? 3 : 0);
     }
 
-    private void wakeAfter(long delay) {
-        timer.set(Math.min(delay, Math.min(deadline, heldUntil) - scheduler.nanoTime()));
+    private void wakeAfter(long delayNanos) {
+        timer.set(Math.min(delayNanos, Math.min(deadlineNanos, waitUntilNanos) - scheduler.nanoTime()));
     }
 
     private String describe() {

@@ -7,10 +7,10 @@ import java.util.concurrent.CompletableFuture;
 /** Gets the reply to one question. Completing the future from outside abandons the query. */
 public interface Exchanger {
 
-    CompletableFuture<Reply> exchange(Question question, long deadline);
+    CompletableFuture<Reply> exchange(Question question, long deadlineNanos);
 
-    /** For a query that may share a socket with others of its lookup. */
-    default CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
-        return exchange(question, deadline);
+    /** Like the other {@code exchange}, but over sockets that the queries of one lookup share. */
+    default CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
+        return exchange(question, deadlineNanos);
     }
 }

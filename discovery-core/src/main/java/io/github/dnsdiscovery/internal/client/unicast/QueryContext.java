@@ -13,9 +13,9 @@ import org.xbill.DNS.OPTRecord;
 import org.xbill.DNS.Section;
 
 /**
- * What the queries of one client share.
+ * The resources that the queries of one client share.
  *
- * @param ids must be unpredictable, since an id guards against forged replies
+ * @param ids must be unpredictable, since the id protects against forged replies
  * @param dnssec whether to ask for signatures
  */
 public record QueryContext(
@@ -33,7 +33,7 @@ public record QueryContext(
         Message query = Wire.query(id, question);
         query.getHeader().setFlag(Flags.RD);
         if (dnssec) {
-            // RFC 6840, 5.9: we validate, so the server must not hide what it takes for bogus.
+            // RFC 6840, 5.9: this client validates, so the server must also return the records that it considers bogus.
             query.getHeader().setFlag(Flags.CD);
         }
         if (edns) {

@@ -14,23 +14,25 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
-/** The servers of one client, and the bound on how many queries they get at once. */
+/** The name servers of one client. It limits the number of exchanges in flight, and queues the rest. */
 public final class ServerList implements Exchanger {
-    /** More would overflow a typical server's receive buffer. */
+    /** More queries at once would overflow a typical server's receive buffer. */
     private static final int MAX_IN_FLIGHT = 128;
 
     private static final int MAX_SOCKETS = 256;
 
-    /** How many exchanges may go on without a place, for each place. */
-    private static final int OVERDUE_PER_PLACE = 4;
+    /**
+     * An overdue exchange does not count as in flight. The number of those is limited to this multiple of the limit.
+     */
+    private static final int OVERDUE_FACTOR = 4;
 
-    private static final long SWEEP_INTERVAL = Exchange.GRACE / 8;
+    private static final long SWEEP_INTERVAL_NANOS = Exchange.GRACE_NANOS / 8;
 
     private final QueryContext context;
     private final List<ServerState> servers = new ArrayList<>();
     private final LastAnswers lastAnswers = new LastAnswers();
-    private final int places;
-    private final Deque<Exchange> waiting = new ArrayDeque<>();
+    private final int maxInFlight;
+    private final Deque<Exchange> queued = new ArrayDeque<>();
     private final Set<Exchange> inFlight = new LinkedHashSet<>();
     private final Set<Exchange> overdue = new HashSet<>();
     private final Scheduler.Timer admission;
@@ -40,24 +42,24 @@ public final class ServerList implements Exchanger {
         for (InetSocketAddress address : addresses) {
             servers.add(new ServerState(address));
         }
-        this.places = Math.max(1, Math.min(MAX_IN_FLIGHT, MAX_SOCKETS / addresses.size()));
+        this.maxInFlight = Math.max(1, Math.min(MAX_IN_FLIGHT, MAX_SOCKETS / addresses.size()));
         this.admission = context.scheduler().newTimer(this::admit);
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        return exchange(question, deadline, context.transport());
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos) {
+        return exchange(question, deadlineNanos, context.transport());
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
-        Exchange exchange = new Exchange(context.over(sockets), servers, lastAnswers, question, deadline);
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
+        Exchange exchange = new Exchange(context.over(sockets), servers, lastAnswers, question, deadlineNanos);
         Futures.then(exchange.result, reply -> ended(exchange));
-        if (inFlight.size() < places && waiting.isEmpty()) {
+        if (inFlight.size() < maxInFlight && queued.isEmpty()) {
             start(exchange);
         } else {
             exchange.queue();
-            waiting.add(exchange);
+            queued.add(exchange);
             if (!admission.isSet()) {
                 admission.set(0);
             }
@@ -75,41 +77,47 @@ public final class ServerList implements Exchanger {
         if (!inFlight.remove(exchange) && !overdue.remove(exchange)) {
             return;
         }
-        if (!waiting.isEmpty()) {
-            // As a task: closed sockets are then given back first, and quick failures do not recurse.
+        if (!queued.isEmpty()) {
+            // The next exchange starts from a timer, so that closed sockets are released first and quick failures do
+            // not recurse.
             admission.set(0);
         }
         for (ServerState server : servers) {
             if (servers.size() > 1 && server.claimProbe(context.scheduler().nanoTime())) {
-                ServerProbe.send(context, server, exchange.question, exchange.longestWaitNanos());
+                ServerProbe.send(context, server, exchange.question, exchange.maxWaitNanos());
             }
         }
     }
 
     private void admit() {
-        admission.set(SWEEP_INTERVAL);
-        freeOverduePlaces();
-        while (inFlight.size() < places && !waiting.isEmpty()) {
-            // While a dead zone's queries fill the queue, the newest is the likeliest to be about something else.
-            Exchange next = overdue.isEmpty() ? waiting.removeFirst() : waiting.removeLast();
+        admission.set(SWEEP_INTERVAL_NANOS);
+        markOverdue();
+        while (inFlight.size() < maxInFlight && !queued.isEmpty()) {
+            // If exchanges are overdue, the queue may be full of queries for a dead zone. The newest is then the most
+            // likely to be for another zone.
+            Exchange next = overdue.isEmpty() ? queued.removeFirst() : queued.removeLast();
             if (!next.result.isDone()) {
                 start(next);
             }
         }
-        if (waiting.isEmpty()) {
+        if (queued.isEmpty()) {
             admission.cancel();
         }
     }
 
-    /** A query that has been silent for a second is in no receive buffer, and must not starve the others. */
-    private void freeOverduePlaces() {
-        long now = context.scheduler().nanoTime();
+    /**
+     * Stops counting exchanges as in flight after a second without a reply. They no longer fill a receive buffer, and
+     * must not starve the queued ones.
+     */
+    private void markOverdue() {
+        long nowNanos = context.scheduler().nanoTime();
         while (!inFlight.isEmpty()) {
             Exchange oldest = inFlight.iterator().next();
             if (oldest.result.isDone()) {
-                // An error kept it from reporting its end.
+                // An error such as a full heap kept its completion callback from running.
                 ended(oldest);
-            } else if (now - oldest.startedAt() >= Exchange.GRACE && overdue.size() < OVERDUE_PER_PLACE * places) {
+            } else if (nowNanos - oldest.startedAt() >= Exchange.GRACE_NANOS
+                    && overdue.size() < OVERDUE_FACTOR * maxInFlight) {
                 overdue.add(oldest);
                 inFlight.remove(oldest);
             } else {

@@ -4,9 +4,12 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import org.xbill.DNS.Message;
 
-/** Finds out whether a server that was down is back, without delaying any lookup. Its query records what it hears. */
+/**
+ * Checks in the background whether a name server that was down is back. Its query updates the {@link ServerState} when
+ * a reply arrives.
+ */
 final class ServerProbe implements ServerQuery.Listener {
-    /** So that one lost packet does not condemn the server. */
+    /** The probe is resent, so that one lost packet does not keep the server marked as down. */
     private static final int TRIES = 3;
 
     private final ServerQuery query;
@@ -21,12 +24,13 @@ final class ServerProbe implements ServerQuery.Listener {
 
     /** The probe waits as long as a lookup would, or a server that is back but slow would stay marked as down. */
     static void send(QueryContext context, ServerState server, Question latest, long timeoutNanos) {
-        new ServerProbe(context, server, server.probeQuestion(latest), Math.max(Exchange.GRACE, timeoutNanos)).ask();
+        new ServerProbe(context, server, server.probeQuestion(latest), Math.max(Exchange.GRACE_NANOS, timeoutNanos))
+                .ask();
     }
 
     private void ask() {
         if (query.tries() < TRIES) {
-            long interval = Exchange.GRACE / TRIES;
+            long interval = Exchange.GRACE_NANOS / TRIES;
             boolean isLastTry = query.tries() == TRIES - 1;
             timer.set(isLastTry ? timeoutNanos - (TRIES - 1) * interval : interval);
             query.ask();

@@ -24,13 +24,13 @@ import org.xbill.DNS.Record;
 import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
-/** One question put to one server: its tries, the fall-back from EDNS and to TCP, and the vetting of replies. */
+/** Asks one server one question. It resends, falls back from EDNS and to TCP, and checks each reply. */
 final class ServerQuery implements Transport.Receiver {
 
     /** SERVFAIL and a dropped connection are often transient, so they are retried once. */
     private static final int MAX_FAILURES = 2;
 
-    private static final int LONGEST_ERROR = 200;
+    private static final int MAX_ERROR_LENGTH = 200;
 
     /** How long TCP is awaited when there is a UDP reply that may be incomplete. */
     private static final long TCP_CHECK_TIMEOUT_NANOS = Duration.ofMillis(500).toNanos();
@@ -49,13 +49,13 @@ final class ServerQuery implements Transport.Receiver {
     private Transport.@Nullable Link link;
     private byte[] wire = {};
     private boolean edns;
-    private long firstSent;
+    private long firstSentNanos;
     private boolean resent;
     private boolean tcp;
-    private boolean over;
+    private boolean finished;
     private int tries;
     private int failures;
-    private @Nullable String said;
+    private @Nullable String diagnostic;
     private boolean replied;
     private boolean refused;
 
@@ -72,17 +72,20 @@ final class ServerQuery implements Transport.Receiver {
         this.tcp = context.tcpOnly();
     }
 
-    /** Sends one more try, with the same id: dnsmasq takes a new one for another client. TCP does its own resending. */
+    /**
+     * Sends the query, or resends it over UDP. A resend keeps the id, because dnsmasq would take a new id for another
+     * client.
+     */
     void ask() {
         tries++;
         try {
             resent = link != null && !tcp;
             if (link == null) {
-                edns = server.takesEdns(context.scheduler().nanoTime());
+                edns = server.supportsEdns(context.scheduler().nanoTime());
                 wire = context.query(context.ids().nextInt() & 0xffff, question, edns);
                 link = context.transport().open(server.address, tcp, this);
                 link.send(wire);
-                firstSent = context.scheduler().nanoTime();
+                firstSentNanos = context.scheduler().nanoTime();
             } else if (resent) {
                 link.send(wire);
             }
@@ -96,23 +99,23 @@ final class ServerQuery implements Transport.Receiver {
         if (message.length < Header.LENGTH || message[0] != wire[0] || message[1] != wire[1]) {
             return;
         }
-        long now = context.scheduler().nanoTime();
+        long nowNanos = context.scheduler().nanoTime();
         Message reply = Wire.parse(message);
         if (reply == null) {
-            said = "malformed reply";
+            diagnostic = "malformed reply";
             if (tcp) {
                 fail(false);
             }
         } else if (isAboutQuestion(reply)) {
             replied = true;
-            server.heard(now);
-            judge(reply, now);
+            server.onReply(nowNanos);
+            interpret(reply, nowNanos);
         }
     }
 
     @Override
     public void broken(IOException cause) {
-        said = cause instanceof PortUnreachableException
+        diagnostic = cause instanceof PortUnreachableException
                 ? "port unreachable"
                 : (tcp ? "TCP " : "") + cause.getMessage();
         boolean unreachable = !tcp || cause instanceof ConnectException;
@@ -122,45 +125,46 @@ final class ServerQuery implements Transport.Receiver {
         fail(unreachable);
     }
 
-    private void judge(Message reply, long now) {
+    private void interpret(Message reply, long nowNanos) {
         int rcode = reply.getRcode();
         if (edns && (rcode == Rcode.FORMERR || rcode == Rcode.NOTIMP) && reply.getOPT() == null) {
-            server.refusedEdns(now);
-            askAfresh();
+            server.refusedEdns(nowNanos);
+            askOnNewLink();
         } else if (reply.getHeader().getFlag(Flags.TC) && !tcp) {
-            server.answered(question, now - firstSent, resent);
-            said = "truncated over UDP, and no reply over TCP";
+            server.answered(question, nowNanos - firstSentNanos, resent);
+            diagnostic = "truncated over UDP, and no reply over TCP";
             tcp = true;
-            askAfresh();
+            askOnNewLink();
         } else if (rcode != Rcode.NOERROR && rcode != Rcode.NXDOMAIN) {
-            said = Rcode.string(rcode) + extendedError(reply);
+            diagnostic = Rcode.string(rcode) + extendedError(reply);
             refused = rcode == Rcode.REFUSED;
             fail(rcode != Rcode.SERVFAIL);
         } else if (reply.getHeader().getFlag(Flags.TC)
                 && (reply.getQuestion() == null
                         || reply.getSection(Section.ANSWER).isEmpty())) {
-            // Consul cuts a very large service and means the rest to be used, but an empty cut reply denies nothing.
-            said = "the answer is too large even for TCP";
+            // Consul truncates a very large service even over TCP, and the remaining records are usable. A truncated
+            // reply without records is a failure and not a denial.
+            diagnostic = "the answer is too large even for TCP";
             fail(true);
         } else if (isReferral(reply)) {
-            said = "a referral, as it does not recurse";
+            diagnostic = "a referral, as it does not recurse";
             refused = true;
             fail(true);
         } else if (!tcp && Truncation.isPossible(reply, edns)) {
-            server.answered(question, now - firstSent, resent);
+            server.answered(question, nowNanos - firstSentNanos, resent);
             udpReply = reply;
             tcpCheckTimeout = context.scheduler().schedule(TCP_CHECK_TIMEOUT_NANOS, this::acceptUdpReply);
             tcp = true;
-            askAfresh();
+            askOnNewLink();
         } else {
-            server.answered(question, now - firstSent, resent);
-            said = (rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data") + extendedError(reply);
+            server.answered(question, nowNanos - firstSentNanos, resent);
+            diagnostic = (rcode == Rcode.NXDOMAIN ? "NXDOMAIN" : "no data") + extendedError(reply);
             close();
             listener.answered(this, reply);
         }
     }
 
-    /** RFC 8914: the resolver's own word on why. */
+    /** Returns the resolver's extended error (RFC 8914) as text, or an empty string. */
     private static String extendedError(Message reply) {
         OPTRecord options = reply.getOPT();
         for (EDNSOption option : options == null ? List.<EDNSOption>of() : options.getOptions()) {
@@ -172,7 +176,7 @@ final class ServerQuery implements Transport.Receiver {
                                         .substring(
                                                 0,
                                                 Math.min(
-                                                        LONGEST_ERROR,
+                                                        MAX_ERROR_LENGTH,
                                                         error.getText().length()));
                 return Printable.of(", with extended error " + error.getErrorCode() + " "
                         + ExtendedErrorCodeOption.text(error.getErrorCode()) + text);
@@ -188,7 +192,8 @@ final class ServerQuery implements Transport.Receiver {
         }
         Record echoed = reply.getQuestion();
         if (echoed == null) {
-            // A server that refuses a query may leave it out. Such a reply never yields records or their absence.
+            // A server that refuses a query may leave the question out. Such a reply is accepted only as an error or a
+            // truncation.
             return header.getFlag(Flags.TC)
                     || (reply.getRcode() != Rcode.NOERROR && reply.getRcode() != Rcode.NXDOMAIN);
         }
@@ -197,7 +202,7 @@ final class ServerQuery implements Transport.Receiver {
                 && echoed.getName().equals(question.name());
     }
 
-    /** RFC 2308, 2.2: name servers without a SOA point elsewhere, and do not deny the record. */
+    /** A reply with NS records and no SOA refers to other servers, and does not deny the record (RFC 2308, 2.2). */
     private static boolean isReferral(Message reply) {
         return reply.getRcode() == Rcode.NOERROR
                 && reply.getHeader().getCount(Section.ANSWER) == 0
@@ -206,8 +211,8 @@ final class ServerQuery implements Transport.Receiver {
                 && !AnswerReader.hasAuthority(reply, Type.SOA);
     }
 
-    private void askAfresh() {
-        hangUp();
+    private void askOnNewLink() {
+        closeLink();
         ask();
     }
 
@@ -218,22 +223,22 @@ final class ServerQuery implements Transport.Receiver {
             return false;
         }
         tcp = false;
-        said = "answered over UDP";
+        diagnostic = "answered over UDP";
         close();
         listener.answered(this, reply);
         return true;
     }
 
-    private void fail(boolean lasting) {
+    private void fail(boolean permanent) {
         if (acceptUdpReply()) {
             return;
         }
-        hangUp();
-        over = lasting || ++failures >= MAX_FAILURES;
+        closeLink();
+        finished = permanent || ++failures >= MAX_FAILURES;
         listener.failed(this);
     }
 
-    private void hangUp() {
+    private void closeLink() {
         if (link != null) {
             link.close();
             link = null;
@@ -241,20 +246,20 @@ final class ServerQuery implements Transport.Receiver {
     }
 
     void close() {
-        over = true;
+        finished = true;
         udpReply = null;
         if (tcpCheckTimeout != null) {
             tcpCheckTimeout.cancel();
         }
-        hangUp();
+        closeLink();
     }
 
-    boolean isOver() {
-        return over;
+    boolean isFinished() {
+        return finished;
     }
 
     boolean isSilent() {
-        return tries > 0 && said == null;
+        return tries > 0 && diagnostic == null;
     }
 
     boolean wasRefused() {
@@ -266,7 +271,7 @@ final class ServerQuery implements Transport.Receiver {
     }
 
     boolean hasFailed() {
-        return over || failures > 0;
+        return finished || failures > 0;
     }
 
     Reply.Origin origin(int serverIndex) {
@@ -279,6 +284,9 @@ final class ServerQuery implements Transport.Receiver {
 
     @Override
     public String toString() {
-        return server.label + ": " + (said != null ? said : tries > 0 ? "no reply in time" : "not asked");
+        if (diagnostic != null) {
+            return server.label + ": " + diagnostic;
+        }
+        return server.label + ": " + (tries > 0 ? "no reply in time" : "not asked");
     }
 }

@@ -7,66 +7,76 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** What a client has learned about one of its servers. */
+/** What a client knows about one name server: whether it is up, its round-trip time, and whether it supports EDNS. */
 final class ServerState {
-    private static final long FIRST_TIMEOUT = Duration.ofMillis(100).toNanos();
-    private static final long SHORTEST_TIMEOUT = Duration.ofMillis(25).toNanos();
-    private static final long LONGEST_TIMEOUT = Duration.ofSeconds(1).toNanos();
+    private static final long FIRST_TIMEOUT_NANOS = Duration.ofMillis(100).toNanos();
+    private static final long MIN_TIMEOUT_NANOS = Duration.ofMillis(25).toNanos();
+    private static final long MAX_TIMEOUT_NANOS = Duration.ofSeconds(1).toNanos();
     private static final Backoff PROBE_BACKOFF = Backoff.ofSeconds(1, 30);
-    private static final long EDNS_PAUSE = Duration.ofMinutes(10).toNanos();
+    private static final long EDNS_PAUSE_NANOS = Duration.ofMinutes(10).toNanos();
 
     final InetSocketAddress address;
     final String label;
     private boolean down;
-    private long lastHeard = Long.MIN_VALUE;
+    private long lastReplyNanos = Long.MIN_VALUE;
     private @Nullable Question lastAnswered;
-    private long roundTrip = -1;
-    private long deviation;
+    private long roundTripNanos = -1;
+    private long deviationNanos;
     private boolean lastWasResent;
-    private long backedOffTimeout;
-    private long nextProbe;
+    private long backedOffTimeoutNanos;
+    private long nextProbeNanos;
     private long unansweredProbes;
-    private long ednsFrom;
+    private long ednsFromNanos;
 
     ServerState(InetSocketAddress address) {
         this.address = address;
-        // With DNS off, a server is neither looked up nor asked.
+        // The address is unresolved if dns.enabled is false.
         this.label = address.isUnresolved() ? address.getHostString() : Addresses.format(address);
     }
 
-    /** Any reply shows that it is up, even an error. */
-    void heard(long now) {
+    /** Marks the server as up. Any reply shows that, even an error. */
+    void onReply(long nowNanos) {
         down = false;
-        lastHeard = now;
-        nextProbe = 0;
+        lastReplyNanos = nowNanos;
+        nextProbeNanos = 0;
         unansweredProbes = 0;
     }
 
-    /** Smooths the round trip as TCP does (RFC 6298, 2). */
-    void answered(Question question, long sinceFirstTry, boolean resent) {
+    /** Updates the smoothed round-trip time as TCP does (RFC 6298, 2). */
+    void answered(Question question, long sinceFirstTryNanos, boolean resent) {
         lastAnswered = question;
         if (!resent) {
-            deviation = roundTrip < 0 ? sinceFirstTry / 2 : (3 * deviation + Math.abs(roundTrip - sinceFirstTry)) / 4;
-            roundTrip = roundTrip < 0 ? sinceFirstTry : (7 * roundTrip + sinceFirstTry) / 8;
-            backedOffTimeout = 0;
-        } else if (roundTrip < 0 || lastWasResent) {
-            // Tries share an id, so this is no sample (Karn's rule). Twice in a row is more likely delay than loss.
-            backedOffTimeout = sinceFirstTry + sinceFirstTry / 4;
+            if (roundTripNanos < 0) {
+                deviationNanos = sinceFirstTryNanos / 2;
+                roundTripNanos = sinceFirstTryNanos;
+            } else {
+                deviationNanos = (3 * deviationNanos + Math.abs(roundTripNanos - sinceFirstTryNanos)) / 4;
+                roundTripNanos = (7 * roundTripNanos + sinceFirstTryNanos) / 8;
+            }
+            backedOffTimeoutNanos = 0;
+        } else if (roundTripNanos < 0 || lastWasResent) {
+            // The reply to a resent query gives no round-trip sample, since all tries have the same id (Karn's rule).
+            // Two resends in a row suggest a slow server more than packet loss, so the timeout is raised.
+            backedOffTimeoutNanos = sinceFirstTryNanos + sinceFirstTryNanos / 4;
         }
         lastWasResent = resent;
     }
 
-    /** How long to wait for a reply to the given try; it backs off exponentially. */
+    /** Returns how long to wait for a reply to the given try. The timeout doubles with each try. */
     long retransmitTimeout(int tries) {
-        long first = roundTrip < 0
-                ? FIRST_TIMEOUT
-                : Math.max(SHORTEST_TIMEOUT, roundTrip + Math.max(4 * deviation, roundTrip / 2));
-        return Math.min(Math.max(backedOffTimeout, first << Math.min(Math.max(tries - 1, 0), 6)), LONGEST_TIMEOUT);
+        long first = roundTripNanos < 0
+                ? FIRST_TIMEOUT_NANOS
+                : Math.max(MIN_TIMEOUT_NANOS, roundTripNanos + Math.max(4 * deviationNanos, roundTripNanos / 2));
+        return Math.min(
+                Math.max(backedOffTimeoutNanos, first << Math.min(Math.max(tries - 1, 0), 6)), MAX_TIMEOUT_NANOS);
     }
 
-    /** A server that has replied to others meanwhile is up, and only stuck on one name. */
-    void markDownIfSilentSince(long time) {
-        if (lastHeard < time) {
+    /**
+     * Marks the server as down, unless it has replied to another query since that time and so is only stuck on one
+     * name.
+     */
+    void markDownIfSilentSince(long timeNanos) {
+        if (lastReplyNanos < timeNanos) {
             down = true;
         }
     }
@@ -79,25 +89,28 @@ final class ServerState {
         return down;
     }
 
-    /** Says whether a probe is due, and if so books the next one. */
-    boolean claimProbe(long now) {
-        if (!down || now < nextProbe) {
+    /** Returns whether a probe is due, and if so schedules the next one. */
+    boolean claimProbe(long nowNanos) {
+        if (!down || nowNanos < nextProbeNanos) {
             return false;
         }
-        nextProbe = now + PROBE_BACKOFF.after(unansweredProbes++);
+        nextProbeNanos = nowNanos + PROBE_BACKOFF.after(unansweredProbes++);
         return true;
     }
 
-    /** Not the question that it was silent about, if there is a choice: that name's own servers may be what is down. */
+    /**
+     * Prefers a question that the server has answered before. The latest one may have failed only because that name's
+     * authoritative servers are down.
+     */
     Question probeQuestion(Question latest) {
         return lastAnswered != null ? lastAnswered : latest;
     }
 
-    boolean takesEdns(long now) {
-        return now >= ednsFrom;
+    boolean supportsEdns(long nowNanos) {
+        return nowNanos >= ednsFromNanos;
     }
 
-    void refusedEdns(long now) {
-        ednsFrom = now + EDNS_PAUSE;
+    void refusedEdns(long nowNanos) {
+        ednsFromNanos = nowNanos + EDNS_PAUSE_NANOS;
     }
 }

@@ -9,7 +9,7 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the servers that the system names now. */
+/** Asks the name servers of the operating system's current settings. */
 public final class SystemServers implements Exchanger {
     private final QueryContext context;
     private final SystemConfig system;
@@ -22,19 +22,19 @@ public final class SystemServers implements Exchanger {
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        return exchange(question, deadline, context.transport());
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos) {
+        return exchange(question, deadlineNanos, context.transport());
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
         ResolverConfig config = system.current();
         if (!config.servers().equals(used.servers()) || config.tcpOnly() != used.tcpOnly()) {
             list = new ServerList(config.tcpOnly() ? context.overTcp() : context, config.servers());
             used = config;
         }
         return list != null
-                ? list.exchange(question, deadline, sockets)
+                ? list.exchange(question, deadlineNanos, sockets)
                 : completedFuture(Reply.failure("the system names no DNS server"));
     }
 }

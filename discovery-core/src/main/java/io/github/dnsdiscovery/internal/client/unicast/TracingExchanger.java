@@ -11,33 +11,33 @@ import org.xbill.DNS.Message;
 import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Section;
 
-/** Notes each exchange of one lookup. */
+/** Records each exchange of one lookup in its query log. */
 record TracingExchanger(Exchanger servers, TimeSource time, List<QueryLogEntry> trace) implements Exchanger {
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline) {
-        return traced(question, servers.exchange(question, deadline));
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos) {
+        return traced(question, servers.exchange(question, deadlineNanos));
     }
 
     @Override
-    public CompletableFuture<Reply> exchange(Question question, long deadline, Transport sockets) {
-        return traced(question, servers.exchange(question, deadline, sockets));
+    public CompletableFuture<Reply> exchange(Question question, long deadlineNanos, Transport sockets) {
+        return traced(question, servers.exchange(question, deadlineNanos, sockets));
     }
 
     private CompletableFuture<Reply> traced(Question question, CompletableFuture<Reply> exchange) {
         long start = time.nanoTime();
-        // So that it is noted before its reader, who may end the lookup, hears of it.
+        // The caller gets a separate future, so that the entry is logged before the caller can end the lookup.
         CompletableFuture<Reply> noted = new CompletableFuture<>();
         Futures.then(noted, abandoned -> exchange.complete(abandoned));
         Futures.then(exchange, reply -> {
             try {
                 Message message = reply.message();
                 Reply.Origin origin = reply.origin();
-                QueryLogEntry.note(
+                QueryLogEntry.log(
                         trace,
                         question,
                         origin == null ? "" : origin.server(),
-                        origin == null ? "" : origin.tcp() ? "TCP" : "UDP",
-                        message == null ? reply.said().get() : Rcode.string(message.getRcode()),
+                        origin == null ? "" : origin.transport(),
+                        message == null ? reply.diagnostic().get() : Rcode.string(message.getRcode()),
                         time.nanoTime() - start,
                         message == null ? List.of() : message.getSection(Section.ANSWER));
             } finally {

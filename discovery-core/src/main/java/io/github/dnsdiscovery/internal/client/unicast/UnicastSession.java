@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Type;
 
-/** One lookup's way to ask a list of name servers. */
+/** Sends the questions of one lookup to a list of name servers. */
 public final class UnicastSession implements DnsSession {
     private final Exchanger exchanger;
     private final SharedSockets sockets;
@@ -31,13 +31,13 @@ public final class UnicastSession implements DnsSession {
     }
 
     @Override
-    public CompletableFuture<Answer> ask(Question question, long deadline) {
+    public CompletableFuture<Answer> ask(Question question, long deadlineNanos) {
         if ((question.type() == Type.A || question.type() == Type.AAAA) && Names.isLocalhost(question.name())) {
             InetAddress loopback = requireNonNull(Addresses.parse(question.type() == Type.A ? "127.0.0.1" : "::1"));
             return completedFuture(
                     Answer.of(question, List.of(Addresses.record(question.name(), Answer.NO_TTL, loopback)), true, ""));
         }
-        return new AnswerReader(exchanger, sockets, question, deadline, validating).answer();
+        return new AnswerReader(exchanger, sockets, question, deadlineNanos, validating).answer();
     }
 
     @Override

@@ -32,7 +32,10 @@ public record AddressSource(Name name, boolean absolute, int port, boolean isCli
                 .thenApply(answers -> result(answers.get(0).question().name(), TargetAddresses.in(answers)));
     }
 
-    /** A URI's final dot is kept, or a wildcard in a search domain would answer for a deleted name. A target is given as any other client would give it. */
+    /**
+     * The final dot of a {@code dns://} name is kept, or a wildcard in a search domain could answer for a deleted name.
+     * A target is passed without the dot, as any other client would pass it.
+     */
     @Override
     public String nameForJvm(Name host) {
         return host.toString(!absolute || isClientTarget);
@@ -52,11 +55,14 @@ public record AddressSource(Name name, boolean absolute, int port, boolean isCli
     }
 
     @Override
-    public Set<Setting> honours() {
+    public Set<Setting> supportedSettings() {
         return Setting.refreshingAnd(Setting.SERVER_NAME);
     }
 
-    /** As the URI spells it, without a search domain. Only a fallback entry can be a name of its own. */
+    /**
+     * Returns the name as the URI spells it, without a search domain. A fallback entry that is a host name keeps its
+     * own name.
+     */
     @Override
     public String serverName(DiscoveredEndpoint endpoint) {
         return Addresses.parse(endpoint.host()) == null ? endpoint.host() : name.toString(true);

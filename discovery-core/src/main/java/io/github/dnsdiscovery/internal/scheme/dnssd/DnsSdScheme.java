@@ -53,7 +53,10 @@ public final class DnsSdScheme implements Scheme {
                 plain);
     }
 
-    /** RFC 6763, 4.1.1: one label of UTF-8 in Normalization Form C, whatever it holds. */
+    /**
+     * Prepends an instance or subtype name as a single label of UTF-8 in Normalization Form C, even if it contains dots
+     * (RFC 6763, 4.1.1).
+     */
     private static Name under(String encoded, String what, Name type) {
         String instance = Percent.decode(encoded);
         if (instance == null) {

@@ -40,7 +40,7 @@ final class DnsSdSource implements EndpointSource {
 
     private final Name type;
 
-    /** The type, or a subtype of it (RFC 6763, 7.1). */
+    /** The name whose PTR records are browsed: the service type, or a subtype of it (RFC 6763, 7.1). */
     private final Name browsed;
 
     private final @Nullable Name named;
@@ -101,11 +101,11 @@ final class DnsSdSource implements EndpointSource {
     private CompletableFuture<List<DiscoveredEndpoint>> endpoints(Answer srv, boolean validated, Lookup lookup) {
         if (srv.failed()) {
             // An instance whose priority is unknown could be the primary.
-            lookup.notePriority(0);
+            lookup.reportPriority(0);
         }
         srv.records(SRVRecord.class).stream()
                 .filter(record -> !record.getTarget().equals(Name.root))
-                .forEach(record -> lookup.notePriority(record.getPriority()));
+                .forEach(record -> lookup.reportPriority(record.getPriority()));
         Name instance = srv.question().name();
         // Without its TXT record, an instance could be given the wrong path or protocol.
         return Futures.flatMap(
@@ -134,7 +134,8 @@ final class DnsSdSource implements EndpointSource {
             if (!validated && !isMulticast() && !lookup.admitsByDefault(record.getTarget(), type, scheme)) {
                 return List.of();
             }
-            // A standby must not cut short the wait for an instance that could outrank it.
+            // Only the best priority shortens the other queries' timeouts, since a slower instance could outrank a
+            // standby.
             if (isMulticast() || record.getPriority() == 0) {
                 lookup.foundEndpoint();
             }
@@ -194,7 +195,7 @@ final class DnsSdSource implements EndpointSource {
     }
 
     @Override
-    public Set<Setting> honours() {
+    public Set<Setting> supportedSettings() {
         return Setting.refreshingAnd(Setting.SERVER_NAME, Setting.ALLOWED_DOMAINS);
     }
 

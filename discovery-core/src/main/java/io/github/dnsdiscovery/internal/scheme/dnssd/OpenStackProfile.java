@@ -40,7 +40,10 @@ final class OpenStackProfile implements Profile {
                 : List.of(first);
     }
 
-    /** A later priority keeps {@code select()} from ever preferring plain HTTP. */
+    /**
+     * {@code priorityOffset} gives a plain HTTP alternative a later priority, so that {@code select()} never prefers
+     * it.
+     */
     private static DiscoveredEndpoint endpoint(String protocol, Instance instance, int later) {
         HostPort address = instance.address();
         boolean defaultPort = address.port() == (protocol.equals("http") ? 80 : 443);

@@ -4,9 +4,9 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import java.util.List;
 
-/** What a service type makes of an instance. */
+/** Turns a DNS-SD instance into endpoints, by the rules of its service type. */
 interface Profile {
 
-    /** Throws a {@link DiscoveryException} with the reason to reject it. */
+    /** Throws a {@link DiscoveryException} with the reason if the instance is to be rejected. */
     List<DiscoveredEndpoint> endpoints(Instance instance);
 }

@@ -20,7 +20,8 @@ final class TxtPairs {
     private final Map<String, Optional<byte[]>> pairs = new HashMap<>();
 
     TxtPairs(List<TXTRecord> records) {
-        // Sorted, so that with several records "the first wins" does not depend on the server's rotation.
+        // The first occurrence of a key wins. The records are sorted so that this does not depend on the order of the
+        // server's reply.
         for (TXTRecord record : records.stream().sorted().toList()) {
             record.getStringsAsByteArrays().forEach(this::add);
         }
@@ -41,7 +42,7 @@ final class TxtPairs {
         return pairs.containsKey(key);
     }
 
-    /** Empty for a missing or bare key. */
+    /** Returns a key's value, which is empty if the key is missing or has no value. */
     byte[] bytes(String key) {
         return pairs.getOrDefault(key, Optional.empty()).orElse(new byte[0]);
     }
@@ -50,7 +51,7 @@ final class TxtPairs {
         return Utf8.decodeOrEscape(bytes(key));
     }
 
-    /** A bare key is a flag that is set. */
+    /** Returns all pairs as text. A key without a value is a boolean attribute, and maps to "true". */
     Map<String, String> asText() {
         Map<String, String> text = new HashMap<>();
         pairs.forEach(

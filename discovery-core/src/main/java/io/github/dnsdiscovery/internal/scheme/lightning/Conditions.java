@@ -10,15 +10,18 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /**
- * What a {@code lightning://} URI asks of its seeds.
+ * The conditions (BOLT #10) that a {@code lightning://} URI sends to its seeds.
  *
- * @param node in hex; null for a random sample
- * @param srv whether to ask for SRV records, or else for addresses
+ * @param node a node id in hex; null for a random sample
+ * @param srv true to ask for SRV records, false for address records
  */
 record Conditions(
         int count, int realm, int addressTypes, @Nullable String node, boolean srv) {
 
-    /** The names to ask, in order of preference: deployed seeds answer at only some of them. */
+    /**
+     * Returns the names to ask, in order of preference. Several are needed because real seeds answer at only some of
+     * them.
+     */
     List<Name> names(Name seed) {
         List<String> labels = new ArrayList<>();
         if (node != null) {
@@ -34,7 +37,8 @@ record Conditions(
             labels.add("n" + count);
         }
         Name conditioned = labels.isEmpty() ? seed : Names.under(String.join(".", labels), seed);
-        // We can enforce the count and the address type ourselves, but cannot tell a node's realm.
+        // The count and the address type can be applied to any answer, but the node and the realm cannot, so they have
+        // no fallback name.
         if (node != null || realm != 0) {
             return List.of(conditioned);
         }

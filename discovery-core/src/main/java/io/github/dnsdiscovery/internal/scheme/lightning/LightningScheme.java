@@ -16,7 +16,7 @@ import org.xbill.DNS.Name;
 /** Parses {@code lightning://SEED[,SEED...][?count&realm&addressTypes&node&records]}. */
 public final class LightningScheme implements Scheme {
 
-    private static final int MOST_NODES = 1000;
+    private static final int MAX_NODES = 1000;
 
     @Override
     public List<String> names() {
@@ -31,7 +31,7 @@ public final class LightningScheme implements Scheme {
         Options options = uri.options("count", "realm", "addressTypes", "node", "records");
         String node = node(options.text("node"));
         // A node lookup gives all of that node's addresses.
-        int count = options.number("count", node == null ? Bolt10.COUNT : MOST_NODES, 1, MOST_NODES);
+        int count = options.number("count", node == null ? Bolt10.COUNT : MAX_NODES, 1, MAX_NODES);
         Conditions conditions = new Conditions(
                 count,
                 options.number("realm", 0, 0, 255),

@@ -39,13 +39,16 @@ final class LightningSource implements EndpointSource {
                 .thenApply(endpoints -> SchemeResult.of(sample(endpoints, lookup.random())));
     }
 
-    /** Any seed's nodes make a sample. */
+    /** Every question is optional, since the nodes of any one seed are a valid sample. */
     @Override
     public boolean isOptional(Question question) {
         return true;
     }
 
-    /** Every node gets a place before any gets a second, and the draw is among nodes, not addresses. */
+    /**
+     * Draws nodes at random. Each node contributes one address before any contributes a second, so more addresses give
+     * a node no advantage.
+     */
     private List<DiscoveredEndpoint> sample(List<DiscoveredEndpoint> endpoints, RandomGenerator random) {
         Map<String, Queue<DiscoveredEndpoint>> byNode = new LinkedHashMap<>();
         for (DiscoveredEndpoint endpoint : new LinkedHashSet<>(endpoints)) {
@@ -72,7 +75,10 @@ final class LightningSource implements EndpointSource {
         return Seed.endpoint(address, conditions.node());
     }
 
-    /** Every answer to a wildcard query is a new sample, so following its TTL would only churn. */
+    /**
+     * Every answer to a wildcard query is a new random sample, so refreshing by its TTL would only replace endpoints
+     * that work.
+     */
     @Override
     public RefreshRule refreshRule(RefreshRule configured) {
         return conditions.node() != null

@@ -24,7 +24,10 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
-/** Asks one seed, and relies on it for no condition. Whatever goes wrong is a rejection. */
+/**
+ * Queries one Lightning seed. It checks the conditions again, since seeds may ignore them. A bad answer is rejected and
+ * does not fail the lookup.
+ */
 final class Seed {
 
     private final Name root;
@@ -60,7 +63,7 @@ final class Seed {
         return SearchList.firstWithRecords(lookup, names, addressTypes(lookup));
     }
 
-    /** The URI's own choice wins over the setting. */
+    /** The URI's option {@code addressTypes} wins over the setting {@code dns.address-types}. */
     private List<Integer> addressTypes(Lookup lookup) {
         return switch (conditions.addressTypes()) {
             case Bolt10.IPV4 -> List.of(Type.A);
@@ -113,7 +116,7 @@ final class Seed {
                 .toList();
     }
 
-    /** No seed can rank its nodes above another's, so SRV priorities and weights are dropped. */
+    /** SRV priorities and weights are dropped, so that no seed can rank its nodes above another seed's. */
     static DiscoveredEndpoint endpoint(HostPort address, @Nullable String id) {
         return SrvRecords.endpoint(
                 "tcp", address, 0, 0, id == null ? Map.of() : Map.of("node-id", id, "peer", id + "@" + address));

@@ -32,7 +32,7 @@ final class MongoOptions {
     private static final List<String> SRV_ONLY = List.of(SERVICE_NAME, ALLOWED_SUFFIX, MAX_HOSTS);
     private static final List<String> ALLOWED_IN_TXT = List.of(AUTH_SOURCE, REPLICA_SET, LOAD_BALANCED);
 
-    /** A decoded value, and the pair as it goes into a URI. */
+    /** One option, with its decoded value and its encoded {@code key=value} text. */
     private record Option(String key, String value, String written) {}
 
     private final List<Option> options;
@@ -43,7 +43,7 @@ final class MongoOptions {
 
     static MongoOptions ofUri(String query) {
         List<Option> options = new ArrayList<>();
-        // The driver splits at both, so we must see the options that it will.
+        // The driver splits options at both '&' and ';', and this class must see the same options.
         for (String pair : query.replace(';', '&').split("&", -1)) {
             int equals = pair.indexOf('=');
             String value = equals > 0 ? Percent.decode(pair.substring(equals + 1)) : null;
@@ -112,7 +112,7 @@ final class MongoOptions {
         for (String key : ALLOWED_IN_TXT) {
             if (key.equalsIgnoreCase(written)) {
                 String value = equals < 0 ? null : Percent.decode(pair.substring(equals + 1));
-                if (value == null || value.isEmpty() || (key.equals(LOAD_BALANCED) && truth(value) == null)) {
+                if (value == null || value.isEmpty() || (key.equals(LOAD_BALANCED) && parseBoolean(value) == null)) {
                     throw new DiscoveryException(question + " has a malformed " + key + ": write " + key
                             + (key.equals(LOAD_BALANCED) ? "=true or =false" : "=NAME, percent-encoded"));
                 }
@@ -139,7 +139,7 @@ final class MongoOptions {
             throw new DiscoveryException(
                     "tls and ssl are one option, and the URI gives them different values: keep tls");
         }
-        // The driver reads a value that it does not know as "no TLS".
+        // Reading the option here refuses an invalid value, which the driver would take to mean "no TLS".
         boolean unused = tls();
     }
 
@@ -148,10 +148,13 @@ final class MongoOptions {
                 one + " cannot go with " + other + ": remove one of them from the URI or the TXT record");
     }
 
-    /** The option which shows that the hosts are not mongos routers, if any. */
+    /** Returns the option which shows that the hosts are not mongos routers, or null if there is none. */
     @Nullable
     String fixedTopology() {
-        return get(REPLICA_SET) != null ? REPLICA_SET : isLoadBalanced() ? "loadBalanced=true" : null;
+        if (get(REPLICA_SET) != null) {
+            return REPLICA_SET;
+        }
+        return isLoadBalanced() ? "loadBalanced=true" : null;
     }
 
     boolean isLoadBalanced() {
@@ -163,11 +166,11 @@ final class MongoOptions {
     }
 
     Duration heartbeat() {
-        // The drivers' own minimum.
+        // 500 ms is the minimum in MongoDB's drivers.
         return Duration.ofMillis(Math.max(500, number(HEARTBEAT, 10_000, 1)));
     }
 
-    /** The query of the equivalent {@code mongodb://} URI. */
+    /** Returns the query of the equivalent {@code mongodb://} URI. */
     String query() {
         StringJoiner query = new StringJoiner("&");
         for (Option option : options) {
@@ -215,14 +218,14 @@ final class MongoOptions {
 
     private boolean flag(String key, boolean absent) {
         String value = get(key);
-        Boolean truth = value == null ? Boolean.valueOf(absent) : truth(value);
-        if (truth == null) {
+        Boolean parsed = value == null ? Boolean.valueOf(absent) : parseBoolean(value);
+        if (parsed == null) {
             throw Options.invalid(key, "true or false");
         }
-        return truth;
+        return parsed;
     }
 
-    private static @Nullable Boolean truth(String value) {
+    private static @Nullable Boolean parseBoolean(String value) {
         return switch (value.toLowerCase(Locale.ROOT)) {
             case "true", "yes", "1" -> Boolean.TRUE;
             case "false", "no", "0" -> Boolean.FALSE;
@@ -230,11 +233,11 @@ final class MongoOptions {
         };
     }
 
-    private int number(String key, int absent, int least) {
+    private int number(String key, int absent, int min) {
         String value = get(key);
         int number = value == null ? absent : Digits.parse(value);
-        if (number < least) {
-            throw Options.invalid(key, "a whole number, " + least + " or more");
+        if (number < min) {
+            throw Options.invalid(key, "a whole number, " + min + " or more");
         }
         return number;
     }

@@ -18,7 +18,10 @@ import org.xbill.DNS.Name;
 /** Parses {@code mongodb+srv://[user:password@]host/[db][?options]}. */
 public final class MongoScheme implements Scheme {
 
-    /** Single labels that no registry hands out, so that allowing all below one trusts no stranger. */
+    /**
+     * Top-level domains that cannot be registered. They are allowed as a suffix, since no stranger can own a name below
+     * them.
+     */
     private static final Set<String> SPECIAL_USE =
             Set.of("test", "localhost", "invalid", "example", "local", "internal", "corp", "home", "mail");
 
@@ -68,10 +71,9 @@ public final class MongoScheme implements Scheme {
         String decoded = Percent.decode(written);
         // A collection's name may follow the first dot.
         String database = decoded == null ? "/" : decoded.split("\\.", -1)[0];
-        boolean legal = written.indexOf('/') < 0 && (written.isEmpty() || !database.isEmpty());
-        for (int i = 0; i < database.length(); i++) {
-            legal &= "/\\ \"\0".indexOf(database.charAt(i)) < 0;
-        }
+        boolean legal = written.indexOf('/') < 0
+                && (written.isEmpty() || !database.isEmpty())
+                && database.chars().noneMatch(c -> "/\\ \"\0".indexOf(c) >= 0);
         if (!legal) {
             throw new DiscoveryException(
                     "the URI's path is not a database name: leave out slashes, spaces and quotes, and percent-encode % as %25");
@@ -93,7 +95,7 @@ public final class MongoScheme implements Scheme {
     private static Name parent(Name host, MongoOptions options) {
         String written = options.get(MongoOptions.ALLOWED_SUFFIX);
         if (written == null) {
-            // The count includes the root.
+            // Name counts the root as a label.
             return host.labels() > 3 ? new Name(host, 1) : host;
         }
         Name suffix = Names.parse(written.replaceAll("^\\.+|\\.+$", ""));

@@ -29,10 +29,10 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
-/** The seedlist at first, and rescans of its SRV records afterwards. Priorities and weights are ignored. */
+/** Performs MongoDB's initial seedlist discovery, and later its SRV polling. Priorities and weights are ignored. */
 final class MongoSource implements EndpointSource {
 
-    private static final long SHORTEST_RESCAN = Duration.ofSeconds(60).toNanos();
+    private static final long MIN_RESCAN_NANOS = Duration.ofSeconds(60).toNanos();
 
     private final Name host;
     private final Name service;
@@ -77,7 +77,7 @@ final class MongoSource implements EndpointSource {
                 lookup.reject(record, "the target is not below " + parent.toString(true));
             }
         }
-        // A rescan skips what the first scan must refuse.
+        // By MongoDB's specifications, a forbidden host fails the first lookup, but is only skipped in a rescan.
         if (!allVerified && lookup.isFirst()) {
             throw new DiscoveryException(answer.question() + " lists a host that MongoDB's rules forbid."
                     + " Correct the record, or name the hosts' domain in the option " + MongoOptions.ALLOWED_SUFFIX
@@ -111,9 +111,9 @@ final class MongoSource implements EndpointSource {
                         : "not scheduled: MongoDB rescans only for mongos routers, and this service has " + topology);
     }
 
-    /** Hosts in use stay; a Fisher-Yates shuffle of the others fills the free places. */
-    private static Collection<HostPort> sample(Set<HostPort> hosts, int most, Lookup lookup) {
-        if (most == 0 || most >= hosts.size()) {
+    /** Applies {@code srvMaxHosts}. Hosts that are in use stay, and a Fisher-Yates shuffle picks the rest. */
+    private static Collection<HostPort> sample(Set<HostPort> hosts, int max, Lookup lookup) {
+        if (max == 0 || max >= hosts.size()) {
             return hosts;
         }
         List<HostPort> chosen = new ArrayList<>();
@@ -125,7 +125,7 @@ final class MongoSource implements EndpointSource {
             }
         }
         List<HostPort> others = new ArrayList<>(unused);
-        for (int i = 0; chosen.size() < most; i++) {
+        for (int i = 0; chosen.size() < max; i++) {
             Collections.swap(others, i, lookup.random().nextInt(i, others.size()));
             chosen.add(others.get(i));
         }
@@ -162,13 +162,16 @@ final class MongoSource implements EndpointSource {
                     + first.substring(first.indexOf('/', beforeHosts.length()))
                     + (isLoneSeed(inOrder) ? "&directConnection=false" : ""));
         } catch (URISyntaxException e) {
-            // Not chained, since its message quotes the password.
+            // The cause is not attached, since its message quotes the password.
             throw new DiscoveryException(
                     "a MongoDB URI with several hosts cannot hold an IPv6 address: give host names as the fallback");
         }
     }
 
-    /** A driver connects directly to a lone host, where under mongodb+srv it would look for the primary. */
+    /**
+     * Returns whether the URI needs {@code directConnection=false}. A driver connects directly to a single host,
+     * whereas with {@code mongodb+srv} it would look for the primary.
+     */
     private boolean isLoneSeed(List<DiscoveredEndpoint> endpoints) {
         Map<String, String> options = endpoints.get(0).attributes();
         return endpoints.size() == 1
@@ -179,13 +182,13 @@ final class MongoSource implements EndpointSource {
 
     /** The polling specification fixes the timing and forbids keeping a host that DNS dropped. */
     @Override
-    public Set<Setting> honours() {
+    public Set<Setting> supportedSettings() {
         return Set.of(Setting.ALLOWED_DOMAINS);
     }
 
     @Override
     public RefreshRule refreshRule(RefreshRule configured) {
         long heartbeat = uriOptions.heartbeat().toNanos();
-        return new RefreshRule(SHORTEST_RESCAN, FOREVER, heartbeat, heartbeat, FOREVER, false, SHORTEST_RESCAN);
+        return new RefreshRule(MIN_RESCAN_NANOS, FOREVER, heartbeat, heartbeat, FOREVER, false, MIN_RESCAN_NANOS);
     }
 }

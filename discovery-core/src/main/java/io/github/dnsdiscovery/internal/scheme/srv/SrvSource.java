@@ -28,7 +28,7 @@ import org.xbill.DNS.Type;
 /** One endpoint per SRV record, or per address of its target. */
 final class SrvSource implements EndpointSource {
 
-    private static final Set<Setting> HONOURED = Set.of(Setting.values());
+    private static final Set<Setting> SUPPORTED = Set.of(Setting.values());
 
     private final Name name;
     private final boolean absolute;
@@ -48,7 +48,7 @@ final class SrvSource implements EndpointSource {
 
     @Override
     public CompletableFuture<SchemeResult> find(Lookup lookup) {
-        return SearchList.through(lookup, name, absolute, List.of(Type.SRV))
+        return SearchList.find(lookup, name, absolute, List.of(Type.SRV))
                 .thenCompose(answers -> read(answers.get(0), lookup));
     }
 
@@ -65,7 +65,7 @@ final class SrvSource implements EndpointSource {
     private CompletableFuture<List<DiscoveredEndpoint>> endpoints(
             SRVRecord record, Answer answer, @Nullable TargetAddresses addresses, Lookup lookup) {
         if (!record.getTarget().equals(Name.root)) {
-            lookup.notePriority(record.getPriority());
+            lookup.reportPriority(record.getPriority());
         }
         HostPort target = SrvRecords.target(record, port == HostPort.NO_PORT ? record.getPort() : port, lookup);
         if (target == null) {
@@ -97,8 +97,8 @@ final class SrvSource implements EndpointSource {
     }
 
     @Override
-    public Set<Setting> honours() {
-        return HONOURED;
+    public Set<Setting> supportedSettings() {
+        return SUPPORTED;
     }
 
     @Override

@@ -24,7 +24,10 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.TXTRecord;
 
-/** The ways to connect that TXT records and host-meta offer, after the checks of what may be trusted. */
+/**
+ * Turns XMPP's alternative connection methods, from TXT records and host-meta, into endpoints, and rejects those that
+ * cannot be trusted.
+ */
 final class Alternatives {
 
     private static final Pattern URL = Pattern.compile("(?s)([A-Za-z]+)://([^/?#]*)([^#]*).*");
@@ -39,7 +42,7 @@ final class Alternatives {
         this.lookup = lookup;
     }
 
-    /** {@code superseded} names the methods whose ports SRV has the say on. */
+    /** {@code superseded} names the methods that have SRV records, whose TXT attributes are therefore rejected. */
     List<DiscoveredEndpoint> fromTxt(Answer txt, Set<String> superseded) {
 
         String prefix = "_xmpp-" + service.role() + "-";
@@ -66,7 +69,7 @@ final class Alternatives {
         String source = document.question().toString();
         if (!document.hasRecords()) {
             if (!document.failed()) {
-                lookup.reject(source, "no document (" + document.said() + ")");
+                lookup.reject(source, "no document (" + document.diagnostic() + ")");
             }
             return List.of();
         }
@@ -121,9 +124,12 @@ final class Alternatives {
     private DiscoveredEndpoint fromUrl(String method, String bytes, boolean anyHost) {
         Matcher url = URL.matcher(bytes.strip());
         String scheme = url.matches() ? url.group(1).toLowerCase(Locale.ROOT) : "";
-        List<String> schemes = method.equals(Methods.WEBSOCKET)
-                ? List.of("wss", "ws")
-                : Methods.KNOWN.contains(method) ? List.of("https", "http") : List.of("https", "http", "wss", "ws");
+        List<String> schemes = List.of("https", "http", "wss", "ws");
+        if (method.equals(Methods.WEBSOCKET)) {
+            schemes = List.of("wss", "ws");
+        } else if (Methods.KNOWN.contains(method)) {
+            schemes = List.of("https", "http");
+        }
         if (!schemes.contains(scheme)) {
             throw new DiscoveryException(
                     "the method " + method + " needs a URL that starts with " + String.join(" or ", schemes));
@@ -137,7 +143,8 @@ final class Alternatives {
         }
         checkTrust(host, secure, anyHost);
         boolean hasPort = written.port() != HostPort.NO_PORT;
-        HostPort address = new HostPort(host, hasPort ? written.port() : secure ? 443 : 80);
+        int defaultPort = secure ? 443 : 80;
+        HostPort address = new HostPort(host, hasPort ? written.port() : defaultPort);
         URI uri = URI.create(scheme + "://" + (hasPort ? address : address.hostInUri())
                 + Percent.normalize(url.group(3).getBytes(ISO_8859_1), Percent.QUERY));
         return new DiscoveredEndpoint(host, address.port(), uri, 0, 0, service.attributes(method));
@@ -160,7 +167,7 @@ final class Alternatives {
         }
     }
 
-    /** XEP-0156, 3: the order of the records means nothing. */
+    /** Sorts by method, since the order of the records has no meaning (XEP-0156, 3). */
     private static List<DiscoveredEndpoint> inOrder(List<DiscoveredEndpoint> endpoints) {
         Function<DiscoveredEndpoint, String> method =
                 endpoint -> endpoint.attributes().getOrDefault("method", "");

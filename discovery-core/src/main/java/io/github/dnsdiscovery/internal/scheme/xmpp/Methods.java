@@ -2,7 +2,7 @@ package io.github.dnsdiscovery.internal.scheme.xmpp;
 
 import java.util.List;
 
-/** The names of the ways to connect. */
+/** The names of XMPP's connection methods. */
 final class Methods {
 
     static final String TCP = "tcp";
@@ -11,7 +11,7 @@ final class Methods {
     static final String BOSH = "xbosh";
     static final List<String> KNOWN = List.of(TLS, WEBSOCKET, BOSH, TCP, "httppoll", "wap");
 
-    /** The order to try them in; the others follow by name. */
+    /** The order in which methods are tried. All others follow in alphabetical order. */
     private static final List<String> PREFERRED = List.of(TLS, WEBSOCKET, BOSH, TCP);
 
     private Methods() {}

@@ -18,7 +18,10 @@ record TxtAttribute(String name, @Nullable String value) {
 
     private static final String PREFIX = "_xmpp-";
 
-    /** A string continues the one before it, as a long URL must, unless it starts an attribute of its own. */
+    /**
+     * Parses a TXT record. A string that does not start with {@code _xmpp-} continues the one before it, since a long
+     * URL needs several strings.
+     */
     static List<TxtAttribute> in(TXTRecord record) {
         List<StringBuilder> texts = new ArrayList<>();
         for (byte[] string : record.getStringsAsByteArrays()) {
@@ -32,7 +35,10 @@ record TxtAttribute(String name, @Nullable String value) {
         return texts.stream().map(text -> parse(text.toString())).toList();
     }
 
-    /** A backquote makes the next character of the name literal; white space around the name counts only then. */
+    /**
+     * A backquote makes the next character of the name literal. White space around the name is dropped unless it is
+     * quoted in that way.
+     */
     private static TxtAttribute parse(String text) {
         StringBuilder name = new StringBuilder();
         int significant = 0;

@@ -8,9 +8,9 @@ import java.util.Set;
 import org.xbill.DNS.Name;
 
 /**
- * What an {@code xmpp://} URI asks for.
+ * The domain and the options of an {@code xmpp://} URI.
  *
- * @param methods empty for all
+ * @param methods the wanted connection methods; empty for all
  */
 record XmppService(
         Name domain,

@@ -29,7 +29,10 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.SRVRecord;
 import org.xbill.DNS.Type;
 
-/** SRV, else the domain itself; then TXT; then host-meta. Rising priorities keep that order. */
+/**
+ * Finds an XMPP domain's endpoints: first those of its SRV records, or the domain itself if it has none, then those of
+ * TXT records, then those of host-meta. Increasing priority values preserve that order.
+ */
 final class XmppSource implements EndpointSource {
 
     private static final List<String> FAMILIES = List.of(Methods.TCP, Methods.TLS);
@@ -70,13 +73,13 @@ final class XmppSource implements EndpointSource {
                     List<DiscoveredEndpoint> endpoints = new ArrayList<>(direct);
                     append(alternatives.fromTxt(text, superseded(families)), endpoints, lookup);
                     append(links, endpoints, lookup);
-                    return endpoints.isEmpty() ? nothing(families, text) : SchemeResult.of(endpoints);
+                    return endpoints.isEmpty() ? withdrawalOrError(families, text) : SchemeResult.of(endpoints);
                 })));
     }
 
     private CompletableFuture<List<DiscoveredEndpoint>> direct(List<Answer> families, Lookup lookup) {
         if (superseded(families).isEmpty() && service.wants(Methods.TCP)) {
-            // RFC 6120, 3.2.2.
+            // Without SRV records, the domain itself is the server (RFC 6120, 3.2.2).
             return new TargetAddresses(List.of(), lookup.addressTypes(), lookup)
                     .ask(service.domain())
                     .thenApply(answers -> SearchList.hasRecords(answers)
@@ -99,7 +102,7 @@ final class XmppSource implements EndpointSource {
         return completedFuture(endpoints);
     }
 
-    /** The families that have records, or might: a failed query is no proof that there are none. */
+    /** Returns the methods that have SRV records. A method whose query failed counts too, since it may have some. */
     private static Set<String> superseded(List<Answer> families) {
         return IntStream.range(0, families.size())
                 .filter(i -> families.get(i).failed() || families.get(i).hasRecords())
@@ -111,7 +114,7 @@ final class XmppSource implements EndpointSource {
         int priority =
                 endpoints.stream().mapToInt(DiscoveredEndpoint::priority).max().orElse(-1);
         for (DiscoveredEndpoint next : later) {
-            // An IPv6 address is no name, and lies in no domain.
+            // An IPv6 address does not parse as a name, so it is checked as the root, which lies in no domain.
             if (next.host().equals(service.host())
                     || lookup.admits(requireNonNullElse(Names.parse(next.host()), Name.root))) {
                 endpoints.add(
@@ -120,7 +123,7 @@ final class XmppSource implements EndpointSource {
         }
     }
 
-    private SchemeResult nothing(List<Answer> families, Answer txt) {
+    private SchemeResult withdrawalOrError(List<Answer> families, Answer txt) {
         List<Answer> answers = Stream.concat(families.stream(), Stream.of(txt)).toList();
         if (!SearchList.hasRecords(answers)) {
             throw new DiscoveryException(Answer.explain(answers) + hostMetaHint());
@@ -146,7 +149,7 @@ final class XmppSource implements EndpointSource {
                 : "";
     }
 
-    /** A plain stream, or direct TLS if that alone is wanted. */
+    /** A fallback entry is a plain TCP endpoint, or a direct TLS one if the URI excludes the method {@code tcp}. */
     @Override
     public DiscoveredEndpoint fallback(HostPort address) {
         if (srvNames.isEmpty()) {
@@ -157,11 +160,14 @@ final class XmppSource implements EndpointSource {
     }
 
     @Override
-    public Set<Setting> honours() {
+    public Set<Setting> supportedSettings() {
         return Setting.refreshingAnd(Setting.SERVER_NAME, Setting.ALLOWED_DOMAINS);
     }
 
-    /** RFC 6120, 13.7.2.1: a stream's certificate is for the domain. A URL's is for its own host. */
+    /**
+     * The certificate of an XMPP stream is for the domain (RFC 6120, 13.7.2.1). That of a WebSocket or BOSH URL is for
+     * the URL's host.
+     */
     @Override
     public String serverName(DiscoveredEndpoint endpoint) {
         return endpoint.uri().getScheme().startsWith("xmpp") ? service.host() : endpoint.host();

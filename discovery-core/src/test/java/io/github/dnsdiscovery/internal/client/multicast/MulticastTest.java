@@ -43,7 +43,7 @@ class MulticastTest {
         rig.server.behave(this::respond);
     }
 
-    /** Silent about what it lacks, and with the cache-flush bit on what it has. */
+    /** Ignores questions that it has no record for, and sets the cache-flush bit on its answers. */
     private void respond(Request request) {
         for (Record record : records) {
             if (record.getName().equals(request.name()) && record.getType() == request.type()) {

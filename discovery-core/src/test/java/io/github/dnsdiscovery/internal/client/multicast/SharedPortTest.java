@@ -234,7 +234,7 @@ class SharedPortTest {
             Stream.of("172.17.0.1", "192.168.1.20")
                     .forEach(address ->
                             reply.addRecord(Addresses.record(host, 120, Addresses.parse(address)), Section.ANSWER));
-            cache.add(reply, new Heard(link, Addresses.parse("192.168.1.20"), true), 0);
+            cache.add(reply, new MessageSource(link, Addresses.parse("192.168.1.20"), true), 0);
             assertThat(cache.answer(new Question(host, Type.A), any -> true, "", 0)
                             .records())
                     .extracting(Record::rdataToString)

@@ -56,7 +56,7 @@ class HostsFileTest {
     }
 
     @Test
-    void chosenServersAreNotGoneAround() throws IOException {
+    void configuredServersGoBeforeTheHostsFile() throws IOException {
         Files.writeString(rig.hostsFile, "10.0.0.1 db.example.com");
         rig.useServers(rig.server);
 

@@ -99,7 +99,7 @@ class FailoverTest {
     }
 
     @Test
-    void aServerThatIsStuckOnOneNameKeepsItsSayOnTheOthers() {
+    void aServerThatIsStuckOnOneNameIsStillPreferredForOthers() {
         rig.resolve(API);
         rig.advanceSeconds(1);
         first.ignoreNamesWith("stuck");
@@ -117,7 +117,7 @@ class FailoverTest {
     }
 
     @Test
-    void aLaterServerThatRepeatsTheLastAnswerIsTakenAfterASecondAndTheEarlierOneKeepsItsPlace() {
+    void aLaterServerThatRepeatsTheLastAnswerIsTakenAfterASecondAndTheEarlierOneStaysPreferred() {
         second.publish("_api._tcp 30 SRV 0 0 80 first");
         rig.resolve(API);
         rig.advanceSeconds(10);

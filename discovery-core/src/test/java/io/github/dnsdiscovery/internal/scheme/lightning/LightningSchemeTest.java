@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Against static zones, which like deployed seeds ignore every condition. */
+/** The seeds are static zones, which ignore every condition, as real seeds do. */
 class LightningSchemeTest {
 
     private static final String SEED = "lightning://seed.example.com";
@@ -62,7 +62,7 @@ class LightningSchemeTest {
     }
 
     @Test
-    void noConditionIsLeftToTheSeed() {
+    void theClientAppliesConditionsThatTheSeedIgnores() {
         server.publish(nodes(40));
         assertThat(rig.hosts(SEED)).hasSize(25);
         assertThat(rig.hosts(SEED + "?count=3&addressTypes=ipv6")).hasSize(3).allMatch(host -> host.startsWith("["));

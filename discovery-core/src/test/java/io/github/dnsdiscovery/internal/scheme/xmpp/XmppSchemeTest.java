@@ -89,7 +89,7 @@ class XmppSchemeTest {
     }
 
     @Test
-    void theDomainStandsInOnlyWithoutAnySrvRecordAndWithAnAddress() {
+    void theDomainItselfIsUsedOnlyWithoutAnySrvRecordAndWithAnAddress() {
         assertThat(rig.failure(CHAT)).contains("_xmpp-client._tcp.example.com", "_xmppconnect");
         server.publish("@ AAAA 2001:db8::1", txt("_xmpp-client-tcp"));
         assertThat(rig.uris(CHAT)).containsExactly("xmpp://example.com:5222");

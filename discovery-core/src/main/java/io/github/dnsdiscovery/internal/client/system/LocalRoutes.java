@@ -6,18 +6,21 @@ import java.net.InetSocketAddress;
 import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 
-/** This host's routing table. */
-public final class Routes {
+/** Asks this machine's routing table. */
+public final class LocalRoutes {
     private static final int DISCARD_PORT = 9;
 
-    private Routes() {}
+    private LocalRoutes() {}
 
-    /** Connecting a UDP socket picks a route and sends nothing, which is how getaddrinfo asks too. */
+    /**
+     * Returns whether there is a route to the address. Like getaddrinfo, it connects a UDP socket, which selects a
+     * route and sends nothing.
+     */
     public static boolean exist(InetAddress address) {
         try (DatagramChannel channel = DatagramChannel.open()) {
             return connects(channel, address);
         } catch (IOException noSocket) {
-            // That says nothing about routes.
+            // A failure to open a socket says nothing about routes, so the address is assumed to be reachable.
             return true;
         }
     }

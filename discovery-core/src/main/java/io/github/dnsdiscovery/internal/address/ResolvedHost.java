@@ -33,11 +33,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** One name's addresses, on a refresh loop of their own. */
-final class Host implements RefreshOwner {
+/** Keeps one host's addresses up to date, with a refresh loop of its own. It runs on the scheduler. */
+final class ResolvedHost implements RefreshOwner {
 
-    /** As for a question that has never been answered. */
-    private static final long NEVER_ANSWERED_LIMIT = Duration.ofMinutes(1).toNanos();
+    /** How long a host that has never had an answer makes its service {@code STALE}. */
+    private static final long NEVER_ANSWERED_LIMIT_NANOS = Duration.ofMinutes(1).toNanos();
 
     /** A lookup gives endpoints, which need a port. Only their addresses are used. */
     private static final int UNUSED_PORT = 1;
@@ -45,12 +45,12 @@ final class Host implements RefreshOwner {
     final Name name;
     final RefreshLoop loop;
     final DialOrder dialOrder = new DialOrder();
-    private final AddressCache book;
+    private final AddressCache cache;
     private final ServiceDefinition definition;
     private final RefreshContext context;
     private final boolean multicast;
-    private final boolean member;
-    private final long since;
+    private final boolean isClusterMember;
+    private final long createdNanos;
     private @Nullable CurrentStatus status;
     private @Nullable List<InetAddress> addresses;
     private List<InetAddress> inDnsOrder = List.of();
@@ -62,30 +62,32 @@ final class Host implements RefreshOwner {
     /** The questions that the host's own records have answered since the additional records were received. */
     private final Set<Question> answeredSinceAdditional = new HashSet<>(0);
 
-    /** @param absolute false if the search domains apply, as they do to a name that is no SRV target */
-    Host(
+    /**
+     * @param absolute false if the search domains apply, as they do to any name that is not an SRV target
+     */
+    ResolvedHost(
             Name name,
             boolean absolute,
             ServiceDefinition service,
             RefreshContext context,
             LookupStats stats,
-            AddressCache book) {
+            AddressCache cache) {
         this.name = name;
-        this.book = book;
+        this.cache = cache;
         this.context = context;
         this.multicast = service.source().isMulticast();
-        this.member = service.source().hasMembers();
-        this.since = context.scheduler().nanoTime();
+        this.isClusterMember = service.source().hasMembers();
+        this.createdNanos = context.scheduler().nanoTime();
         this.definition = service.forHost(new AddressSource(name, absolute, UNUSED_PORT, true));
         this.loop = new RefreshLoop(definition, context, stats, this);
-        List<InetAddress> along = freshAdditional();
-        this.addresses = along.stream().anyMatch(Addresses::isPreferred)
+        List<InetAddress> fromSrv = freshAdditional();
+        this.addresses = fromSrv.stream().anyMatch(Addresses::isPreferred)
                         && service.client().inHostsFile(name).isEmpty()
-                ? preferredFirst(along.stream())
+                ? preferredFirst(fromSrv.stream())
                 : null;
     }
 
-    /** Null until there is a first result. */
+    /** Returns null until there is a first result. */
     @Nullable
     List<InetAddress> addresses() {
         return addresses;
@@ -101,17 +103,24 @@ final class Host implements RefreshOwner {
         return status == null ? null : status.lastSuccess().orElse(null);
     }
 
-    /** Whether its addresses are old or missing for want of an answer, as opposed to there being none. */
+    /**
+     * Returns whether the addresses are old or missing because queries fail, as opposed to DNS saying that there are
+     * none.
+     */
     boolean isStale() {
         return status != null
                 && error() != null
                 && (!status.endpoints().isEmpty()
                         || (!denied
                                 && (lastSuccess() != null
-                                        || context.scheduler().nanoTime() - since < NEVER_ANSWERED_LIMIT)));
+                                        || context.scheduler().nanoTime() - createdNanos
+                                                < NEVER_ANSWERED_LIMIT_NANOS)));
     }
 
-    /** A new address among the additional records need not wait for the old one's TTL. */
+    /**
+     * Is called for each new SRV answer. If its additional records have a new address, the host is looked up again
+     * without waiting for the TTL.
+     */
     void additionalChanged() {
         answeredSinceAdditional.clear();
         if (addresses != null && !addresses.containsAll(freshAdditional())) {
@@ -121,7 +130,7 @@ final class Host implements RefreshOwner {
     }
 
     private List<InetAddress> freshAdditional() {
-        return book.additional()
+        return cache.additional()
                 .freshAddresses(
                         name,
                         definition.client().addressTypes(),
@@ -129,30 +138,31 @@ final class Host implements RefreshOwner {
     }
 
     @Override
-    public CompletableFuture<LookupResult> lookUp(LookupCache memory) {
+    public CompletableFuture<LookupResult> lookUp(LookupCache lookupCache) {
         // Additional records normally win, because they can differ from the target's own, as in older Consul, and only
         // they are about this service. For a cluster member they only save the first query, since a later SRV reply may
         // carry an address that is older than the member's last answer.
-        boolean additionalFirst = isFirstLookup || !member;
+        boolean additionalFirst = isFirstLookup || !isClusterMember;
         isFirstLookup = false;
         CompletableFuture<LookupResult> lookup;
         if (multicast || !definition.client().isEnabled()) {
-            lookup = lookUpWithoutNameServers(memory);
+            lookup = lookUpWithoutNameServers(lookupCache);
         } else {
-            lookup = lookUp((question, deadline) -> ask(question, deadline, additionalFirst), memory);
+            lookup = lookUp((question, deadlineNanos) -> ask(question, deadlineNanos, additionalFirst), lookupCache);
         }
-        Futures.then(lookup, this::note);
+        Futures.then(lookup, this::recordResult);
         return lookup;
     }
 
-    private CompletableFuture<LookupResult> lookUp(DnsSession servers, LookupCache memory) {
-        return RunningLookup.ask(definition, () -> servers, memory, context.scheduler(), context.random());
+    private CompletableFuture<LookupResult> lookUp(DnsSession session, LookupCache lookupCache) {
+        return RunningLookup.ask(definition, () -> session, lookupCache, context.scheduler(), context.random());
     }
 
-    /** Leaves the hosts file and the JVM to find the addresses. */
-    private CompletableFuture<LookupResult> lookUpWithoutNameServers(LookupCache memory) {
+    /** Looks the host up only in the hosts file and with the JVM's resolver. */
+    private CompletableFuture<LookupResult> lookUpWithoutNameServers(LookupCache lookupCache) {
         CompletableFuture<LookupResult> lookup = lookUp(
-                (question, deadline) -> completedFuture(Answer.failure(question, "no name server is asked")), memory);
+                (question, deadlineNanos) -> completedFuture(Answer.failure(question, "no name server is asked")),
+                lookupCache);
         CompletableFuture<LookupResult> explained = lookup.thenApply(result -> result instanceof LookupResult.Success
                 ? result
                 : LookupResult.Failure.of(
@@ -161,7 +171,7 @@ final class Host implements RefreshOwner {
         return explained;
     }
 
-    private void note(LookupResult ended) {
+    private void recordResult(LookupResult ended) {
         denied = ended instanceof LookupResult.Failure failure
                 && !failure.denials().isEmpty();
         if (ended instanceof LookupResult.Success good) {
@@ -173,13 +183,13 @@ final class Host implements RefreshOwner {
         return endpoints.stream().map(endpoint -> requireNonNull(Addresses.parse(endpoint.host())));
     }
 
-    private CompletableFuture<Answer> ask(Question question, long deadline, boolean additionalFirst) {
-        Answer along = book.additional().fresh(question, context.scheduler().nanoTime());
-        if (along != null && additionalFirst) {
-            return completedFuture(along);
+    private CompletableFuture<Answer> ask(Question question, long deadlineNanos, boolean additionalFirst) {
+        Answer fromSrv = cache.additional().fresh(question, context.scheduler().nanoTime());
+        if (fromSrv != null && additionalFirst) {
+            return completedFuture(fromSrv);
         }
-        CompletableFuture<Answer> asked = book.servers.ask(question, deadline);
-        if (along == null) {
+        CompletableFuture<Answer> asked = cache.session.ask(question, deadlineNanos);
+        if (fromSrv == null) {
             return asked;
         }
         CompletableFuture<Answer> either = asked.thenApply(answer -> {
@@ -188,7 +198,7 @@ final class Host implements RefreshOwner {
             }
             // Some servers give a target's address only in the additional section. That record must not replace a
             // newer answer when a later query fails or is denied.
-            return answer.hasRecords() || answeredSinceAdditional.contains(question) ? answer : along;
+            return answer.hasRecords() || answeredSinceAdditional.contains(question) ? answer : fromSrv;
         });
         Futures.then(either, asked::complete);
         return either;
@@ -201,19 +211,19 @@ final class Host implements RefreshOwner {
 
     @Override
     public void publish(CurrentStatus next) {
-        boolean news = status == null || next.lastError().isPresent() != (error() != null);
+        boolean errorChanged = status == null || next.lastError().isPresent() != (error() != null);
         status = next;
         Set<InetAddress> found = addressesIn(next.endpoints()).collect(Collectors.toCollection(LinkedHashSet::new));
-        // An order that merely rotates is no change.
+        // The same addresses in another order are not a change, since name servers rotate them.
         boolean different = addresses == null || !found.equals(Set.copyOf(addresses));
         boolean moved = different && addresses != null;
         if (different) {
             addresses = preferredFirst(Stream.concat(inDnsOrder.stream().filter(found::contains), found.stream())
                     .distinct());
         }
-        if (different || news || stale != isStale()) {
+        if (different || errorChanged || stale != isStale()) {
             stale = isStale();
-            book.changed(moved);
+            cache.changed(moved);
         }
     }
 
