@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.github.dnsdiscovery.spring.testing.Certificate;
 import io.grpc.ManagedChannel;
 import io.grpc.Server;
 import io.grpc.Status;
@@ -27,11 +28,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.grpc.client.ChannelBuilderOptions;
 import org.springframework.grpc.client.GrpcChannelFactory;
 
-/** Its calls have no deadline, so nothing but the starter frees a caller. */
+/** Runs the failover contract on gRPC. The calls have no deadline, so only the starter can free a blocked caller. */
 class GrpcFailoverTest extends FailoverContract {
 
     private final Map<String, Server> servers = new HashMap<>();
-    private volatile String answered;
+    private volatile String lastResponder;
     private volatile String demoted;
     private ManagedChannel channel;
 
@@ -55,7 +56,7 @@ class GrpcFailoverTest extends FailoverContract {
                                         .asException());
                                 return;
                             }
-                            answered = name;
+                            lastResponder = name;
                             reply.onNext(HealthCheckResponse.getDefaultInstance());
                             reply.onCompleted();
                         }
@@ -98,7 +99,7 @@ class GrpcFailoverTest extends FailoverContract {
     @Override
     String write() {
         HealthGrpc.newBlockingStub(channel).check(HealthCheckRequest.getDefaultInstance());
-        return answered;
+        return lastResponder;
     }
 
     @Override
@@ -141,7 +142,7 @@ class GrpcFailoverTest extends FailoverContract {
         first.goSilent();
         if (policy.equals("none")) {
             assertThatThrownBy(this::write).hasMessageContaining("UNAVAILABLE");
-            assertThat(answered).isEqualTo("first");
+            assertThat(lastResponder).isEqualTo("first");
         } else {
             assertThat(write()).isEqualTo("second");
         }

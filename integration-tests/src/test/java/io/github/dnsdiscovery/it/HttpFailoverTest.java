@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
+import io.github.dnsdiscovery.spring.testing.Certificate;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -26,7 +27,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/** No timeout is set, so nothing but the starter frees a caller. */
+/**
+ * Runs the failover contract on each HTTP library. No timeout is set, so only the starter can free a blocked caller.
+ */
 @ParameterizedClass
 @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "web reactor"})
 class HttpFailoverTest extends FailoverContract {
@@ -157,7 +160,7 @@ class HttpFailoverTest extends FailoverContract {
     }
 
     @Test
-    void anIdleStreamOutlastsTheProbesOfItsServerAfterDnsHasRemovedIt() throws Exception {
+    void anIdleStreamFromALiveServerSurvivesItsRemovalFromDns() throws Exception {
         startOnFirst(records(0, 0, "first", FIRST));
         Future<String> reader = beginStream();
         int accepted = first.accepted.get();

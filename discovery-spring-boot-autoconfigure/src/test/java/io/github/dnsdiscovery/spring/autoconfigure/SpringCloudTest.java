@@ -11,7 +11,10 @@ import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import io.netty.resolver.DefaultAddressResolverGroup;
 import java.io.IOException;
+import java.net.ConnectException;
 import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -58,6 +61,7 @@ import org.springframework.cloud.context.config.annotation.RefreshScope;
 import org.springframework.cloud.context.environment.EnvironmentChangeEvent;
 import org.springframework.cloud.gateway.config.GatewayLoadBalancerProperties;
 import org.springframework.cloud.gateway.config.HttpClientProperties;
+import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.filter.GlobalFilter;
 import org.springframework.cloud.gateway.filter.NettyRoutingFilter;
 import org.springframework.cloud.gateway.filter.ReactiveLoadBalancerClientFilter;
@@ -103,7 +107,7 @@ class SpringCloudTest {
     @EnableConfigurationProperties({Bound.class, Unrelated.class})
     static class App {
         final BlockingQueue<EndpointChange> changes = new LinkedBlockingQueue<>();
-        volatile Set<String> keys;
+        volatile Set<String> changedKeys;
 
         @Bean
         @LoadBalanced
@@ -124,7 +128,7 @@ class SpringCloudTest {
 
         @EventListener
         void on(EnvironmentChangeEvent event) {
-            keys = event.getKeys();
+            changedKeys = event.getKeys();
         }
     }
 
@@ -132,7 +136,7 @@ class SpringCloudTest {
     public static class Bound implements InitializingBean {
         int count;
         String host;
-        int refused;
+        int invalidCount;
 
         public void setCount(int count) {
             this.count = count;
@@ -142,13 +146,13 @@ class SpringCloudTest {
             this.host = host;
         }
 
-        public void setRefused(int refused) {
-            this.refused = refused;
+        public void setInvalidCount(int invalidCount) {
+            this.invalidCount = invalidCount;
         }
 
         @Override
         public void afterPropertiesSet() {
-            assertThat(count).isNotEqualTo(refused);
+            assertThat(count).isNotEqualTo(invalidCount);
         }
     }
 
@@ -172,12 +176,12 @@ class SpringCloudTest {
                         "discovery.services.orders.resolve-addresses=true",
                         "indirect=${discovered.orders.count}",
                         "bound.count=${indirect}",
-                        "bound.refused=9")
+                        "bound.invalid-count=9")
                 .properties(settings)
                 .run();
     }
 
-    private void change(String... records) throws InterruptedException {
+    private void publishAndAwaitChange(String... records) throws InterruptedException {
         zone.publish(records);
         context.getBean(DiscoveredServices.class).get("orders").refresh().join();
         assertThat(context.getBean(App.class).changes.poll(30, TimeUnit.SECONDS))
@@ -193,7 +197,7 @@ class SpringCloudTest {
                 .limit(5000)
                 .collect(Collectors.groupingBy(ServiceInstance::getPort, Collectors.counting()));
         assertThat(counts).containsOnlyKeys(a.port(), b.port());
-        // Seven standard deviations either way.
+        // The bounds are seven standard deviations from the expected 500.
         assertThat(counts.get(b.port())).isBetween(350L, 650L);
         assertThat(context.getBean(LoadBalancerClientFactory.class).getInstance("not-ours"))
                 .isInstanceOf(RoundRobinLoadBalancer.class);
@@ -205,10 +209,10 @@ class SpringCloudTest {
         start();
         assertThat(context.getBean(RestTemplate.class).getForObject("http://orders/x", String.class))
                 .isEqualTo("a /x");
-        change(b.records(1, 1));
+        publishAndAwaitChange(b.records(1, 1));
         assertThat(context.getBean(RestTemplate.class).getForObject("http://orders/x", String.class))
                 .isEqualTo("b /x");
-        assertThat(context.getBean(App.class).keys)
+        assertThat(context.getBean(App.class).changedKeys)
                 .containsExactlyInAnyOrder(
                         "discovered.orders.uri",
                         "discovered.orders.port",
@@ -234,13 +238,13 @@ class SpringCloudTest {
             throws InterruptedException {
         start("discovery.cloud.refresh-scope=" + refreshScope);
         assertThat(context.getBean("scoped", Supplier.class).get()).isEqualTo("3");
-        change(a.records(1, 1));
+        publishAndAwaitChange(a.records(1, 1));
         assertThat(context.getBean(Bound.class).count).isEqualTo(1);
         assertThat(context.getBean("scoped", Supplier.class).get()).isEqualTo(scoped);
     }
 
     @Test
-    void itBacksOffForTheUsersOwnClient() {
+    void theDiscoveryClientBacksOffForTheApplicationsOwn() {
         zone.runner(DiscoveryCloudAutoConfiguration.class)
                 .withPropertyValues("discovery.services.orders.uri=srv://orders.example.com")
                 .withBean(DiscoveryClient.class, () -> org.mockito.Mockito.mock(DiscoveryClient.class))
@@ -253,23 +257,23 @@ class SpringCloudTest {
         start("logging.level.com.example=info");
         LoggingSystem logging = context.getBean(LoggingSystem.class);
         logging.setLogLevel("com.example", LogLevel.DEBUG);
-        change(a.records(1, 1));
+        publishAndAwaitChange(a.records(1, 1));
         assertThat(context.getBean(Unrelated.class).destroyed).isFalse();
         assertThat(logging.getLoggerConfiguration("com.example").getConfiguredLevel())
                 .isEqualTo(LogLevel.DEBUG);
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"bound.host=${discovered.orders.endpoints[2].host}", "bound.refused=1"})
-    void aFailedRebindLeavesTheBeanAsItWasAndEveryListenerHears(String setting) throws InterruptedException {
+    @ValueSource(strings = {"bound.host=${discovered.orders.endpoints[2].host}", "bound.invalid-count=1"})
+    void aFailedRebindLeavesTheBeanUnchangedAndListenersAreStillNotified(String setting) throws InterruptedException {
         start(setting);
-        change(a.records(1, 1));
+        publishAndAwaitChange(a.records(1, 1));
         assertThat(context.getBean(Bound.class).count).isEqualTo(3);
-        assertThat(context.getBean(App.class).keys).contains("discovered.orders.count");
+        assertThat(context.getBean(App.class).changedKeys).contains("discovered.orders.count");
     }
 
     @Test
-    void aBalancedClientKeepsTheServicesPathAndIgnoresCase() {
+    void aLoadBalancedClientKeepsTheServicesPathAndIgnoresCase() {
         zone.publish(a.records(1, 1));
         start("discovery.services.orders.uri=http+srv://orders.example.com/v1");
         assertThat(Stream.of("http://ORDERS/x", "http://orders/v1/x", "http://orders.discovered/x")
@@ -320,7 +324,7 @@ class SpringCloudTest {
     }
 
     @Test
-    void aBalancedClientDialsTheAddressOfATargetThatTheJvmDoesNotKnowAndLeavesASickOne() {
+    void aLoadBalancedClientReachesATargetThatTheJvmCannotResolveAndEjectsOneThatAnswers503() {
         zone.publish(a.records(1, 1), b.records(2, 1));
         start("discovery.services.orders.resolve-addresses=false", "discovery.services.orders.eject-after=1");
         RestTemplate balanced = context.getBean(RestTemplate.class);
@@ -373,25 +377,69 @@ class SpringCloudTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"lb://orders/x", "http://orders.discovered/x"})
-    void aGatewaysVisitorsWhoHangUpInAnUploadEjectNothing(String route) {
+    void gatewayClientsThatHangUpDuringAnUploadEjectNothing(String route) {
         zone.publish(a.records(1, 1), b.records(2, 1));
         start();
         GlobalFilter balancer = new ReactiveLoadBalancerClientFilter(
                 context.getBean(LoadBalancerClientFactory.class), new GatewayLoadBalancerProperties());
         GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class);
-        assertBrokenUploadsEjectNothing(body -> {
-            var visit =
+        assertFailedUploadsEjectNothing(body -> {
+            var exchange =
                     MockServerWebExchange.from(MockServerHttpRequest.post("/x").body(body));
-            visit.getAttributes().put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(route));
+            exchange.getAttributes().put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(route));
             return balancer.filter(
-                    visit,
+                    exchange,
                     chosen -> Mono.defer(() -> routing.filter(
                             chosen, routed -> routed.getRequest().getBody().then())));
         });
     }
 
     @Test
-    void feignGetsTheNameOfADnsServiceThatTheJvmResolvesAlike() {
+    void aGatewayFailsOverFromARefusedConnectionButNeverRepeatsARequest() {
+        zone.publish(a.records(1, 1), b.records(2, 1), "orders SRV 3 1 1 backend");
+        start("discovery.services.orders.retry=safe");
+        List<Integer> ports = new ArrayList<>();
+
+        routeThroughGateway(routed -> {
+                    URI url = routed.getRequiredAttribute(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR);
+                    ports.add(url.getPort());
+                    if (url.getPort() == a.port()) {
+                        return Mono.error(new ConnectException("Connection refused"));
+                    }
+                    routed.getResponse().setStatusCode(HttpStatus.SERVICE_UNAVAILABLE);
+                    return Mono.empty();
+                })
+                .block();
+
+        assertThat(ports).containsExactly(a.port(), b.port());
+    }
+
+    @Test
+    void aGatewayClientThatStopsWaitingEjectsNothing() {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        start("discovery.services.orders.eject-after=1");
+
+        routeThroughGateway(routed -> Mono.never())
+                .take(Duration.ofMillis(1200))
+                .block();
+
+        assertThat(context.getBean(DiscoveredServices.class)
+                        .get("orders")
+                        .select()
+                        .port())
+                .isEqualTo(a.port());
+    }
+
+    private Mono<Void> routeThroughGateway(GatewayFilterChain sender) {
+        var exchange = MockServerWebExchange.from(MockServerHttpRequest.get("/x"));
+        exchange.getAttributes()
+                .put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create("http://orders.discovered/x"));
+        return context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class)
+                .filter(exchange, sender);
+    }
+
+    @Test
+    void feignGetsTheNameOfADnsServiceIfTheJvmResolvesItToAListedAddress() {
         zone.publish(a.records(1, 1), "known A 127.0.0.1");
         start("discovery.services.shop.uri=dns://known.example.com:" + a.port());
         assertThat(feignUrlAt(context.getBean(LoadBalancerClient.class).choose("shop")))
@@ -436,14 +484,14 @@ class SpringCloudTest {
     @CsvSource({"lb://shop/x, false", "http://shop.discovered/x, false", "http://shop.discovered/x, true"})
     void aGatewaySendsTheNameOfADnsServiceUnlessItsRoutePreservesTheHost(String url, boolean preserves) {
         start("discovery.services.shop.uri=dns://backend.example.com:" + a.port());
-        var visit = MockServerWebExchange.from(
+        var exchange = MockServerWebExchange.from(
                 MockServerHttpRequest.get("http://www.example.com/x").header("Host", "www.example.com"));
-        visit.getAttributes().put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(url));
-        visit.getAttributes()
+        exchange.getAttributes().put(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR, URI.create(url));
+        exchange.getAttributes()
                 .put(
                         ServerWebExchangeUtils.GATEWAY_ROUTE_ATTR,
                         Route.async().id("shop").uri(url).predicate(any -> true).build());
-        visit.getAttributes().put(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, preserves);
+        exchange.getAttributes().put(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, preserves);
         GlobalFilter balancer = new ReactiveLoadBalancerClientFilter(
                 context.getBean(LoadBalancerClientFactory.class), new GatewayLoadBalancerProperties());
         GlobalFilter routing = context.getBean("dnsDiscoveryGatewayRoutingFilter", GlobalFilter.class);
@@ -455,7 +503,7 @@ class SpringCloudTest {
                 new HttpClientProperties());
 
         balancer.filter(
-                        visit,
+                        exchange,
                         chosen -> Mono.defer(() ->
                                 routing.filter(chosen, routed -> sender.filter(routed, sent -> Mono.empty()))))
                 .block();
@@ -463,26 +511,26 @@ class SpringCloudTest {
         assertThat(a.headers.get("Host"))
                 .containsExactly(preserves ? "www.example.com" : "backend.example.com:" + a.port());
         assertThat(a.headers.get("X-Forwarded-Host")).containsExactly("www.example.com");
-        assertThat(visit.getRequest().getHeaders().getFirst("Host")).isEqualTo("www.example.com");
-        assertThat(visit.getAttributeOrDefault(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, false))
+        assertThat(exchange.getRequest().getHeaders().getFirst("Host")).isEqualTo("www.example.com");
+        assertThat(exchange.getAttributeOrDefault(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, false))
                 .isEqualTo(preserves);
     }
 
     @Test
-    void aBalancedWebClientsBrokenUploadsEjectNothing() {
+    void failedUploadsOfALoadBalancedWebClientEjectNothing() {
         zone.publish(a.records(1, 1), b.records(2, 1));
         start();
         WebClient client = context.getBean(WebClient.Builder.class)
                 .filters(all -> all.add(0, context.getBean(ReactorLoadBalancerExchangeFilterFunction.class)))
                 .build();
-        assertBrokenUploadsEjectNothing(body -> client.post()
+        assertFailedUploadsEjectNothing(body -> client.post()
                 .uri("http://orders/x")
                 .body(body, DataBuffer.class)
                 .retrieve()
                 .toBodilessEntity());
     }
 
-    private void assertBrokenUploadsEjectNothing(Function<Flux<DataBuffer>, Mono<?>> upload) {
+    private void assertFailedUploadsEjectNothing(Function<Flux<DataBuffer>, Mono<?>> upload) {
         for (int i = 0; i < 6; i++) {
             Mono<?> call = upload.apply(Flux.error(new IOException("Connection reset by peer")));
             assertThatThrownBy(call::block).hasRootCauseMessage("Connection reset by peer");

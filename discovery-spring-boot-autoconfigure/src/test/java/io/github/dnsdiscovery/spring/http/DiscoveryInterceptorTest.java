@@ -76,7 +76,7 @@ class DiscoveryInterceptorTest {
             standby.close();
             assertThatThrownBy(get::get)
                     .isInstanceOf(ResourceAccessException.class)
-                    .hasMessageContainingAll("service orders", "127.0.0.1:" + standby.port());
+                    .hasMessageContainingAll("service 'orders'", "127.0.0.1:" + standby.port());
         });
     }
 
@@ -105,6 +105,47 @@ class DiscoveryInterceptorTest {
             assertThat(sent.get(0)).hasToString("http://shop/x");
             assertThat(sent.get(1).getHost()).doesNotContain("shop");
         });
+    }
+
+    /** The server name is also the service's bare name, so a second routing would add the service's path again. */
+    @Test
+    void aClientFromBootsBuilderThatAlsoHasTheInterceptorIsRoutedOnce() {
+        zone.publish("orders SRV 0 0 443 backend", "backend A 127.0.0.1");
+        runner.withPropertyValues(
+                        "discovery.services.orders.uri=https+srv://orders.example.com/v1",
+                        "discovery.services.orders.server-name=orders")
+                .run(context -> {
+                    List<URI> sent = new ArrayList<>();
+                    context.getBean(RestClient.Builder.class)
+                            .requestFactory((uri, method) -> {
+                                sent.add(uri);
+                                MockClientHttpRequest request = new MockClientHttpRequest(method, uri);
+                                request.setResponse(new MockClientHttpResponse());
+                                return request;
+                            })
+                            .requestInterceptor(context.getBean(DiscoveryInterceptor.class))
+                            .build()
+                            .get()
+                            .uri("https://orders.discovered/x")
+                            .retrieve()
+                            .toBodilessEntity();
+                    assertThat(sent).containsExactly(URI.create("https://orders/v1/x"));
+                });
+    }
+
+    @Test
+    void aClientFromBootsBuilderThatAlsoHasTheInterceptorStillDialsTheAddressAndFailsOver() {
+        zone.publish(a.records(1, 1), b.records(2, 1));
+        a.close();
+        runner.withPropertyValues("discovery.services.orders.resolve-addresses=false")
+                .run(context -> {
+                    RestTemplate template = context.getBean(RestTemplateBuilder.class)
+                            .additionalInterceptors(context.getBean(DiscoveryInterceptor.class))
+                            .build();
+                    assertThat(template.postForObject("http://orders/x", "tea", String.class))
+                            .isEqualTo("b /x tea");
+                    assertThat(b.headers.get("Host")).containsExactly("backend.example.com:" + b.port());
+                });
     }
 
     @Test
@@ -138,7 +179,7 @@ class DiscoveryInterceptorTest {
     }
 
     @Test
-    void aServiceWithoutEndpointsSaysWhy() {
+    void theErrorForAServiceWithoutEndpointsGivesTheDnsFailure() {
         zone.publish();
         runner.withPropertyValues("discovery.services.orders.optional=true")
                 .run(context -> assertThatThrownBy(() -> post(context, "http://orders/"))
@@ -147,7 +188,7 @@ class DiscoveryInterceptorTest {
     }
 
     @Test
-    void itBacksOffOnRequestOrForTheUsersOwnBean() {
+    void theAutoConfigurationBacksOffWhenDisabledOrForTheApplicationsOwnInterceptor() {
         runner.withPropertyValues("discovery.http.enabled=false")
                 .run(context -> assertThat(context).doesNotHaveBean(DiscoveryInterceptor.class));
         runner.withBean(DiscoveryInterceptor.class)

@@ -15,30 +15,33 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeanUtils;
 import org.springframework.util.ReflectionUtils;
 
-/** What a properties bean holds, down through its nested classes, so that a binding which fails halfway can be undone. */
+/**
+ * Remembers the field values of a properties bean, so that a rebind which fails halfway can be undone. It follows maps,
+ * and objects whose classes are in the bean's own package, and remembers the items of collections.
+ */
 final class BeanSnapshot {
-    private final List<Runnable> undo = new ArrayList<>();
-    private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-    private final String ownPackage;
+    private final List<Runnable> undoSteps = new ArrayList<>();
+    private final Set<Object> visited = Collections.newSetFromMap(new IdentityHashMap<>());
+    private final String beanPackage;
 
     BeanSnapshot(Object bean) {
-        this.ownPackage = bean.getClass().getPackageName();
+        this.beanPackage = bean.getClass().getPackageName();
         remember(bean);
     }
 
-    private void remember(@Nullable Object holder) {
-        if (holder instanceof Map<?, ?> map && seen.add(holder)) {
+    private void remember(@Nullable Object object) {
+        if (object instanceof Map<?, ?> map && visited.add(object)) {
             rememberEntries(map);
-        } else if (holder instanceof Collection<?> items && seen.add(holder)) {
+        } else if (object instanceof Collection<?> items && visited.add(object)) {
             rememberItems(items);
-        } else if (holder != null
-                && holder.getClass().getPackageName().equals(ownPackage)
-                && !(holder instanceof Enum)
-                && seen.add(holder)) {
-            forEachField(holder.getClass(), field -> {
-                Object value = ReflectionUtils.getField(field, holder);
+        } else if (object != null
+                && object.getClass().getPackageName().equals(beanPackage)
+                && !(object instanceof Enum)
+                && visited.add(object)) {
+            forEachField(object.getClass(), field -> {
+                Object value = ReflectionUtils.getField(field, object);
                 if (!Modifier.isFinal(field.getModifiers())) {
-                    undo.add(() -> ReflectionUtils.setField(field, holder, value));
+                    undoSteps.add(() -> ReflectionUtils.setField(field, object, value));
                 }
                 remember(value);
             });
@@ -47,7 +50,7 @@ final class BeanSnapshot {
 
     private <K, V> void rememberEntries(Map<K, V> map) {
         Map<K, V> entries = new LinkedHashMap<>(map);
-        undo.add(() -> {
+        undoSteps.add(() -> {
             if (!entries.equals(map)) {
                 map.clear();
                 map.putAll(entries);
@@ -58,7 +61,7 @@ final class BeanSnapshot {
 
     private <T> void rememberItems(Collection<T> collection) {
         List<T> items = new ArrayList<>(collection);
-        undo.add(() -> {
+        undoSteps.add(() -> {
             if (!items.equals(new ArrayList<>(collection))) {
                 collection.clear();
                 collection.addAll(items);
@@ -67,10 +70,13 @@ final class BeanSnapshot {
     }
 
     void restore() {
-        undo.forEach(Runnable::run);
+        undoSteps.forEach(Runnable::run);
     }
 
-    /** Gives a new instance the simple values that were set by hand or injected, which its validation may need. */
+    /**
+     * Copies the simple field values of a bean to a new instance. They may have been set by hand or injected, and the
+     * new instance may need them to pass validation.
+     */
     static void copySimpleValues(Object from, Object to) {
         forEachField(from.getClass(), field -> {
             if (!Modifier.isFinal(field.getModifiers()) && BeanUtils.isSimpleProperty(field.getType())) {

@@ -3,11 +3,11 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.PreselectedRequest;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.net.URI;
 import java.util.Objects;
-import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -32,19 +32,26 @@ import org.springframework.core.env.Environment;
 import org.springframework.http.client.support.HttpRequestWrapper;
 import org.springframework.web.reactive.function.client.ClientRequest;
 
-/** The discovery clients, the load balancer and rebinding. */
+/**
+ * Configures the integration with each part of Spring Cloud that is on the class path. The load balancer puts only an
+ * instance's host and port into a URL, so each kind of client has a request transformer that adds the service's path
+ * and, where the client can use it, passes on the address.
+ */
 @Configuration(proxyBeanMethods = false)
 public final class CloudConfiguration {
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(DiscoveryClient.class)
     @ConditionalOnDiscoveryEnabled
     @ConditionalOnBlockingDiscoveryEnabled
-    static class Blocking {
+    static class BlockingDiscoveryConfiguration {
         @Bean
         @ConditionalOnMissingBean(DiscoveryClient.class)
         DnsDiscoveryClient dnsDiscoveryClient(
-                DiscoveredServices services, ObjectProvider<LoadBalancerCacheEvictor> caches, Environment environment) {
-            return new DnsDiscoveryClient(services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
+                DiscoveredServices services,
+                ObjectProvider<LoadBalancerCacheEvictor> evictor,
+                Environment environment) {
+            return new DnsDiscoveryClient(
+                    services, evictor.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
         }
     }
 
@@ -54,23 +61,25 @@ public final class CloudConfiguration {
             })
     @ConditionalOnDiscoveryEnabled
     @ConditionalOnReactiveDiscoveryEnabled
-    static class Reactive {
+    static class ReactiveDiscoveryConfiguration {
         @Bean
         @ConditionalOnMissingBean(ReactiveDiscoveryClient.class)
         DnsReactiveDiscoveryClient dnsReactiveDiscoveryClient(
-                DiscoveredServices services, ObjectProvider<LoadBalancerCacheEvictor> caches, Environment environment) {
+                DiscoveredServices services,
+                ObjectProvider<LoadBalancerCacheEvictor> evictor,
+                Environment environment) {
             return new DnsReactiveDiscoveryClient(
-                    services, caches.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
+                    services, evictor.getIfAvailable(LoadBalancerCacheEvictor::none), environment);
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(LoadBalancerClientFactory.class)
     @LoadBalancerClients(defaultConfiguration = LoadBalancerBeanPostProcessor.class)
-    static class Balancing {
+    static class LoadBalancerConfiguration {
         @Bean
         LoadBalancerCacheEvictor dnsDiscoveryLoadBalancerCacheEvictor(ListableBeanFactory beans) {
-            // Looked up by type, since Spring Cloud hides it from injection.
+            // The cache manager is looked up by type, because Spring Cloud does not offer it for injection.
             return new LoadBalancerCacheEvictor(
                     serviceId -> beans.getBeansOfType(LoadBalancerCacheManager.class).values().stream()
                             .map(manager ->
@@ -80,46 +89,40 @@ public final class CloudConfiguration {
         }
 
         @Bean
-        ReportingLifecycle dnsDiscoveryReportingLifecycle(LoadBalancerCacheEvictor caches) {
-            return new ReportingLifecycle(caches);
+        ReportingLifecycle dnsDiscoveryReportingLifecycle(LoadBalancerCacheEvictor evictor) {
+            return new ReportingLifecycle(evictor);
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({LoadBalancerRequestTransformer.class, HttpRequestWrapper.class})
-    static class BlockingPaths {
+    static class BlockingTransformerConfiguration {
         @Bean
         LoadBalancerRequestTransformer dnsDiscoveryBlockingRequestTransformer() {
-            return (request, instance) -> !(instance instanceof DiscoveredInstance ours)
-                    ? request
-                    : new HttpRequestWrapper(request) {
-                        private final @Nullable Attempt attempt = ours.attemptAt(request.getURI());
-                        private final URI routed =
-                                attempt == null ? ours.withBasePath(request.getURI()) : attempt.plainUri();
-                        private final PreselectedAttempts.Offer offer = uri -> uri.equals(routed) ? attempt : null;
-
-                        @Override
-                        public URI getURI() {
-                            PreselectedAttempts.offer(offer);
-                            return routed;
-                        }
-                    };
+            return (request, instance) -> {
+                if (!(instance instanceof DiscoveredInstance discovered)) {
+                    return request;
+                }
+                Attempt attempt = discovered.newAttempt(request.getURI());
+                URI routed = attempt == null ? discovered.withBasePath(request.getURI()) : attempt.plainUri();
+                return new PreselectedRequest(request, routed, attempt);
+            };
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({LoadBalancerClientRequestTransformer.class, ClientRequest.class})
-    static class ReactivePaths {
+    static class ReactiveTransformerConfiguration {
         @Bean
         LoadBalancerClientRequestTransformer dnsDiscoveryReactiveRequestTransformer() {
             return (request, instance) -> {
-                if (!(instance instanceof DiscoveredInstance ours)) {
+                if (!(instance instanceof DiscoveredInstance discovered)) {
                     return request;
                 }
-                Attempt attempt = ours.attemptAt(request.url());
+                Attempt attempt = discovered.newAttempt(request.url());
                 if (attempt == null) {
                     return ClientRequest.from(request)
-                            .url(ours.withBasePath(request.url()))
+                            .url(discovered.withBasePath(request.url()))
                             .build();
                 }
                 return ClientRequest.from(request)
@@ -132,16 +135,16 @@ public final class CloudConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(LoadBalancerFeignRequestTransformer.class)
-    static class FeignPaths {
+    static class FeignTransformerConfiguration {
         @Bean
         LoadBalancerFeignRequestTransformer dnsDiscoveryFeignRequestTransformer() {
             return (request, instance) -> {
-                if (!(instance instanceof DiscoveredInstance ours)) {
+                if (!(instance instanceof DiscoveredInstance discovered)) {
                     return request;
                 }
                 URI uri = URI.create(request.url());
-                Attempt attempt = ours.attemptAt(uri);
-                URI routed = attempt == null ? ours.withBasePath(uri) : RewrittenUrls.of(attempt);
+                Attempt attempt = discovered.newAttempt(uri);
+                URI routed = attempt == null ? discovered.withBasePath(uri) : RewrittenUrls.of(attempt);
                 return feign.Request.create(
                         request.httpMethod(),
                         routed.toString(),
@@ -155,7 +158,7 @@ public final class CloudConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.cloud.gateway.filter.GlobalFilter")
-    static class Gateway {
+    static class GatewayConfiguration {
         @Bean
         GatewayRoutingFilter dnsDiscoveryGatewayRoutingFilter(DiscoveredServices services) {
             return new GatewayRoutingFilter(new ServiceMatcher(services, false));
@@ -168,16 +171,16 @@ public final class CloudConfiguration {
                 "org.springframework.cloud.gateway.server.mvc.filter.HttpHeadersFilter",
                 "org.springframework.cloud.loadbalancer.support.LoadBalancerClientFactory"
             })
-    static class ServletGateway {
+    static class ServletGatewayConfiguration {
         @Bean
-        ServletGatewayRouting dnsDiscoveryServletGatewayRouting(ReportingLifecycle reports) {
-            return new ServletGatewayRouting(reports);
+        ServletGatewayRouting dnsDiscoveryServletGatewayRouting(ReportingLifecycle lifecycle) {
+            return new ServletGatewayRouting(lifecycle);
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(EnvironmentChangeEvent.class)
-    static class Refreshing {
+    static class RefreshConfiguration {
         @Bean
         EnvironmentRefresher dnsDiscoveryEnvironmentRefresher(
                 ConfigurableApplicationContext context, DiscoveredServices services) {

@@ -2,29 +2,31 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
+import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
-import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.net.URI;
 import java.util.HashMap;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.DefaultServiceInstance;
 import org.springframework.cloud.client.ServiceInstance;
 
-/** An endpoint as Spring Cloud sees it. It keeps where it came from, which metadata from DNS could only claim. */
+/**
+ * An endpoint as a Spring Cloud {@code ServiceInstance}. The service and the route are fields and not metadata, because
+ * metadata comes from DNS and could be forged.
+ */
 final class DiscoveredInstance extends DefaultServiceInstance {
     static final String WEIGHT = "weight";
 
-    private final Route route;
+    private final ClientRoute route;
     private final DiscoveredService service;
 
-    /** The latest attempt that {@link RewrittenUrls} may have moved to the JVM's address for the service's name. */
-    private volatile @Nullable Attempt movable;
+    /** The load balancer caches an instance, so many calls share it. This is the attempt that began last. */
+    private volatile @Nullable Attempt latestAttempt;
 
-    DiscoveredInstance(String serviceId, DiscoveredService service, Route route) {
+    DiscoveredInstance(String serviceId, DiscoveredService service, ClientRoute route) {
         super(
                 route.endpoint().hostAndPort(),
                 serviceId,
@@ -38,12 +40,15 @@ final class DiscoveredInstance extends DefaultServiceInstance {
     }
 
     private static boolean usesTls(DiscoveredEndpoint endpoint) {
-        return List.of("https", "wss").contains(endpoint.uri().getScheme());
+        return Attempt.isTlsScheme(endpoint.uri().getScheme());
     }
 
-    /** Wrappers hide an instance, and pass its metadata on. */
-    static @Nullable DiscoveredInstance behind(@Nullable ServiceInstance wrapper) {
-        return wrapper != null && wrapper.getMetadata() instanceof Metadata ours ? ours.instance : null;
+    /**
+     * Returns the instance inside a wrapper, or null if it is not a discovered one. A wrapper has no getter for the
+     * instance, but it does return that instance's metadata.
+     */
+    static @Nullable DiscoveredInstance unwrap(@Nullable ServiceInstance wrapper) {
+        return wrapper != null && wrapper.getMetadata() instanceof Metadata metadata ? metadata.instance : null;
     }
 
     private static final class Metadata extends HashMap<String, String> {
@@ -58,29 +63,31 @@ final class DiscoveredInstance extends DefaultServiceInstance {
     }
 
     /**
-     * Returns the attempt for the URI that the balancer has made of this instance, or null if an earlier transformer has
-     * sent the request to another host. Such a request goes to {@link #withBasePath} and is not routed.
+     * Begins an attempt for the URL that the load balancer has built from this instance. Returns null if an earlier
+     * transformer has sent the request to another host. Such a request only gets {@link #withBasePath}, and is not
+     * routed.
      */
     @Nullable
-    Attempt attemptAt(URI uri) {
+    Attempt newAttempt(URI uri) {
         if (uri.getHost() != null && !getHost().equals(uri.getHost())) {
             return null;
         }
-        Attempt attempt = new Attempt(service, route, uri.getScheme(), pathOf(uri), uri.getRawQuery());
-        if (RewrittenUrls.lacksName(attempt)) {
-            attempt.wasDrawn();
-            movable = attempt;
-        }
+        // The load balancer's choice stands, except that a plain call to a dns:// service may follow the JVM's
+        // resolver.
+        boolean movable = !Attempt.isTlsScheme(uri.getScheme());
+        Attempt attempt =
+                new Attempt(service, route.newCall(), movable, uri.getScheme(), pathOf(uri), uri.getRawQuery());
+        latestAttempt = attempt;
         return attempt;
     }
 
     /**
-     * Returns the route that this instance's calls take. The load balancer reports a result for an instance and not for a
-     * call, so the latest call stands for all.
+     * Returns the route to report a result to. The load balancer reports results for an instance and not for a call, so
+     * the latest call stands for all. Its address differs from this instance's if {@link RewrittenUrls} has moved it.
      */
-    Route routeInUse() {
-        Attempt latest = movable;
-        return latest != null ? latest.route() : route;
+    ClientRoute routeOfLatestCall() {
+        Attempt latest = latestAttempt;
+        return latest != null ? latest.route() : route.newCall();
     }
 
     URI withBasePath(URI uri) {
@@ -88,9 +95,9 @@ final class DiscoveredInstance extends DefaultServiceInstance {
         return URI.create(uri.getScheme() + "://" + uri.getRawAuthority() + pathOf(uri) + query);
     }
 
-    /** The service's path goes first, unless the caller has written it too. */
+    /** Puts the service's path in front of the request's, unless the caller has written it already. */
     private String pathOf(URI uri) {
-        String base = ServiceMatcher.basePath(route.endpoint());
+        String base = HttpCall.basePath(route.endpoint());
         String path = uri.getRawPath();
         return (path + "/").startsWith(base + "/") ? path : base + path;
     }

@@ -4,39 +4,32 @@ import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
-import io.github.dnsdiscovery.spring.internal.routing.OtherProtocols;
-import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.discovery.DiscoveryClient;
 import org.springframework.core.env.Environment;
 
-/** Lists a service's selectable endpoints, since the load balancer knows no priorities or ejection. It waits only while no address is known. */
+/**
+ * Lists the instances of discovered services for Spring Cloud. It lists only the selectable endpoints, because the load
+ * balancer knows nothing of priorities or ejection. A call blocks only while the service has no address yet.
+ */
 public final class DnsDiscoveryClient implements DiscoveryClient {
-    private final DiscoveredServices services;
-    private final LoadBalancerCacheEvictor caches;
 
+    private final DiscoveredServices services;
+    private final LoadBalancerCacheEvictor evictor;
     private final Environment environment;
 
-    DnsDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor caches, Environment environment) {
-        this.environment = environment;
+    DnsDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor evictor, Environment environment) {
         this.services = services;
-        this.caches = caches;
-    }
-
-    private @Nullable DiscoveredService serviceOf(String serviceId) {
-        return ServiceHosts.nameIn(serviceId) != null
-                ? ServiceHosts.named(serviceId, services)
-                : ServiceMatcher.ofLoadBalancedName(serviceId, services);
+        this.evictor = evictor;
+        this.environment = environment;
     }
 
     @Override
@@ -45,57 +38,56 @@ public final class DnsDiscoveryClient implements DiscoveryClient {
     }
 
     @Override
+    public List<String> getServices() {
+        return ServiceMatcher.httpServiceNames(services, environment);
+    }
+
+    @Override
     public List<ServiceInstance> getInstances(String serviceId) {
         return instancesOf(serviceId).join();
     }
 
     CompletableFuture<List<ServiceInstance>> instancesOf(String serviceId) {
-        DiscoveredService service = serviceOf(serviceId);
-        if (service == null || ServiceMatcher.isMock(service)) {
+        DiscoveredService service = ServiceMatcher.ofServiceId(serviceId, services);
+        if (service == null) {
             return CompletableFuture.completedFuture(List.of());
         }
-        return service.router().routes().thenApply(routes -> {
-            Map<DiscoveredEndpoint, List<Route>> byEndpoint =
-                    routes.stream().collect(Collectors.groupingBy(Route::endpoint));
-            List<DiscoveredEndpoint> endpoints = caches.list(serviceId, service);
-            if (!byEndpoint.keySet().containsAll(endpoints)) {
-                // The endpoints have just changed, and the router's listener evicts this list when their routes follow.
-                endpoints = bestEndpointsOf(routes);
-            }
-            return endpoints.stream()
-                    .<ServiceInstance>map(endpoint ->
-                            new DiscoveredInstance(serviceId, service, oneOf(requireNonNull(byEndpoint.get(endpoint)))))
+        return service.router()
+                .routes()
+                .thenApply(routes -> instancesOf(
+                        serviceId, service, routes.stream().map(ClientRoute::of).toList()));
+    }
+
+    private List<ServiceInstance> instancesOf(String serviceId, DiscoveredService service, List<ClientRoute> routes) {
+        Map<DiscoveredEndpoint, List<ClientRoute>> routesByEndpoint =
+                routes.stream().collect(Collectors.groupingBy(ClientRoute::endpoint));
+        List<DiscoveredEndpoint> endpoints = evictor.listAndTrack(serviceId, service);
+        if (!routesByEndpoint.keySet().containsAll(endpoints)) {
+            // The endpoints have just changed and have no routes yet. The old routes serve until the router's listener
+            // evicts this list.
+            endpoints = selectedOrFirst(routes).stream()
+                    .map(ClientRoute::endpoint)
+                    .distinct()
                     .toList();
-        });
-    }
-
-    /** The selected routes lead the list. If DNS has replaced them all since it was made, its first route still serves. */
-    private static List<DiscoveredEndpoint> bestEndpointsOf(List<Route> routes) {
-        long selected = routes.stream()
-                .filter(listed -> ClientRoute.of(listed).isSelected())
-                .count();
-        return routes.stream()
-                .limit(Math.max(1, selected))
-                .map(Route::endpoint)
-                .distinct()
+        }
+        return endpoints.stream()
+                .<ServiceInstance>map(endpoint -> new DiscoveredInstance(
+                        serviceId, service, pickOne(requireNonNull(routesByEndpoint.get(endpoint)))))
                 .toList();
     }
 
-    /** An instance has one address, until the balancer asks again. */
-    private static Route oneOf(List<Route> routes) {
-        long selected = routes.stream()
-                .filter(listed -> ClientRoute.of(listed).isSelected())
-                .count();
-        return routes.get(ThreadLocalRandom.current().nextInt((int) Math.max(1, selected)));
+    /**
+     * Picks one of an endpoint's addresses. The instance keeps it until the load balancer lists the instances again.
+     */
+    private static ClientRoute pickOne(List<ClientRoute> routes) {
+        List<ClientRoute> candidates = selectedOrFirst(routes);
+        return candidates.get(ThreadLocalRandom.current().nextInt(candidates.size()));
     }
 
-    @Override
-    public List<String> getServices() {
-        OtherProtocols others = new OtherProtocols(environment);
-        return services.all().entrySet().stream()
-                .filter(service -> ServiceMatcher.maySpeakHttp(service.getValue())
-                        && !others.include(service.getKey(), service.getValue()))
-                .map(Map.Entry::getKey)
-                .toList();
+    /** If DNS has replaced all selected routes since the list was made, the first route is still better than none. */
+    private static List<ClientRoute> selectedOrFirst(List<ClientRoute> routes) {
+        List<ClientRoute> selected =
+                routes.stream().filter(ClientRoute::isSelected).toList();
+        return selected.isEmpty() ? routes.stream().limit(1).toList() : selected;
     }
 }

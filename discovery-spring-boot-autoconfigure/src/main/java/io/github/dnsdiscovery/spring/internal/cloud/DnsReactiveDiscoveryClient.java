@@ -7,27 +7,30 @@ import org.springframework.core.env.Environment;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** The same instances for reactive clients, read anew on each subscription. */
+/**
+ * The reactive form of {@link DnsDiscoveryClient}. It lists the instances again for each subscription, and never
+ * blocks.
+ */
 public final class DnsReactiveDiscoveryClient implements ReactiveDiscoveryClient {
 
-    private final DnsDiscoveryClient instances;
+    private final DnsDiscoveryClient delegate;
 
-    DnsReactiveDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor caches, Environment environment) {
-        this.instances = new DnsDiscoveryClient(services, caches, environment);
+    DnsReactiveDiscoveryClient(DiscoveredServices services, LoadBalancerCacheEvictor evictor, Environment environment) {
+        this.delegate = new DnsDiscoveryClient(services, evictor, environment);
     }
 
     @Override
     public String description() {
-        return instances.description();
+        return delegate.description();
     }
 
     @Override
     public Flux<ServiceInstance> getInstances(String serviceId) {
-        return Mono.fromFuture(() -> instances.instancesOf(serviceId), true).flatMapIterable(all -> all);
+        return Mono.fromFuture(() -> delegate.instancesOf(serviceId), true).flatMapIterable(all -> all);
     }
 
     @Override
     public Flux<String> getServices() {
-        return Flux.fromIterable(instances.getServices());
+        return Flux.fromIterable(delegate.getServices());
     }
 }

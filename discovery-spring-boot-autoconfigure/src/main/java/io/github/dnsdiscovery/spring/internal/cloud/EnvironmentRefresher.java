@@ -19,7 +19,10 @@ import org.springframework.context.event.EventListener;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 
-/** Rebinds the beans whose properties name a service that changed, and tells the application which keys did. */
+/**
+ * When a service changes, rebinds the beans whose properties refer to it, and publishes an
+ * {@code EnvironmentChangeEvent} with the changed keys.
+ */
 final class EnvironmentRefresher {
     private static final Logger LOG = LoggerFactory.getLogger(EnvironmentRefresher.class);
 
@@ -31,24 +34,27 @@ final class EnvironmentRefresher {
         this.services = services;
     }
 
-    /** One at a time, since two services' changes may rebind the same bean. It throws nothing, so later listeners hear. */
+    /**
+     * Handles one change at a time, because the changes of two services may rebind the same bean. It throws nothing, so
+     * that later listeners still get the event.
+     */
     @EventListener
     @Order(Ordered.HIGHEST_PRECEDENCE + 1)
     public synchronized void refresh(EndpointChange change) {
         Set<String> keys = services instanceof ServiceLookup lookup ? lookup.changedProperties(change) : Set.of();
         if (keys.isEmpty()) {
-            // It comes from a child context.
+            // The service belongs to a child context, whose events also reach this one.
             return;
         }
-        attempt(
+        runLoggingFailure(
                 "Rebinding",
                 change,
                 () -> context.getBeanProvider(ConfigurationPropertiesRebinder.class)
-                        .ifAvailable(
-                                rebinder -> new PropertiesRebinder(context, rebinder).rebindFor(change.service())));
-        attempt("An EnvironmentChangeEvent listener", change, () -> publish(keys));
+                        .ifAvailable(rebinder ->
+                                new PropertiesRebinder(context, rebinder).rebindBeansUsing(change.service())));
+        runLoggingFailure("An EnvironmentChangeEvent listener", change, () -> publish(keys));
         if (context.getEnvironment().getProperty("discovery.cloud.refresh-scope", Boolean.class, false)) {
-            attempt(
+            runLoggingFailure(
                     "Refreshing the refresh scope",
                     change,
                     () -> context.getBeanProvider(RefreshScope.class).ifAvailable(RefreshScope::refreshAll));
@@ -59,10 +65,12 @@ final class EnvironmentRefresher {
         LoggingSystem logging = context.getBeanProvider(LoggingSystem.class).getIfUnique();
         List<LoggerConfiguration> levels = logging == null ? List.of() : logging.getLoggerConfigurations();
         try {
-            // With the context as its source, Spring Cloud would destroy and rebind every bean.
+            // The event's source must not be the context, or Spring Cloud would destroy and rebind every properties
+            // bean.
             context.publishEvent(new EnvironmentChangeEvent(services, keys));
         } finally {
-            // It resets the log levels on any such event, and so would undo one that was set at run time.
+            // Spring Cloud resets the log levels on every such event, which would undo a level that was set at run
+            // time.
             for (LoggerConfiguration before : levels) {
                 LoggerConfiguration after = requireNonNull(logging).getLoggerConfiguration(before.getName());
                 if (after != null && after.getConfiguredLevel() != before.getConfiguredLevel()) {
@@ -72,11 +80,11 @@ final class EnvironmentRefresher {
         }
     }
 
-    private static void attempt(String what, EndpointChange change, Runnable step) {
+    private static void runLoggingFailure(String description, EndpointChange change, Runnable step) {
         try {
             step.run();
         } catch (RuntimeException e) {
-            LOG.warn("{} failed after a change of service {}", what, change.service(), e);
+            LOG.warn("{} failed after a change of service {}", description, change.service(), e);
         }
     }
 }

@@ -12,8 +12,9 @@ import org.springframework.core.env.Environment;
 import org.springframework.util.function.SingletonSupplier;
 
 /**
- * Lives in each load balancer's own context, and for our services replaces the default round robin, which ignores
- * weights. A balancer of the user's, or Spring Cloud's own weighted configuration, stays.
+ * Replaces Spring Cloud's default round robin, which ignores weights, by a {@link WeightedLoadBalancer} for discovered
+ * services. It is registered in the child context of each load balancer. An application's own load balancer, and Spring
+ * Cloud's {@code weighted} configuration, are left in place.
  */
 public final class LoadBalancerBeanPostProcessor implements BeanPostProcessor {
 
@@ -35,11 +36,12 @@ public final class LoadBalancerBeanPostProcessor implements BeanPostProcessor {
         String configurations = environment.getProperty(
                 "spring.cloud.loadbalancer.clients." + client + ".configurations",
                 environment.getProperty("spring.cloud.loadbalancer.configurations", ""));
-        boolean ours = ServiceHosts.nameIn(client) != null
-                || ServiceMatcher.ofLoadBalancedName(client, context.getBean(DiscoveredServices.class)) != null;
-        return ours && !configurations.equals("weighted")
-                ? new WeightedLoadBalancer(
-                        SingletonSupplier.of(() -> context.getBean(ServiceInstanceListSupplier.class))::obtain)
-                : bean;
+        boolean discovered = ServiceHosts.nameIn(client) != null
+                || ServiceMatcher.ofServiceId(client, context.getBean(DiscoveredServices.class)) != null;
+        if (!discovered || configurations.equals("weighted")) {
+            return bean;
+        }
+        return new WeightedLoadBalancer(
+                SingletonSupplier.of(() -> context.getBean(ServiceInstanceListSupplier.class))::obtain);
     }
 }

@@ -12,40 +12,53 @@ import org.springframework.context.event.EventListener;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 
-/** Without this, the balancer would keep a removed or ejected instance for 35 seconds. */
+/**
+ * Evicts a service from the cache of Spring Cloud LoadBalancer whenever its instances change. The load balancer would
+ * otherwise keep a removed or ejected instance for 35 seconds.
+ */
 final class LoadBalancerCacheEvictor {
-    private record Listed(DiscoveredService service, List<DiscoveredEndpoint> endpoints) {}
+    private record Listing(DiscoveredService service, List<DiscoveredEndpoint> endpoints) {}
 
-    /** By the id as it was asked for, which is the cache's key. */
-    private final Map<String, Listed> listed = new ConcurrentHashMap<>();
+    /**
+     * The endpoints that were last listed, by the service id as the caller spelled it, which is also the cache's key.
+     */
+    private final Map<String, Listing> listings = new ConcurrentHashMap<>();
 
-    final Consumer<String> evict;
+    private final Consumer<String> eviction;
 
-    LoadBalancerCacheEvictor(Consumer<String> evict) {
-        this.evict = evict;
+    LoadBalancerCacheEvictor(Consumer<String> eviction) {
+        this.eviction = eviction;
     }
 
-    /** For an application with a discovery client and no balancer. */
+    /** Returns an evictor that does nothing, for an application that has a discovery client and no load balancer. */
     static LoadBalancerCacheEvictor none() {
         return new LoadBalancerCacheEvictor(serviceId -> {});
     }
 
-    List<DiscoveredEndpoint> list(String serviceId, DiscoveredService service) {
+    void evict(String serviceId) {
+        eviction.accept(serviceId);
+    }
+
+    /** Returns the service's selectable endpoints, and from then on evicts that service id whenever they change. */
+    List<DiscoveredEndpoint> listAndTrack(String serviceId, DiscoveredService service) {
         List<DiscoveredEndpoint> endpoints = service.selectable();
-        if (listed.put(serviceId, new Listed(service, endpoints)) == null) {
-            service.addSelectionListener(change -> evict.accept(serviceId));
-            ClientRouter.of(service).addListener(() -> evict.accept(serviceId));
+        if (listings.put(serviceId, new Listing(service, endpoints)) == null) {
+            service.addSelectionListener(change -> evict(serviceId));
+            ClientRouter.of(service).addListener(() -> evict(serviceId));
         }
         return endpoints;
     }
 
-    /** For a caller that cannot wait for the listener. First, so that the application's own see the new instances. */
+    /**
+     * The listeners above may run after the application's own event listeners. This method runs before those, so that
+     * they see the new instances.
+     */
     @EventListener(EndpointChange.class)
     @Order(Ordered.HIGHEST_PRECEDENCE)
     public void evictOutdated() {
-        listed.forEach((serviceId, last) -> {
-            if (!last.endpoints().equals(last.service().selectable())) {
-                evict.accept(serviceId);
+        listings.forEach((serviceId, listing) -> {
+            if (!listing.endpoints().equals(listing.service().selectable())) {
+                evict(serviceId);
             }
         });
     }

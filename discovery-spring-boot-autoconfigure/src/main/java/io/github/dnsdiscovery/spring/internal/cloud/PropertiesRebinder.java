@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.cloud;
 import static java.util.Objects.requireNonNullElse;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.aop.framework.AopProxyUtils;
@@ -17,7 +18,10 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.NestedExceptionUtils;
 import org.springframework.util.ClassUtils;
 
-/** Rebinds {@code @ConfigurationProperties} beans one by one. One that cannot take the new values keeps its old ones. */
+/**
+ * Rebinds, one by one, the {@code @ConfigurationProperties} beans that refer to a service. A bean that cannot take the
+ * new values keeps its old ones.
+ */
 final class PropertiesRebinder {
     private static final Logger LOG = LoggerFactory.getLogger(PropertiesRebinder.class);
 
@@ -29,18 +33,14 @@ final class PropertiesRebinder {
         this.rebinder = rebinder;
     }
 
-    void rebindFor(String service) {
+    void rebindBeansUsing(String service) {
         ServiceReferences references = new ServiceReferences(context.getEnvironment(), service);
         for (String name : rebinder.getBeanNames()) {
-            ConfigurationProperties annotation = context.containsLocalBean(name)
-                    ? context.findAnnotationOnBean(name, ConfigurationProperties.class)
-                    : null;
-            ConfigurationPropertyName prefix =
-                    annotation == null ? null : ConfigurationPropertyName.adapt(annotation.prefix(), '.');
-            if (prefix == null || !references.anyUnder(prefix)) {
+            ConfigurationPropertyName prefix = prefixOf(name);
+            if (prefix == null || !references.hasKeyUnder(prefix)) {
                 continue;
             }
-            List<ConfigurationPropertyName> unresolved = references.unresolvedUnder(prefix);
+            List<ConfigurationPropertyName> unresolved = references.unresolvedKeysUnder(prefix);
             try {
                 if (unresolved.isEmpty()) {
                     rebind(name);
@@ -52,7 +52,7 @@ final class PropertiesRebinder {
                             unresolved);
                 }
             } catch (RuntimeException e) {
-                // The message may quote a URI, and so a password.
+                // Only the exception's class is logged, because its message may quote a URI with a password.
                 LOG.warn(
                         "The bean {} keeps its values, since it refuses those of service {} with {}.",
                         name,
@@ -62,6 +62,14 @@ final class PropertiesRebinder {
         }
     }
 
+    private @Nullable ConfigurationPropertyName prefixOf(String beanName) {
+        if (!context.containsLocalBean(beanName)) {
+            return null;
+        }
+        ConfigurationProperties annotation = context.findAnnotationOnBean(beanName, ConfigurationProperties.class);
+        return annotation == null ? null : ConfigurationPropertyName.adapt(annotation.prefix(), '.');
+    }
+
     private void rebind(String name) {
         Object exposed = context.getBean(name);
         Object bean = requireNonNullElse(AopProxyUtils.getSingletonTarget(exposed), exposed);
@@ -69,26 +77,30 @@ final class PropertiesRebinder {
                 || rebinder.getNeverRefreshable().contains(name)) {
             return;
         }
-        // A failure here comes before the bean is destroyed.
+        // Spring Cloud destroys a bean before it rebinds it. Binding a scratch instance first finds most failures while
+        // the bean is still intact.
         if (ClassUtils.hasConstructor(bean.getClass()) && !(bean instanceof AutoCloseable)) {
-            Object trial = BeanUtils.instantiateClass(bean.getClass());
-            BeanSnapshot.copySimpleValues(bean, trial);
-            context.getAutowireCapableBeanFactory().autowireBean(trial);
+            Object scratchInstance = BeanUtils.instantiateClass(bean.getClass());
+            BeanSnapshot.copySimpleValues(bean, scratchInstance);
+            context.getAutowireCapableBeanFactory().autowireBean(scratchInstance);
             context.getBean(ConfigurationPropertiesBindingPostProcessor.class)
-                    .postProcessBeforeInitialization(trial, name);
+                    .postProcessBeforeInitialization(scratchInstance, name);
         }
-        BeanSnapshot before = new BeanSnapshot(bean);
+        BeanSnapshot snapshot = new BeanSnapshot(bean);
         try {
             rebinder.rebind(name);
         } catch (RuntimeException e) {
-            before.restore();
-            initializeAgain(bean, name);
+            snapshot.restore();
+            reinitialize(bean, name);
             throw e;
         }
     }
 
-    /** Its destroy methods have run. Not by the bean factory, which would bind it once more. */
-    private void initializeAgain(Object bean, String name) {
+    /**
+     * Runs the init callbacks of a bean whose destroy callbacks ran in a failed rebind. The bean factory cannot do
+     * that, because it would bind the bean again.
+     */
+    private void reinitialize(Object bean, String name) {
         context.getBeansOfType(InitDestroyAnnotationBeanPostProcessor.class, false, false)
                 .values()
                 .forEach(processor -> processor.postProcessBeforeInitialization(bean, name));

@@ -1,8 +1,9 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
-import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.internal.spi.Causes;
+import static java.util.Objects.requireNonNull;
+
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import io.github.dnsdiscovery.spring.internal.http.call.FailureKind;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpFailures;
 import org.jspecify.annotations.Nullable;
@@ -14,12 +15,15 @@ import org.springframework.cloud.client.loadbalancer.Response;
 import org.springframework.cloud.client.loadbalancer.ResponseData;
 import org.springframework.http.HttpStatusCode;
 
-/** Reports how each call ended. An instance that took no connection is ejected in time for the balancer's own retry. */
+/**
+ * Reports the result of each load-balanced call to its route. An instance that accepted no connection is ejected and
+ * evicted from the cache at once, so that the load balancer's own retry goes to another.
+ */
 final class ReportingLifecycle implements LoadBalancerLifecycle<Object, Object, ServiceInstance> {
-    private final LoadBalancerCacheEvictor caches;
+    private final LoadBalancerCacheEvictor evictor;
 
-    ReportingLifecycle(LoadBalancerCacheEvictor caches) {
-        this.caches = caches;
+    ReportingLifecycle(LoadBalancerCacheEvictor evictor) {
+        this.evictor = evictor;
     }
 
     @Override
@@ -31,28 +35,29 @@ final class ReportingLifecycle implements LoadBalancerLifecycle<Object, Object, 
     @Override
     public void onComplete(CompletionContext<Object, ServiceInstance, Object> completion) {
         Response<ServiceInstance> chosen = completion.getLoadBalancerResponse();
-        if (chosen != null && chosen.getServer() instanceof DiscoveredInstance ours) {
+        if (chosen != null && chosen.getServer() instanceof DiscoveredInstance instance) {
             report(
-                    ours,
+                    instance,
                     completion.getThrowable(),
                     completion.getClientResponse() instanceof ResponseData response ? response.getHttpStatus() : null);
         }
     }
 
-    void report(DiscoveredInstance ours, @Nullable Throwable failure, @Nullable HttpStatusCode status) {
-        if (failure != null && HttpFailures.isOfTheBody(failure)) {
+    void report(DiscoveredInstance instance, @Nullable Throwable failure, @Nullable HttpStatusCode status) {
+        FailureKind kind = failure == null ? null : HttpFailures.classify(failure);
+        if (kind == FailureKind.REQUEST_BODY_FAILED) {
             return;
         }
-        Route route = ours.routeInUse();
-        if (failure != null && Causes.isConnectFailure(failure)) {
-            route.connectFailed(failure);
-        } else if (failure != null && HttpFailures.isOfTheNetwork(failure)) {
-            HttpCall.reportNoReply(route);
+        ClientRoute route = instance.routeOfLatestCall();
+        if (kind == FailureKind.CONNECT_FAILED) {
+            route.connectFailed(requireNonNull(failure));
+        } else if (kind == FailureKind.NO_RESPONSE) {
+            HttpCall.reportNoResponse(route);
         } else if (status != null) {
             HttpCall.reportStatus(route, status.value());
         }
-        if (failure != null || !ClientRoute.of(route).isSelected()) {
-            caches.evict.accept(String.valueOf(ours.getServiceId()));
+        if (failure != null || !route.isSelected()) {
+            evictor.evict(String.valueOf(instance.getServiceId()));
         }
     }
 }

@@ -15,24 +15,27 @@ import org.springframework.boot.context.properties.source.IterableConfigurationP
 import org.springframework.core.env.Environment;
 import org.springframework.util.PropertyPlaceholderHelper;
 
-/** The keys whose values name one service, directly or through other keys. */
+/**
+ * Finds the property keys whose values refer to {@code ${discovered.NAME...}} of one service, directly or through other
+ * keys.
+ */
 final class ServiceReferences {
     private static final PropertyPlaceholderHelper PLACEHOLDERS =
             new PropertyPlaceholderHelper("${", "}", ":", '\\', true);
 
-    private final ConfigurationPropertyName own;
+    private final ConfigurationPropertyName servicePrefix;
     private final Iterable<ConfigurationPropertySource> sources;
 
-    /** Each with whether it has a value now. */
-    private final Map<ConfigurationPropertyName, Boolean> keys = new HashMap<>();
+    /** Each such key, and whether all of its {@code discovered.*} placeholders have a value at present. */
+    private final Map<ConfigurationPropertyName, Boolean> resolvedByKey = new HashMap<>();
 
     ServiceReferences(Environment environment, String service) {
-        this.own = ConfigurationPropertyName.adapt("discovered." + service, '.');
+        this.servicePrefix = ConfigurationPropertyName.adapt("discovered." + service, '.');
         this.sources = ConfigurationPropertySources.get(environment);
         Set<ConfigurationPropertyName> seen = new HashSet<>();
         for (ConfigurationPropertySource source : sources) {
-            if (source instanceof IterableConfigurationPropertySource listed) {
-                listed.stream().filter(seen::add).forEach(key -> inspect(key, source));
+            if (source instanceof IterableConfigurationPropertySource iterable) {
+                iterable.stream().filter(seen::add).forEach(key -> inspect(key, source));
             }
         }
     }
@@ -43,26 +46,26 @@ final class ServiceReferences {
             if (property != null
                     && property.getValue() instanceof CharSequence value
                     && value.toString().contains("${")) {
-                List<ConfigurationPropertyName> used = new ArrayList<>();
-                String resolved =
-                        PLACEHOLDERS.replacePlaceholders(value.toString(), placeholder -> valueOf(placeholder, used));
-                if (used.stream().anyMatch(own::isAncestorOf)) {
-                    keys.put(key, !resolved.contains("${discovered."));
+                List<ConfigurationPropertyName> referencedKeys = new ArrayList<>();
+                String resolved = PLACEHOLDERS.replacePlaceholders(
+                        value.toString(), placeholder -> valueOf(placeholder, referencedKeys));
+                if (referencedKeys.stream().anyMatch(servicePrefix::isAncestorOf)) {
+                    resolvedByKey.put(key, !resolved.contains("${discovered."));
                 }
             }
         } catch (RuntimeException unreadable) {
-            // No bean can have been bound from it either.
+            // The key is skipped, because no bean can have been bound from a value that cannot be read.
         }
     }
 
-    private @Nullable String valueOf(String placeholder, List<ConfigurationPropertyName> used) {
-        // Spring first tries a placeholder with its default as part of the key.
+    private @Nullable String valueOf(String placeholder, List<ConfigurationPropertyName> referencedKeys) {
+        // Spring first looks up "key:default" as a whole, and asks again with the key alone if that has no value.
         if (placeholder.contains(":")) {
             return null;
         }
         ConfigurationPropertyName key = ConfigurationPropertyName.adapt(
                 placeholder.contains(".") ? placeholder : placeholder.replace('_', '.'), '.');
-        used.add(key);
+        referencedKeys.add(key);
         for (ConfigurationPropertySource source : sources) {
             ConfigurationProperty property = source.getConfigurationProperty(key);
             if (property != null) {
@@ -72,16 +75,25 @@ final class ServiceReferences {
         return null;
     }
 
-    boolean anyUnder(ConfigurationPropertyName prefix) {
-        boolean bindsTheService =
-                !prefix.isEmpty() && (prefix.equals(own) || prefix.isAncestorOf(own) || own.isAncestorOf(prefix));
-        return bindsTheService || keys.keySet().stream().anyMatch(prefix::isAncestorOf);
+    /**
+     * Returns whether a bean with this prefix binds one of the keys, or the service's own {@code discovered.*}
+     * properties.
+     */
+    boolean hasKeyUnder(ConfigurationPropertyName prefix) {
+        boolean bindsTheService = !prefix.isEmpty()
+                && (prefix.equals(servicePrefix)
+                        || prefix.isAncestorOf(servicePrefix)
+                        || servicePrefix.isAncestorOf(prefix));
+        return bindsTheService || resolvedByKey.keySet().stream().anyMatch(prefix::isAncestorOf);
     }
 
-    /** Boot would bind the placeholder itself, as text. */
-    List<ConfigurationPropertyName> unresolvedUnder(ConfigurationPropertyName prefix) {
-        return keys.keySet().stream()
-                .filter(key -> prefix.isAncestorOf(key) && !keys.getOrDefault(key, true))
+    /**
+     * Returns the keys under a prefix whose placeholders have no value. Boot would bind such a placeholder as literal
+     * text.
+     */
+    List<ConfigurationPropertyName> unresolvedKeysUnder(ConfigurationPropertyName prefix) {
+        return resolvedByKey.keySet().stream()
+                .filter(key -> prefix.isAncestorOf(key) && !resolvedByKey.getOrDefault(key, true))
                 .toList();
     }
 }

@@ -14,22 +14,25 @@ import org.springframework.web.servlet.function.ServerRequest;
 import org.springframework.web.servlet.function.ServerResponse;
 
 /**
- * Serves the servlet Gateway's {@code lb://}, which wraps the balancer's instance and keeps only its host and port. Of
- * Gateway's hooks, a filter of headers is the last before each try, and runs on that try's thread.
+ * Routes the {@code lb://} requests of the servlet Gateway, which wraps the load balancer's instance and uses only its
+ * host and port. The attempt is offered to the request factory from a header filter, because that is Gateway's last
+ * hook before each request and runs on the same thread.
  */
 final class ServletGatewayRouting
         implements LoadBalancerLifecycle<Object, Object, ServiceInstance>, RequestHttpHeadersFilter {
-    private final ReportingLifecycle reports;
+    private final ReportingLifecycle lifecycle;
 
-    ServletGatewayRouting(ReportingLifecycle reports) {
-        this.reports = reports;
+    ServletGatewayRouting(ReportingLifecycle lifecycle) {
+        this.lifecycle = lifecycle;
     }
 
-    private static @Nullable DiscoveredInstance wrapped(@Nullable Response<ServiceInstance> chosen) {
+    private static @Nullable DiscoveredInstance discoveredInstanceOf(@Nullable Response<ServiceInstance> chosen) {
         ServiceInstance server = chosen == null ? null : chosen.getServer();
-        return server != null && server.getClass().getName().startsWith("org.springframework.cloud.gateway.server.mvc.")
-                ? DiscoveredInstance.behind(server)
-                : null;
+        if (server == null
+                || !server.getClass().getName().startsWith("org.springframework.cloud.gateway.server.mvc.")) {
+            return null;
+        }
+        return DiscoveredInstance.unwrap(server);
     }
 
     @Override
@@ -37,11 +40,11 @@ final class ServletGatewayRouting
 
     @Override
     public void onStartRequest(Request<Object> request, Response<ServiceInstance> chosen) {
-        DiscoveredInstance ours = wrapped(chosen);
-        if (ours != null && request.getContext() instanceof RequestDataContext context) {
+        DiscoveredInstance instance = discoveredInstanceOf(chosen);
+        if (instance != null && request.getContext() instanceof RequestDataContext context) {
             PreselectedAttempts.Offer offer =
-                    uri -> ours.getHost().equals(uri.getHost()) && ours.getPort() == uri.getPort()
-                            ? ours.attemptAt(uri)
+                    uri -> instance.getHost().equals(uri.getHost()) && instance.getPort() == uri.getPort()
+                            ? instance.newAttempt(uri)
                             : null;
             context.getClientRequest().getAttributes().put(PreselectedAttempts.ATTRIBUTE, offer);
         }
@@ -57,10 +60,10 @@ final class ServletGatewayRouting
 
     @Override
     public void onComplete(CompletionContext<Object, ServiceInstance, Object> completion) {
-        DiscoveredInstance ours = wrapped(completion.getLoadBalancerResponse());
-        if (ours != null) {
-            reports.report(
-                    ours,
+        DiscoveredInstance instance = discoveredInstanceOf(completion.getLoadBalancerResponse());
+        if (instance != null) {
+            lifecycle.report(
+                    instance,
                     completion.getThrowable(),
                     completion.getClientResponse() instanceof ServerResponse response ? response.statusCode() : null);
         }

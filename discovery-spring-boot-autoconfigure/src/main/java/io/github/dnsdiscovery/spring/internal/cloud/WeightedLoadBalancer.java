@@ -1,11 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.cloud;
 
-import java.util.List;
+import io.github.dnsdiscovery.internal.spi.WeightedChoice;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
+import java.util.regex.Pattern;
 import org.springframework.cloud.client.ServiceInstance;
 import org.springframework.cloud.client.loadbalancer.DefaultResponse;
 import org.springframework.cloud.client.loadbalancer.EmptyResponse;
@@ -16,8 +16,10 @@ import org.springframework.cloud.loadbalancer.core.SelectedInstanceCallback;
 import org.springframework.cloud.loadbalancer.core.ServiceInstanceListSupplier;
 import reactor.core.publisher.Mono;
 
-/** Draws by weight among the instances that the client's own suppliers let through. */
+/** Chooses an instance at random by its weight, among those that the load balancer's list supplier returns. */
 final class WeightedLoadBalancer implements ReactorServiceInstanceLoadBalancer {
+
+    private static final Pattern VALID_WEIGHT = Pattern.compile("\\d{1,10}");
 
     private final Supplier<ServiceInstanceListSupplier> suppliers;
 
@@ -30,28 +32,22 @@ final class WeightedLoadBalancer implements ReactorServiceInstanceLoadBalancer {
     public Mono<Response<ServiceInstance>> choose(Request request) {
         ServiceInstanceListSupplier supplier = suppliers.get();
         return supplier.get(request).next().map(instances -> {
-            ServiceInstance chosen = draw(instances);
-            if (chosen != null && supplier instanceof SelectedInstanceCallback callback) {
+            if (instances.isEmpty()) {
+                return new EmptyResponse();
+            }
+            ServiceInstance chosen = new WeightedChoice<>(instances, WeightedLoadBalancer::weightOf)
+                    .pick(ThreadLocalRandom.current().nextLong());
+            if (supplier instanceof SelectedInstanceCallback callback) {
                 callback.selectedServiceInstance(chosen);
             }
-            return chosen == null ? new EmptyResponse() : new DefaultResponse(chosen);
+            return new DefaultResponse(chosen);
         });
     }
 
-    private static @Nullable ServiceInstance draw(List<ServiceInstance> instances) {
-        ServiceInstance chosen = null;
-        double total = 0;
-        for (ServiceInstance instance : instances) {
-            Map<String, String> metadata = Objects.requireNonNullElse(instance.getMetadata(), Map.of());
-            double weight = weight(metadata.getOrDefault(DiscoveredInstance.WEIGHT, "1"));
-            total += weight;
-            chosen = ThreadLocalRandom.current().nextDouble(total) < weight ? instance : chosen;
-        }
-        return chosen;
-    }
-
-    /** Beside positive weights, a weight of 0 has "a very small chance" (RFC 2782). */
-    private static double weight(String written) {
-        return written.matches("\\d{1,10}") ? Math.max(0.01, Double.parseDouble(written)) : 0.01;
+    /** The list may hold instances from other sources. A missing weight counts as 1, and a malformed one as 0. */
+    private static double weightOf(ServiceInstance instance) {
+        Map<String, String> metadata = Objects.requireNonNullElse(instance.getMetadata(), Map.of());
+        String weight = metadata.getOrDefault(DiscoveredInstance.WEIGHT, "1");
+        return WeightedChoice.effectiveWeight(VALID_WEIGHT.matcher(weight).matches() ? Long.parseLong(weight) : 0);
     }
 }

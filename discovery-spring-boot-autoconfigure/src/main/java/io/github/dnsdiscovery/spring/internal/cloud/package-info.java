@@ -1,4 +1,6 @@
-/** Spring Cloud's discovery clients, load balancer and refresh. */
+/**
+ * Integrates with Spring Cloud: its discovery clients, LoadBalancer, both Gateways, and the rebinding of properties.
+ */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.cloud;
 

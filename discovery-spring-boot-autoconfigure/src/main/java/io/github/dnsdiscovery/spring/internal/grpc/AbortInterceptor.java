@@ -15,50 +15,56 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets the balancer end an attempt, though it has no way to close a connection that has any. It cancels the whole call. One
- * that gRPC could still repeat is then made again with a first attempt that fails unsent, and so the channel's own policy
- * decides whether there is another.
+ * Makes calls abortable, so that the {@link CallTracker} can free a caller whose server has died. A load-balancing
+ * policy cannot close a connection that has open calls, so each call runs in a context of its own that can be
+ * cancelled.
+ *
+ * <p>Cancelling ends the whole call, and would bypass the channel's retry policy. So a call that gRPC could still have
+ * retried is replayed, with a first attempt that {@linkplain FailOnceCallCredentials fails before anything is sent}.
+ * The channel's retry or hedging policy then decides whether another attempt follows.
  */
 final class AbortInterceptor implements ClientInterceptor {
 
-    static final CallOptions.Key<Context.CancellableContext> OF_CALL =
+    /** The call option that holds the context to cancel in order to abort the call. */
+    static final CallOptions.Key<Context.CancellableContext> CALL_CONTEXT =
             CallOptions.Key.create("discovered cancellation");
 
     @Override
     public <Q, R> ClientCall<Q, R> interceptCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
-        return new Call<>(method, options, next);
+        return new AbortableCall<>(method, options, next);
     }
 
-    private static final class Call<Q, R> extends ForwardingClientCall<Q, R> {
+    private static final class AbortableCall<Q, R> extends ForwardingClientCall<Q, R> {
         private final MethodDescriptor<Q, R> method;
         private final CallOptions options;
         private final Channel next;
-        private final Context callers = Context.current();
+        private final Context callerContext = Context.current();
 
         /**
-         * Left open at the call's end, since the channel may have started a health check's stream in it. Its parent holds it
-         * only while a call listens to it.
+         * The context that an abort cancels. It is not cancelled when the call ends, because the channel may have
+         * started the stream of a health check in it. That leaks nothing, since its parent refers to it only while a
+         * call listens to it.
          */
-        private volatile Context.CancellableContext own;
+        private volatile Context.CancellableContext callContext;
 
         private volatile ClientCall<Q, R> current;
 
-        /** What the caller has done so far; null once the call cannot be made again. */
-        private @Nullable List<Consumer<ClientCall<Q, R>>> steps;
+        /** What the caller has done with the call so far, for a replay. Null once the call cannot be replayed. */
+        private @Nullable List<Consumer<ClientCall<Q, R>>> recordedSteps;
 
-        Call(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+        AbortableCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
             this.method = method;
             this.options = options;
             this.next = next;
-            this.steps = method.getType().clientSendsOneMessage() ? new ArrayList<>() : null;
-            this.own = callers.withCancellation();
-            this.current = newCall(own, options);
+            this.recordedSteps = method.getType().clientSendsOneMessage() ? new ArrayList<>() : null;
+            this.callContext = callerContext.withCancellation();
+            this.current = newCall(callContext, options);
         }
 
-        private ClientCall<Q, R> newCall(Context.CancellableContext context, CallOptions chosen) {
+        private ClientCall<Q, R> newCall(Context.CancellableContext context, CallOptions callOptions) {
             Context previous = context.attach();
             try {
-                return next.newCall(method, chosen.withOption(OF_CALL, context));
+                return next.newCall(method, callOptions.withOption(CALL_CONTEXT, context));
             } finally {
                 context.detach(previous);
             }
@@ -69,63 +75,65 @@ final class AbortInterceptor implements ClientInterceptor {
             return current;
         }
 
-        private void take(Consumer<ClientCall<Q, R>> step) {
+        private void recordAndRun(Consumer<ClientCall<Q, R>> step) {
             ClientCall<Q, R> call;
             synchronized (this) {
                 call = current;
-                if (steps != null) {
-                    steps.add(step);
+                if (recordedSteps != null) {
+                    recordedSteps.add(step);
                 }
             }
             step.accept(call);
         }
 
+        /** Rules out a replay, because the server has answered or the caller has cancelled. */
         private synchronized void commit() {
-            steps = null;
+            recordedSteps = null;
         }
 
-        /** Says whether it did. */
-        private synchronized boolean makeAgain(Status failure) {
-            List<Consumer<ClientCall<Q, R>>> taken = steps;
-            steps = null;
-            if (taken == null || !own.isCancelled() || callers.isCancelled()) {
+        /** Replays the call if it was aborted and can still be replayed, and returns whether it did. */
+        private synchronized boolean replayIfAborted(Status failure) {
+            List<Consumer<ClientCall<Q, R>>> steps = recordedSteps;
+            recordedSteps = null;
+            if (steps == null || !callContext.isCancelled() || callerContext.isCancelled()) {
                 return false;
             }
-            own = callers.withCancellation();
+            callContext = callerContext.withCancellation();
             current = newCall(
-                    own, options.withCallCredentials(new FailOnceCallCredentials(failure, options.getCredentials())));
-            taken.forEach(step -> step.accept(current));
+                    callContext,
+                    options.withCallCredentials(new FailOnceCallCredentials(failure, options.getCredentials())));
+            steps.forEach(step -> step.accept(current));
             return true;
         }
 
         @Override
         public void start(Listener<R> listener, Metadata headers) {
-            take(call -> {
-                // A call adds to its headers.
+            recordAndRun(call -> {
+                // gRPC modifies the headers that it is given, so each replay needs a copy.
                 Metadata copy = new Metadata();
                 copy.merge(headers);
-                call.start(new InCallersContext(listener), copy);
+                call.start(new CallerContextListener(listener), copy);
             });
         }
 
         @Override
         public void request(int messages) {
-            take(call -> call.request(messages));
+            recordAndRun(call -> call.request(messages));
         }
 
         @Override
         public void setMessageCompression(boolean enabled) {
-            take(call -> call.setMessageCompression(enabled));
+            recordAndRun(call -> call.setMessageCompression(enabled));
         }
 
         @Override
         public void sendMessage(Q message) {
-            take(call -> call.sendMessage(message));
+            recordAndRun(call -> call.sendMessage(message));
         }
 
         @Override
         public void halfClose() {
-            take(ClientCall::halfClose);
+            recordAndRun(ClientCall::halfClose);
         }
 
         @Override
@@ -134,34 +142,37 @@ final class AbortInterceptor implements ClientInterceptor {
             current.cancel(message, cause);
         }
 
-        /** A call that a listener starts must not end with this one. */
-        private final class InCallersContext extends Listener<R> {
+        /**
+         * Runs the listener in the caller's context, so that a call which the listener starts is not aborted together
+         * with this one.
+         */
+        private final class CallerContextListener extends Listener<R> {
             private final Listener<R> listener;
 
-            InCallersContext(Listener<R> listener) {
+            CallerContextListener(Listener<R> listener) {
                 this.listener = listener;
             }
 
             @Override
             public void onHeaders(Metadata headers) {
                 commit();
-                callers.run(() -> listener.onHeaders(headers));
+                callerContext.run(() -> listener.onHeaders(headers));
             }
 
             @Override
             public void onMessage(R message) {
-                callers.run(() -> listener.onMessage(message));
+                callerContext.run(() -> listener.onMessage(message));
             }
 
             @Override
             public void onReady() {
-                callers.run(listener::onReady);
+                callerContext.run(listener::onReady);
             }
 
             @Override
             public void onClose(Status status, Metadata trailers) {
-                if (status.getCode() != Status.Code.UNAVAILABLE || !makeAgain(status)) {
-                    callers.run(() -> listener.onClose(status, trailers));
+                if (status.getCode() != Status.Code.UNAVAILABLE || !replayIfAborted(status)) {
+                    callerContext.run(() -> listener.onClose(status, trailers));
                 }
             }
         }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.grpc;
 
-import io.github.dnsdiscovery.Lease;
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientLease;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.grpc.ClientStreamTracer;
 import io.grpc.Context;
 import io.grpc.Metadata;
@@ -12,82 +12,101 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The calls on one route. It reports what becomes of them, and ends them when their server is dead. */
+/**
+ * Tracks the gRPC calls to one address. It holds the connection's lease, tells it whether a call waits for a response,
+ * reports failed calls, and aborts the open calls when the server is dead.
+ */
 final class CallTracker extends ClientStreamTracer.Factory {
 
-    private static final Set<Status.Code> NO_REPLY =
+    private static final Set<Status.Code> NO_RESPONSE_CODES =
             Set.of(Status.Code.DEADLINE_EXCEEDED, Status.Code.CANCELLED, Status.Code.UNAVAILABLE);
 
-    private final Route route;
-    private final Lease lease;
-    private final boolean direct;
-    private final Set<Tracer> open = new HashSet<>();
+    private final ClientRoute route;
+    private final ClientLease lease;
+    /** Whether the connection goes through a proxy, so that a failed call says nothing about the address. */
+    private final boolean proxied;
 
-    /** Those that have sent something since their last reply. A stream that only listens says nothing of the server. */
-    private final Set<Tracer> waiting = new HashSet<>();
+    private final Set<Tracer> openCalls = new HashSet<>();
 
-    private boolean retired;
+    /**
+     * The calls that have sent something since their last response. A stream that only listens is left out, because its
+     * silence says nothing about the server.
+     */
+    private final Set<Tracer> awaitingResponse = new HashSet<>();
 
-    /** {@code direct} is false through a proxy, where probes of the route mean nothing. */
-    CallTracker(Route route, boolean direct, Runnable drain) {
+    private boolean shutDown;
 
-        this.route = route;
-        this.direct = direct;
-        this.lease = route.lease(drain, direct ? this::abort : () -> {});
+    /**
+     * Takes a lease for a connection that is about to be opened.
+     *
+     * @param drain runs when new calls are to go to another address
+     */
+    CallTracker(ClientRoute route, boolean proxied, Runnable drain) {
+        this.route = route.newCall();
+        this.proxied = proxied;
+        this.lease = this.route.lease(drain, this::abort);
+        if (proxied) {
+            lease.markProxied();
+        }
+    }
+
+    /** Returns false if the address had lost its selection before the lease was taken, which then is not told to drain. */
+    boolean wasSelected() {
+        return lease.wasSelected();
     }
 
     @Override
     public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
-        Tracer tracer = new Tracer(stream.getCallOptions().getOption(AbortInterceptor.OF_CALL));
+        Tracer tracer = new Tracer(stream.getCallOptions().getOption(AbortInterceptor.CALL_CONTEXT));
         update(() -> {
-            open.add(tracer);
-            waiting.add(tracer);
+            openCalls.add(tracer);
+            awaitingResponse.add(tracer);
         });
         return tracer;
     }
 
-    void connected() {
+    void onConnected() {
         lease.onDataReceived();
     }
 
-    /** No new call comes; the lease ends with the last. */
-    void retire() {
-        update(() -> retired = true);
+    /** Records that no new call will come. The lease is closed when the last open call has ended. */
+    void shutdown() {
+        update(() -> shutDown = true);
     }
 
     private synchronized void update(Runnable change) {
         change.run();
-        lease.setAwaitingResponse(direct && !waiting.isEmpty());
-        if (retired && open.isEmpty()) {
+        lease.setAwaitingResponse(!awaitingResponse.isEmpty());
+        if (shutDown && openCalls.isEmpty()) {
             lease.close();
         }
     }
 
     private void abort() {
-        List<Tracer> stuck;
+        List<Tracer> calls;
         synchronized (this) {
-            stuck = List.copyOf(open);
+            calls = List.copyOf(openCalls);
         }
-        stuck.stream()
-                .map(tracer -> tracer.call)
+        calls.stream()
+                .map(tracer -> tracer.callContext)
                 .filter(Objects::nonNull)
-                .forEach(call -> call.cancel(Status.UNAVAILABLE
+                .forEach(context -> context.cancel(Status.UNAVAILABLE
                         .withDescription("The server " + route + " is dead, or has been out of DNS for drain-timeout")
                         .asException()));
     }
 
     private final class Tracer extends ClientStreamTracer {
-        final Context.@Nullable CancellableContext call;
-        private volatile boolean answered;
-        private volatile boolean endedByServer;
+        final Context.@Nullable CancellableContext callContext;
+        private volatile boolean headersReceived;
+        private volatile boolean trailersReceived;
 
-        Tracer(Context.@Nullable CancellableContext call) {
-            this.call = call;
+        Tracer(Context.@Nullable CancellableContext callContext) {
+            this.callContext = callContext;
         }
 
         @Override
         public void inboundHeaders() {
-            answered = true;
+            headersReceived = true;
             lease.onDataReceived();
         }
 
@@ -100,8 +119,8 @@ final class CallTracker extends ClientStreamTracer.Factory {
         public void outboundMessage(int number) {
             if (number > 0) {
                 update(() -> {
-                    if (open.contains(this)) {
-                        waiting.add(this);
+                    if (openCalls.contains(this)) {
+                        awaitingResponse.add(this);
                     }
                 });
             }
@@ -109,28 +128,29 @@ final class CallTracker extends ClientStreamTracer.Factory {
 
         @Override
         public void inboundMessage(int number) {
-            update(() -> waiting.remove(this));
+            update(() -> awaitingResponse.remove(this));
         }
 
         @Override
         public void inboundTrailers(Metadata trailers) {
-            endedByServer = true;
+            trailersReceived = true;
             inboundHeaders();
         }
 
         @Override
         public void streamClosed(Status status) {
             update(() -> {
-                open.remove(this);
-                waiting.remove(this);
+                openCalls.remove(this);
+                awaitingResponse.remove(this);
             });
-            if (endedByServer) {
+            if (trailersReceived) {
                 if (status.getCode() == Status.Code.UNAVAILABLE) {
-                    route.wrongRole();
+                    // The server is alive, but may have stepped down or be stopping, so DNS may know its successor.
+                    route.requestReResolution();
                 }
-            } else if (direct
-                    && NO_REPLY.contains(status.getCode())
-                    && !(answered && status.getCode() == Status.Code.CANCELLED)) {
+            } else if (!proxied
+                    && NO_RESPONSE_CODES.contains(status.getCode())
+                    && !(headersReceived && status.getCode() == Status.Code.CANCELLED)) {
                 route.callFailed();
             }
         }

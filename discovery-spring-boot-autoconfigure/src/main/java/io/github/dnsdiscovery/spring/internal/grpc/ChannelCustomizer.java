@@ -1,10 +1,10 @@
 package io.github.dnsdiscovery.spring.internal.grpc;
 
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import io.grpc.ManagedChannelBuilder;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.BindResult;
@@ -17,19 +17,21 @@ import org.springframework.grpc.client.GrpcChannelBuilderCustomizer;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
-/** Lets each of Spring's channels find the services, and gives those that name one the weighted policy. */
+/**
+ * Gives each channel from Spring's {@code GrpcChannelFactory} access to the services. A channel whose target is a
+ * service also gets the {@link AbortInterceptor}, and the {@link WeightedPolicy} unless it has a policy of its own.
+ */
 final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements GrpcChannelBuilderCustomizer<T>, Ordered {
     private static final String PREFIX = "spring.grpc.client.";
-    private static final Pattern HOST = Pattern.compile("(?i)(?:^|/)([\\w-]+)\\.discovered\\.?(?::\\d+)?$");
 
     private final DiscoveredServices services;
-    private final Binder settings;
-    private final boolean bootsOwnStarter;
+    private final Binder binder;
+    private final boolean hasBootGrpcStarter;
 
     ChannelCustomizer(DiscoveredServices services, Environment environment, @Nullable ClassLoader classLoader) {
         this.services = services;
-        this.settings = Binder.get(environment);
-        this.bootsOwnStarter = ClassUtils.isPresent(
+        this.binder = Binder.get(environment);
+        this.hasBootGrpcStarter = ClassUtils.isPresent(
                 "org.springframework.boot.grpc.client.autoconfigure.PropertiesGrpcChannelBuilderCustomizer",
                 classLoader);
     }
@@ -40,18 +42,23 @@ final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements Grp
         String target = channel;
         String policy = null;
         if (channel.matches("[\\w-]+")) {
-            // Boot's own starter, and before it Spring gRPC's.
-            target = setting(
+            // The channel is a name from the configuration. In each list, the first key is that of Boot's gRPC starter,
+            // and the others are those of Spring gRPC's own.
+            target = firstProperty(
                     "channel." + channel + ".target", "channels." + channel + ".address", "default-channel.address");
-            policy = setting(
+            policy = firstProperty(
                     "channel." + channel + ".default.load-balancing-policy",
                     (channel.equals("default") ? "default-channel" : "channels." + channel)
                             + ".default-load-balancing-policy");
         }
-        Matcher host = HOST.matcher(String.valueOf(target));
-        if (host.find()) {
+        if (target == null) {
+            return;
+        }
+        List<ServiceHosts.Match> hosts = ServiceHosts.find(target);
+        if (!hosts.isEmpty()) {
+            String service = hosts.get(0).name();
             throw new UnsupportedClientException(
-                    "A gRPC target", host.group(1), "Write discovered:///" + host.group(1) + " in its place.");
+                    "A gRPC target", service, "Write discovered:///" + service + " in its place.");
         }
         if (StringUtils.startsWithIgnoreCase(target, ServiceResolverProvider.SCHEME + ":")) {
             builder.intercept(new AbortInterceptor());
@@ -61,19 +68,21 @@ final class ChannelCustomizer<T extends ManagedChannelBuilder<T>> implements Grp
         }
     }
 
-    private @Nullable String setting(String... keys) {
+    private @Nullable String firstProperty(String... keys) {
         return Stream.of(keys)
-                .map(key ->
-                        settings.bind(ConfigurationPropertyName.adapt(PREFIX + key, '.'), Bindable.of(String.class)))
+                .map(key -> binder.bind(ConfigurationPropertyName.adapt(PREFIX + key, '.'), Bindable.of(String.class)))
                 .filter(BindResult::isBound)
                 .map(BindResult::get)
                 .findFirst()
                 .orElse(null);
     }
 
-    /** Just after the customizer that sets Spring's default policy. Boot's runs before all beans, and Spring gRPC's among the last. */
+    /**
+     * This customizer must run just after the one that sets Spring's default policy. In Boot's starter that one runs
+     * before all customizer beans, and in Spring gRPC's own it runs among the last.
+     */
     @Override
     public int getOrder() {
-        return bootsOwnStarter ? HIGHEST_PRECEDENCE : LOWEST_PRECEDENCE;
+        return hasBootGrpcStarter ? HIGHEST_PRECEDENCE : LOWEST_PRECEDENCE;
     }
 }

@@ -11,25 +11,28 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.grpc.client.GrpcChannelBuilderCustomizer;
 
-/** Hooks into Spring gRPC's channel factories, whose customizer is the same in every version. */
+/** Registers the name resolver and the load-balancing policy with gRPC, and customizes the channels of Spring gRPC. */
 @Configuration(proxyBeanMethods = false)
 public final class GrpcConfiguration {
 
-    private static final ServiceResolverProvider RESOLVERS = new ServiceResolverProvider();
-    private static final WeightedPolicy.Provider POLICIES = new WeightedPolicy.Provider();
+    private static final ServiceResolverProvider RESOLVER_PROVIDER = new ServiceResolverProvider();
+    private static final WeightedPolicy.Provider POLICY_PROVIDER = new WeightedPolicy.Provider();
 
-    /** Before any bean, so that a channel which is built by hand is told what to do. */
+    /**
+     * The providers are registered before any bean is created. A channel that a bean builds by hand then fails with the
+     * advice to use Spring's factory, and not with an unknown scheme.
+     */
     @Bean
     static BeanFactoryPostProcessor dnsDiscoveryGrpcProviders() {
         return beans -> {
-            NameResolverRegistry.getDefaultRegistry().register(RESOLVERS);
-            LoadBalancerRegistry.getDefaultRegistry().register(POLICIES);
+            NameResolverRegistry.getDefaultRegistry().register(RESOLVER_PROVIDER);
+            LoadBalancerRegistry.getDefaultRegistry().register(POLICY_PROVIDER);
         };
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.grpc.client.GrpcChannelBuilderCustomizer")
-    static class SpringGrpc {
+    static class SpringGrpcConfiguration {
         @Bean
         <T extends ManagedChannelBuilder<T>> GrpcChannelBuilderCustomizer<T> dnsDiscoveryGrpcCustomizer(
                 DiscoveredServices services, ApplicationContext context) {

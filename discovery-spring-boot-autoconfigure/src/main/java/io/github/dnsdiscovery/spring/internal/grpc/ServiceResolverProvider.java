@@ -9,7 +9,10 @@ import io.grpc.NameResolverProvider;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
-/** The scheme {@code discovered}. gRPC's registry serves the whole JVM, so each channel brings its own context's services. */
+/**
+ * Provides the resolver for targets of the form {@code discovered:///NAME}. gRPC's registry serves the whole JVM, so
+ * each channel passes the services of its own application context as an argument.
+ */
 final class ServiceResolverProvider extends NameResolverProvider {
     static final String SCHEME = "discovered";
     static final NameResolver.Args.Key<DiscoveredServices> SERVICES =
@@ -44,7 +47,9 @@ final class ServiceResolverProvider extends NameResolverProvider {
         return true;
     }
 
-    /** The lowest, since the provider with the highest gets every target that has no scheme. */
+    /**
+     * Returns the lowest priority, because gRPC gives every target without a scheme to the provider with the highest.
+     */
     @Override
     protected int priority() {
         return 0;

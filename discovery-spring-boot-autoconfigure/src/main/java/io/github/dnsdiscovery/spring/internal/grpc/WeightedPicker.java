@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.grpc;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.internal.spi.WeightedChoice;
 import io.grpc.CallOptions;
 import io.grpc.LoadBalancer.PickResult;
 import io.grpc.LoadBalancer.PickSubchannelArgs;
@@ -8,54 +9,48 @@ import io.grpc.LoadBalancer.SubchannelPicker;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Draws one of the connected endpoints for each call. */
+/** Picks one of the connected addresses for each call, at random by weight. */
 final class WeightedPicker extends SubchannelPicker {
-    /** As in the core: beside positive weights, a weight of 0 counts as a hundredth. */
-    private static final double ZERO_WEIGHT = 0.01;
+    /** A connected address, with the picker of its child policy and the tracker of its calls. */
+    record ReadyAddress(DiscoveredEndpoint endpoint, SubchannelPicker picker, CallTracker tracker) {}
 
-    private final List<SubchannelPicker> pickers;
-    private final List<CallTracker> calls;
-    private final double[] runningTotals;
+    private final WeightedChoice<ReadyAddress> choice;
 
-    /** An endpoint's weight is shared among its addresses. */
-    WeightedPicker(List<SubchannelPicker> pickers, List<CallTracker> calls, List<DiscoveredEndpoint> endpoints) {
-        this.pickers = pickers;
-        this.calls = calls;
-        Map<DiscoveredEndpoint, Long> addresses =
-                endpoints.stream().collect(Collectors.groupingBy(endpoint -> endpoint, Collectors.counting()));
-        this.runningTotals = endpoints.stream()
-                .mapToDouble(
-                        endpoint -> Math.max(ZERO_WEIGHT, endpoint.weight()) / addresses.getOrDefault(endpoint, 1L))
-                .toArray();
-        for (int i = 1; i < runningTotals.length; i++) {
-            runningTotals[i] += runningTotals[i - 1];
-        }
+    /** An endpoint's weight is divided among its addresses, so that having several does not raise its share. */
+    WeightedPicker(List<ReadyAddress> addresses) {
+        Map<DiscoveredEndpoint, Long> addressCounts =
+                addresses.stream().collect(Collectors.groupingBy(ReadyAddress::endpoint, Collectors.counting()));
+        this.choice = new WeightedChoice<>(
+                addresses,
+                address -> WeightedChoice.effectiveWeight(address.endpoint().weight())
+                        / addressCounts.getOrDefault(address.endpoint(), 1L));
     }
 
     @Override
     public PickResult pickSubchannel(PickSubchannelArgs call) {
-        int found = Arrays.binarySearch(
-                runningTotals, ThreadLocalRandom.current().nextDouble(runningTotals[runningTotals.length - 1]));
-        int index = found < 0 ? -found - 1 : found;
-        PickResult picked = pickers.get(index).pickSubchannel(call);
-        return picked.getSubchannel() == null
-                ? picked
-                : PickResult.withSubchannel(picked.getSubchannel(), calls.get(index));
+        ReadyAddress address = choice.pick(ThreadLocalRandom.current().nextLong());
+        PickResult result = address.picker().pickSubchannel(call);
+        if (result.getSubchannel() == null) {
+            return result;
+        }
+        return PickResult.withSubchannel(result.getSubchannel(), address.tracker());
     }
 
-    /** A balancer tells why it failed only through its picker, which then looks at no call. */
-    static Status failureOf(SubchannelPicker failed) {
-        return failed.pickSubchannel(new NoCall()).getStatus();
+    /**
+     * Returns why a policy is in {@code TRANSIENT_FAILURE}. A policy reveals that only through its picker, which in
+     * that state ignores the call that it is asked about.
+     */
+    static Status failureOf(SubchannelPicker picker) {
+        return picker.pickSubchannel(new EmptyPickArgs()).getStatus();
     }
 
-    private static final class NoCall extends PickSubchannelArgs {
+    private static final class EmptyPickArgs extends PickSubchannelArgs {
         @Override
         public CallOptions getCallOptions() {
             return CallOptions.DEFAULT;

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.grpc.ConnectivityState;
@@ -22,43 +21,46 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spreads calls by the endpoints' weights, and ejects one that takes no connection. Each route has a {@code
- * round_robin} of its own, which brings gRPC's reconnects and health checks.
+ * The load-balancing policy that spreads calls by the endpoints' weights, and reports addresses that accept no
+ * connection. Each address has a {@code round_robin} child policy of its own, which provides gRPC's reconnects and
+ * health checks. All methods run in the channel's synchronization context.
  */
 final class WeightedPolicy extends LoadBalancer {
     static final String NAME = "dns_discovery_weighted";
 
-    private static final long SLOW_SECONDS = 1;
+    private static final long SLOW_CONNECT_SECONDS = 1;
 
-    private final Helper channel;
+    private final Helper helper;
     private final Map<String, Child> children = new LinkedHashMap<>();
-    private @Nullable ResolvedAddresses latest;
-    private Status noEndpoint = Status.OK;
+    private @Nullable ResolvedAddresses latestAddresses;
+    /** {@code UNAVAILABLE} while the service has no address, and otherwise {@code OK}. */
+    private Status resolutionStatus = Status.OK;
+    /** True while the children are being given new addresses, so that the channel gets one picker at the end. */
     private boolean updating;
 
-    WeightedPolicy(Helper channel) {
-        this.channel = channel;
+    WeightedPolicy(Helper helper) {
+        this.helper = helper;
     }
 
     @Override
     public Status acceptResolvedAddresses(ResolvedAddresses resolved) {
         DiscoveredService service = requireNonNull(
                 resolved.getAttributes().get(ServiceResolver.SERVICE), NAME + " is for discovered:///NAME");
-        latest = resolved;
-        if (!resolved.getAddresses().isEmpty()) {
+        latestAddresses = resolved;
+        if (resolved.getAddresses().isEmpty()) {
+            resolutionStatus = Status.UNAVAILABLE.withDescription(
+                    "Service '" + service.name() + "' has no endpoint with an address");
+        } else {
+            resolutionStatus = Status.OK;
             requireNonNull(resolved.getAttributes().get(ServiceResolver.ON_WEIGHTED_POLICY))
                     .set(true);
         }
-        noEndpoint = resolved.getAddresses().isEmpty()
-                ? Status.UNAVAILABLE.withDescription("Service " + service.name() + " has no endpoint with an address")
-                : Status.OK;
         children.values().forEach(child -> child.selected = false);
         updating = true;
         for (EquivalentAddressGroup group : resolved.getAddresses()) {
-            Route route = requireNonNull(group.getAttributes().get(ServiceResolver.ROUTE));
-            Child child = children.computeIfAbsent(
-                    route.address().toString(),
-                    absent -> new Child(route, group.getAddresses().contains(route.address())));
+            ClientRoute route = requireNonNull(group.getAttributes().get(ServiceResolver.ROUTE));
+            boolean proxied = !group.getAddresses().contains(route.address());
+            Child child = children.computeIfAbsent(route.address().toString(), absent -> new Child(route, proxied));
             if (!child.selected) {
                 child.update(
                         route,
@@ -69,55 +71,49 @@ final class WeightedPolicy extends LoadBalancer {
             }
         }
         updating = false;
-        publish();
-        return noEndpoint;
+        updateOverallState();
+        return resolutionStatus;
     }
 
     @Override
     public void handleNameResolutionError(Status error) {
         if (children.isEmpty()) {
-            channel.updateBalancingState(
+            helper.updateBalancingState(
                     ConnectivityState.TRANSIENT_FAILURE, new FixedResultPicker(PickResult.withError(error)));
         }
     }
 
-    private void publish() {
+    private void updateOverallState() {
         if (updating) {
             return;
         }
-        // A connection that is open takes new calls until it is told to drain, even if no other could be made.
-        // Once the service has no endpoint, calls stop, because the address may have a new owner.
-        List<Child> gone = children.values().stream()
-                .filter(child -> !noEndpoint.isOk() || child.draining || !(child.selected || child.isReady()))
+        // Once the service has no endpoint, all calls stop, because the addresses may have new owners.
+        List<Child> removed = children.values().stream()
+                .filter(child -> !resolutionStatus.isOk() || !child.acceptsCalls())
                 .toList();
-        gone.forEach(child -> children.remove(child.route.address().toString()));
-        int best = children.values().stream()
+        removed.forEach(child -> children.remove(child.route.address().toString()));
+        int bestPriority = children.values().stream()
                 .filter(Child::isReady)
                 .mapToInt(child -> child.route.endpoint().priority())
                 .min()
                 .orElse(0);
-        List<Child> ready = children.values().stream()
-                .filter(child -> child.isReady() && child.route.endpoint().priority() == best)
+        List<WeightedPicker.ReadyAddress> ready = children.values().stream()
+                .filter(child -> child.isReady() && child.route.endpoint().priority() == bestPriority)
+                .map(child -> new WeightedPicker.ReadyAddress(child.route.endpoint(), child.picker, child.tracker))
                 .toList();
         if (!ready.isEmpty()) {
-            channel.updateBalancingState(
-                    ConnectivityState.READY,
-                    new WeightedPicker(
-                            ready.stream().map(child -> child.picker).toList(),
-                            ready.stream().map(child -> child.calls).toList(),
-                            ready.stream().map(child -> child.route.endpoint()).toList()));
-        } else if (!noEndpoint.isOk()) {
-            handleNameResolutionError(noEndpoint);
+            helper.updateBalancingState(ConnectivityState.READY, new WeightedPicker(ready));
+        } else if (!resolutionStatus.isOk()) {
+            handleNameResolutionError(resolutionStatus);
         } else if (!children.isEmpty() && children.values().stream().allMatch(Child::hasFailed)) {
-            channel.updateBalancingState(
+            helper.updateBalancingState(
                     ConnectivityState.TRANSIENT_FAILURE,
                     children.values().iterator().next().picker);
         } else {
-            channel.updateBalancingState(
-                    ConnectivityState.CONNECTING, new FixedResultPicker(PickResult.withNoResult()));
+            helper.updateBalancingState(ConnectivityState.CONNECTING, new FixedResultPicker(PickResult.withNoResult()));
         }
-        // Their calls run to the end.
-        gone.forEach(Child::shutdown);
+        // The removed children are shut down after the picker has changed. Their open calls run to the end.
+        removed.forEach(Child::shutdown);
     }
 
     @Override
@@ -125,38 +121,58 @@ final class WeightedPolicy extends LoadBalancer {
         children.values().forEach(Child::shutdown);
     }
 
+    /**
+     * The connection to one address. It is the helper of its own {@code round_robin}, and so sees each change of its
+     * state.
+     */
     private final class Child extends ForwardingLoadBalancerHelper {
-        private final CallTracker calls;
-        private Route route;
+        private final CallTracker tracker;
+        private ClientRoute route;
+
+        /** The route of the connect that is in progress, whose age tells the router a refusal from a timeout. */
+        private ClientRoute connectRoute;
+
+        /** Whether the resolver's latest result has this address. */
         private boolean selected;
+
         private boolean draining;
+        /** Null before the first update and after the shutdown. */
         private @Nullable LoadBalancer balancer;
 
         private ConnectivityState state = ConnectivityState.IDLE;
         private SubchannelPicker picker = new FixedResultPicker(PickResult.withNoResult());
 
-        Child(Route route, boolean direct) {
+        Child(ClientRoute route, boolean proxied) {
             this.route = route;
-            this.calls = new CallTracker(
-                    route, direct, () -> channel.getSynchronizationContext().execute(this::drain));
+            this.connectRoute = route.newCall();
+            this.tracker = new CallTracker(
+                    route, proxied, () -> helper.getSynchronizationContext().execute(this::drain));
         }
 
         private void drain() {
             if (balancer != null) {
                 draining = true;
-                publish();
-                if (ClientRoute.of(route).isSelected()) {
-                    // It is back already, and gets a new connection.
-                    acceptResolvedAddresses(requireNonNull(latest));
+                updateOverallState();
+                if (route.isSelected()) {
+                    // The address has been selected again meanwhile, so it gets a new connection.
+                    acceptResolvedAddresses(requireNonNull(latestAddresses));
                 }
             }
+        }
+
+        /**
+         * An open connection keeps taking calls after its address has lost the selection, for example because the
+         * server refuses new connections. It stops when its lease tells it to drain.
+         */
+        boolean acceptsCalls() {
+            return !draining && (selected || (isReady() && tracker.wasSelected()));
         }
 
         boolean isReady() {
             return state == ConnectivityState.READY;
         }
 
-        void update(Route current, ResolvedAddresses own) {
+        void update(ClientRoute current, ResolvedAddresses addresses) {
             route = current;
             selected = true;
             if (balancer == null) {
@@ -164,18 +180,20 @@ final class WeightedPolicy extends LoadBalancer {
                                 LoadBalancerRegistry.getDefaultRegistry().getProvider("round_robin"))
                         .newLoadBalancer(this);
             }
-            balancer.acceptResolvedAddresses(own);
+            balancer.acceptResolvedAddresses(addresses);
         }
 
-        /** One that is ejected is about to be replaced, and calls wait for that. */
+        /**
+         * An ejected address does not count as failed, because its replacement is about to arrive and calls should wait
+         * for it.
+         */
         boolean hasFailed() {
-            return state == ConnectivityState.TRANSIENT_FAILURE
-                    && ClientRoute.of(route).isSelected();
+            return state == ConnectivityState.TRANSIENT_FAILURE && route.isSelected();
         }
 
         @Override
         protected Helper delegate() {
-            return channel;
+            return helper;
         }
 
         @Override
@@ -186,33 +204,43 @@ final class WeightedPolicy extends LoadBalancer {
             if (next == ConnectivityState.TRANSIENT_FAILURE) {
                 Throwable cause = WeightedPicker.failureOf(nextPicker).getCause();
                 if (cause != null && Causes.isConnectFailure(cause)) {
-                    route.connectFailed(cause);
+                    connectRoute.connectFailed(cause);
                 }
+                // gRPC stays in this state while it reconnects, so nothing else marks the start of the next connect.
+                connectRoute = route.newCall();
             } else if (next == ConnectivityState.CONNECTING && state != next) {
-                channel.getSynchronizationContext()
-                        .schedule(this::reportIfSlow, SLOW_SECONDS, SECONDS, channel.getScheduledExecutorService());
+                connectRoute = route.newCall();
+                helper.getSynchronizationContext()
+                        .schedule(
+                                this::reportIfSlow,
+                                SLOW_CONNECT_SECONDS,
+                                SECONDS,
+                                helper.getScheduledExecutorService());
             }
             if (next == ConnectivityState.READY && state != next) {
-                calls.connected();
+                tracker.onConnected();
             }
             state = next;
             picker = nextPicker;
-            publish();
+            updateOverallState();
         }
 
-        /** gRPC itself waits 20 s and more for a silent endpoint, while the next priority could be serving. */
+        /**
+         * Has the router probe an address whose connect is slow. gRPC itself would wait 20 seconds or more, while
+         * another address could be serving.
+         */
         private void reportIfSlow() {
             if (balancer != null && state == ConnectivityState.CONNECTING) {
-                route.callFailed();
+                connectRoute.callFailed();
             }
         }
 
         void shutdown() {
-            LoadBalancer last = balancer;
+            LoadBalancer stopped = balancer;
             balancer = null;
-            calls.retire();
-            if (last != null) {
-                last.shutdown();
+            tracker.shutdown();
+            if (stopped != null) {
+                stopped.shutdown();
             }
         }
     }
@@ -234,8 +262,8 @@ final class WeightedPolicy extends LoadBalancer {
         }
 
         @Override
-        public LoadBalancer newLoadBalancer(Helper channel) {
-            return new WeightedPolicy(channel);
+        public LoadBalancer newLoadBalancer(Helper helper) {
+            return new WeightedPolicy(helper);
         }
     }
 }

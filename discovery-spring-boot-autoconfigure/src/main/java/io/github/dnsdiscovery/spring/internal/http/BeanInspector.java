@@ -5,24 +5,29 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.type.MethodMetadata;
 import org.springframework.util.ClassUtils;
 
-/** What else the application has that bears on routing. None of it need be on the class path. */
+/**
+ * Answers questions about the application's beans without creating them. Types are given by name, because they need not
+ * be on the class path.
+ */
 record BeanInspector(ConfigurableListableBeanFactory beans) {
     boolean hasBean(String className) {
-        return beansOf(className).length > 0;
+        return beanNamesOf(className).length > 0;
     }
 
-    String[] beansOf(String className) {
+    String[] beanNamesOf(String className) {
         ClassLoader loader = beans.getBeanClassLoader();
         return ClassUtils.isPresent(className, loader)
                 ? beans.getBeanNamesForType(ClassUtils.resolveClassName(className, loader), true, false)
                 : new String[0];
     }
 
+    /** Returns whether the {@code @Bean} method of that bean is annotated with {@code @LoadBalanced}. */
     boolean isLoadBalanced(String bean) {
-        MethodMetadata method = beans.containsBeanDefinition(bean)
-                        && beans.getBeanDefinition(bean) instanceof AnnotatedBeanDefinition definition
-                ? definition.getFactoryMethodMetadata()
-                : null;
+        if (!beans.containsBeanDefinition(bean)
+                || !(beans.getBeanDefinition(bean) instanceof AnnotatedBeanDefinition definition)) {
+            return false;
+        }
+        MethodMetadata method = definition.getFactoryMethodMetadata();
         return method != null && method.isAnnotated("org.springframework.cloud.client.loadbalancer.LoadBalanced");
     }
 }

@@ -3,27 +3,30 @@ package io.github.dnsdiscovery.spring.internal.http;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** The stream that a request's body is written to. It tells a failure of the connection from one of the body's source. */
+/**
+ * Wraps the stream that a request body is written to, and remembers whether that stream has failed. If it has not, an
+ * exception from writing the body came from the body's own source.
+ */
 final class FailureTrackingOutputStream extends OutputStream {
 
-    private interface Step {
+    private interface Operation {
         void run() throws IOException;
     }
 
-    private final OutputStream wire;
+    private final OutputStream delegate;
     private boolean failed;
 
-    FailureTrackingOutputStream(OutputStream wire) {
-        this.wire = wire;
+    FailureTrackingOutputStream(OutputStream delegate) {
+        this.delegate = delegate;
     }
 
     boolean hasFailed() {
         return failed;
     }
 
-    private void watch(Step step) throws IOException {
+    private void track(Operation operation) throws IOException {
         try {
-            step.run();
+            operation.run();
         } catch (IOException | RuntimeException e) {
             failed = true;
             throw e;
@@ -32,21 +35,21 @@ final class FailureTrackingOutputStream extends OutputStream {
 
     @Override
     public void write(int value) throws IOException {
-        watch(() -> wire.write(value));
+        track(() -> delegate.write(value));
     }
 
     @Override
-    public void write(byte[] from, int offset, int length) throws IOException {
-        watch(() -> wire.write(from, offset, length));
+    public void write(byte[] bytes, int offset, int length) throws IOException {
+        track(() -> delegate.write(bytes, offset, length));
     }
 
     @Override
     public void flush() throws IOException {
-        watch(wire::flush);
+        track(delegate::flush);
     }
 
     @Override
     public void close() throws IOException {
-        watch(wire::close);
+        track(delegate::close);
     }
 }

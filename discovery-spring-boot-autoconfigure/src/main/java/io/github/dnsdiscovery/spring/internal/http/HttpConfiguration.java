@@ -12,7 +12,10 @@ import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 import org.springframework.web.client.RestClient;
 
-/** Hooks into Boot's HTTP client builders. Each has one customizer per generation of Boot, whose packages differ. */
+/**
+ * Routes the clients from Boot's {@code RestClient.Builder} and {@code RestTemplateBuilder}. Boot 3 and Boot 4 keep the
+ * customizer interfaces in different packages, so each generation has its own nested configuration.
+ */
 @Configuration(proxyBeanMethods = false)
 @Import(JdkHostHeaderBeanPostProcessor.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
@@ -27,12 +30,14 @@ public final class HttpConfiguration {
         return new DiscoveryInterceptor(services);
     }
 
-    /** Beside Spring Cloud's balancer, a bare name is for the {@code @LoadBalanced} clients alone. */
+    /**
+     * While Spring Cloud LoadBalancer is present, only {@code @LoadBalanced} clients may call a service by its bare
+     * name.
+     */
     @Bean
-    RoutingMarker dnsDiscoveryRoutingMarker(
-            DiscoveredServices services, DiscoveryInterceptor interceptor, ConfigurableListableBeanFactory beans) {
-        BeanInspector surroundings = new BeanInspector(beans);
-        return new RoutingMarker(new ServiceMatcher(services, !surroundings.hasBean(LOAD_BALANCER)), interceptor);
+    RoutingMarker dnsDiscoveryRoutingMarker(DiscoveredServices services, ConfigurableListableBeanFactory beans) {
+        boolean matchBareNames = !new BeanInspector(beans).hasBean(LOAD_BALANCER);
+        return new RoutingMarker(new ServiceMatcher(services, matchBareNames));
     }
 
     @Bean
@@ -51,21 +56,22 @@ public final class HttpConfiguration {
     @ConditionalOnClass(name = GROUP_CONFIGURER)
     static GroupConfigurerFactoryBean dnsDiscoveryRestClientGroupConfigurer() {
         return new GroupConfigurerFactoryBean(
-                GROUP_CONFIGURER, builder -> RestClientBeanPostProcessor.route((RestClient.Builder) builder));
+                GROUP_CONFIGURER, builder -> RestClientBeanPostProcessor.addRouting((RestClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.web.client.RestClientCustomizer")
-    static class Boot3Builders {
+    static class Boot3Configuration {
         @Bean
-        org.springframework.boot.web.client.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMarker mark) {
-            return builder -> RestClientBeanPostProcessor.customize(builder, mark);
+        org.springframework.boot.web.client.RestClientCustomizer dnsDiscoveryRestClientCustomizer(
+                RoutingMarker marker) {
+            return builder -> RestClientBeanPostProcessor.customize(builder, marker);
         }
 
         @Bean
         org.springframework.boot.web.client.RestTemplateCustomizer dnsDiscoveryRestTemplateCustomizer(
-                RoutingMarker mark) {
-            return template -> RestTemplateBeanPostProcessor.customize(template, mark);
+                RoutingMarker marker) {
+            return template -> RestTemplateBeanPostProcessor.customize(template, marker);
         }
 
         @Bean
@@ -77,22 +83,23 @@ public final class HttpConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.restclient.RestClientCustomizer")
-    static class Boot4Builders {
+    static class Boot4RestClientConfiguration {
         @Bean
-        org.springframework.boot.restclient.RestClientCustomizer dnsDiscoveryRestClientCustomizer(RoutingMarker mark) {
-            return builder -> RestClientBeanPostProcessor.customize(builder, mark);
+        org.springframework.boot.restclient.RestClientCustomizer dnsDiscoveryRestClientCustomizer(
+                RoutingMarker marker) {
+            return builder -> RestClientBeanPostProcessor.customize(builder, marker);
         }
     }
 
-    /** On its own, since a later Boot will drop it. */
+    /** {@code RestTemplate} has a configuration of its own, because Boot has marked its support for removal. */
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.restclient.RestTemplateCustomizer")
     @SuppressWarnings("removal")
-    static class Boot4Templates {
+    static class Boot4RestTemplateConfiguration {
         @Bean
         org.springframework.boot.restclient.RestTemplateCustomizer dnsDiscoveryRestTemplateCustomizer(
-                RoutingMarker mark) {
-            return template -> RestTemplateBeanPostProcessor.customize(template, mark);
+                RoutingMarker marker) {
+            return template -> RestTemplateBeanPostProcessor.customize(template, marker);
         }
 
         @Bean

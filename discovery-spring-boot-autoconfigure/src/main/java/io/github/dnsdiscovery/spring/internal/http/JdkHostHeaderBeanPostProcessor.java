@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.spring.internal.http;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.dial.JdkHostHeader;
-import io.github.dnsdiscovery.spring.internal.routing.OtherProtocols;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.BeanFactoryAware;
@@ -18,8 +17,10 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 /**
- * Lifts the JDK's ban on {@code Host} just as Boot makes one of its clients. Any earlier, the application's own JDK
- * properties would come too late. The ban protects every client in the JVM, so it stays unless a service may speak HTTP.
+ * Lets the JDK's HTTP client send a {@code Host} header, at the moment when Boot makes its first such client. The JDK
+ * reads all of its HTTP properties at that moment, so doing this earlier would ignore those that the application sets
+ * later. The restriction on {@code Host} protects every client in the JVM, so it stays unless some service may speak
+ * HTTP.
  */
 final class JdkHostHeaderBeanPostProcessor
         implements InstantiationAwareBeanPostProcessor, BeanFactoryAware, PriorityOrdered {
@@ -30,7 +31,10 @@ final class JdkHostHeaderBeanPostProcessor
 
     private BeanFactory beans = new StaticListableBeanFactory();
 
-    /** An application may build a client for each request, and the answer takes a pass over all of its properties. */
+    /**
+     * This is cached because it takes a pass over all properties, and an application may build a client for each
+     * request.
+     */
     private final SingletonSupplier<Boolean> hasHttpService = SingletonSupplier.of(this::findHttpService);
 
     @Override
@@ -47,14 +51,18 @@ final class JdkHostHeaderBeanPostProcessor
     public Object postProcessAfterInitialization(Object bean, String name) {
         return switch (bean.getClass().getName()) {
             case FACTORY_BUILDER ->
-                ((JdkClientHttpRequestFactoryBuilder) bean).withHttpClientCustomizer(client -> liftBanIfNeeded());
+                ((JdkClientHttpRequestFactoryBuilder) bean)
+                        .withHttpClientCustomizer(client -> allowHostHeaderIfNeeded());
             case CONNECTOR_BUILDER ->
-                ((JdkClientHttpConnectorBuilder) bean).withHttpClientCustomizer(client -> liftBanIfNeeded());
+                ((JdkClientHttpConnectorBuilder) bean).withHttpClientCustomizer(client -> allowHostHeaderIfNeeded());
             default -> bean;
         };
     }
 
-    /** Boot applies an SSL bundle before any customizer, and that loads the JDK's classes. */
+    /**
+     * Boot applies an SSL bundle before any customizer runs, and that loads the JDK's HTTP classes. So with a bundle,
+     * the header is allowed before the bean that uses it is created.
+     */
     @Override
     public @Nullable Object postProcessBeforeInstantiation(Class<?> type, String name) {
         String builder = switch (type.getName().substring(type.getName().lastIndexOf('.') + 1)) {
@@ -62,23 +70,22 @@ final class JdkHostHeaderBeanPostProcessor
             case "ClientHttpConnector" -> CONNECTOR_BUILDER;
             default -> null;
         };
-        if (builder != null && hasSslBundle() && isInUse(builder)) {
-            liftBanIfNeeded();
+        if (builder != null && hasSslBundle() && hasBuilderBean(builder)) {
+            allowHostHeaderIfNeeded();
         }
         return null;
     }
 
-    private void liftBanIfNeeded() {
+    private void allowHostHeaderIfNeeded() {
         if (hasHttpService.obtain()) {
             JdkHostHeader.allow();
         }
     }
 
     private boolean findHttpService() {
-        OtherProtocols others = new OtherProtocols(beans.getBean(Environment.class));
-        return beans.getBean(DiscoveredServices.class).all().entrySet().stream()
-                .anyMatch(service -> ServiceMatcher.maySpeakHttp(service.getValue())
-                        && !others.include(service.getKey(), service.getValue()));
+        return !ServiceMatcher.httpServiceNames(
+                        beans.getBean(DiscoveredServices.class), beans.getBean(Environment.class))
+                .isEmpty();
     }
 
     private boolean hasSslBundle() {
@@ -86,12 +93,12 @@ final class JdkHostHeaderBeanPostProcessor
                 .anyMatch(bundles -> !bundles.getBundleNames().isEmpty());
     }
 
-    private boolean isInUse(String jdkBuilder) {
-        // Each is named after the interface that its bean is declared as.
-        String declared = jdkBuilder.replace("Jdk", "");
+    private boolean hasBuilderBean(String jdkBuilder) {
+        // Boot declares each builder bean by its interface, whose name is that of the class without "Jdk".
+        String builderInterface = jdkBuilder.replace("Jdk", "");
         ClassLoader loader = getClass().getClassLoader();
-        return ClassUtils.isPresent(declared, loader)
-                && beans.getBeanProvider(ClassUtils.resolveClassName(declared, loader)).stream()
+        return ClassUtils.isPresent(builderInterface, loader)
+                && beans.getBeanProvider(ClassUtils.resolveClassName(builderInterface, loader)).stream()
                         .anyMatch(bean -> bean.getClass().getName().equals(jdkBuilder));
     }
 }

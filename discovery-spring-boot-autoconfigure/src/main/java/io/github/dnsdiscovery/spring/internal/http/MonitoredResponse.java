@@ -15,12 +15,12 @@ import org.springframework.http.client.ClientHttpResponse;
 final class MonitoredResponse implements ClientHttpResponse {
 
     private final ClientHttpResponse response;
-    private final ResponseBodyMonitor watch;
+    private final ResponseBodyMonitor monitor;
     private final InputStream body = new Body();
 
-    MonitoredResponse(ClientHttpResponse response, ResponseBodyMonitor watch) {
+    MonitoredResponse(ClientHttpResponse response, ResponseBodyMonitor monitor) {
         this.response = response;
-        this.watch = watch;
+        this.monitor = monitor;
     }
 
     @Override
@@ -45,16 +45,17 @@ final class MonitoredResponse implements ClientHttpResponse {
 
     @Override
     public void close() {
-        watch.readsStarted(1);
+        monitor.readsStarted(1);
         try {
             response.close();
         } catch (RuntimeException failure) {
-            // Spring's response for Reactor Netty throws here if the connection closes, where the others return.
-            if (!watch.wasAborted()) {
+            // After an abort, Spring's response for Reactor Netty throws here, while those for other libraries return
+            // normally.
+            if (!monitor.wasAborted()) {
                 throw failure;
             }
         } finally {
-            watch.close();
+            monitor.close();
         }
     }
 
@@ -77,33 +78,33 @@ final class MonitoredResponse implements ClientHttpResponse {
 
         @Override
         public int read() throws IOException {
-            return watched(InputStream::read);
+            return readMonitored(InputStream::read);
         }
 
         @Override
         public int read(byte[] buffer, int offset, int length) throws IOException {
-            return watched(stream -> stream.read(buffer, offset, length));
+            return readMonitored(stream -> stream.read(buffer, offset, length));
         }
 
         /** A failure other than an abort leaves the lease open, because the caller may read again after a timeout. */
-        private int watched(Read read) throws IOException {
+        private int readMonitored(Read read) throws IOException {
             int result = -1;
-            watch.readsStarted(1);
+            monitor.readsStarted(1);
             try {
                 result = read.from(source());
             } catch (IOException | RuntimeException failure) {
-                if (watch.wasAborted()) {
-                    watch.close();
-                    throw watch.abortFailure(failure);
+                if (monitor.wasAborted()) {
+                    monitor.close();
+                    throw monitor.abortFailure(failure);
                 }
                 throw failure;
             } finally {
-                watch.readEnded(result >= 0);
+                monitor.readEnded(result >= 0);
             }
             if (result < 0) {
-                watch.close();
-                if (watch.wasAborted()) {
-                    throw watch.abortFailure(null);
+                monitor.close();
+                if (monitor.wasAborted()) {
+                    throw monitor.abortFailure(null);
                 }
             }
             return result;
@@ -116,11 +117,11 @@ final class MonitoredResponse implements ClientHttpResponse {
 
         @Override
         public void close() throws IOException {
-            watch.readsStarted(1);
+            monitor.readsStarted(1);
             try {
                 source().close();
             } finally {
-                watch.close();
+                monitor.close();
             }
         }
     }

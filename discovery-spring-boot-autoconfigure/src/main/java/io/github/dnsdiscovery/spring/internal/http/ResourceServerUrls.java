@@ -8,44 +8,55 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
-/** Boot's own token checkers make their HTTP clients by hand, so those are not routed. */
-record ResourceServerUrls(BeanInspector surroundings, Environment environment) {
+/**
+ * Finds the URLs that Boot's auto-configured JWT decoder and token introspector will call. Both build their HTTP
+ * clients by hand, so their requests are not routed.
+ */
+record ResourceServerUrls(BeanInspector inspector, Environment environment) {
     private static final String PREFIX = "spring.security.oauth2.resourceserver.";
     private static final String SECURITY = "org.springframework.security.oauth2.";
 
-    /** The URLs that Boot's checkers will call, by their keys. Beside the keys' URL, the issuer is only compared. */
-    Map<String, String> called() {
+    /**
+     * Returns the URLs by their property keys. If {@code jwk-set-uri} is set, {@code issuer-uri} is only compared with
+     * a claim and is never called.
+     */
+    Map<String, String> calledUrls() {
         Map<String, String> urls = new HashMap<>();
-        if (isBoots("jwt.JwtDecoder", "jwt.ReactiveJwtDecoder") && !isCustomized() && !add("jwt.jwk-set-uri", urls)) {
-            add("jwt.issuer-uri", urls);
+        if (isDefinedByBoot("jwt.JwtDecoder", "jwt.ReactiveJwtDecoder")
+                && !hasBuilderCustomizer()
+                && !addIfSet("jwt.jwk-set-uri", urls)) {
+            addIfSet("jwt.issuer-uri", urls);
         }
-        if (isBoots(
+        if (isDefinedByBoot(
                         "server.resource.introspection.OpaqueTokenIntrospector",
                         "server.resource.introspection.ReactiveOpaqueTokenIntrospector")
-                && !isCustomized()) {
-            add("opaquetoken.introspection-uri", urls);
+                && !hasBuilderCustomizer()) {
+            addIfSet("opaquetoken.introspection-uri", urls);
         }
         return urls;
     }
 
-    private boolean add(String key, Map<String, String> urls) {
+    private boolean addIfSet(String key, Map<String, String> urls) {
         String url = Binder.get(environment).bind(PREFIX + key, String.class).orElse("");
         urls.put(PREFIX + key, url);
         return !url.isBlank();
     }
 
-    private boolean isBoots(String blocking, String reactive) {
-        return Stream.of(blocking, reactive)
-                .flatMap(type -> Stream.of(surroundings.beansOf(SECURITY + type)))
-                .filter(surroundings.beans()::containsBeanDefinition)
-                .map(bean -> surroundings.beans().getBeanDefinition(bean).getFactoryBeanName())
+    private boolean isDefinedByBoot(String blockingType, String reactiveType) {
+        return Stream.of(blockingType, reactiveType)
+                .flatMap(type -> Stream.of(inspector.beanNamesOf(SECURITY + type)))
+                .filter(inspector.beans()::containsBeanDefinition)
+                .map(bean -> inspector.beans().getBeanDefinition(bean).getFactoryBeanName())
                 .anyMatch(configuration -> String.valueOf(configuration).startsWith("org.springframework.boot."));
     }
 
-    /** Such a customizer may give it a client that is routed. Their package differs by Boot's generation. */
-    private boolean isCustomized() {
-        return Stream.of(surroundings.beans().getBeanDefinitionNames())
-                .map(bean -> surroundings.beans().getType(bean, false))
+    /**
+     * A builder customizer may supply a client that is routed. Such customizers are matched by their simple names,
+     * because their packages differ between Boot's generations.
+     */
+    private boolean hasBuilderCustomizer() {
+        return Stream.of(inspector.beans().getBeanDefinitionNames())
+                .map(bean -> inspector.beans().getType(bean, false))
                 .filter(Objects::nonNull)
                 .flatMap(type -> ClassUtils.getAllInterfacesForClassAsSet(type).stream())
                 .anyMatch(type -> type.getSimpleName()

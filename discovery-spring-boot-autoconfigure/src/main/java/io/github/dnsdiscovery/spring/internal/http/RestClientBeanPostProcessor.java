@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
+import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
@@ -7,78 +8,87 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.http.client.ClientHttpRequestFactory;
 import org.springframework.http.client.ClientHttpRequestInitializer;
-import org.springframework.http.client.ClientHttpRequestInterceptor;
 import org.springframework.util.ReflectionUtils;
 import org.springframework.web.client.RestClient;
 
-/** Puts the routing beneath the request factory of Boot's {@code RestClient.Builder}, whichever factory it ends up with. */
+/**
+ * Wraps the request factory of Boot's {@code RestClient.Builder} in a {@link RoutingRequestFactory}. An application may
+ * set its own factory at any time, so the builder bean becomes a {@link BuilderProxy} that wraps the final one.
+ */
 final class RestClientBeanPostProcessor implements BeanPostProcessor {
     static final String BUILDER = "org.springframework.web.client.DefaultRestClientBuilder";
 
-    /** Spring's builder has no getter. This gives the factory that was set, or else the default. */
+    /**
+     * Spring's builder has no getter for its factory. This private method returns the one that was set, or else the
+     * default.
+     */
     static final String FACTORY_METHOD = "initRequestFactory";
 
-    private static final BuilderProxy<RestClient.Builder> BEFORE_BUILD = new BuilderProxy<>(
-            RestClient.Builder.class, RestClient.class, RestClient.Builder::clone, RestClientBeanPostProcessor::route);
+    private static final BuilderProxy<RestClient.Builder> BUILDER_PROXY = new BuilderProxy<>(
+            RestClient.Builder.class,
+            RestClient.class,
+            RestClient.Builder::clone,
+            RestClientBeanPostProcessor::addRouting);
 
-    private final BeanInspector surroundings;
+    private final BeanInspector inspector;
 
-    RestClientBeanPostProcessor(BeanInspector surroundings) {
-        this.surroundings = surroundings;
+    RestClientBeanPostProcessor(BeanInspector inspector) {
+        this.inspector = inspector;
     }
 
-    static void customize(RestClient.Builder builder, RoutingMarker mark) {
-        if (markOf(builder) != null) {
+    /** Marks and routes a builder. One whose factory cannot be read gets a {@link DiscoveryInterceptor} instead. */
+    static void customize(RestClient.Builder builder, RoutingMarker marker) {
+        if (markerOf(builder) != null) {
             return;
         }
         if (factoryOf(builder) != null) {
-            route(builder.requestInitializer(mark));
+            addRouting(builder.requestInitializer(marker));
         } else {
-            builder.requestInterceptor(mark.interceptor());
+            builder.requestInterceptor(new DiscoveryInterceptor(marker.matcher().services()));
         }
     }
 
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         if (bean instanceof RestClient.Builder builder && factoryMethod(builder) != null) {
-            if (surroundings.isLoadBalanced(name)) {
-                customize(builder, surroundings.beans().getBean(RoutingMarker.class));
+            if (inspector.isLoadBalanced(name)) {
+                customize(builder, inspector.beans().getBean(RoutingMarker.class));
             }
-            return markOf(builder) == null ? bean : BEFORE_BUILD.addTo(builder);
+            return markerOf(builder) == null ? bean : BUILDER_PROXY.wrap(builder);
         }
-        // One whose builder was configured by Boot, and was no bean.
+        // Boot configured this client's builder, but the builder was not a bean and so had no proxy. The client is
+        // built again in case its factory was set last.
         if (bean instanceof RestClient client
                 && bean.getClass().getSimpleName().equals("DefaultRestClient")
-                && markOf(client.mutate()) != null) {
-            return ((RestClient.Builder) BEFORE_BUILD.addTo(client.mutate())).build();
+                && markerOf(client.mutate()) != null) {
+            return ((RestClient.Builder) BUILDER_PROXY.wrap(client.mutate())).build();
         }
         return bean;
     }
 
-    static void route(RestClient.Builder builder) {
-        RoutingMarker mark = markOf(builder);
-        ClientHttpRequestFactory factory = mark == null ? null : factoryOf(builder);
-        if (mark != null && factory != null) {
-            List<ClientHttpRequestInterceptor> interceptors = new ArrayList<>();
-            // From a copy: even an empty list of interceptors makes the client buffer.
-            builder.clone().requestInterceptors(interceptors::addAll);
-            builder.requestFactory(RoutingRequestFactory.over(factory, mark.inPlaceOf(interceptors)));
-            if (interceptors.contains(mark.interceptor())) {
-                builder.requestInterceptors(all -> all.removeIf(mark.interceptor()::equals));
-            }
+    /** Wraps the current request factory of a builder that has the {@link RoutingMarker}. */
+    static void addRouting(RestClient.Builder builder) {
+        RoutingMarker marker = markerOf(builder);
+        if (marker == null) {
+            return;
+        }
+        ClientHttpRequestFactory factory = factoryOf(builder);
+        if (factory != null) {
+            builder.requestFactory(RoutingRequestFactory.wrap(factory, marker.matcher()));
         }
     }
 
-    private static @Nullable RoutingMarker markOf(RestClient.Builder builder) {
+    private static @Nullable RoutingMarker markerOf(RestClient.Builder builder) {
         List<ClientHttpRequestInitializer> initializers = new ArrayList<>();
         builder.clone().requestInitializers(initializers::addAll);
-        return RoutingMarker.among(initializers).orElse(null);
+        return RoutingMarker.findIn(initializers);
     }
 
     private static @Nullable Method factoryMethod(RestClient.Builder builder) {
-        Method method = builder.getClass().getName().equals(BUILDER)
-                ? ReflectionUtils.findMethod(builder.getClass(), FACTORY_METHOD)
-                : null;
+        if (!builder.getClass().getName().equals(BUILDER)) {
+            return null;
+        }
+        Method method = ReflectionUtils.findMethod(builder.getClass(), FACTORY_METHOD);
         return method != null && method.trySetAccessible() ? method : null;
     }
 

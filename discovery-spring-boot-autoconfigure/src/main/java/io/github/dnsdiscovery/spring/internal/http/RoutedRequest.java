@@ -21,19 +21,22 @@ import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.util.FastByteArrayOutputStream;
 
-/** A request to a service. Its endpoint is chosen when it is executed, and its body is streamed to that one. */
+/**
+ * A blocking request to a service. Its address is chosen when it is executed, and each attempt copies the headers and
+ * streams the body to a request of the real factory.
+ */
 final class RoutedRequest extends AbstractClientHttpRequest implements StreamingHttpOutputMessage {
     private static final String JETTY_REQUEST = "org.springframework.http.client.JettyClientHttpRequest";
 
-    /** Some clients drop the body of any other. */
-    private static final Set<HttpMethod> WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
+    /** Some libraries drop the body of any other method, and would then never report that the request was sent. */
+    private static final Set<HttpMethod> METHODS_WITH_BODY = Set.of(HttpMethod.POST, HttpMethod.PUT, HttpMethod.PATCH);
 
-    /** Makes the tries of a request. */
-    interface Tries {
+    /** Runs the attempts of a request: the retry loop, or a single attempt that was chosen earlier. */
+    interface AttemptRunner {
         ClientHttpResponse run(BlockingExchange exchange) throws IOException;
     }
 
-    private final Tries tries;
+    private final AttemptRunner runner;
 
     private final URI uri;
     private final HttpMethod method;
@@ -41,8 +44,8 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
     private @Nullable Body body;
     private @Nullable FastByteArrayOutputStream buffer;
 
-    RoutedRequest(Tries tries, URI uri, HttpMethod method, FactoryDialer dialer) {
-        this.tries = tries;
+    RoutedRequest(AttemptRunner runner, URI uri, HttpMethod method, FactoryDialer dialer) {
+        this.runner = runner;
 
         this.uri = uri;
         this.method = method;
@@ -75,35 +78,32 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
 
     @Override
     protected ClientHttpResponse executeInternal(HttpHeaders headers) throws IOException {
-        return tries.run(attempt -> {
-            ClientHttpRequest request = dialer.request(attempt, method);
+        return runner.run(attempt -> {
+            ClientHttpRequest request = dialer.createRequest(attempt, method);
             headers.forEach((name, values) -> request.getHeaders().addAll(name, values));
             request.getAttributes().putAll(getAttributes());
-            passBodyTo(request, headers, attempt);
+            setBodyOf(request, headers, attempt);
             ClientHttpResponse response = request.execute();
-            ResponseBodyMonitor watch = attempt.watchBody();
-            return watch == null ? response : new MonitoredResponse(response, watch);
+            ResponseBodyMonitor monitor = attempt.monitorResponseBody();
+            return monitor == null ? response : new MonitoredResponse(response, monitor);
         });
     }
 
-    private void passBodyTo(ClientHttpRequest request, HttpHeaders headers, Attempt attempt) throws IOException {
+    private void setBodyOf(ClientHttpRequest request, HttpHeaders headers, Attempt attempt) throws IOException {
         if (body == null && buffer == null) {
             return;
         }
         if (request instanceof StreamingHttpOutputMessage streaming) {
-            // A body is asked for once there is a connection.
-            if (WITH_BODY.contains(method) && headers.getContentLength() != 0) {
-                attempt.reached(Attempt.Progress.UNSENT);
+            // A library reads the body only once it has a connection, so the request is unsent until then.
+            if (METHODS_WITH_BODY.contains(method) && headers.getContentLength() != 0) {
+                attempt.progress().markUnsent();
             }
-            streaming.setBody(new MonitoredRequestBody(
-                    body != null ? body : new Buffered(requireNonNull(buffer)),
-                    attempt,
-                    request.getClass().getName().equals(JETTY_REQUEST)
-                            ? JettyDialer.connectionOf(request)
-                            : CompletableFuture.completedFuture(true)));
+            Body content = body != null ? body : new BufferedBody(requireNonNull(buffer));
+            streaming.setBody(new MonitoredRequestBody(content, attempt.progress(), whenBodyMayBeRead(request)));
             return;
         }
-        // This factory buffers anyway, and a stream cannot be read for a second try.
+        // This factory buffers the body anyway. A copy is kept here, because a stream cannot be read again for a second
+        // attempt.
         if (body != null) {
             body.writeTo(getBodyInternal(headers));
             body = null;
@@ -111,7 +111,14 @@ final class RoutedRequest extends AbstractClientHttpRequest implements Streaming
         getBodyInternal(headers).writeTo(request.getBody());
     }
 
-    private record Buffered(FastByteArrayOutputStream bytes) implements Body {
+    private static CompletableFuture<Boolean> whenBodyMayBeRead(ClientHttpRequest request) {
+        if (request.getClass().getName().equals(JETTY_REQUEST)) {
+            return JettyDialer.whenHeadersSent(request);
+        }
+        return CompletableFuture.completedFuture(true);
+    }
+
+    private record BufferedBody(FastByteArrayOutputStream bytes) implements Body {
         @Override
         public void writeTo(OutputStream out) throws IOException {
             bytes.writeTo(out);

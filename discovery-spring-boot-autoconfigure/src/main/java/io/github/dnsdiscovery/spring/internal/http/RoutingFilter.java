@@ -4,9 +4,11 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.ReactiveExchange;
+import io.github.dnsdiscovery.spring.internal.http.call.RequestProgress;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.io.IOException;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.net.UnknownHostException;
 import org.reactivestreams.Publisher;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.client.reactive.ClientHttpRequest;
@@ -19,90 +21,110 @@ import org.springframework.web.reactive.function.client.WebClientRequestExceptio
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Sends a {@code WebClient}'s requests for {@code NAME.discovered} to that service. */
-record RoutingFilter(ServiceMatcher router) implements ExchangeFilterFunction {
+/**
+ * Sends a {@code WebClient}'s requests for {@code NAME.discovered} to that service. It rewrites the URL, and puts the
+ * {@link Attempt} into Reactor's context, where the {@link DialingConnector} finds the address to connect to.
+ */
+record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
+
     @Override
     public Mono<ClientResponse> filter(ClientRequest request, ExchangeFunction next) {
-        if (request.attributes().get(PreselectedAttempts.ATTRIBUTE) instanceof Attempt balanced) {
-            return next.exchange(ClientRequest.from(request)
-                            .body((message, context) ->
-                                    request.body().insert(new WatchedMessage(message, balanced), context))
-                            .build())
-                    .contextWrite(context -> context.put(Attempt.class, balanced))
-                    .doFinally(signal -> balanced.end(false));
+        if (request.attributes().get(PreselectedAttempts.ATTRIBUTE) instanceof Attempt preselected) {
+            return sendOnce(preselected, request, next);
         }
+        DiscoveredService service;
         try {
-            DiscoveredService service = router.serviceOf(request.url());
-            if (service == null) {
-                return next.exchange(request);
-            }
-            HttpCall call = new HttpCall(service, request.url(), request.method());
-            return Mono.fromFuture(call::first, true)
-                    .onErrorMap(IOException.class, e -> wrap(e, request))
-                    .flatMap(attempt -> send(call, attempt, request, next));
-        } catch (IOException e) {
-            return Mono.error(wrap(e, request));
+            service = matcher.serviceOf(request.url());
+        } catch (UnknownHostException undeclared) {
+            return Mono.error(requestException(undeclared, request));
         }
+        if (service == null) {
+            return next.exchange(request);
+        }
+        HttpCall call = new HttpCall(service, request.url(), request.method());
+        return ReactiveExchange.run(call, new WebClientExchange(call, request, next));
     }
 
-    private static Mono<ClientResponse> send(
-            HttpCall call, Attempt attempt, ClientRequest request, ExchangeFunction next) {
-        // Reactor Netty asks for the message once it has a connection; other connectors ask only for its bytes then.
-        attempt.reached(Attempt.Progress.UNSENT);
-        ClientRequest routed = ClientRequest.from(request)
-                .url(attempt.plainUri())
-                .body((message, context) -> {
-                    if (!attempt.isWatched()) {
-                        attempt.reached(Attempt.Progress.UNKNOWN);
-                    }
-                    return request.body().insert(new WatchedMessage(message, attempt), context);
-                })
+    /**
+     * Spring Cloud LoadBalancer has chosen this attempt's route, and also reports its result and decides on a retry.
+     */
+    private static Mono<ClientResponse> sendOnce(Attempt attempt, ClientRequest request, ExchangeFunction next) {
+        ClientRequest monitored = ClientRequest.from(request)
+                .body((message, context) ->
+                        request.body().insert(new MonitoredRequest(message, attempt.progress()), context))
                 .build();
-        AtomicBoolean ended = new AtomicBoolean();
-        return next.exchange(routed)
+        return next.exchange(monitored)
                 .contextWrite(context -> context.put(Attempt.class, attempt))
-                .doOnEach(signal -> ended.set(true))
-                .doOnCancel(() -> {
-                    if (!ended.get()) {
-                        call.cancelled(attempt);
-                    }
-                })
-                .map(response -> call.replied(attempt, response.statusCode().value())
-                        .map(again -> response.releaseBody()
-                                .onErrorComplete()
-                                .then(Mono.defer(() -> send(call, again, request, next))))
-                        .orElseGet(() -> Mono.just(response)))
-                .onErrorResume(failure -> Mono.fromFuture(() -> call.failed(attempt, failure), true)
-                        .onErrorMap(IOException.class, e -> wrap(e, request))
-                        .map(further -> further.map(again -> send(call, again, request, next))
-                                .orElseGet(() -> Mono.error(failure))))
-                .flatMap(outcome -> outcome);
+                .doFinally(signal -> attempt.end());
     }
 
-    private static WebClientRequestException wrap(IOException failure, ClientRequest request) {
+    private static WebClientRequestException requestException(IOException failure, ClientRequest request) {
         return new WebClientRequestException(failure, request.method(), request.url(), request.headers());
     }
 
-    private static final class WatchedMessage extends ClientHttpRequestDecorator {
-        private final Attempt attempt;
+    private record WebClientExchange(HttpCall call, ClientRequest request, ExchangeFunction next)
+            implements ReactiveExchange<ClientResponse> {
 
-        WatchedMessage(ClientHttpRequest message, Attempt attempt) {
-            super(message);
-            this.attempt = attempt;
-        }
-
-        private <T> Flux<T> watched(Publisher<T> body) {
-            return Flux.from(body).doOnNext(data -> attempt.bodyTaken(false)).doOnError(attempt::bodyFailed);
+        @Override
+        public Mono<ClientResponse> send(Attempt attempt) {
+            RequestProgress progress = attempt.progress();
+            progress.markUnsent();
+            ClientRequest routed = ClientRequest.from(request)
+                    .url(attempt.plainUri())
+                    .body((message, context) -> {
+                        // A dialer reports its library's progress. Without one, the connector may have connected by the
+                        // time that it asks for the body.
+                        if (!attempt.dialsAddress()) {
+                            progress.markMaybeSent();
+                        }
+                        return request.body().insert(new MonitoredRequest(message, progress), context);
+                    })
+                    .build();
+            return next.exchange(routed)
+                    .contextWrite(context -> context.put(Attempt.class, attempt))
+                    .doOnCancel(() -> call.onCancel(attempt));
         }
 
         @Override
+        public int statusOf(ClientResponse response) {
+            return response.statusCode().value();
+        }
+
+        @Override
+        public Mono<Void> discard(ClientResponse response) {
+            return response.releaseBody();
+        }
+
+        @Override
+        public Throwable convert(IOException failure) {
+            return requestException(failure, request);
+        }
+    }
+
+    /** Records when the connector reads the request body, and whether the body's publisher fails. */
+    private static final class MonitoredRequest extends ClientHttpRequestDecorator {
+        private final RequestProgress progress;
+
+        MonitoredRequest(ClientHttpRequest request, RequestProgress progress) {
+            super(request);
+            this.progress = progress;
+        }
+
+        private <T> Flux<T> monitor(Publisher<T> body) {
+            return Flux.from(body)
+                    .doOnNext(data -> progress.markBodyRead(false))
+                    .doOnError(progress::markBodyFailed);
+        }
+
+        /** A {@code Mono} must stay one, because connectors send its single buffer with a length and not in chunks. */
+        @Override
         public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
-            return super.writeWith(body instanceof Mono ? Mono.fromDirect(watched(body)) : watched(body));
+            return super.writeWith(body instanceof Mono ? Mono.fromDirect(monitor(body)) : monitor(body));
         }
 
         @Override
         public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> body) {
-            return super.writeAndFlushWith(watched(body));
+            return super.writeAndFlushWith(monitor(body));
         }
     }
 }

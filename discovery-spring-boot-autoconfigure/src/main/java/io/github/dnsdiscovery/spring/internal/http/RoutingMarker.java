@@ -1,32 +1,25 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
-import io.github.dnsdiscovery.spring.http.DiscoveryInterceptor;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import java.util.List;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestInitializer;
-import org.springframework.http.client.ClientHttpRequestInterceptor;
 
 /**
- * Shows that a client came from one of Boot's builders. It does nothing: an initializer is simply what Spring carries
- * through {@code clone()} and {@code mutate()} at no cost.
- *
- * @param interceptor the starter's bean, which the application may have added too
+ * Marks a client or builder as one that Boot has configured, and that is therefore to be routed. It is a request
+ * initializer only because Spring carries those through {@code clone()} and {@code mutate()}, and it does nothing to a
+ * request.
  */
-record RoutingMarker(ServiceMatcher router, DiscoveryInterceptor interceptor) implements ClientHttpRequestInitializer {
-    static Optional<RoutingMarker> among(List<ClientHttpRequestInitializer> initializers) {
-        return initializers.stream()
-                .filter(RoutingMarker.class::isInstance)
-                .map(RoutingMarker.class::cast)
-                .findFirst();
-    }
+record RoutingMarker(ServiceMatcher matcher) implements ClientHttpRequestInitializer {
 
-    /** An application that adds the interceptor to Boot's builder wants bare names routed, even beside a balancer. */
-    RoutingMarker inPlaceOf(List<ClientHttpRequestInterceptor> interceptors) {
-        return interceptors.contains(interceptor)
-                ? new RoutingMarker(new ServiceMatcher(router.services(), true), interceptor)
-                : this;
+    static @Nullable RoutingMarker findIn(List<ClientHttpRequestInitializer> initializers) {
+        for (ClientHttpRequestInitializer initializer : initializers) {
+            if (initializer instanceof RoutingMarker marker) {
+                return marker;
+            }
+        }
+        return null;
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.BlockingExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
+import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.github.dnsdiscovery.spring.internal.http.dial.FactoryDialer;
 import java.io.IOException;
 import java.lang.reflect.Modifier;
@@ -19,94 +20,110 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.client.AbstractClientHttpRequestFactoryWrapper;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
+import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.http.client.SimpleClientHttpRequestFactory;
 
-/** Routes beneath a client's interceptors, where nothing is buffered. A request to any other host is the delegate's own. */
+/**
+ * Routes the requests that are for a service, and passes all others to the wrapped factory. Routing happens here and
+ * not in an interceptor, because any interceptor makes Spring buffer every request body.
+ */
 final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrapper implements MethodInterceptor {
-    private final RoutingMarker mark;
+    private final ServiceMatcher matcher;
     private final FactoryDialer dialer;
 
-    private RoutingRequestFactory(ClientHttpRequestFactory delegate, RoutingMarker mark) {
+    private RoutingRequestFactory(ClientHttpRequestFactory delegate, ServiceMatcher matcher) {
         super(delegate);
-        this.mark = mark;
+        this.matcher = matcher;
         this.dialer = new FactoryDialer(delegate);
     }
 
-    static ClientHttpRequestFactory over(ClientHttpRequestFactory factory, RoutingMarker mark) {
-        RoutingRequestFactory ours = oursIn(factory);
-        if (isMock(factory) || (ours != null && ours.mark.equals(mark))) {
+    /** Returns a routed form of the factory. A factory is never wrapped twice. */
+    static ClientHttpRequestFactory wrap(ClientHttpRequestFactory factory, ServiceMatcher matcher) {
+        if (isMock(factory)) {
             return factory;
         }
-        return new RoutingRequestFactory(ours != null ? ours.getDelegate() : factory, mark);
+        RoutingRequestFactory existing = findIn(factory);
+        if (existing == null) {
+            return new RoutingRequestFactory(factory, matcher);
+        }
+        return existing.matcher.equals(matcher) ? factory : new RoutingRequestFactory(existing.getDelegate(), matcher);
     }
 
-    /** For a template, whose factory applications fetch and cast in order to set a timeout. */
-    static ClientHttpRequestFactory ofSameClassOver(ClientHttpRequestFactory factory, RoutingMarker mark) {
-        ClientHttpRequestFactory routed = over(factory, mark);
-        if (!(routed instanceof RoutingRequestFactory ours) || NativeDetector.inNativeImage()) {
-            return routed;
+    /**
+     * Like {@link #wrap}, but returns a subclass of the factory's own class where possible. Applications cast the
+     * result of {@code RestTemplate.getRequestFactory()}, for example to set a timeout.
+     */
+    static ClientHttpRequestFactory wrapKeepingClass(ClientHttpRequestFactory factory, ServiceMatcher matcher) {
+        ClientHttpRequestFactory wrapped = wrap(factory, matcher);
+        if (!(wrapped instanceof RoutingRequestFactory routing) || NativeDetector.inNativeImage()) {
+            return wrapped;
         }
-        ClientHttpRequestFactory target = ours.getDelegate();
-        boolean castable = (FactoryDialer.isKnown(target) || target instanceof SimpleClientHttpRequestFactory)
+        ClientHttpRequestFactory target = routing.getDelegate();
+        boolean canSubclass = (FactoryDialer.supports(target) || target instanceof SimpleClientHttpRequestFactory)
                 && !Modifier.isFinal(target.getClass().getModifiers());
-        if (!castable) {
-            return routed;
+        if (!canSubclass) {
+            return wrapped;
         }
-        ProxyFactory subclass = new ProxyFactory(target);
-        subclass.setProxyTargetClass(true);
-        subclass.addAdvice(ours);
-        return (ClientHttpRequestFactory) subclass.getProxy(target.getClass().getClassLoader());
+        ProxyFactory proxyFactory = new ProxyFactory(target);
+        proxyFactory.setProxyTargetClass(true);
+        proxyFactory.addAdvice(routing);
+        return (ClientHttpRequestFactory)
+                proxyFactory.getProxy(target.getClass().getClassLoader());
     }
 
-    private static @Nullable RoutingRequestFactory oursIn(ClientHttpRequestFactory factory) {
-        Object inner = factory instanceof Advised proxy && proxy.getAdvisorCount() == 1
-                ? proxy.getAdvisors()[0].getAdvice()
-                : factory;
-        return inner instanceof RoutingRequestFactory ours ? ours : null;
+    private static @Nullable RoutingRequestFactory findIn(ClientHttpRequestFactory factory) {
+        if (factory instanceof Advised proxy
+                && proxy.getAdvisorCount() == 1
+                && proxy.getAdvisors()[0].getAdvice() instanceof RoutingRequestFactory advice) {
+            return advice;
+        }
+        return factory instanceof RoutingRequestFactory routing ? routing : null;
     }
 
-    /** A test expects the URI that its code wrote. */
+    /**
+     * The factory of a {@code MockRestServiceServer} is not routed, because a test expects the URL that its code wrote.
+     */
     private static boolean isMock(ClientHttpRequestFactory factory) {
-        return factory instanceof AbstractClientHttpRequestFactoryWrapper wrapper
-                ? isMock(wrapper.getDelegate())
-                : factory.getClass().getName().startsWith("org.springframework.test.");
+        if (factory instanceof AbstractClientHttpRequestFactoryWrapper wrapper) {
+            return isMock(wrapper.getDelegate());
+        }
+        return factory.getClass().getName().startsWith("org.springframework.test.");
     }
 
+    /** Intercepts {@code createRequest} on the subclass that {@link #wrapKeepingClass} makes. */
     @Override
-    public @Nullable Object invoke(MethodInvocation call) throws Throwable {
-        Object[] arguments = call.getArguments();
-        return call.getMethod().getName().equals("createRequest")
-                        && arguments.length == 2
-                        && arguments[0] instanceof URI uri
-                        && arguments[1] instanceof HttpMethod method
-                ? createRequest(uri, method)
-                : call.proceed();
+    public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+        Object[] arguments = invocation.getArguments();
+        if (invocation.getMethod().getName().equals("createRequest")
+                && arguments.length == 2
+                && arguments[0] instanceof URI uri
+                && arguments[1] instanceof HttpMethod method) {
+            return createRequest(uri, method);
+        }
+        return invocation.proceed();
     }
 
     @Override
     protected ClientHttpRequest createRequest(URI uri, HttpMethod method, ClientHttpRequestFactory delegate)
             throws IOException {
-        Attempt balanced = PreselectedAttempts.take(uri);
-        if (balanced != null) {
-            return new RoutedRequest(
-                    exchange -> {
-                        try {
-                            return exchange.send(balanced);
-                        } finally {
-                            balanced.end(false);
-                        }
-                    },
-                    uri,
-                    method,
-                    dialer);
+        Attempt preselected = PreselectedAttempts.take(uri);
+        if (preselected != null) {
+            return new RoutedRequest(exchange -> sendOnce(preselected, exchange), uri, method, dialer);
         }
-        DiscoveredService service = mark.router().serviceOf(uri);
-        return service == null
-                ? delegate.createRequest(uri, method)
-                : new RoutedRequest(
-                        exchange -> BlockingExchange.run(new HttpCall(service, uri, method), exchange),
-                        uri,
-                        method,
-                        dialer);
+        DiscoveredService service = matcher.serviceOf(uri);
+        if (service == null) {
+            return delegate.createRequest(uri, method);
+        }
+        return new RoutedRequest(
+                exchange -> BlockingExchange.run(new HttpCall(service, uri, method), exchange), uri, method, dialer);
+    }
+
+    /** Whoever has chosen the route of a preselected attempt also reports its result and decides on a retry. */
+    private static ClientHttpResponse sendOnce(Attempt attempt, BlockingExchange exchange) throws IOException {
+        try {
+            return exchange.send(attempt);
+        } finally {
+            attempt.end();
+        }
     }
 }

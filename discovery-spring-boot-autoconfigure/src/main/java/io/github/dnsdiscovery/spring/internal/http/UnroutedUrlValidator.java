@@ -12,21 +12,26 @@ import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
-/** Stops start-up where {@code NAME.discovered} is given to a client that would fail on it later, as an unknown host. */
-record UnroutedUrlValidator(BeanInspector surroundings, Environment environment) implements SmartInitializingSingleton {
-    private static final Pattern HOST = Pattern.compile("(?:\\w+://)?(?:[^/@]*@)?([^/:?]+).*");
+/**
+ * Stops start-up if {@code NAME.discovered} is given to an HTTP client that is not routed, and that would otherwise
+ * fail later with an unknown host. Those clients are Feign with a {@code url}, and the ones that Spring Security builds
+ * for itself.
+ */
+record UnroutedUrlValidator(BeanInspector inspector, Environment environment) implements SmartInitializingSingleton {
+    private static final Pattern HOST_OF_URL = Pattern.compile("(?:\\w+://)?(?:[^/@]*@)?([^/:?]+).*");
     private static final String FEIGN_CLIENT = "org.springframework.cloud.openfeign.FeignClient";
     private static final String TOKEN_CLIENT =
             "org.springframework.security.oauth2.client.endpoint.%sOAuth2AccessTokenResponseClient";
 
     @Override
     public void afterSingletonsInstantiated() {
-        ConfigurableListableBeanFactory beans = surroundings.beans();
+        ConfigurableListableBeanFactory beans = inspector.beans();
         boolean feign = ClassUtils.isPresent(FEIGN_CLIENT, beans.getBeanClassLoader());
-        // An application's own may use one of Boot's builders.
+        // A token client that the application declares may come from one of Boot's builders, so only the default one is
+        // refused.
         boolean oauth = ClassUtils.isPresent(TOKEN_CLIENT.formatted(""), beans.getBeanClassLoader())
-                && !surroundings.hasBean(TOKEN_CLIENT.formatted(""))
-                && !surroundings.hasBean(TOKEN_CLIENT.formatted("Reactive"));
+                && !inspector.hasBean(TOKEN_CLIENT.formatted(""))
+                && !inspector.hasBean(TOKEN_CLIENT.formatted("Reactive"));
         if (feign || oauth) {
             Settings.namingServices(environment).forEach((key, url) -> {
                 if (feign && key.matches("spring\\.cloud\\.openfeign\\.client\\.config\\W.*\\.url")) {
@@ -39,8 +44,8 @@ record UnroutedUrlValidator(BeanInspector surroundings, Environment environment)
                 }
             });
         }
-        new ResourceServerUrls(surroundings, environment)
-                .called()
+        new ResourceServerUrls(inspector, environment)
+                .calledUrls()
                 .forEach(
                         (key, url) -> refuse(
                                 key,
@@ -58,15 +63,18 @@ record UnroutedUrlValidator(BeanInspector surroundings, Environment environment)
         }
     }
 
-    private static void refuseForFeign(String where, String url) {
-        refuse(where, url, "Leave the url out and write @FeignClient(\"%s\"), with spring-cloud-starter-loadbalancer.");
+    private static void refuseForFeign(String source, String url) {
+        refuse(
+                source,
+                url,
+                "Leave the url out and write @FeignClient(\"%s\"), with spring-cloud-starter-loadbalancer.");
     }
 
-    private static void refuse(String where, String url, String cure) {
-        Matcher host = HOST.matcher(url);
+    private static void refuse(String source, String url, String action) {
+        Matcher host = HOST_OF_URL.matcher(url);
         String service = host.matches() ? ServiceHosts.nameIn(host.group(1)) : null;
         if (service != null) {
-            throw new UnsupportedClientException(where, service, cure.replace("%s", service));
+            throw new UnsupportedClientException(source, service, action.replace("%s", service));
         }
     }
 }

@@ -15,25 +15,33 @@ import org.springframework.util.ClassUtils;
 import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/** Keeps the routing filter last in Boot's {@code WebClient.Builder}, so that the application's filters run once, and has its connector dial. */
+/**
+ * Adds the {@link RoutingFilter} and the {@link DialingConnector} to Boot's {@code WebClient.Builder}. An application
+ * may add filters or set a connector at any time, so the builder bean becomes a {@link BuilderProxy} that puts both in
+ * place again before each {@code build()}.
+ */
 final class WebClientBeanPostProcessor implements BeanPostProcessor {
-    private final BeanInspector surroundings;
-    private final BuilderProxy<WebClient.Builder> beforeBuild =
-            new BuilderProxy<>(WebClient.Builder.class, WebClient.class, WebClient.Builder::clone, this::route);
+    private final BeanInspector inspector;
+    private final BuilderProxy<WebClient.Builder> builderProxy =
+            new BuilderProxy<>(WebClient.Builder.class, WebClient.class, WebClient.Builder::clone, this::addRouting);
 
-    WebClientBeanPostProcessor(BeanInspector surroundings) {
-        this.surroundings = surroundings;
+    WebClientBeanPostProcessor(BeanInspector inspector) {
+        this.inspector = inspector;
     }
 
     void customize(WebClient.Builder builder, DiscoveredServices services) {
-        route(builder.filter(new RoutingFilter(new ServiceMatcher(services, false))));
+        addRouting(builder.filter(new RoutingFilter(new ServiceMatcher(services, false))));
     }
 
-    void route(WebClient.Builder builder) {
+    /**
+     * Moves the routing filter to the end, so that the application's filters run once and not for each attempt, and
+     * wraps the connector.
+     */
+    void addRouting(WebClient.Builder builder) {
         builder.filters(filters -> filters.sort(Comparator.comparing(RoutingFilter.class::isInstance)));
         ClientHttpConnector connector = connectorOf(builder);
         if (connector != null) {
-            builder.clientConnector(DialingConnector.over(connector));
+            builder.clientConnector(DialingConnector.wrap(connector));
         }
     }
 
@@ -50,15 +58,16 @@ final class WebClientBeanPostProcessor implements BeanPostProcessor {
         List<ExchangeFilterFunction> filters = new ArrayList<>();
         builder.clone().filters(filters::addAll);
         if (filters.stream().noneMatch(RoutingFilter.class::isInstance)) {
-            if (!surroundings.isLoadBalanced(name)) {
+            if (!inspector.isLoadBalanced(name)) {
                 return bean;
             }
             if (connectorOf(builder) == null && ClassUtils.isPresent("reactor.netty.http.client.HttpClient", null)) {
-                // The builder's own default.
+                // The builder would choose this connector by itself, but only inside build(), where it could not be
+                // wrapped.
                 builder.clientConnector(new ReactorClientHttpConnector());
             }
-            customize(builder, surroundings.beans().getBean(DiscoveredServices.class));
+            customize(builder, inspector.beans().getBean(DiscoveredServices.class));
         }
-        return beforeBuild.addTo(bean);
+        return builderProxy.wrap(bean);
     }
 }

@@ -9,7 +9,10 @@ import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/** Hooks into Boot's {@code WebClient.Builder}, with one customizer per generation of Boot. */
+/**
+ * Routes the clients from Boot's {@code WebClient.Builder}. Boot 3 and Boot 4 keep the customizer interface in
+ * different packages, so each generation has its own nested configuration.
+ */
 @Configuration(proxyBeanMethods = false)
 @Import(JdkHostHeaderBeanPostProcessor.class)
 @ImportRuntimeHints(HttpRuntimeHints.class)
@@ -25,27 +28,28 @@ public final class WebClientConfiguration {
 
     @Bean
     @ConditionalOnClass(name = GROUP_CONFIGURER)
-    static GroupConfigurerFactoryBean dnsDiscoveryWebClientGroupConfigurer(WebClientBeanPostProcessor routing) {
-        return new GroupConfigurerFactoryBean(GROUP_CONFIGURER, builder -> routing.route((WebClient.Builder) builder));
+    static GroupConfigurerFactoryBean dnsDiscoveryWebClientGroupConfigurer(WebClientBeanPostProcessor postProcessor) {
+        return new GroupConfigurerFactoryBean(
+                GROUP_CONFIGURER, builder -> postProcessor.addRouting((WebClient.Builder) builder));
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.web.reactive.function.client.WebClientCustomizer")
-    static class Boot3 {
+    static class Boot3Configuration {
         @Bean
         org.springframework.boot.web.reactive.function.client.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services, WebClientBeanPostProcessor routing) {
-            return builder -> routing.customize(builder, services);
+                DiscoveredServices services, WebClientBeanPostProcessor postProcessor) {
+            return builder -> postProcessor.customize(builder, services);
         }
     }
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.webclient.WebClientCustomizer")
-    static class Boot4 {
+    static class Boot4Configuration {
         @Bean
         org.springframework.boot.webclient.WebClientCustomizer dnsDiscoveryWebClientCustomizer(
-                DiscoveredServices services, WebClientBeanPostProcessor routing) {
-            return builder -> routing.customize(builder, services);
+                DiscoveredServices services, WebClientBeanPostProcessor postProcessor) {
+            return builder -> postProcessor.customize(builder, services);
         }
     }
 }

@@ -1,4 +1,7 @@
-/** RestClient and RestTemplate. */
+/**
+ * Adds routing to the {@code RestClient}, {@code RestTemplate} and {@code WebClient} instances that come from Boot's
+ * builders.
+ */
 @NullMarked
 package io.github.dnsdiscovery.spring.internal.http;
 

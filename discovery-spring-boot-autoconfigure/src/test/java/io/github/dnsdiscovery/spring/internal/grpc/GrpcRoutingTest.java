@@ -56,7 +56,7 @@ import org.springframework.grpc.client.GrpcChannelFactory;
 class GrpcRoutingTest {
     final List<Server> servers = new ArrayList<>();
     final Map<String, Integer> ports = new HashMap<>();
-    volatile String answered;
+    volatile String lastResponder;
 
     @AutoClose
     final LiveZone zone = new LiveZone();
@@ -81,7 +81,7 @@ class GrpcRoutingTest {
                 .addService(new HealthGrpc.HealthImplBase() {
                     @Override
                     public void check(HealthCheckRequest request, StreamObserver<HealthCheckResponse> reply) {
-                        answered = pod;
+                        lastResponder = pod;
                         reply.onNext(HealthCheckResponse.getDefaultInstance());
                         reply.onCompleted();
                     }
@@ -117,7 +117,7 @@ class GrpcRoutingTest {
                 context.getBean(GrpcChannelFactory.class).createChannel("stock"));
         return () -> {
             stub.withDeadlineAfter(15, SECONDS).check(HealthCheckRequest.getDefaultInstance());
-            return answered;
+            return lastResponder;
         };
     }
 
@@ -138,7 +138,7 @@ class GrpcRoutingTest {
             callUntil(call, "b");
             List<String> seen = Stream.generate(call).limit(500).toList();
             assertThat(seen).containsOnly("a", "b");
-            // Seven standard deviations.
+            // The bounds are seven standard deviations from the expected 450.
             assertThat(Collections.frequency(seen, "b")).isBetween(403, 497);
 
             zone.move(pods(context), srv("c", 1, 100));
@@ -151,7 +151,7 @@ class GrpcRoutingTest {
     }
 
     @Test
-    void theFirstCallReachesTheNextPriorityPastARefusingAndASilentPod() throws Exception {
+    void theFirstCallFailsOverPastARefusingAndAnUnresponsivePod() throws Exception {
         servers.get(0).shutdownNow().awaitTermination();
         try (SilentPort silent = new SilentPort()) {
             ports.put("b", silent.port());
@@ -168,17 +168,20 @@ class GrpcRoutingTest {
                         assertThat(Stream.generate(caller(context)).limit(50)).containsOnly("b"));
     }
 
-    /** The channel does its pending work on whichever thread comes by, and may start a health check's stream there. */
+    /**
+     * A channel runs its pending tasks on any thread that calls it, so it may start the stream of a health check in a
+     * call's context. Cancelling that context would end the health check.
+     */
     @Test
-    void aCallsEndDoesNotCancelWhatTheChannelStartedInItsContext() {
-        CompletableFuture<Context> ofTheCall = new CompletableFuture<>();
-        ClientStreamTracer.Factory witness = new ClientStreamTracer.Factory() {
+    void theEndOfACallDoesNotCancelItsContext() {
+        CompletableFuture<Context> callContext = new CompletableFuture<>();
+        ClientStreamTracer.Factory contextRecorder = new ClientStreamTracer.Factory() {
             @Override
             public ClientStreamTracer newClientStreamTracer(ClientStreamTracer.StreamInfo stream, Metadata headers) {
                 return new ClientStreamTracer() {
                     @Override
                     public void streamCreated(Attributes transport, Metadata sent) {
-                        ofTheCall.complete(Context.current());
+                        callContext.complete(Context.current());
                     }
                 };
             }
@@ -188,10 +191,10 @@ class GrpcRoutingTest {
             ClientCalls.blockingUnaryCall(
                     context.getBean(GrpcChannelFactory.class).createChannel("stock"),
                     HealthGrpc.getCheckMethod(),
-                    CallOptions.DEFAULT.withStreamTracerFactory(witness),
+                    CallOptions.DEFAULT.withStreamTracerFactory(contextRecorder),
                     HealthCheckRequest.getDefaultInstance());
 
-            assertThat(ofTheCall).isCompletedWithValueMatching(seen -> !seen.isCancelled());
+            assertThat(callContext).isCompletedWithValueMatching(seen -> !seen.isCancelled());
         });
     }
 
@@ -282,7 +285,7 @@ class GrpcRoutingTest {
     }
 
     @Test
-    void aChannelThatIsBuiltByHandIsToldOfSpringsFactory() {
+    void theErrorForAChannelThatIsBuiltByHandNamesSpringsFactory() {
         zone.publish(srv("a", 0, 1));
         runner.withBean(
                         ManagedChannel.class,

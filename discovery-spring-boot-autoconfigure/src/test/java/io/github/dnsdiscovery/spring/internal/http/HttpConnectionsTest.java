@@ -37,7 +37,10 @@ import reactor.core.publisher.Flux;
 import reactor.netty.http.client.HttpClient;
 import reactor.netty.resources.ConnectionProvider;
 
-/** What becomes of leases, connections and threads. A drain-timeout aborts a lease just as a server's death does. */
+/**
+ * Checks that leases, connections and threads are released. The tests abort a lease with {@code drain-timeout}, which
+ * has the same effect as a server's death and is quicker.
+ */
 class HttpConnectionsTest extends HttpFixture {
 
     private static final String ABORT_AT_ONCE = "discovery.services.orders.drain-timeout=0s";
@@ -50,8 +53,8 @@ class HttpConnectionsTest extends HttpFixture {
 
     private ApplicationContext context;
 
-    /** A response that the application has yet to drop. */
-    Object held;
+    /** Keeps a response reachable until the test drops it. */
+    Object unreadResponse;
 
     private interface Scenario {
         void run(Client client) throws Exception;
@@ -140,7 +143,7 @@ class HttpConnectionsTest extends HttpFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"jdk", "http-components", "reactor"})
-    void aCloseThatWaitsForTheRestOfTheBodyIsFreed(String library) {
+    void anAbortFreesACallerThatIsBlockedInClose(String library) {
         test(
                 library,
                 client -> {
@@ -209,10 +212,10 @@ class HttpConnectionsTest extends HttpFixture {
     @OnEachLibrary
     void aResponseThatIsDroppedUnreadLeavesNoLease(String library) {
         test(library, client -> {
-            held = library.startsWith("web") ? openReactive("/") : open("/");
+            unreadResponse = library.startsWith("web") ? openReactive("/") : open("/");
             assertThat(leases()).isOne();
 
-            held = null;
+            unreadResponse = null;
 
             await("the lease closes", () -> {
                 System.gc();

@@ -39,7 +39,7 @@ import org.springframework.web.reactive.function.client.WebClient;
 
 class HttpDialingTest extends HttpFixture {
     @OnEachLibrary
-    void hostIsTheName(String library) {
+    void theHostHeaderIsTheServerName(String library) {
         run(library, client -> {
             assertThat(client.call(HttpMethod.GET, "/x?a=%20b"))
                     .startsWith("first")
@@ -57,7 +57,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @OnEachLibrary
-    void aTargetWithAnUnderscoreIsSpokenToByItsAddress(String library) {
+    void aTargetWithAnUnderscoreGetsItsAddressAsTheHostHeader(String library) {
         zone.publish("orders SRV 0 0 " + first.port() + " task_1.shop_web", "task_1.shop_web A 127.0.0.1");
         for (String uri : List.of("srv://orders.example.com", "dns://task_1.shop_web.example.com:" + first.port())) {
             run(
@@ -73,7 +73,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @OnEachLibrary
-    void overTlsItsAddressNeverStandsInForTheName(String library) {
+    void aCertificateForTheAddressIsRefusedForATargetWithAnUnderscore(String library) {
         try (Backend secure = new Backend("secure", Certificate.OF_ADDRESS)) {
             zone.publish("orders SRV 0 0 " + secure.port() + " task_1", "task_1 A 127.0.0.1");
             run(
@@ -87,7 +87,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @OnEachLibrary
-    void aSafeCallGoesOnceToAnotherEndpointAndNoOtherDoes(String library) {
+    void onlyASafeRequestIsRetriedOnAnotherEndpoint(String library) {
         for (int status : List.of(502, 0)) {
             first.status = status;
             second.requests.set(0);
@@ -103,7 +103,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @OnEachLibrary
-    void aSickBackendIsEjectedAndWithoutTheSettingNothingIsRepeated(String library) {
+    void aFailingBackendIsEjectedAndNothingIsRetriedByDefault(String library) {
         first.status = 504;
         run(
                 library,
@@ -147,7 +147,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @Test
-    void theJdksCookiesAndProxyGoByTheName() {
+    void theJdkClientUsesTheServerNameForCookiesAndForItsProxy() {
         runner.run(context -> {
             CookieManager cookies = new CookieManager();
             context.getBean(RestClient.Builder.class)
@@ -178,10 +178,13 @@ class HttpDialingTest extends HttpFixture {
         });
     }
 
-    /** A reply to {@code /redirect} leaves its connection in the pool, and that remembers its last call. */
+    /**
+     * A response to {@code /redirect} leaves its connection in the pool, and that connection refers to its last
+     * request.
+     */
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void aDroppedClientOfTheJdksIsCollected(boolean reactive) {
+    void aDroppedJdkClientIsGarbageCollected(boolean reactive) {
         runner.run(context -> {
             WeakReference<HttpClient> dropped = usedOnce(context, reactive);
             for (int collections = 0; collections < 50 && !dropped.refersTo(null); collections++) {
@@ -214,7 +217,7 @@ class HttpDialingTest extends HttpFixture {
     }
 
     @Test
-    void aTemplatesFactoryKeepsItsClass() {
+    void theRequestFactoryOfARestTemplateKeepsItsClass() {
         runner.run(context -> {
             RestTemplate template = context.getBean(RestTemplateBuilder.class).build();
             ((JdkClientHttpRequestFactory) template.getRequestFactory()).setReadTimeout(30_000);
@@ -258,7 +261,10 @@ class HttpDialingTest extends HttpFixture {
         }
     }
 
-    /** The JDK's server would wait for a handshake to end in a line break. */
+    /**
+     * Answers a TLS handshake in plain HTTP. The JDK's server cannot be used for that, because it would wait for a line
+     * break.
+     */
     private static void refuseTls(ServerSocket server) {
         while (!server.isClosed()) {
             try (Socket client = server.accept()) {

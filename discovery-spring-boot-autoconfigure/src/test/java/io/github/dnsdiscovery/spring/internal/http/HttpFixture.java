@@ -23,7 +23,10 @@ import org.springframework.http.HttpMethod;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.reactive.function.client.WebClient;
 
-/** Boot's clients on each library. Only the zone knows backend.example.com, so a call that arrives has dialled its address. */
+/**
+ * Runs tests with Boot's clients on each HTTP library. The JVM cannot resolve backend.example.com, so a request that
+ * arrives proves that the client connected to the address from the test's zone.
+ */
 abstract class HttpFixture {
     @AutoClose
     final Backend first = new Backend("first");
@@ -53,7 +56,7 @@ abstract class HttpFixture {
     @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "web jdk", "web jetty", "web reactor"})
     @interface OnEachLibrary {}
 
-    /** Gives the reply's body, whatever its status. */
+    /** Sends a request and returns the response body, whatever the status. */
     interface Client {
         String call(HttpMethod method, URI uri, Map<String, String> headers);
 
@@ -79,7 +82,7 @@ abstract class HttpFixture {
         return (method, uri, headers) -> client.method(method)
                 .uri(uri)
                 .headers(all -> all.setAll(headers))
-                .exchangeToMono(reply -> reply.bodyToMono(String.class))
+                .exchangeToMono(response -> response.bodyToMono(String.class))
                 .block();
     }
 
@@ -87,6 +90,6 @@ abstract class HttpFixture {
         return (method, uri, headers) -> client.method(method)
                 .uri(uri)
                 .headers(all -> all.setAll(headers))
-                .exchange((request, reply) -> reply.bodyTo(String.class));
+                .exchange((request, response) -> response.bodyTo(String.class));
     }
 }

@@ -32,17 +32,20 @@ import org.springframework.boot.http.client.reactive.ClientHttpConnectorBuilder;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.http.HttpMethod;
 
-/** Each client has a guard where Boot's {@code InetAddressFilter} puts one. It forbids 127.0.0.1, and has nothing against names. */
+/**
+ * Gives each client a guard against certain addresses, in the place where Boot's {@code InetAddressFilter} puts one.
+ * The guard refuses a single host, which is 127.0.0.1 unless a test changes it.
+ */
 class HttpGuardTest extends HttpFixture {
-    private volatile String forbidden = "127.0.0.1";
+    private volatile String forbiddenHost = "127.0.0.1";
 
-    /** Named as Boot's is. */
+    /** Has the simple name of Boot 4.1's exception, by which the starter recognizes it. */
     static final class FilteredHostException extends RuntimeException {
         private static final long serialVersionUID = 1L;
     }
 
-    private String guarded(String host) {
-        if (host.equals(forbidden)) {
+    private String requireAllowed(String host) {
+        if (host.equals(forbiddenHost)) {
             throw new FilteredHostException();
         }
         return host;
@@ -50,32 +53,32 @@ class HttpGuardTest extends HttpFixture {
 
     @OnEachLibrary
     void theGuardSeesTheAddressAndItsRefusalEjectsNothing(String library) {
-        run(guarding(library).withPropertyValues("discovery.services.orders.eject-after=1"), library, client -> {
+        run(runnerWithGuard(library).withPropertyValues("discovery.services.orders.eject-after=1"), library, client -> {
             assertThatThrownBy(() -> client.call(HttpMethod.GET, "/x"))
                     .hasStackTraceContaining("FilteredHostException");
             assertThat(first.requests.get() + second.requests.get()).isZero();
-            forbidden = "";
+            forbiddenHost = "";
             assertThat(client.call(HttpMethod.GET, "/x")).startsWith("first");
         });
     }
 
-    /** As when the guard sifts a plain name's addresses. */
+    /** The same happens on a plain host name, from whose addresses the guard removes those that it refuses. */
     @OnEachLibrary
     void aCallGoesToAnAddressThatTheGuardAllows(String library) {
-        forbidden = "127.0.0.2";
+        forbiddenHost = "127.0.0.2";
         zone.publish(first.records(0, 1), "orders SRV 0 60000 " + second.port() + " inner", "inner A 127.0.0.2");
         run(
-                guarding(library),
+                runnerWithGuard(library),
                 library,
                 client -> assertThat(client.call(HttpMethod.POST, "/x")).startsWith("first"));
     }
 
     @OnEachLibrary
-    void butNotToAStandby(String library) {
-        forbidden = "127.0.0.2";
+    void aCallDoesNotGoToAStandbyWhenTheGuardRefusesThePrimary(String library) {
+        forbiddenHost = "127.0.0.2";
         zone.publish(first.records(1, 1), "orders SRV 0 1 " + second.port() + " inner", "inner A 127.0.0.2");
         run(
-                guarding(library),
+                runnerWithGuard(library),
                 library,
                 client -> assertThatThrownBy(() -> client.call(HttpMethod.POST, "/x"))
                         .hasStackTraceContaining("FilteredHostException"));
@@ -83,8 +86,8 @@ class HttpGuardTest extends HttpFixture {
     }
 
     @Test
-    void apacheThroughAProxyIsGuardedAtTheProxy() {
-        forbidden = "127.0.0.2";
+    void apachesGuardIsNotAskedAboutAnAddressBehindAProxy() {
+        forbiddenHost = "127.0.0.2";
         zone.publish("orders SRV 0 1 80 inner", "inner A 127.0.0.2");
         var proxied =
                 apache().withHttpClientCustomizer(client -> client.setProxy(new HttpHost("127.0.0.1", second.port())));
@@ -103,7 +106,7 @@ class HttpGuardTest extends HttpFixture {
                 ProxyFactory.getProxy(HttpClientConnectionManager.class, new SingletonTargetSource(manager));
         var hiding = ClientHttpRequestFactoryBuilder.httpComponents()
                 .withHttpClientCustomizer(client -> client.setConnectionManager(wrapped));
-        forbidden = "backend.example.com";
+        forbiddenHost = "backend.example.com";
         run(
                 runner.withBean(ClientHttpRequestFactoryBuilder.class, () -> hiding),
                 "http-components",
@@ -111,7 +114,7 @@ class HttpGuardTest extends HttpFixture {
                         .hasStackTraceContaining("FilteredHostException"));
     }
 
-    private ApplicationContextRunner guarding(String library) {
+    private ApplicationContextRunner runnerWithGuard(String library) {
         Object builder = switch (library) {
             case "jdk" -> ClientHttpRequestFactoryBuilder.jdk().withHttpClientCustomizer(this::guardJdk);
             case "web jdk" -> ClientHttpConnectorBuilder.jdk().withHttpClientCustomizer(this::guardJdk);
@@ -133,7 +136,7 @@ class HttpGuardTest extends HttpFixture {
         return new SystemDefaultDnsResolver() {
             @Override
             public InetAddress[] resolve(String host) throws UnknownHostException {
-                return super.resolve(guarded(host));
+                return super.resolve(requireAllowed(host));
             }
         };
     }
@@ -142,7 +145,7 @@ class HttpGuardTest extends HttpFixture {
         client.proxy(new ProxySelector() {
             @Override
             public List<Proxy> select(URI uri) {
-                guarded(uri.getHost());
+                requireAllowed(uri.getHost());
                 return List.of(Proxy.NO_PROXY);
             }
 
@@ -154,7 +157,7 @@ class HttpGuardTest extends HttpFixture {
     private void guardJetty(org.eclipse.jetty.client.HttpClient client) {
         client.setSocketAddressResolver((host, port, promise) -> {
             try {
-                new SocketAddressResolver.Sync().resolve(guarded(host), port, promise);
+                new SocketAddressResolver.Sync().resolve(requireAllowed(host), port, promise);
             } catch (FilteredHostException refused) {
                 promise.failed(refused);
             }
@@ -168,7 +171,7 @@ class HttpGuardTest extends HttpFixture {
                 return new DefaultNameResolver(executor) {
                     @Override
                     protected void doResolveAll(String host, Promise<List<InetAddress>> promise) throws Exception {
-                        super.doResolveAll(guarded(host), promise);
+                        super.doResolveAll(requireAllowed(host), promise);
                     }
                 }.asAddressResolver();
             }

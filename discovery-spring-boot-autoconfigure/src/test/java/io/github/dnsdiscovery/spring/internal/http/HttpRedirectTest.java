@@ -35,30 +35,37 @@ class HttpRedirectTest extends HttpFixture {
     @AutoClose
     final Backend secure = new Backend("secure", Certificate.OF_NAMES);
 
-    /** The JVM knows localhost, so each form can be tried on the plain name too. */
+    /**
+     * The server name is localhost, which the JVM can resolve, so each redirect can be compared with one on a plain
+     * name.
+     */
     @OnEachLibrary
-    void eachFormEndsAsOnAPlainName(String library) {
+    void eachFormOfRedirectEndsAsItDoesOnAPlainName(String library) {
         for (Backend server : List.of(first, secure)) {
             zone.publish(server.records(0, 0));
             String scheme = server.equals(secure) ? "https:" : "http:";
             String site = "//localhost:" + server.port();
             List<String> locations = List.of("/y", "y?z=1", site + "/y", scheme + site + "/y", "/redirect?/y");
-            run(trusting().withPropertyValues("discovery.services.orders.server-name=localhost"), library, client -> {
-                assertThat(client.call(HttpMethod.GET, URI.create(scheme + site + "/redirect?/y"), Map.of()))
-                        .endsWith("/y");
-                for (int status : List.of(302, 303, 308)) {
-                    server.redirectStatus = status;
-                    for (String location : locations) {
-                        assertThat(outcome(client, scheme + "//orders.discovered/redirect?" + location, server))
-                                .as("%d to %s from %s", status, location, scheme)
-                                .isEqualTo(outcome(client, scheme + site + "/redirect?" + location, server));
-                    }
-                }
-            });
+            run(
+                    runnerTrustingTheCertificate()
+                            .withPropertyValues("discovery.services.orders.server-name=localhost"),
+                    library,
+                    client -> {
+                        assertThat(client.call(HttpMethod.GET, URI.create(scheme + site + "/redirect?/y"), Map.of()))
+                                .endsWith("/y");
+                        for (int status : List.of(302, 303, 308)) {
+                            server.redirectStatus = status;
+                            for (String location : locations) {
+                                assertThat(outcome(client, scheme + "//orders.discovered/redirect?" + location, server))
+                                        .as("%d to %s from %s", status, location, scheme)
+                                        .isEqualTo(outcome(client, scheme + site + "/redirect?" + location, server));
+                            }
+                        }
+                    });
         }
     }
 
-    /** The reply, and what the last request carried. */
+    /** Returns the response body, followed by the headers of the last request that the server got. */
     private static String outcome(Client client, String uri, Backend server) {
         return client.call(HttpMethod.GET, URI.create(uri), CREDENTIALS)
                 + Stream.of("Host", "Authorization", "Cookie")
@@ -66,9 +73,12 @@ class HttpRedirectTest extends HttpFixture {
                         .toList();
     }
 
-    /** Apache's client follows none that would carry credentials there. */
+    /**
+     * Apache's client does not follow a redirect to another host if the request has credentials, so only their absence
+     * is checked.
+     */
     @OnEachLibrary
-    void oneToAnotherHostGoesThereUnderItsOwnNameAndWithoutTheCredentials(String library) {
+    void aRedirectToAnotherHostGoesThereUnderItsOwnNameAndWithoutTheCredentials(String library) {
         URI away = URI.create("http://orders.discovered/redirect?http://127.0.0.1:" + second.port() + "/y");
         run(library, client -> {
             assertThat(client.call(HttpMethod.GET, away, Map.of())).isEqualTo("second /y");
@@ -79,17 +89,17 @@ class HttpRedirectTest extends HttpFixture {
         });
     }
 
-    private ApplicationContextRunner trusting() {
+    private ApplicationContextRunner runnerTrustingTheCertificate() {
         return runner.withPropertyValues(Certificate.OF_NAMES.trustedByHttpClients());
     }
 
-    /** Jetty alone needs the JVM to know the name. */
+    /** Jetty is left out, because it resolves the host of a redirect through the JVM, which does not know this name. */
     @ParameterizedTest
     @ValueSource(strings = {"jdk", "http-components", "reactor", "web jdk", "web reactor"})
-    void oneWithinTheServerKeepsItsAddressItsNameAndTheCredentials(String library) {
+    void aRedirectWithinTheServerKeepsTheAddressTheNameAndTheCredentials(String library) {
         zone.publish(secure.records(0, 0));
         String site = "backend.example.com:" + secure.port();
-        run(trusting(), library, client -> {
+        run(runnerTrustingTheCertificate(), library, client -> {
             for (String location : List.of("/y", "https://" + site + "/y")) {
                 assertThat(client.call(
                                 HttpMethod.GET,
@@ -103,9 +113,9 @@ class HttpRedirectTest extends HttpFixture {
     }
 
     @Test
-    void reactorNettyTakesItsProxyForAnotherHostThoughTheServiceIsExempt() throws IOException {
+    void reactorNettyUsesItsProxyForARedirectToAnotherHostAlthoughTheServiceIsExempt() throws IOException {
         try (ServerSocket proxy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            CompletableFuture<String> asked = CompletableFuture.supplyAsync(ThrowingSupplier.of(() -> {
+            CompletableFuture<String> proxyRequestLine = CompletableFuture.supplyAsync(ThrowingSupplier.of(() -> {
                 try (Socket client = proxy.accept()) {
                     return new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8)).readLine();
                 }
@@ -120,7 +130,7 @@ class HttpRedirectTest extends HttpFixture {
                 assertThatThrownBy(() -> client.call(HttpMethod.GET, "/redirect?http://partner.example.com/y"))
                         .hasRootCauseInstanceOf(ProxyConnectException.class);
             });
-            assertThat(asked.join()).startsWith("CONNECT partner.example.com:80 ");
+            assertThat(proxyRequestLine.join()).startsWith("CONNECT partner.example.com:80 ");
         }
     }
 }

@@ -51,13 +51,13 @@ import org.springframework.web.reactive.function.client.WebClient;
 
 class HttpRoutingTest {
     @AutoClose
-    final Backend dead = new Backend("dead");
+    final Backend primary = new Backend("primary");
 
     @AutoClose
-    final Backend live = new Backend("live");
+    final Backend standby = new Backend("standby");
 
     @AutoClose
-    final LiveZone zone = new LiveZone(dead.records(1, 1), live.records(2, 1));
+    final LiveZone zone = new LiveZone(primary.records(1, 1), standby.records(2, 1));
 
     final ApplicationContextRunner runner = zone.runner(
                     DiscoveryHttpAutoConfiguration.class,
@@ -81,10 +81,10 @@ class HttpRoutingTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "simple"})
-    void aStreamReachesTheNextEndpointWholePastARefusingAndASilentOne(String factory) throws IOException {
+    void aStreamedBodyArrivesCompleteAfterARefusedAndATimedOutConnect(String factory) throws IOException {
         try (SilentPort silent = new SilentPort()) {
-            dead.close();
-            zone.publish(dead.records(0, 1), "orders SRV 1 1 " + silent.port() + " backend", live.records(2, 1));
+            primary.close();
+            zone.publish(primary.records(0, 1), "orders SRV 1 1 " + silent.port() + " backend", standby.records(2, 1));
             runner.withPropertyValues(
                             "spring.http.client.factory=" + factory, "spring.http.client.connect-timeout=500ms")
                     .run(context -> {
@@ -97,19 +97,19 @@ class HttpRoutingTest {
                                         .body(once)
                                         .retrieve()
                                         .body(String.class))
-                                .isEqualTo("live /x tea");
+                                .isEqualTo("standby /x tea");
                         assertThat(context.getBean(DiscoveredServices.class)
                                         .get("orders")
                                         .select()
                                         .port())
-                                .isEqualTo(live.port());
+                                .isEqualTo(standby.port());
                     });
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"jdk", "http-components", "jetty", "reactor", "simple"})
-    void aRequestIsNotSentAgainWhenItsRedirectIsRefused(String factory) {
+    void aRequestIsNotSentAgainWhenTheTargetOfItsRedirectRefusesTheConnection(String factory) {
         Backend gone = new Backend("gone");
         gone.close();
         URI uri = URI.create("http://orders/redirect?http://127.0.0.1:" + gone.port() + "/");
@@ -124,19 +124,19 @@ class HttpRoutingTest {
                     .body("tea")
                     .retrieve()
                     .toBodilessEntity());
-            assertThat(dead.requests).hasValue(2);
-            assertThat(live.requests).hasValue(0);
+            assertThat(primary.requests).hasValue(2);
+            assertThat(standby.requests).hasValue(0);
         });
     }
 
     @Test
     void bodiesStreamToAServiceAndToAnyOtherHost() {
-        runner.run(context -> Map.of("http://orders/", dead, "http://127.0.0.1:" + live.port(), live)
+        runner.run(context -> Map.of("http://orders/", primary, "http://127.0.0.1:" + standby.port(), standby)
                 .forEach((url, backend) -> {
                     StreamingHttpOutputMessage.Body body = out -> {
                         out.write(new byte[100_000]);
                         out.flush();
-                        // A client that buffers has sent nothing yet.
+                        // If the client buffered the body, the server would not have been reached yet.
                         assertThat(backend.reached).succeedsWithin(Duration.ofSeconds(30));
                     };
                     builder(context)
@@ -151,11 +151,10 @@ class HttpRoutingTest {
 
     @Test
     void theApplicationsInterceptorsRunOnceSeeTheResponseAndMayRetry() {
-        dead.close();
+        primary.close();
         runner.run(context -> {
             List<String> seen = new ArrayList<>();
             RestClient client = builder(context)
-                    .requestInterceptor(context.getBean(DiscoveryInterceptor.class))
                     .requestInterceptor((request, body, next) -> {
                         next.execute(request, body).close();
                         var response = next.execute(request, body);
@@ -164,9 +163,9 @@ class HttpRoutingTest {
                         return response;
                     })
                     .build();
-            assertThat(get(client)).isEqualTo("live /x");
+            assertThat(get(client)).isEqualTo("standby /x");
             assertThat(seen).containsExactly("http://orders.discovered/x 200");
-            assertThat(live.requests).hasValue(2);
+            assertThat(standby.requests).hasValue(2);
         });
     }
 
@@ -191,7 +190,7 @@ class HttpRoutingTest {
 
     @Test
     void aFactoryOfTheApplicationsOwnIsRoutedHoweverItIsSet() {
-        dead.close();
+        primary.close();
         ClientHttpRequestFactory own = new BufferingClientHttpRequestFactory(new SimpleClientHttpRequestFactory());
         runner.withUserConfiguration(OwnFactories.class).run(context -> {
             assertThat(Stream.of(
@@ -210,14 +209,14 @@ class HttpRoutingTest {
                                             .requestFactory(own)
                                             .build())
                             .map(HttpRoutingTest::get))
-                    .containsOnly("live /x");
+                    .containsOnly("standby /x");
             assertThat(context.getBean(RestTemplate.class).postForObject("http://orders/x", "tea", String.class))
-                    .isEqualTo("live /x tea");
+                    .isEqualTo("standby /x tea");
         });
     }
 
     @Test
-    void anUndeclaredNameListsTheDeclaredOnes() {
+    void theErrorForAnUndeclaredNameListsTheDeclaredOnes() {
         runner.run(context -> assertThatThrownBy(() -> builder(context)
                         .build()
                         .get()
@@ -244,18 +243,18 @@ class HttpRoutingTest {
         zone.runner()
                 .withPropertyValues("discovery.services.orders.uri=" + uri, "discovery.services.orders.optional=true")
                 .run(context -> {
-                    ServiceMatcher router = new ServiceMatcher(context.getBean(DiscoveredServices.class), true);
-                    assertThat(router.serviceOf(URI.create("http://orders/")) != null)
+                    ServiceMatcher matcher = new ServiceMatcher(context.getBean(DiscoveredServices.class), true);
+                    assertThat(matcher.serviceOf(URI.create("http://orders/")) != null)
                             .isEqualTo(captures);
-                    assertThat(router.serviceOf(URI.create("http://orders:8080/")))
+                    assertThat(matcher.serviceOf(URI.create("http://orders:8080/")))
                             .isNull();
                 });
     }
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void aWebClientFailsOverBeneathTheApplicationsFiltersAndRepeatsNothing(boolean jdk) {
-        dead.close();
+    void aWebClientFailsOverWithoutRunningItsFiltersAgainOrRepeatingASentRequest(boolean jdk) {
+        primary.close();
         runner.run(context -> {
             AtomicInteger filtered = new AtomicInteger();
             WebClient client = context.getBean(WebClient.Builder.class)
@@ -275,15 +274,15 @@ class HttpRoutingTest {
                             .retrieve()
                             .bodyToMono(String.class)
                             .block())
-                    .isEqualTo("live /x tea");
+                    .isEqualTo("standby /x tea");
             assertThat(filtered).hasValue(1);
             assertThatThrownBy(() -> client.post()
-                            .uri("/redirect?http://127.0.0.1:" + dead.port())
+                            .uri("/redirect?http://127.0.0.1:" + primary.port())
                             .retrieve()
                             .toBodilessEntity()
                             .block())
                     .hasMessageNotContaining("No endpoint");
-            assertThat(live.requests).hasValue(2);
+            assertThat(standby.requests).hasValue(2);
         });
     }
 }

@@ -19,15 +19,15 @@ import org.springframework.http.HttpMethod;
 class JdkLoadingTest extends HttpFixture {
     enum Case {
         AN_APPLICATION_THAT_MAKES_NO_CLIENT_KEEPS_ITS_OWN_PROPERTIES,
-        AN_APPLICATION_WITH_NO_HTTP_SERVICE_KEEPS_THE_BAN,
+        THE_HOST_HEADER_STAYS_RESTRICTED_WITHOUT_AN_HTTP_SERVICE,
         BOOTS_CLIENT_SETS_HOST,
-        SO_DOES_ONE_WITH_AN_SSL_BUNDLE,
-        ONE_THAT_WAS_LOADED_EARLIER_GOES_BY_A_NAME_THAT_THE_JVM_KNOWS
+        BOOTS_CLIENT_WITH_AN_SSL_BUNDLE_SETS_HOST,
+        A_CLIENT_THAT_WAS_LOADED_EARLIER_STILL_SENDS_THE_NAME
     }
 
     @ParameterizedTest
     @EnumSource
-    void inAFreshJvm(Case chosen) throws Exception {
+    void eachCasePassesInAFreshJvm(Case testCase) throws Exception {
         Process jvm = new ProcessBuilder(
                         System.getProperty("java.home") + "/bin/java",
                         "-XX:TieredStopAtLevel=1",
@@ -35,7 +35,7 @@ class JdkLoadingTest extends HttpFixture {
                         "-cp",
                         System.getProperty("java.class.path"),
                         getClass().getName(),
-                        chosen.name())
+                        testCase.name())
                 .redirectErrorStream(true)
                 .start();
         String output = new String(jvm.getInputStream().readAllBytes(), UTF_8);
@@ -51,8 +51,8 @@ class JdkLoadingTest extends HttpFixture {
         System.exit(0);
     }
 
-    private void check(Case chosen) {
-        switch (chosen) {
+    private void check(Case testCase) {
+        switch (testCase) {
             case AN_APPLICATION_THAT_MAKES_NO_CLIENT_KEEPS_ITS_OWN_PROPERTIES ->
                 runner.withPropertyValues(Certificate.OF_NAMES.trustedByHttpClients())
                         .run(context -> {
@@ -61,7 +61,7 @@ class JdkLoadingTest extends HttpFixture {
                             assertThatNoException()
                                     .isThrownBy(() -> HttpRequest.newBuilder().header("Upgrade", "x"));
                         });
-            case AN_APPLICATION_WITH_NO_HTTP_SERVICE_KEEPS_THE_BAN -> {
+            case THE_HOST_HEADER_STAYS_RESTRICTED_WITHOUT_AN_HTTP_SERVICE -> {
                 zone.publish(first.records(0, 0), "_kafka._tcp SRV 0 0 9092 backend");
                 for (String library : List.of("jdk", "web jdk")) {
                     run(
@@ -76,16 +76,16 @@ class JdkLoadingTest extends HttpFixture {
                                     .isThrownBy(() -> HttpRequest.newBuilder().header("Host", "x")));
                 }
             }
-            // Under the ban, the request's line would hold the whole URL.
+            // If the header were still restricted, the request line would hold the whole URL.
             case BOOTS_CLIENT_SETS_HOST ->
                 run(
                         "jdk",
                         client -> assertThat(client.call(HttpMethod.GET, "/x")).isEqualTo("first /x"));
-            case SO_DOES_ONE_WITH_AN_SSL_BUNDLE -> hostOverTlsIs("backend.example.com");
-            case ONE_THAT_WAS_LOADED_EARLIER_GOES_BY_A_NAME_THAT_THE_JVM_KNOWS -> {
+            case BOOTS_CLIENT_WITH_AN_SSL_BUNDLE_SETS_HOST -> assertHostHeaderOverTlsIs("backend.example.com");
+            case A_CLIENT_THAT_WAS_LOADED_EARLIER_STILL_SENDS_THE_NAME -> {
                 assertThatIllegalArgumentException()
                         .isThrownBy(() -> HttpRequest.newBuilder().header("Host", "x"));
-                hostOverTlsIs("localhost");
+                assertHostHeaderOverTlsIs("localhost");
                 zone.publish(first.records(0, 0));
                 run(
                         "jdk",
@@ -95,8 +95,11 @@ class JdkLoadingTest extends HttpFixture {
         }
     }
 
-    /** The JVM knows only the lighter of the two addresses, and only that one is served. */
-    private void hostOverTlsIs(String name) {
+    /**
+     * Lists two addresses. The server listens only on the one with the lower weight, which is also the JVM's address
+     * for localhost.
+     */
+    private void assertHostHeaderOverTlsIs(String name) {
         try (Backend secure = new Backend("secure", Certificate.OF_NAMES)) {
             zone.publish(secure.records(0, 1), "orders SRV 0 60000 " + secure.port() + " other", "other A 127.0.0.2");
             for (String library : List.of("jdk", "web jdk")) {

@@ -34,7 +34,7 @@ class RewrittenUrlsTest extends HttpFixture {
     @interface OnEachUrlOnlyClient {}
 
     @OnEachUrlOnlyClient
-    void hostIsTheNameWhicheverAddressWasDrawn(String client, CapturedOutput output) {
+    void hostIsTheNameWhicheverAddressWasChosen(String client, CapturedOutput output) {
         zone.publish("known A 127.0.0.1", "known A 127.0.0.2");
         assertEveryCallHasHost("known.example.com", client, "known.example.com");
         assertThat(output).doesNotContain(WARNING);

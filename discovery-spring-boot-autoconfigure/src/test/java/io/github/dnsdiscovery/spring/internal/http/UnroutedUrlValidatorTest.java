@@ -13,7 +13,7 @@ import org.springframework.security.oauth2.jwt.JwtDecoder;
 
 class UnroutedUrlValidatorTest extends HttpFixture {
     private static final String JWT = "spring.security.oauth2.resourceserver.jwt.";
-    private static final String BOOTS = "org.springframework.boot.JwtDecoderConfiguration";
+    private static final String BOOT_CONFIGURATION = "org.springframework.boot.JwtDecoderConfiguration";
 
     @Test
     void aFeignUrlThatNamesAServiceIsRefusedWithTheFormThatWorks() {
@@ -27,7 +27,7 @@ class UnroutedUrlValidatorTest extends HttpFixture {
     static class Shop {}
 
     @Test
-    void soIsOneInTheAnnotation() {
+    void aFeignUrlInTheAnnotationIsRefused() {
         runner.withBean(Shop.class)
                 .withPropertyValues("shop.url=http://orders.discovered/v1")
                 .run(context -> assertThat(context)
@@ -36,7 +36,7 @@ class UnroutedUrlValidatorTest extends HttpFixture {
     }
 
     @Test
-    void soIsOAuthsTokenUri() {
+    void anOAuthTokenUriThatNamesAServiceIsRefused() {
         runner.withPropertyValues("spring.security.oauth2.client.provider.sso.token-uri=http://orders.discovered/token")
                 .run(context -> assertThat(context)
                         .getFailure()
@@ -50,7 +50,7 @@ class UnroutedUrlValidatorTest extends HttpFixture {
         }
     }
 
-    /** Named as Boot's is. */
+    /** Has the simple name of Boot's interface, by which the starter recognizes it. */
     interface JwkSetUriJwtDecoderBuilderCustomizer {}
 
     static class OwnClient implements JwkSetUriJwtDecoderBuilderCustomizer {}
@@ -62,17 +62,17 @@ class UnroutedUrlValidatorTest extends HttpFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"issuer-uri", "jwk-set-uri"})
-    void soIsWhatBootsJwtDecoderWouldCall(String key) {
-        resourceServer(BOOTS, key)
+    void aUrlThatBootsJwtDecoderWouldCallIsRefused(String key) {
+        resourceServer(BOOT_CONFIGURATION, key)
                 .run(context -> assertThat(context).getFailure().hasMessageContainingAll(key, "JwtDecoder"));
     }
 
     @Test
-    void aDecoderThatMayBeRoutedAndAnIssuerThatIsOnlyComparedStart() {
+    void theApplicationStartsIfItsDecoderMayBeRoutedOrItsIssuerIsNeverCalled() {
         for (ApplicationContextRunner application : List.of(
                 resourceServer("own", "jwk-set-uri"),
-                resourceServer(BOOTS, "jwk-set-uri").withBean(OwnClient.class),
-                resourceServer(BOOTS, "issuer-uri")
+                resourceServer(BOOT_CONFIGURATION, "jwk-set-uri").withBean(OwnClient.class),
+                resourceServer(BOOT_CONFIGURATION, "issuer-uri")
                         .withPropertyValues(JWT + "jwk-set-uri=https://sso.example.com/keys"))) {
             application.run(context -> assertThat(context).hasNotFailed());
         }

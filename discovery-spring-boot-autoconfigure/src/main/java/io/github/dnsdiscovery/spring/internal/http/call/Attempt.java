@@ -14,130 +14,208 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One try of an HTTP request on one route: where it goes, and how far it got. */
+/**
+ * One attempt to send an HTTP request to one address. It gives the URLs for that address, and holds the attempt's
+ * {@linkplain #progress() progress} and {@linkplain CallLease lease}. A failover or a retry makes a new attempt.
+ */
 public final class Attempt {
-    public enum Progress {
-        /** It had no connection yet. */
-        UNSENT,
-        UNKNOWN,
-        SENT
-    }
 
-    public final boolean tls;
-    private final long began = System.nanoTime();
+    private final long startNanos = System.nanoTime();
+    private final RequestProgress progress = new RequestProgress();
     private final DiscoveredService service;
     private final String scheme;
+    private final boolean tls;
     private final String pathAndQuery;
 
-    private volatile Route route;
-    private volatile boolean drawn;
-    private volatile Progress progress = Progress.UNKNOWN;
-    private volatile boolean bodySpent;
-    private volatile boolean bodyFailed;
-    private volatile boolean aborted;
-    private volatile @Nullable Predicate<Throwable> afterRedirect;
+    /** True if the route was drawn at random, so that any other selected address would do as well. */
+    private final boolean movable;
+
+    private volatile Target target;
+
+    /** Null until {@link #openLease} is called, which never happens for a client that can only be given a URL. */
+    private volatile @Nullable Predicate<Throwable> failedAfterRedirect;
+
+    /** Null before {@link #openLease}, and once the attempt has ended or the response has taken the lease over. */
     private volatile @Nullable CallLease lease;
 
-    public Attempt(DiscoveredService service, Route route, String scheme, String path, @Nullable String query) {
+    private volatile boolean ended;
+
+    /**
+     * Creates an attempt.
+     *
+     * @param route must belong to this call alone; see {@link ClientRoute#newCall()}
+     * @param movable whether {@link #moveTo} may replace the route
+     */
+    public Attempt(
+            DiscoveredService service,
+            ClientRoute route,
+            boolean movable,
+            String scheme,
+            String path,
+            @Nullable String query) {
         this.service = service;
-        this.route = route;
+        this.target = new Target(route);
+        this.movable = movable;
         this.scheme = scheme.toLowerCase(Locale.ROOT);
-        this.tls = this.scheme.equals("https") || this.scheme.equals("wss");
-        this.pathAndQuery = query == null ? path : (path.isEmpty() ? "/" : path) + "?" + query;
+        this.tls = isTlsScheme(scheme);
+        if (query == null) {
+            this.pathAndQuery = path;
+        } else {
+            this.pathAndQuery = (path.isEmpty() ? "/" : path) + "?" + query;
+        }
+    }
+
+    /**
+     * A route and its URLs. Each URL is parsed at most once, because parsing is a large part of the cost of a request.
+     */
+    private static final class Target {
+        final ClientRoute route;
+        volatile @Nullable URI plainUri;
+        volatile @Nullable URI namedUri;
+
+        Target(ClientRoute route) {
+            this.route = route;
+        }
+    }
+
+    public static boolean isTlsScheme(String scheme) {
+        return scheme.equalsIgnoreCase("https") || scheme.equalsIgnoreCase("wss");
     }
 
     DiscoveredService service() {
         return service;
     }
 
-    public Route route() {
-        return route;
-    }
-
     public ClientRouter router() {
         return ClientRouter.of(service);
     }
 
-    /** Says that chance chose the route, so that any other selected one would do. */
-    public void wasDrawn() {
-        drawn = true;
+    public ClientRoute route() {
+        return target.route;
     }
 
-    /** Says whether the route leads to that address, after changing it for one that does if it may. */
-    public boolean steerTo(InetAddress address) {
+    public RequestProgress progress() {
+        return progress;
+    }
+
+    public boolean usesTls() {
+        return tls;
+    }
+
+    Duration elapsed() {
+        return Duration.ofNanos(System.nanoTime() - startNanos);
+    }
+
+    /**
+     * Changes the route to the one for the address that a client will connect to by itself. That is possible only if
+     * this attempt is movable, and if the address is selected and has the same server name.
+     *
+     * @return whether the route leads to that address afterwards
+     */
+    public boolean moveTo(InetAddress address) {
+        ClientRoute current = route();
         InetSocketAddress wanted =
-                new InetSocketAddress(address, route.address().getPort());
-        if (drawn) {
-            route = router().routeOf(wanted)
-                    .filter(other -> ClientRoute.of(other).isSelected()
-                            && other.serverName().equals(route.serverName()))
-                    .orElse(route);
+                new InetSocketAddress(address, current.address().getPort());
+        if (movable && !current.address().equals(wanted)) {
+            router().routeOf(wanted)
+                    .map(ClientRoute::of)
+                    .filter(other -> other.isSelected() && other.serverName().equals(current.serverName()))
+                    .ifPresent(other -> target = new Target(other.newCall()));
         }
-        return route.address().equals(wanted);
+        return route().address().equals(wanted);
     }
 
-    /** Returns the URL with the endpoint's host, or with the server name if a certificate is checked against that host. */
+    /** Returns false if DNS has no address for the endpoint, which then only the JVM's resolver or a proxy can find. */
+    public boolean hasAddress() {
+        return !route().address().isUnresolved();
+    }
+
+    /** Returns the IP address as text. The attempt must {@linkplain #hasAddress() have an address}. */
+    public String ipAddress() {
+        return route().address().getAddress().getHostAddress();
+    }
+
+    /** Returns the name for {@code Host} and TLS, for a client that is given the address separately. */
+    public String serverName() {
+        ClientRoute route = route();
+        return tls ? route.serverName() : nameOrAddress(route.serverName(), route);
+    }
+
+    /**
+     * Returns the host for a client that connects to the host in its URL. That is the endpoint's host, except with TLS,
+     * where it must be the server name because the client checks the certificate against it.
+     */
+    public static String plainHost(Route route, boolean tls) {
+        return tls ? route.serverName() : nameOrAddress(route.endpoint().host(), route);
+    }
+
+    /**
+     * Replaces a name that has an underscore by the address. {@link URI} finds no host in such a name, and Tomcat
+     * refuses it as {@code Host}.
+     */
+    private static String nameOrAddress(String name, Route route) {
+        if (name.indexOf('_') < 0 || route.address().isUnresolved()) {
+            return name;
+        }
+        return route.address().getAddress().getHostAddress();
+    }
+
+    /** Returns the request's URL with the {@link #plainHost} as its host. */
     public URI plainUri() {
-        return uri(plainHost(route, tls), pathAndQuery);
+        Target current = target;
+        URI uri = current.plainUri;
+        if (uri == null) {
+            uri = uriWithHost(plainHost(current.route, tls));
+            current.plainUri = uri;
+        }
+        return uri;
+    }
+
+    /** Returns the request's URL with the {@link #serverName()} as its host. */
+    public URI namedUri() {
+        Target current = target;
+        URI uri = current.namedUri;
+        if (uri == null) {
+            String name = serverName();
+            uri = name.equals(plainHost(current.route, tls)) ? plainUri() : uriWithHost(name);
+            current.namedUri = uri;
+        }
+        return uri;
     }
 
     URI uriWithHost(String host) {
         return uri(host, pathAndQuery);
     }
 
-    public static String plainHost(Route route, boolean tls) {
-        return tls ? route.serverName() : orAddress(route.endpoint().host(), route);
+    /** Returns a URL of this attempt's server, such as the target of a redirect, with the IP address as its host. */
+    public URI withIpAddress(URI named) {
+        String query = named.getRawQuery() == null ? "" : "?" + named.getRawQuery();
+        return uri(ipAddress(), named.getRawPath() + query);
     }
 
-    /** The name that the server is spoken to by. */
-    public String name() {
-        return tls ? route.serverName() : orAddress(route.serverName(), route);
-    }
-
-    /** A URI has no host if the name holds an underscore, and Tomcat refuses such a {@code Host}. */
-    private static String orAddress(String name, Route route) {
-        return name.indexOf('_') < 0 || route.address().isUnresolved()
-                ? name
-                : route.address().getAddress().getHostAddress();
-    }
-
-    public URI namedUri() {
-        return uri(name(), pathAndQuery);
-    }
-
-    /** That URI of this server, with the address in place of the name. */
-    public URI atAddress(URI named) {
-        return uri(
-                literal(),
-                named.getRawQuery() == null ? named.getRawPath() : named.getRawPath() + "?" + named.getRawQuery());
-    }
-
-    public String literal() {
-        return route.address().getAddress().getHostAddress();
-    }
-
-    private URI uri(String host, String rest) {
-        int port = route.endpoint().port();
+    private URI uri(String host, String pathAndQuery) {
+        int port = route().endpoint().port();
+        int defaultPort = tls ? 443 : 80;
         return URI.create(
-                scheme + "://" + ServiceHosts.inUri(host) + (port == (tls ? 443 : 80) ? "" : ":" + port) + rest);
-    }
-
-    public boolean hasAddress() {
-        return !route.address().isUnresolved();
+                scheme + "://" + ServiceHosts.inUri(host) + (port == defaultPort ? "" : ":" + port) + pathAndQuery);
     }
 
     /**
-     * Says that the client dials the address, and can be watched.
+     * Takes the lease through which the router can abort this attempt. A dialer calls this once it has made its library
+     * connect to the route's address.
      *
-     * @param afterRedirect whether a failure came after the server had sent the client on
-     * @param abort frees the caller when the server is dead, and says whether it did; behind a proxy that cannot be known
+     * @param failedAfterRedirect tells whether a failure happened after the server had answered with a redirect
+     * @param abortRequest fails the request so that its caller is freed, and returns whether it did. It must leave
+     *     alone a request that goes through a proxy or was redirected, since probes of the address say nothing about
+     *     those
      */
-    public CallLease watch(Predicate<Throwable> afterRedirect, BooleanSupplier abort) {
-        this.afterRedirect = afterRedirect;
-        CallLease opened = CallLease.open(route, router(), () -> {
-            aborted = true;
-            if (!abort.getAsBoolean()) {
-                aborted = false;
+    public CallLease openLease(Predicate<Throwable> failedAfterRedirect, BooleanSupplier abortRequest) {
+        this.failedAfterRedirect = failedAfterRedirect;
+        CallLease opened = CallLease.open(route(), router(), () -> {
+            // The flag is set first, because the library may deliver the failure before the task returns.
+            progress.setAborted(true);
+            if (!abortRequest.getAsBoolean()) {
+                progress.setAborted(false);
             }
         });
         lease = opened;
@@ -145,72 +223,53 @@ public final class Attempt {
     }
 
     /**
-     * Hands the lease over to the response, whose headers have arrived. Returns null if the body cannot be watched, and
-     * the lease then ends with this attempt.
+     * Returns whether a dialer has made the library connect to the route's address, as opposed to the host of a URL.
      */
-    public @Nullable ResponseBodyMonitor watchBody() {
-        CallLease open = lease;
-        ResponseBodyMonitor watch = open == null ? null : open.watchBody();
-        if (watch != null) {
-            lease = null;
-        }
-        return watch;
+    public boolean dialsAddress() {
+        return failedAfterRedirect != null;
     }
 
-    /** Nothing takes back {@code SENT}. */
-    public synchronized void reached(Progress now) {
-        progress = progress == Progress.SENT ? progress : now;
-    }
-
-    public void bodyTaken(boolean repeatable) {
-        reached(Progress.SENT);
-        bodySpent = !repeatable;
-    }
-
-    /** Says that the application could not give the body, which is no fault of the server's. */
-    public void bodyFailed(Throwable failure) {
-        HttpFailures.noteOfTheBody(failure);
-        bodyFailed = true;
-    }
-
-    boolean hasBodyFailed() {
-        return bodyFailed;
-    }
-
-    Duration age() {
-        return Duration.ofNanos(System.nanoTime() - began);
-    }
-
-    public Progress progress() {
-        return progress;
-    }
-
-    boolean isBodySpent() {
-        return bodySpent;
-    }
-
-    public boolean isWatched() {
-        return afterRedirect != null;
-    }
-
-    boolean wasAborted() {
-        return aborted;
-    }
-
-    boolean isAfterRedirect(Throwable failure) {
-        Predicate<Throwable> test = afterRedirect;
+    boolean failedAfterRedirect(Throwable failure) {
+        Predicate<Throwable> test = failedAfterRedirect;
         return test != null && test.test(failure);
     }
 
-    /** Closes the lease, unless a response has taken it over. */
-    public void end(boolean replied) {
+    /**
+     * Hands the lease over to the response, whose headers have arrived. Returns null if the body cannot be monitored,
+     * and the lease then ends with this attempt.
+     */
+    public @Nullable ResponseBodyMonitor monitorResponseBody() {
+        CallLease open = lease;
+        ResponseBodyMonitor monitor = open == null ? null : open.monitorResponseBody();
+        if (monitor != null) {
+            lease = null;
+        }
+        return monitor;
+    }
+
+    /**
+     * Ends the attempt and closes its lease, unless a response has taken the lease over. It may be called more than
+     * once.
+     */
+    public void end() {
+        ended = true;
         CallLease open = lease;
         lease = null;
         if (open != null) {
-            if (replied) {
-                open.heard();
-            }
             open.close();
         }
+    }
+
+    /** Ends the attempt after response headers have arrived, which show that the server is alive. */
+    void endWithResponse() {
+        CallLease open = lease;
+        if (open != null) {
+            open.onDataReceived();
+        }
+        end();
+    }
+
+    boolean hasEnded() {
+        return ended;
     }
 }

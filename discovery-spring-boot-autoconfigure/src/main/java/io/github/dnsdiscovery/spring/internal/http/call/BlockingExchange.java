@@ -5,25 +5,28 @@ import java.io.IOException;
 import java.util.Optional;
 import org.springframework.http.client.ClientHttpResponse;
 
-/** Sends one try of a blocking request. */
+/** Sends one attempt of a blocking request. {@link #run} is the retry loop that all blocking clients share. */
 @FunctionalInterface
 public interface BlockingExchange {
+
     ClientHttpResponse send(Attempt attempt) throws IOException;
 
-    /** Sends as many tries as the call allows. */
+    /**
+     * Sends attempts until the call allows no further one, and returns the last response or throws the last failure.
+     */
     static ClientHttpResponse run(HttpCall call, BlockingExchange exchange) throws IOException {
-        Attempt attempt = RouteFutures.await(call.first());
+        Attempt attempt = RouteFutures.await(call.firstAttempt());
         while (true) {
             ClientHttpResponse response = null;
             Optional<Attempt> next;
             try {
                 response = exchange.send(attempt);
-                next = call.replied(attempt, response.getStatusCode().value());
+                next = call.onResponse(attempt, response.getStatusCode().value());
                 if (next.isEmpty()) {
                     return response;
                 }
             } catch (IOException | RuntimeException failure) {
-                next = RouteFutures.await(call.failed(attempt, failure));
+                next = RouteFutures.await(call.onFailure(attempt, failure));
                 if (next.isEmpty()) {
                     throw failure;
                 }

@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientLease;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -24,19 +23,25 @@ public final class CallLease {
 
     private static final ReferenceQueue<ResponseBodyMonitor> DROPPED_RESPONSES = new ReferenceQueue<>();
 
-    /** A reference is queued only while it is reachable itself, and the router lets go of a lease that it has aborted. */
+    /**
+     * Keeps the leases that were aborted while nobody was reading. The router drops such a lease, and the reference to
+     * its response is queued only while that reference is itself reachable.
+     */
     private static final Set<CallLease> ABORTED_BETWEEN_READS = ConcurrentHashMap.newKeySet();
 
-    private final Route route;
+    private final ClientRoute route;
     private final ClientRouter router;
     private final Server server;
     private final ConnectionPools pools;
 
-    /** Null after the router has aborted it, or this object has been closed. */
+    /** Null after the router has aborted the lease, or after this object has been closed. */
     private @Nullable ClientLease lease;
 
+    /** Fails the request while it waits for the response headers. Null once the body is monitored. */
     private @Nullable Runnable abortRequest;
+    /** Non-null from {@link #responseComesFromAddress} until the body is monitored. */
     private @Nullable Runnable closeConnection;
+
     private @Nullable Runnable onClose;
     private @Nullable ResponseReference response;
 
@@ -47,15 +52,19 @@ public final class CallLease {
     private boolean aborted;
     private boolean closed;
 
-    private CallLease(Route route, ClientRouter router) {
+    private CallLease(ClientRoute route, ClientRouter router) {
         this.route = route;
         this.router = router;
         this.server = Server.of(route);
         this.pools = ConnectionPools.of(router);
     }
 
-    /** The task frees a caller that waits for the headers. It runs on a thread of the router's. */
-    static CallLease open(Route route, ClientRouter router, Runnable abortRequest) {
+    /**
+     * Takes a lease for a request that is about to connect.
+     *
+     * @param abortRequest frees a caller that waits for the headers, and runs on a worker thread of the router
+     */
+    static CallLease open(ClientRoute route, ClientRouter router, Runnable abortRequest) {
         closeLeasesOfDroppedResponses();
         CallLease call = new CallLease(route, router);
         call.pools.callStarted(call.server);
@@ -67,11 +76,11 @@ public final class CallLease {
     }
 
     private ClientLease takeLease() {
-        ClientLease taken = ClientRoute.of(route).lease(() -> {}, this::abort);
-        // This serves an application that makes no further call.
-        taken.onStall(CallLease::closeLeasesOfDroppedResponses);
-        lease = taken;
-        return taken;
+        ClientLease newLease = route.lease(() -> {}, this::abort);
+        // Dropped responses are otherwise noticed only at the next request, which may never come.
+        newLease.onStall(CallLease::closeLeasesOfDroppedResponses);
+        lease = newLease;
+        return newLease;
     }
 
     private static void closeLeasesOfDroppedResponses() {
@@ -95,8 +104,8 @@ public final class CallLease {
     }
 
     /**
-     * Says that the response comes straight from the route's address, and not from a proxy or the target of a redirect.
-     * Only then is its body watched.
+     * Records that the response comes straight from the route's address, and not from a proxy or the target of a
+     * redirect. Only then is its body monitored.
      *
      * @param closeConnection makes a pending read of the body return or fail
      */
@@ -106,7 +115,7 @@ public final class CallLease {
         }
     }
 
-    /** Says whether the library is between a redirect and the final response. No pool is closed meanwhile. */
+    /** Records whether the library is between a redirect and the final response. No pool is closed meanwhile. */
     public void setFollowingRedirect(boolean following) {
         synchronized (this) {
             if (followingRedirect == following || (following && closed)) {
@@ -132,26 +141,29 @@ public final class CallLease {
         task.run();
     }
 
-    /** Goes on from waiting for the headers to watching the body. Returns null if the body cannot be watched. */
-    synchronized @Nullable ResponseBodyMonitor watchBody() {
+    /** Switches from waiting for the headers to monitoring the body. Returns null if the body cannot be monitored. */
+    synchronized @Nullable ResponseBodyMonitor monitorResponseBody() {
         if (closeConnection == null) {
             return null;
         }
-        ResponseBodyMonitor watch = new ResponseBodyMonitor(this, closeConnection);
-        response = new ResponseReference(watch, this);
+        ResponseBodyMonitor monitor = new ResponseBodyMonitor(this, closeConnection);
+        response = new ResponseReference(monitor, this);
         // Both tasks refer to the library's objects, and through those they could keep a dropped response alive.
         closeConnection = null;
         abortRequest = null;
-        heard();
+        onDataReceived();
         if (lease != null) {
             lease.setAwaitingResponse(false);
             lease.setReading(true);
         }
-        return watch;
+        return monitor;
     }
 
-    /** What is read after an abort was buffered before it, and does not show that the server is alive. */
-    synchronized void heard() {
+    /**
+     * Data that is read after an abort is ignored, because it was buffered earlier and does not show that the server is
+     * alive.
+     */
+    synchronized void onDataReceived() {
         if (lease != null && !aborted) {
             lease.onDataReceived();
         }
@@ -169,7 +181,7 @@ public final class CallLease {
             pendingReads--;
         }
         if (gotData) {
-            heard();
+            onDataReceived();
         }
     }
 
@@ -183,9 +195,9 @@ public final class CallLease {
             lease = null;
             aborted = true;
             task = abortRequest;
-            ResponseBodyMonitor watch = response == null ? null : response.get();
-            if (watch != null && pendingReads > 0) {
-                task = watch::abort;
+            ResponseBodyMonitor monitor = response == null ? null : response.get();
+            if (monitor != null && pendingReads > 0) {
+                task = monitor::abort;
             } else if (response != null) {
                 ABORTED_BETWEEN_READS.add(this);
             }
@@ -220,7 +232,7 @@ public final class CallLease {
             task.run();
         }
         setFollowingRedirect(false);
-        if (pools.callEnded(server) && !ClientRoute.of(route).isSelected()) {
+        if (pools.callEnded(server) && !route.isSelected()) {
             pools.closeRemoved(router);
         }
     }
@@ -233,8 +245,8 @@ public final class CallLease {
     private static final class ResponseReference extends WeakReference<ResponseBodyMonitor> {
         final CallLease call;
 
-        ResponseReference(ResponseBodyMonitor watch, CallLease call) {
-            super(watch, DROPPED_RESPONSES);
+        ResponseReference(ResponseBodyMonitor monitor, CallLease call) {
+            super(monitor, DROPPED_RESPONSES);
             this.call = call;
         }
     }

@@ -24,7 +24,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class ConnectionPools {
 
-    /** No value refers to its router, so an entry goes when its service does. */
+    /** An entry is collected with its service, because no value refers to its router. */
     private static final Map<ClientRouter, ConnectionPools> BY_ROUTER = new WeakHashMap<>();
 
     /** An address and the name that a client uses for the server there. */
@@ -42,7 +42,7 @@ public final class ConnectionPools {
     private int openRedirects;
 
     /** Whether {@link #closeRemoved} was put off because of an open redirect. */
-    private boolean closeIsDue;
+    private boolean closePostponed;
 
     private ConnectionPools() {}
 
@@ -84,22 +84,28 @@ public final class ConnectionPools {
         return openCalls.computeIfPresent(server, (same, calls) -> calls == 1 ? null : calls - 1) == null;
     }
 
-    /** Keeps all pools open. A redirected request that waits for a connection would fail with its pool, and cannot be sent again. */
+    /**
+     * Keeps all pools open until {@link #redirectEnded}. A redirected request that waits for a connection would fail if
+     * its pool were closed, and could not be sent again.
+     */
     synchronized void redirectStarted() {
         openRedirects++;
     }
 
     synchronized void redirectEnded(ClientRouter router) {
         openRedirects--;
-        if (closeIsDue) {
+        if (closePostponed) {
             closeRemoved(router);
         }
     }
 
-    /** The pools are closed under the lock, so that no call can start on a pool that is being closed. */
+    /**
+     * Closes the pools of removed addresses. That happens under the lock, so that no call can start on a pool that is
+     * being closed.
+     */
     synchronized void closeRemoved(ClientRouter router) {
-        closeIsDue = openRedirects > 0;
-        if (closeIsDue) {
+        closePostponed = openRedirects > 0;
+        if (closePostponed) {
             return;
         }
         List<Route> routes = router.routes().exceptionally(closed -> List.of()).getNow(null);
@@ -125,7 +131,7 @@ public final class ConnectionPools {
         closes.forEach(ConnectionPools::runLoggingFailure);
     }
 
-    /** This may run at the end of an application's call, which must not fail for it. */
+    /** A pool may be closed at the end of an application's call, and a failure to close it must not fail that call. */
     private static void runLoggingFailure(Runnable close) {
         try {
             close.run();

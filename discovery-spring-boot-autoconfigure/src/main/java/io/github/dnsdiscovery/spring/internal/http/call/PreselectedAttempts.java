@@ -4,34 +4,52 @@ import java.lang.ref.WeakReference;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
-/** Carries the route that a load balancer chose down to the client, past interceptors and filters that see only a URI. */
+/**
+ * Passes an attempt whose route has been chosen already, by Spring Cloud LoadBalancer or the
+ * {@code DiscoveryInterceptor}, down to the request factory or connector. Those are given only a URL, and need the
+ * attempt to connect to its address.
+ */
 public final class PreselectedAttempts {
-    /** Of a reactive request, and of the servlet Gateway's. */
+
+    /**
+     * The request attribute that holds the {@link Attempt} in {@code WebClient}, and the {@link Offer} in the servlet
+     * Gateway.
+     */
     public static final String ATTRIBUTE = Attempt.class.getName();
 
-    /** A blocking request is made right after its URI is read, on the same thread. */
-    private static final ThreadLocal<WeakReference<Offer>> OFFERED = new ThreadLocal<>();
+    /**
+     * A blocking client creates its request right after it has read the URL, on the same thread. The reference is weak
+     * because a request factory that is not routed never takes the offer.
+     */
+    private static final ThreadLocal<WeakReference<Offer>> CURRENT_OFFER = new ThreadLocal<>();
 
+    /** Supplies the attempt for the next blocking request on a thread. */
     public interface Offer {
-        /** Null if the request has been sent elsewhere meanwhile. */
+        /** Returns null if the URL is not the attempt's, because something else has rewritten the request meanwhile. */
         @Nullable
-        Attempt attemptAt(URI uri);
+        Attempt attemptFor(URI uri);
     }
 
     private PreselectedAttempts() {}
 
-    /** The caller holds the offer for as long as it may be taken. */
+    /** Offers an attempt to this thread's next request. The caller must keep the offer reachable until then. */
     public static void offer(Offer offer) {
-        OFFERED.set(new WeakReference<>(offer));
+        CURRENT_OFFER.set(new WeakReference<>(offer));
     }
 
+    /** Removes this thread's offer, if no request factory has taken it. */
+    public static void withdraw() {
+        CURRENT_OFFER.remove();
+    }
+
+    /** Removes this thread's offer, and returns its attempt if that is for the given URL. */
     public static @Nullable Attempt take(URI uri) {
-        WeakReference<Offer> offered = OFFERED.get();
-        if (offered == null) {
+        WeakReference<Offer> reference = CURRENT_OFFER.get();
+        if (reference == null) {
             return null;
         }
-        OFFERED.remove();
-        Offer offer = offered.get();
-        return offer == null ? null : offer.attemptAt(uri);
+        withdraw();
+        Offer offer = reference.get();
+        return offer == null ? null : offer.attemptFor(uri);
     }
 }

@@ -18,7 +18,7 @@ public final class ResponseBodyMonitor {
         this.closeConnection = closeConnection;
     }
 
-    /** Says that a blocking read begins, or that a subscriber has requested so many buffers. */
+    /** Records that a blocking read begins, or that a subscriber has requested that many buffers. */
     public void readsStarted(long count) {
         lease.readsStarted(count);
     }
@@ -27,7 +27,10 @@ public final class ResponseBodyMonitor {
         lease.readEnded(gotData);
     }
 
-    /** Says that the body has ended, has failed or is no longer wanted. It may be called more than once. */
+    /**
+     * Closes the lease, because the body has ended, has failed or is not wanted any more. It may be called more than
+     * once.
+     */
     public void close() {
         lease.close();
     }
@@ -37,12 +40,17 @@ public final class ResponseBodyMonitor {
         closeConnection.run();
     }
 
-    /** If so, even a normal end of the body is a failure, since a body without a length ends when its connection closes. */
+    /**
+     * Returns whether the router has aborted the response. Even a normal end of the body is then a failure, because a
+     * body without a length seems to end normally when its connection closes.
+     */
     public boolean wasAborted() {
         return aborted;
     }
 
-    /** Returns the failure that the reader of an aborted body gets. The cause is what the library made of the abort. */
+    /**
+     * Returns the exception for the reader of an aborted body. Its cause is whatever the library threw after the abort.
+     */
     public IOException abortFailure(@Nullable Throwable cause) {
         return new IOException(
                 "The response from " + lease

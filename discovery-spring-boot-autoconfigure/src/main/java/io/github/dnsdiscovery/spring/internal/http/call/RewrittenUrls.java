@@ -19,17 +19,17 @@ import org.slf4j.LoggerFactory;
 public final class RewrittenUrls {
     private static final Logger LOG = LoggerFactory.getLogger(RewrittenUrls.class);
 
-    private static final Set<DiscoveredService> WARNED =
+    private static final Set<DiscoveredService> WARNED_SERVICES =
             Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
     private RewrittenUrls() {}
 
     /**
-     * Whether {@link Attempt#plainUri()} has an address in place of the name in a {@code dns://} URI. A name with an
-     * underscore does not count, because {@link URI} takes no such host.
+     * Returns whether {@link Attempt#plainUri()} has an address in place of the name in a {@code dns://} URI. A name
+     * with an underscore does not count, because {@link URI} takes no such host.
      */
     public static boolean lacksName(Attempt attempt) {
-        if (attempt.tls
+        if (attempt.usesTls()
                 || !attempt.hasAddress()
                 || !"dns".equals(attempt.service().scheme())) {
             return false;
@@ -47,16 +47,16 @@ public final class RewrittenUrls {
         if (!lacksName(attempt)) {
             return attempt.plainUri();
         }
-        String name = nameOf(attempt.route());
+        String name = nameToResolve(attempt.route());
         InetAddress resolved = RouteNames.jvmAddressOf(name);
-        if (resolved != null && attempt.steerTo(resolved)) {
+        if (resolved != null && attempt.moveTo(resolved)) {
             return attempt.uriWithHost(name);
         }
-        if (WARNED.add(attempt.service())) {
+        if (WARNED_SERVICES.add(attempt.service())) {
             LOG.warn(
                     "A request to service {} has the address {} as its Host header, because its HTTP client can only be given a URL, and the JVM {}. A server with several sites may answer for the wrong one. To always send the name, use a RestClient or WebClient from Boot's builder on the JDK's, Apache's, Jetty's or Reactor Netty's client.",
                     attempt.service().name(),
-                    attempt.literal(),
+                    attempt.ipAddress(),
                     resolved == null
                             ? "cannot resolve " + name
                             : "resolves " + name + " to " + resolved.getHostAddress()
@@ -65,8 +65,11 @@ public final class RewrittenUrls {
         return attempt.plainUri();
     }
 
-    /** A configured {@code server-name} may belong to another server, and without TLS nothing would show that. */
-    private static String nameOf(Route route) {
+    /**
+     * Returns the name for the URL. A configured {@code server-name} is never used, because it may resolve to another
+     * server, and without TLS no certificate would reveal that.
+     */
+    private static String nameToResolve(Route route) {
         return RouteNames.serverNameIsDnsName(route) ? route.serverName() : RouteNames.dnsName(route);
     }
 }

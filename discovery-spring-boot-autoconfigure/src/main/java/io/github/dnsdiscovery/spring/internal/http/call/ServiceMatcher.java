@@ -1,63 +1,87 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
-import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.OtherProtocols;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceLookup;
 import java.net.URI;
 import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.env.Environment;
 
 /**
- * Decides which HTTP requests are for a service. All others are left as they are.
+ * Finds the service that the host of an HTTP request stands for.
  *
- * @param bareNames whether {@code http://NAME/} means the service NAME too, if its URI declares it as HTTP
+ * @param matchBareNames whether {@code http://NAME/} means the service NAME too, if that service's scheme is one for
+ *     HTTP
  */
-public record ServiceMatcher(DiscoveredServices services, boolean bareNames) {
+public record ServiceMatcher(DiscoveredServices services, boolean matchBareNames) {
+
+    /**
+     * Only these services capture their bare name. A {@code srv} or {@code dns} service may be a database that has the
+     * same name as an HTTP host, and must not get that host's requests.
+     */
     private static final Set<String> HTTP_SCHEMES = Set.of("http+srv", "https+srv", "openstack");
 
-    /** Returns null for a request to any other host, or to a mock. Such a request is left as the application wrote it. */
+    /**
+     * Returns the service that a request is for, or null if the request is to be left as the application wrote it.
+     *
+     * @throws UnknownHostException if the host is {@code NAME.discovered} and NAME is not declared
+     */
     public @Nullable DiscoveredService serviceOf(URI uri) throws UnknownHostException {
-        DiscoveredService service = namedBy(uri);
-        return service == null || isMock(service) ? null : service;
-    }
-
-    /** A mock in an application's test returns null for its router. */
-    public static boolean isMock(DiscoveredService service) {
-        return service.router() == null;
-    }
-
-    private @Nullable DiscoveredService namedBy(URI uri) throws UnknownHostException {
-        // Not getHost(), which is null for a name with an underscore.
+        // URI.getHost() would return null for a name with an underscore.
         String authority = uri.getRawAuthority();
         if (authority == null) {
             return null;
         }
-        int port = authority.lastIndexOf(':');
-        int user = authority.lastIndexOf('@');
+        int hostStart = authority.lastIndexOf('@') + 1;
+        int colon = authority.lastIndexOf(':');
+        String host = authority.substring(hostStart, colon >= hostStart ? colon : authority.length());
         try {
-            DiscoveredService named = ServiceHosts.named(
-                    authority.substring(user + 1, port > user ? port : authority.length()), services);
-            if (named != null || !bareNames) {
-                return named;
+            DiscoveredService service = ServiceHosts.named(host, services);
+            if (service != null || !matchBareNames) {
+                return unlessMock(service);
             }
-            DiscoveredService bare = ofBareName(authority, services);
-            return bare != null && isDeclaredAsHttp(bare) ? bare : null;
+            service = ofBareName(authority, services);
+            return service != null && HTTP_SCHEMES.contains(service.scheme()) ? service : null;
         } catch (DiscoveryException undeclared) {
             throw new UnknownHostException(undeclared.getMessage());
         }
     }
 
     /**
-     * Returns the service that a load-balanced client means by {@code http://NAME/}, if any. Such a client asks for a
-     * service and never for a host, so any service that may speak HTTP will do.
+     * Returns the service that a load-balanced client means by a service id, which is {@code NAME} or
+     * {@code NAME.discovered}. Such a client never means an ordinary host, so {@code NAME} matches any service that may
+     * speak HTTP.
+     *
+     * @throws DiscoveryException if the id is {@code NAME.discovered} and NAME is not declared
      */
-    public static @Nullable DiscoveredService ofLoadBalancedName(String host, DiscoveredServices services) {
-        DiscoveredService service = ofBareName(host, services);
-        return service != null && maySpeakHttp(service) ? service : null;
+    public static @Nullable DiscoveredService ofServiceId(String serviceId, DiscoveredServices services) {
+        DiscoveredService service = ServiceHosts.named(serviceId, services);
+        if (service != null) {
+            return unlessMock(service);
+        }
+        service = ofBareName(serviceId, services);
+        return service != null && schemeAllowsHttp(service) ? service : null;
+    }
+
+    /**
+     * Returns the names of the services that may speak HTTP, judging by their schemes and by the clients that use them.
+     */
+    public static List<String> httpServiceNames(DiscoveredServices services, Environment environment) {
+        OtherProtocols otherProtocols = new OtherProtocols(environment);
+        List<String> names = new ArrayList<>();
+        services.all().forEach((name, service) -> {
+            if (schemeAllowsHttp(service) && !otherProtocols.include(name, service)) {
+                names.add(name);
+            }
+        });
+        return List.copyOf(names);
     }
 
     private static @Nullable DiscoveredService ofBareName(String host, DiscoveredServices services) {
@@ -66,31 +90,22 @@ public record ServiceMatcher(DiscoveredServices services, boolean bareNames) {
         }
         DiscoveredService service = services.all().get(host);
         if (service == null && services instanceof ServiceLookup lookup) {
-            return lookup.forHost(host).orElse(null);
+            service = lookup.forHost(host).orElse(null);
         }
-        return service;
+        return unlessMock(service);
+    }
+
+    /** A mock in an application's test returns null for its router, so its requests cannot be routed. */
+    private static @Nullable DiscoveredService unlessMock(@Nullable DiscoveredService service) {
+        return service == null || service.router() == null ? null : service;
     }
 
     /**
-     * A {@code srv} or {@code dns} service may be a database that has the same name as an HTTP host, and must not get
-     * that host's requests. A mock in an application's test has no scheme, and stands for an HTTP service.
+     * Returns false if the service's scheme names another protocol. A mock has no scheme, and counts as an HTTP
+     * service.
      */
-    private static boolean isDeclaredAsHttp(DiscoveredService service) {
+    private static boolean schemeAllowsHttp(DiscoveredService service) {
         String scheme = service.scheme();
-        return scheme == null || HTTP_SCHEMES.contains(scheme);
-    }
-
-    /** Returns false if the service's scheme names another protocol. */
-    public static boolean maySpeakHttp(DiscoveredService service) {
-        return isDeclaredAsHttp(service)
-                || !(service.scheme().endsWith("+srv") || service.scheme().equals("lightning"));
-    }
-
-    /** The path of an {@code http} or {@code https} endpoint without its final slash; for any other, none. */
-    public static String basePath(DiscoveredEndpoint endpoint) {
-        String scheme = endpoint.uri().getScheme();
-        String path =
-                scheme.equals("http") || scheme.equals("https") ? endpoint.uri().getRawPath() : "";
-        return path.endsWith("/") ? path.substring(0, path.length() - 1) : path;
+        return scheme == null || HTTP_SCHEMES.contains(scheme) || !(scheme.endsWith("+srv") || scheme.equals("lightning"));
     }
 }

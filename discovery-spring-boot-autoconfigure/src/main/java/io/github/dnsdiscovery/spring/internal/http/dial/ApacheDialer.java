@@ -1,7 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
 import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
@@ -30,77 +29,95 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.HttpComponentsClientHttpRequestFactory;
 
-/** Gives Apache's client a target that has both the address and the name. Its own route planner keeps the two. */
+/**
+ * Replaces the Apache client inside Spring's request factory, and executes each routed request on a target that has
+ * both the address and the server name. Apache connects to the former, and uses the latter for TLS and {@code Host}.
+ * Other requests pass through unchanged.
+ */
 final class ApacheDialer extends CloseableHttpClient implements Configurable {
-    private static final int MOST_REDIRECTS = 10;
+    private static final int MAX_REDIRECTS = 10;
 
-    /** A request is executed on the thread that made it, right away. */
-    private static final ThreadLocal<Attempt> NEXT = new ThreadLocal<>();
+    /**
+     * Passes the attempt from {@link #createRequest} to {@link #doExecute}, which follows at once on the same thread.
+     */
+    private static final ThreadLocal<Attempt> NEXT_ATTEMPT = new ThreadLocal<>();
 
-    private final CloseableHttpClient original;
-    private final ApacheResolverCheck guard;
-    private final @Nullable PoolingHttpClientConnectionManager pools;
+    private final CloseableHttpClient delegate;
+    private final ApacheResolverCheck resolverCheck;
+    private final @Nullable PoolingHttpClientConnectionManager connectionManager;
 
-    private ApacheDialer(CloseableHttpClient original, ApacheResolverCheck guard) {
-        this.original = original;
-        this.guard = guard;
-        this.pools = PrivateFields.get(original, "connManager", PoolingHttpClientConnectionManager.class);
+    private ApacheDialer(CloseableHttpClient delegate, ApacheResolverCheck resolverCheck) {
+        this.delegate = delegate;
+        this.resolverCheck = resolverCheck;
+        this.connectionManager = PrivateFields.get(delegate, "connManager", PoolingHttpClientConnectionManager.class);
     }
 
-    static @Nullable ClientHttpRequest request(
+    /**
+     * Returns null if the factory's client is wrapped in a way that hides its resolver, and the request then gets a
+     * rewritten URL.
+     */
+    static @Nullable ClientHttpRequest createRequest(
             HttpComponentsClientHttpRequestFactory factory, Attempt attempt, HttpMethod method) throws IOException {
         if (!(factory.getHttpClient() instanceof CloseableHttpClient client)) {
             return null;
         }
         if (!(client instanceof ApacheDialer)) {
-            ApacheResolverCheck guard = ApacheResolverCheck.of(client);
-            if (guard == null) {
+            ApacheResolverCheck resolverCheck = ApacheResolverCheck.of(client);
+            if (resolverCheck == null) {
                 return null;
             }
-            factory.setHttpClient(new ApacheDialer(client, guard));
+            factory.setHttpClient(new ApacheDialer(client, resolverCheck));
         }
         ClientHttpRequest request = factory.createRequest(attempt.namedUri(), method);
-        NEXT.set(attempt);
+        NEXT_ATTEMPT.set(attempt);
         return request;
     }
 
     @Override
     protected CloseableHttpResponse doExecute(
-            @Nullable HttpHost given, ClassicHttpRequest request, @Nullable HttpContext shared) throws IOException {
-        Attempt attempt = NEXT.get();
-        NEXT.remove();
+            @Nullable HttpHost givenTarget, ClassicHttpRequest request, @Nullable HttpContext givenContext)
+            throws IOException {
+        Attempt attempt = NEXT_ATTEMPT.get();
+        NEXT_ATTEMPT.remove();
         if (attempt == null || !isFor(attempt, request)) {
-            return (CloseableHttpResponse) original.executeOpen(given, request, shared);
+            return (CloseableHttpResponse) delegate.executeOpen(givenTarget, request, givenContext);
         }
         InetSocketAddress address = attempt.route().address();
-        HttpHost target = new HttpHost(request.getScheme(), address.getAddress(), attempt.name(), address.getPort());
-        HttpClientContext context = HttpClientContext.castOrCreate(shared);
+        HttpHost target =
+                new HttpHost(request.getScheme(), address.getAddress(), attempt.serverName(), address.getPort());
+        HttpClientContext context = HttpClientContext.castOrCreate(givenContext);
         AtomicBoolean redirected = new AtomicBoolean();
-        CallLease lease = attempt.watch(
+        CallLease lease = attempt.openLease(
                 failure -> redirected.get(),
                 () -> isDirect(context)
                         && !wasRedirected(context)
                         && request instanceof Cancellable call
                         && call.cancel());
-        if (pools != null) {
-            lease.usesPool(pools, target, manager -> ApachePools.close(manager, target));
+        if (connectionManager != null) {
+            lease.usesPool(connectionManager, target, manager -> ApachePools.close(manager, target));
         }
-        guard.check(target, request, context);
+        resolverCheck.check(target, request, context);
         ClassicHttpRequest next = request;
         for (int redirects = 0; ; redirects++) {
             try {
-                CloseableHttpResponse response = (CloseableHttpResponse) original.executeOpen(target, next, context);
+                CloseableHttpResponse response = (CloseableHttpResponse) delegate.executeOpen(target, next, context);
                 if (isConnectedTo(address, context) && next instanceof Cancellable call) {
                     lease.responseComesFromAddress(call::cancel);
                 }
                 return response;
             } catch (IOException failure) {
-                attempt.reached(context.getEndpointDetails() == null ? Progress.UNSENT : Progress.SENT);
+                if (context.getEndpointDetails() == null) {
+                    attempt.progress().markUnsent();
+                } else {
+                    attempt.progress().markSent();
+                }
                 redirected.set(redirects > 0 || wasRedirected(context));
-                // Apache follows a redirect by name, even to the same server, and the JVM may not know that name.
-                next = failure instanceof UnknownHostException && redirects < MOST_REDIRECTS
-                        ? lostRedirect(next, context)
-                        : null;
+                // Apache resolves the host of a redirect through the JVM, even if it is the same server, and the JVM
+                // may not know that name. Such a redirect is followed here, at the same address.
+                if (!(failure instanceof UnknownHostException) || redirects >= MAX_REDIRECTS) {
+                    throw failure;
+                }
+                next = requestForLastRedirect(next, context);
                 if (next == null || !isFor(attempt, next)) {
                     throw failure;
                 }
@@ -108,7 +125,9 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
         }
     }
 
-    private static @Nullable ClassicHttpRequest lostRedirect(ClassicHttpRequest request, HttpClientContext context) {
+    /** Rebuilds the request with which Apache was following a redirect, or returns null if there was no redirect. */
+    private static @Nullable ClassicHttpRequest requestForLastRedirect(
+            ClassicHttpRequest request, HttpClientContext context) {
         if (!wasRedirected(context)) {
             return null;
         }
@@ -116,7 +135,7 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
         int status = context.getResponse().getCode();
         boolean becomesGet =
                 status == 303 || (status < 303 && request.getMethod().equals("POST"));
-        // Unlike the requests of Apache's builder, this one can be cancelled.
+        // An HttpUriRequestBase can be cancelled, which a request from Apache's ClassicRequestBuilder cannot.
         ClassicHttpRequest next =
                 new HttpUriRequestBase(becomesGet ? "GET" : request.getMethod(), locations.get(locations.size() - 1));
         next.setHeaders(request.getHeaders());
@@ -150,16 +169,16 @@ final class ApacheDialer extends CloseableHttpClient implements Configurable {
 
     @Override
     public RequestConfig getConfig() {
-        return original instanceof Configurable configured ? configured.getConfig() : RequestConfig.DEFAULT;
+        return delegate instanceof Configurable configured ? configured.getConfig() : RequestConfig.DEFAULT;
     }
 
     @Override
     public void close() throws IOException {
-        original.close();
+        delegate.close();
     }
 
     @Override
     public void close(CloseMode mode) {
-        original.close(mode);
+        delegate.close(mode);
     }
 }

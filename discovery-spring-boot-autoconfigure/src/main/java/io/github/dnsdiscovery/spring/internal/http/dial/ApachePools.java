@@ -10,7 +10,10 @@ import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.apache.hc.core5.util.Timeout;
 
-/** Closes the idle connections of Apache's client to one target. Its own methods would close those to every host. */
+/**
+ * Closes the idle connections of Apache's client to one target. The connection manager's own methods would close those
+ * to every host.
+ */
 final class ApachePools {
 
     /** A timeout of zero would wait without a limit. */

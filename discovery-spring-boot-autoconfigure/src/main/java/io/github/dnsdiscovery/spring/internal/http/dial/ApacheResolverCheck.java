@@ -3,6 +3,8 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.hc.client5.http.ClientProtocolException;
@@ -17,19 +19,25 @@ import org.apache.hc.core5.http.protocol.HttpContext;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
 
-/** Apache's client does not ask its resolver about a target that has an address, so this does. */
+/**
+ * Performs the {@link ResolverCheck} for Apache's client, which does not ask its resolver about a target that has an
+ * address.
+ */
 record ApacheResolverCheck(DnsResolver resolver, HttpRoutePlanner planner) {
-    /** From 5.5 on. */
-    private static final boolean TAKES_PORT =
+    /** The resolver has a method that takes the port from HttpClient 5.5 on. */
+    private static final boolean RESOLVER_TAKES_PORT =
             ClassUtils.hasMethod(DnsResolver.class, "resolve", String.class, int.class);
 
-    /** Null for a wrapped client or connection manager, whose resolver is out of reach. */
+    /** Returns null for a wrapped client or connection manager, whose resolver cannot be reached. */
     static @Nullable ApacheResolverCheck of(CloseableHttpClient client) {
         HttpRoutePlanner planner = PrivateFields.get(client, "routePlanner", HttpRoutePlanner.class);
+        if (planner == null) {
+            return null;
+        }
         return Optional.ofNullable(PrivateFields.get(client, "connManager", Object.class))
                 .map(manager -> PrivateFields.get(manager, "connectionOperator", Object.class))
                 .map(operator -> PrivateFields.get(operator, "dnsResolver", DnsResolver.class))
-                .map(resolver -> planner == null ? null : new ApacheResolverCheck(resolver, planner))
+                .map(resolver -> new ApacheResolverCheck(resolver, planner))
                 .orElse(null);
     }
 
@@ -39,16 +47,22 @@ record ApacheResolverCheck(DnsResolver resolver, HttpRoutePlanner planner) {
         }
         String literal = target.getAddress().getHostAddress();
         int port = target.getPort();
-        var unused = ResolverCheck.passed(
-                new InetSocketAddress(target.getAddress(), port),
-                TAKES_PORT
-                        ? resolver.resolve(literal, port)
-                        : Stream.of(resolver.resolve(literal))
-                                .map(found -> new InetSocketAddress(found, port))
-                                .toList());
+        ResolverCheck.requireAllowed(new InetSocketAddress(target.getAddress(), port), resolve(literal, port));
     }
 
-    /** Then the client dials the proxy, and asks about that by itself. */
+    private List<InetSocketAddress> resolve(String host, int port) throws UnknownHostException {
+        if (RESOLVER_TAKES_PORT) {
+            return resolver.resolve(host, port);
+        }
+        return Stream.of(resolver.resolve(host))
+                .map(address -> new InetSocketAddress(address, port))
+                .toList();
+    }
+
+    /**
+     * A request through a proxy needs no check here, because Apache connects to the proxy and asks its resolver about
+     * that.
+     */
     private boolean isProxied(HttpHost target, HttpRequest request, HttpContext context) throws IOException {
         try {
             return planner.determineRoute(target, request, context).getProxyHost() != null;

@@ -6,9 +6,9 @@ import io.github.dnsdiscovery.spring.internal.http.call.RewrittenUrls;
 import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.net.URI;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.client.reactive.ClientHttpConnector;
@@ -20,74 +20,89 @@ import org.springframework.http.client.reactive.ReactorClientHttpConnector;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** Dials the address of the {@link Attempt} that the subscriber's context has for the URI. Any other request is the original's. */
+/**
+ * Wraps the connector of a {@code WebClient}. If Reactor's context holds an {@link Attempt} for the request's URL, it
+ * makes the library connect to that attempt's address. Any other request passes through unchanged.
+ */
 public final class DialingConnector implements ClientHttpConnector {
-    private final ClientHttpConnector original;
-    private final AtomicReference<@Nullable JdkClientCache> jdkCopies = new AtomicReference<>();
+    private final ClientHttpConnector delegate;
+    private final AtomicReference<@Nullable JdkClientCache> jdkClients = new AtomicReference<>();
 
-    private DialingConnector(ClientHttpConnector original) {
-        this.original = original;
+    private DialingConnector(ClientHttpConnector delegate) {
+        this.delegate = delegate;
     }
 
-    public static ClientHttpConnector over(ClientHttpConnector connector) {
+    public static ClientHttpConnector wrap(ClientHttpConnector connector) {
         return connector instanceof DialingConnector ? connector : new DialingConnector(connector);
     }
 
     @Override
     public Mono<ClientHttpResponse> connect(
             HttpMethod method, URI uri, Function<? super ClientHttpRequest, Mono<Void>> callback) {
-        return Mono.deferContextual(context -> context.<Attempt>getOrEmpty(Attempt.class)
-                .filter(attempt -> attempt.hasAddress() && attempt.plainUri().equals(uri))
-                .map(attempt -> dial(attempt, method, callback).map(response -> watched(response, attempt)))
-                .orElseGet(() -> original.connect(method, uri, callback)));
+        return Mono.deferContextual(context -> {
+            Attempt attempt = context.getOrDefault(Attempt.class, null);
+            // The URL is compared because a request that produces another's body inherits that one's context.
+            if (attempt == null || !attempt.hasAddress() || !attempt.plainUri().equals(uri)) {
+                return delegate.connect(method, uri, callback);
+            }
+            return dial(attempt, method, callback).map(response -> monitor(response, attempt));
+        });
     }
 
-    private static ClientHttpResponse watched(ClientHttpResponse response, Attempt attempt) {
-        ResponseBodyMonitor watch = attempt.watchBody();
-        return watch == null ? response : new MonitoredReactiveResponse(response, watch);
+    private static ClientHttpResponse monitor(ClientHttpResponse response, Attempt attempt) {
+        ResponseBodyMonitor monitor = attempt.monitorResponseBody();
+        return monitor == null ? response : new MonitoredReactiveResponse(response, monitor);
     }
 
     private Mono<ClientHttpResponse> dial(
             Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
-        if (original instanceof JettyClientHttpConnector) {
-            return original.connect(method, attempt.namedUri(), request -> {
+        if (delegate instanceof ReactorClientHttpConnector) {
+            var client = PrivateFields.get(delegate, "httpClient", reactor.netty.http.client.HttpClient.class);
+            if (client != null) {
+                return new ReactorClientHttpConnector(ReactorDialer.clientFor(client, attempt))
+                        .connect(method, attempt.namedUri(), callback);
+            }
+        } else if (delegate instanceof JettyClientHttpConnector) {
+            return delegate.connect(method, attempt.namedUri(), request -> {
                 JettyDialer.dial(request.getNativeRequest(), attempt);
                 return callback.apply(request);
             });
+        } else if (delegate instanceof JdkClientHttpConnector) {
+            if (JdkHostHeader.needsJvmResolver(attempt)) {
+                return offEventLoop(() -> dialWithJdk(attempt, method, callback));
+            }
+            return dialWithJdk(attempt, method, callback);
         }
-        if (original instanceof ReactorClientHttpConnector) {
-            var client = PrivateFields.get(original, "httpClient", reactor.netty.http.client.HttpClient.class);
-            return client == null
-                    ? connectByUrl(attempt, method, callback)
-                    : new ReactorClientHttpConnector(ReactorDialer.dialling(client, attempt))
-                            .connect(method, attempt.namedUri(), callback);
-        }
-        if (!(original instanceof JdkClientHttpConnector)) {
-            return connectByUrl(attempt, method, callback);
-        }
-        Mono<ClientHttpResponse> exchange = Mono.defer(() -> dialOnJdk(attempt, method, callback));
-        return JdkHostHeader.needsTheJvm(attempt) ? exchange.subscribeOn(Schedulers.boundedElastic()) : exchange;
+        return connectByUrl(attempt, method, callback);
     }
 
-    /** Serves a connector that cannot be given an address beside the name. The JVM's resolver must not block an event loop. */
+    private Mono<ClientHttpResponse> dialWithJdk(
+            Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
+        var client = JdkDialer.clientFor(delegate, jdkClients, attempt);
+        if (client == null) {
+            return connectByUrl(attempt, method, callback);
+        }
+        JdkClientHttpConnector connector = new JdkClientHttpConnector(client);
+        Duration readTimeout = PrivateFields.get(delegate, "readTimeout", Duration.class);
+        if (readTimeout != null) {
+            connector.setReadTimeout(readTimeout);
+        }
+        return connector.connect(method, attempt.namedUri(), callback);
+    }
+
+    /**
+     * Gives a {@linkplain RewrittenUrls rewritten URL} to a connector that cannot be given an address beside the name.
+     */
     private Mono<ClientHttpResponse> connectByUrl(
             Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
-        if (!RewrittenUrls.lacksName(attempt)) {
-            return original.connect(method, attempt.plainUri(), callback);
+        if (RewrittenUrls.lacksName(attempt)) {
+            return offEventLoop(() -> delegate.connect(method, RewrittenUrls.of(attempt), callback));
         }
-        return Mono.defer(() -> original.connect(method, RewrittenUrls.of(attempt), callback))
-                .subscribeOn(Schedulers.boundedElastic());
+        return delegate.connect(method, attempt.plainUri(), callback);
     }
 
-    private Mono<ClientHttpResponse> dialOnJdk(
-            Attempt attempt, HttpMethod method, Function<? super ClientHttpRequest, Mono<Void>> callback) {
-        var dialer = JdkDialer.inPlaceOf(original, jdkCopies, attempt);
-        if (dialer == null) {
-            return connectByUrl(attempt, method, callback);
-        }
-        JdkClientHttpConnector connector = new JdkClientHttpConnector(dialer);
-        Optional.ofNullable(PrivateFields.get(original, "readTimeout", Duration.class))
-                .ifPresent(connector::setReadTimeout);
-        return connector.connect(method, attempt.namedUri(), callback);
+    /** Runs a step that asks the JVM's resolver, which blocks and so must not run on an event loop. */
+    private static Mono<ClientHttpResponse> offEventLoop(Supplier<Mono<ClientHttpResponse>> step) {
+        return Mono.defer(step).subscribeOn(Schedulers.boundedElastic());
     }
 }

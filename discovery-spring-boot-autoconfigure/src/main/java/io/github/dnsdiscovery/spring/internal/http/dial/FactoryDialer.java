@@ -13,37 +13,48 @@ import org.springframework.http.client.JdkClientHttpRequestFactory;
 import org.springframework.http.client.JettyClientHttpRequestFactory;
 import org.springframework.http.client.ReactorClientHttpRequestFactory;
 
-/** Has a request factory dial addresses. Each library's classes load only when its factory is in use. */
+/**
+ * Creates the requests of a blocking request factory so that they connect to an attempt's address. Each library has a
+ * dialer of its own, so that its classes are loaded only if its factory is in use.
+ */
 public final class FactoryDialer {
     private final ClientHttpRequestFactory factory;
-    private final AtomicReference<@Nullable JdkClientCache> jdkCopies = new AtomicReference<>();
+    private final AtomicReference<@Nullable JdkClientCache> jdkClients = new AtomicReference<>();
 
     public FactoryDialer(ClientHttpRequestFactory factory) {
         this.factory = factory;
     }
 
-    public static boolean isKnown(ClientHttpRequestFactory factory) {
+    /** Returns whether the factory's library has a dialer. */
+    public static boolean supports(ClientHttpRequestFactory factory) {
         return factory instanceof JdkClientHttpRequestFactory
                 || factory instanceof HttpComponentsClientHttpRequestFactory
                 || factory instanceof JettyClientHttpRequestFactory
                 || factory instanceof ReactorClientHttpRequestFactory;
     }
 
-    public ClientHttpRequest request(Attempt attempt, HttpMethod method) throws IOException {
-        ClientHttpRequest dialling = attempt.hasAddress() ? dialling(attempt, method) : null;
-        return dialling != null ? dialling : factory.createRequest(RewrittenUrls.of(attempt), method);
+    /**
+     * Returns a request that connects to the attempt's address, or else one with a {@linkplain RewrittenUrls rewritten
+     * URL}.
+     */
+    public ClientHttpRequest createRequest(Attempt attempt, HttpMethod method) throws IOException {
+        ClientHttpRequest request = attempt.hasAddress() ? createDialingRequest(attempt, method) : null;
+        return request != null ? request : factory.createRequest(RewrittenUrls.of(attempt), method);
     }
 
-    private @Nullable ClientHttpRequest dialling(Attempt attempt, HttpMethod method) throws IOException {
+    private @Nullable ClientHttpRequest createDialingRequest(Attempt attempt, HttpMethod method) throws IOException {
         if (factory instanceof JdkClientHttpRequestFactory) {
-            return JdkDialer.request(factory, jdkCopies, attempt, method);
-        } else if (factory instanceof HttpComponentsClientHttpRequestFactory apache) {
-            return ApacheDialer.request(apache, attempt, method);
-        } else if (factory instanceof JettyClientHttpRequestFactory) {
-            return JettyDialer.request(factory, attempt, method);
+            return JdkDialer.createRequest(factory, jdkClients, attempt, method);
         }
-        return factory instanceof ReactorClientHttpRequestFactory
-                ? ReactorDialer.request(factory, attempt, method)
-                : null;
+        if (factory instanceof HttpComponentsClientHttpRequestFactory apache) {
+            return ApacheDialer.createRequest(apache, attempt, method);
+        }
+        if (factory instanceof JettyClientHttpRequestFactory) {
+            return JettyDialer.createRequest(factory, attempt, method);
+        }
+        if (factory instanceof ReactorClientHttpRequestFactory) {
+            return ReactorDialer.createRequest(factory, attempt, method);
+        }
+        return null;
     }
 }

@@ -17,17 +17,20 @@ import java.util.concurrent.Executor;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLParameters;
 
-/** Has the settings of one of the JDK's clients. Spring calls only the {@code sendAsync} that is left open. */
+/**
+ * A JDK client that reports the settings of another. A subclass implements {@code sendAsync(request, handler)}, which
+ * is the only sending method that Spring calls.
+ */
 abstract class ForwardingHttpClient extends HttpClient {
-    final HttpClient original;
+    final HttpClient delegate;
 
-    ForwardingHttpClient(HttpClient original) {
-        this.original = original;
+    ForwardingHttpClient(HttpClient delegate) {
+        this.delegate = delegate;
     }
 
     @Override
     public <T> CompletableFuture<HttpResponse<T>> sendAsync(
-            HttpRequest request, BodyHandler<T> handler, PushPromiseHandler<T> pushes) {
+            HttpRequest request, BodyHandler<T> handler, PushPromiseHandler<T> pushHandler) {
         return sendAsync(request, handler);
     }
 
@@ -43,46 +46,46 @@ abstract class ForwardingHttpClient extends HttpClient {
 
     @Override
     public Optional<CookieHandler> cookieHandler() {
-        return original.cookieHandler();
+        return delegate.cookieHandler();
     }
 
     @Override
     public Optional<Duration> connectTimeout() {
-        return original.connectTimeout();
+        return delegate.connectTimeout();
     }
 
     @Override
     public Redirect followRedirects() {
-        return original.followRedirects();
+        return delegate.followRedirects();
     }
 
     @Override
     public Optional<ProxySelector> proxy() {
-        return original.proxy();
+        return delegate.proxy();
     }
 
     @Override
     public SSLContext sslContext() {
-        return original.sslContext();
+        return delegate.sslContext();
     }
 
     @Override
     public SSLParameters sslParameters() {
-        return original.sslParameters();
+        return delegate.sslParameters();
     }
 
     @Override
     public Optional<Authenticator> authenticator() {
-        return original.authenticator();
+        return delegate.authenticator();
     }
 
     @Override
     public Version version() {
-        return original.version();
+        return delegate.version();
     }
 
     @Override
     public Optional<Executor> executor() {
-        return original.executor();
+        return delegate.executor();
     }
 }

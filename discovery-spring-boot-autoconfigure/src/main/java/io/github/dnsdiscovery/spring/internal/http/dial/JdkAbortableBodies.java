@@ -18,7 +18,10 @@ final class JdkAbortableBodies {
 
     private JdkAbortableBodies() {}
 
-    /** A subscriber of our own would cost each call a change of threads, which the JDK spares its own mapping subscriber. */
+    /**
+     * Registers the body with the lease as soon as it exists. This uses the JDK's mapping subscriber, because the JDK
+     * hands a subscriber of any other class to its executor, which would cost each call a change of threads.
+     */
     @SuppressWarnings("unchecked") // A publisher is replaced by a publisher of the same items.
     static <T> BodySubscriber<T> abortable(BodySubscriber<T> subscriber, CallLease lease) {
         return BodySubscribers.mapping(subscriber, body -> {
@@ -41,7 +44,10 @@ final class JdkAbortableBodies {
         }
     }
 
-    /** Spring's connector subscribes once, and does not pass a cancellation on to the JDK. */
+    /**
+     * Cancels the body and fails its subscriber on an abort. Spring's connector subscribes only once, and does not pass
+     * its own cancellation on to the JDK.
+     */
     private static final class AbortablePublisher<T> implements Flow.Publisher<T> {
         private final Flow.Publisher<T> body;
         private volatile @Nullable Runnable abort;
@@ -65,7 +71,7 @@ final class JdkAbortableBodies {
                 @Override
                 public void onSubscribe(Flow.Subscription subscription) {
                     abort = () -> {
-                        // The JDK need not signal anything after a cancellation.
+                        // The error is signalled here, because the JDK need not signal anything after a cancellation.
                         onError(new IOException("The connection was closed"));
                         subscription.cancel();
                     };

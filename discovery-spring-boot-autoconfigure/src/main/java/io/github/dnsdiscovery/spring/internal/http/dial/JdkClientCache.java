@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.dial;
 
-import io.github.dnsdiscovery.Router;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
 import java.io.IOException;
@@ -21,73 +21,89 @@ import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The copies of one of the application's clients that dial for it: for each service one without TLS, and one for
- * each name, since a connection that was verified for one name must not serve another. They follow no redirect and keep
- * no cookie, as they know only addresses.
+ * Holds the copies of one of the application's JDK clients that the {@link JdkDialer} sends requests with. Each service
+ * has one copy for calls without TLS, and one for each TLS name, because a connection that was verified for one name
+ * must not serve another. The copies follow no redirects and keep no cookies, because their URLs hold addresses and not
+ * names.
  */
 final class JdkClientCache {
-    /** For a client that has none, so that a silent address does not hold a call while another would serve. */
+    /**
+     * The connect timeout of a copy whose original has none, so that an unresponsive address does not hold up a call
+     * that another could serve.
+     */
     static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
 
-    /** Where the copy without TLS sends the request that this thread is handing to it, as if to a proxy. */
-    static final ThreadLocal<InetSocketAddress> DETOUR = new ThreadLocal<>();
+    /**
+     * While this is set, a copy sends the thread's request to that address as if it were a proxy. That gets the name
+     * into {@code Host} over plain HTTP when the JDK does not allow the header to be set.
+     */
+    static final ThreadLocal<InetSocketAddress> PROXY_ADDRESS = new ThreadLocal<>();
 
-    /** Weak on both sides: a copy's threads end when nothing refers to it, and this map is tidied only when it is used. */
+    /**
+     * The values are weak as well as the keys. A copy's threads end only when nothing refers to it, and this map drops
+     * its stale entries only when it is used.
+     */
     private static final Map<HttpClient, WeakReference<JdkClientCache>> BY_ORIGINAL = new WeakHashMap<>();
 
-    /** The name is null for calls without TLS. */
-    private record Key(Router service, @Nullable String tlsName) {}
+    /** The TLS name is null for calls without TLS. */
+    private record Key(ClientRouter router, @Nullable String tlsName) {}
 
     final HttpClient original;
 
     /** This object's lock guards the map and the fields of its values. */
-    private final Map<Key, Copy> copies = new HashMap<>();
+    private final Map<Key, Entry> entries = new HashMap<>();
 
     private JdkClientCache(HttpClient original) {
         this.original = original;
     }
 
-    /** Clients that share the original share these, as they would its connections. */
+    /**
+     * Returns the cache for a client. Spring clients that share a JDK client share its copies, as they would share its
+     * connections.
+     */
     static synchronized JdkClientCache of(HttpClient original) {
-        WeakReference<JdkClientCache> known = BY_ORIGINAL.get(original);
-        JdkClientCache copies = known == null ? null : known.get();
-        if (copies == null) {
-            copies = new JdkClientCache(original);
-            BY_ORIGINAL.put(original, new WeakReference<>(copies));
+        WeakReference<JdkClientCache> cached = BY_ORIGINAL.get(original);
+        JdkClientCache cache = cached == null ? null : cached.get();
+        if (cache == null) {
+            cache = new JdkClientCache(original);
+            BY_ORIGINAL.put(original, new WeakReference<>(cache));
         }
-        return copies;
+        return cache;
     }
 
     /** Returns the copy for a call. It is not shut down before that call's lease has been closed. */
     HttpClient clientFor(Attempt attempt, CallLease lease) {
-        Key key = new Key(attempt.router(), attempt.tls ? attempt.name() : null);
-        Copy copy;
+        Key key = new Key(attempt.router(), attempt.usesTls() ? attempt.serverName() : null);
+        Entry entry;
         synchronized (this) {
-            copy = copies.computeIfAbsent(key, Copy::new);
-            copy.openCalls++;
+            entry = entries.computeIfAbsent(key, Entry::new);
+            entry.openCalls++;
         }
-        lease.usesPool(copy, Copy.class, Copy::retire);
-        lease.onClose(copy::callEnded);
-        return copy.client;
+        lease.usesPool(entry, Entry.class, Entry::retire);
+        lease.onClose(entry::callEnded);
+        return entry.client;
     }
 
-    /** The JDK cannot close the connections to one address, so a whole copy is shut down and a later call gets a new one. */
-    private final class Copy {
+    /**
+     * One copy. The JDK cannot close the connections to a single address, so the whole copy is retired instead. It
+     * shuts down after its last call, and later calls get a new one.
+     */
+    private final class Entry {
         final Key key;
         final HttpClient client;
         final Runnable shutdown;
         int openCalls;
         boolean retired;
 
-        Copy(Key key) {
+        Entry(Key key) {
             this.key = key;
-            this.client = copy(original, key.tlsName());
+            this.client = copyOf(original, key.tlsName());
             this.shutdown = JdkShutdown.of(client);
         }
 
         void retire() {
             synchronized (JdkClientCache.this) {
-                copies.remove(key, this);
+                entries.remove(key, this);
                 retired = true;
                 if (openCalls > 0) {
                     return;
@@ -107,30 +123,31 @@ final class JdkClientCache {
         }
     }
 
-    private static HttpClient copy(HttpClient original, @Nullable String tlsName) {
+    private static HttpClient copyOf(HttpClient original, @Nullable String tlsName) {
         SSLParameters parameters = original.sslParameters();
+        // SNI does not allow an IP address as the name (RFC 6066, section 3).
         if (tlsName != null && !tlsName.matches("[0-9.]+|.*:.*")) {
             parameters.setServerNames(List.of(new SNIHostName(tlsName)));
         }
         HttpClient.Builder builder = HttpClient.newBuilder()
                 .version(original.version())
                 .connectTimeout(original.connectTimeout().orElse(CONNECT_TIMEOUT))
-                .proxy(new Detours())
+                .proxy(new ThreadLocalProxySelector())
                 .sslParameters(parameters)
                 .sslContext(
                         tlsName == null
                                 ? original.sslContext()
-                                : ServerNameSslContext.context(original.sslContext(), tlsName));
+                                : ServerNameSslContext.create(original.sslContext(), tlsName));
         original.executor().ifPresent(builder::executor);
         original.authenticator().ifPresent(builder::authenticator);
         return builder.build();
     }
 
-    private static final class Detours extends ProxySelector {
+    private static final class ThreadLocalProxySelector extends ProxySelector {
         @Override
         public List<Proxy> select(URI uri) {
-            InetSocketAddress detour = DETOUR.get();
-            return List.of(detour == null ? Proxy.NO_PROXY : new Proxy(Proxy.Type.HTTP, detour));
+            InetSocketAddress proxyAddress = PROXY_ADDRESS.get();
+            return List.of(proxyAddress == null ? Proxy.NO_PROXY : new Proxy(Proxy.Type.HTTP, proxyAddress));
         }
 
         @Override

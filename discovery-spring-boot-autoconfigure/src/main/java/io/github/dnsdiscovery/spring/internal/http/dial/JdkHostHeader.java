@@ -7,7 +7,10 @@ import java.net.http.HttpRequest;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
-/** The JDK's client lets nobody set {@code Host}, unless a system property says so when its classes load. */
+/**
+ * Controls whether the JDK's HTTP client may send a {@code Host} header. The JDK refuses that header unless a system
+ * property allows it at the moment when the client's classes are loaded.
+ */
 public final class JdkHostHeader {
     private static final String PROPERTY = "jdk.httpclient.allowRestrictedHeaders";
 
@@ -16,8 +19,9 @@ public final class JdkHostHeader {
     private JdkHostHeader() {}
 
     /**
-     * Loads them with the property, and takes it back, so Spring still drops a {@code Host} that the application sets.
-     * They read all their properties then, so this is only for when they are about to load anyway.
+     * Loads the JDK client's classes with the property set. The property is then restored, so that Spring still drops a
+     * {@code Host} header that the application sets. The classes read all of their other properties too, so call this
+     * only when they are about to be loaded anyway.
      */
     public static synchronized void allow() {
         String before = System.getProperty(PROPERTY);
@@ -34,30 +38,37 @@ public final class JdkHostHeader {
     }
 
     static boolean isAllowed() {
-        return Verdict.ALLOWED;
+        return Holder.ALLOWED;
     }
 
-    /** Under the ban, only a URL with the name gives the right {@code Host} over TLS. */
-    static boolean needsTheJvm(Attempt attempt) {
-        return attempt.tls && !isAllowed();
+    /**
+     * Returns whether the right {@code Host} can be sent only through a URL with the name, which the JVM then resolves.
+     * That is so over TLS while the header is not allowed.
+     */
+    static boolean needsJvmResolver(Attempt attempt) {
+        return attempt.usesTls() && !isAllowed();
     }
 
-    /** Says whether that URL leads to the attempt's address. It blocks, as the client's own lookup does. */
-    static boolean followTheJvm(Attempt attempt) {
+    /**
+     * Tries to move the attempt to the address that the JVM gives for its server name, and returns whether it leads
+     * there afterwards. This blocks, as the client's own lookup would.
+     */
+    static boolean moveToJvmAddress(Attempt attempt) {
         if (WARNED.compareAndSet(false, true)) {
             LoggerFactory.getLogger(JdkHostHeader.class)
                     .warn(
                             "The JDK's HTTP client was loaded before Boot made one, or no service seemed to speak HTTP then, so it lets nobody set Host. Over TLS a call therefore goes to the JVM's address for the server name, or else has the address as Host. Start with -D"
                                     + PROPERTY + "=host.");
         }
-        InetAddress resolved = RouteNames.jvmAddressOf(attempt.name());
-        return resolved != null && attempt.steerTo(resolved);
+        InetAddress resolved = RouteNames.jvmAddressOf(attempt.serverName());
+        return resolved != null && attempt.moveTo(resolved);
     }
 
-    private static final class Verdict {
-        static final boolean ALLOWED = tryIt();
+    /** Puts off the test until it is needed, because the test loads the JDK client's classes. */
+    private static final class Holder {
+        static final boolean ALLOWED = canSetHostHeader();
 
-        private static boolean tryIt() {
+        private static boolean canSetHostHeader() {
             try {
                 HttpRequest.newBuilder().header("Host", "example.com");
                 return true;

@@ -8,24 +8,31 @@ import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The JDK's own rules for following a redirect, for the copies that cannot. */
+/**
+ * Repeats the JDK's rules for following a redirect, because the {@linkplain JdkClientCache copies of a client} must not
+ * follow any themselves.
+ */
 final class JdkRedirects {
-    /** As {@code jdk.httpclient.redirects.retrylimit} has it. */
-    static final int MOST = 4;
+    /** The number of redirects that the JDK follows with the default of {@code jdk.httpclient.redirects.retrylimit}. */
+    static final int MAX_REDIRECTS = 4;
 
-    private static final Set<Integer> STATUSES = Set.of(301, 302, 303, 307, 308);
-    private static final Set<String> OF_ONE_ORIGIN = Set.of("authorization", "cookie", "origin", "referer", "host");
+    private static final Set<Integer> REDIRECT_STATUSES = Set.of(301, 302, 303, 307, 308);
+    private static final Set<String> SAME_ORIGIN_HEADERS =
+            Set.of("authorization", "cookie", "origin", "referer", "host");
 
     private JdkRedirects() {}
 
-    /** The request that follows this reply, if the policy has one. */
-    static @Nullable HttpRequest after(
-            HttpRequest request, HttpResponse.ResponseInfo reply, HttpClient.Redirect policy) {
-        int status = reply.statusCode();
-        if (policy == HttpClient.Redirect.NEVER || !STATUSES.contains(status)) {
+    /**
+     * Returns the request that follows a redirect, or null if the response is no redirect or the policy forbids
+     * following it.
+     */
+    static @Nullable HttpRequest nextRequest(
+            HttpRequest request, HttpResponse.ResponseInfo response, HttpClient.Redirect policy) {
+        int status = response.statusCode();
+        if (policy == HttpClient.Redirect.NEVER || !REDIRECT_STATUSES.contains(status)) {
             return null;
         }
-        URI target = reply.headers()
+        URI target = response.headers()
                 .firstValue("Location")
                 .map(request.uri()::resolve)
                 .orElse(null);
@@ -34,9 +41,13 @@ final class JdkRedirects {
         }
         boolean sameOrigin = isSameOrigin(request.uri(), target);
         HttpRequest.Builder next = HttpRequest.newBuilder(
-                        request, (name, value) -> sameOrigin || !OF_ONE_ORIGIN.contains(name.toLowerCase(Locale.ROOT)))
+                        request,
+                        (name, value) -> sameOrigin || !SAME_ORIGIN_HEADERS.contains(name.toLowerCase(Locale.ROOT)))
                 .uri(target);
-        return (status == 303 || (status < 303 && request.method().equals("POST")) ? next.GET() : next).build();
+        if (status == 303 || (status < 303 && request.method().equals("POST"))) {
+            next.GET();
+        }
+        return next.build();
     }
 
     static boolean isSameOrigin(URI one, URI other) {
@@ -46,7 +57,10 @@ final class JdkRedirects {
     }
 
     private static int port(URI uri) {
-        return uri.getPort() >= 0 ? uri.getPort() : isHttps(uri) ? 443 : 80;
+        if (uri.getPort() >= 0) {
+            return uri.getPort();
+        }
+        return isHttps(uri) ? 443 : 80;
     }
 
     private static boolean isHttps(URI uri) {

@@ -2,7 +2,6 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 
 import io.github.dnsdiscovery.internal.spi.Causes;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
-import io.github.dnsdiscovery.spring.internal.http.call.Attempt.Progress;
 import io.github.dnsdiscovery.spring.internal.http.call.CallLease;
 import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import java.io.IOException;
@@ -15,27 +14,31 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
 
-/** Gives a Jetty request a transport to the address. It is part of the pool's key, as is the name. */
+/**
+ * Makes a Jetty request connect to an attempt's address, by giving it a {@link JettyTransport}. Both the transport and
+ * the URL's host are part of the key of Jetty's pools, so each address and name gets its own pool.
+ */
 public final class JettyDialer {
     private JettyDialer() {}
 
-    static @Nullable ClientHttpRequest request(ClientHttpRequestFactory factory, Attempt attempt, HttpMethod method)
-            throws IOException {
+    /** Returns null if Jetty's request cannot be reached inside Spring's, and the request then gets a rewritten URL. */
+    static @Nullable ClientHttpRequest createRequest(
+            ClientHttpRequestFactory factory, Attempt attempt, HttpMethod method) throws IOException {
         ClientHttpRequest request = factory.createRequest(attempt.namedUri(), method);
-        Request jetty = PrivateFields.get(request, "request", Request.class);
-        if (jetty == null) {
+        Request jettyRequest = PrivateFields.get(request, "request", Request.class);
+        if (jettyRequest == null) {
             return null;
         }
-        dial(jetty, attempt);
+        dial(jettyRequest, attempt);
         return request;
     }
 
     static void dial(Request request, Attempt attempt) {
         InetSocketAddress address = attempt.route().address();
-        attempt.reached(Progress.UNSENT);
-        // Jetty repeats nothing, so only a redirect needs a second connection.
-        CallLease lease = attempt.watch(
-                failure -> attempt.progress() == Progress.SENT && Causes.isConnectFailure(failure), () -> {
+        attempt.progress().markUnsent();
+        // Jetty never repeats a request, so a failed connect after the request was sent can only belong to a redirect.
+        CallLease lease =
+                attempt.openLease(failure -> attempt.progress().isSent() && Causes.isConnectFailure(failure), () -> {
                     Connection connection = request.getConnection();
                     boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
                     if (direct) {
@@ -45,8 +48,8 @@ public final class JettyDialer {
                     return direct;
                 });
         request.transport(new JettyTransport(lease.server(), lease.pools()))
-                .onRequestCommit(sent -> attempt.reached(Progress.SENT))
-                // After a redirect, this listener gets the last response alone.
+                .onRequestCommit(sent -> attempt.progress().markSent())
+                // If Jetty follows redirects, it calls this listener only for the final response.
                 .onResponseBegin(response -> {
                     Connection connection = response.getRequest().getConnection();
                     if (connection != null && address.equals(connection.getRemoteSocketAddress())) {
@@ -58,19 +61,21 @@ public final class JettyDialer {
     }
 
     /**
-     * Alone of the clients, Jetty is given a body before it has a connection, and a stream that is used up cannot fail over.
+     * Returns a future that completes when the request's headers have been sent. Spring writes the body of a Jetty
+     * request before there is a connection, and a stream that has been read cannot fail over, so the body waits for
+     * this future.
      *
-     * @param request not yet executed
-     * @return completes when the headers are sent, and at once for another client's request
+     * @param request a request that has not been executed yet
      */
-    public static CompletableFuture<Boolean> connectionOf(ClientHttpRequest request) {
-        Request jetty = PrivateFields.get(request, "request", Request.class);
-        if (jetty == null) {
+    public static CompletableFuture<Boolean> whenHeadersSent(ClientHttpRequest request) {
+        Request jettyRequest = PrivateFields.get(request, "request", Request.class);
+        if (jettyRequest == null) {
             return CompletableFuture.completedFuture(true);
         }
-        CompletableFuture<Boolean> made = new CompletableFuture<>();
-        jetty.onRequestCommit(sent -> made.complete(true))
-                .onRequestFailure((failed, cause) -> made.completeExceptionally(cause));
-        return made;
+        CompletableFuture<Boolean> headersSent = new CompletableFuture<>();
+        jettyRequest
+                .onRequestCommit(sent -> headersSent.complete(true))
+                .onRequestFailure((failed, cause) -> headersSent.completeExceptionally(cause));
+        return headersSent;
     }
 }

@@ -25,12 +25,15 @@ import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.Scheduler;
 import org.springframework.util.ReflectionUtils;
 
-/** Connects to one address, once the client's resolver has let it pass. Jetty keeps a destination, with its pool, for each transport that is not equal to another. */
+/**
+ * A Jetty transport that connects to one address, after the {@link ResolverCheck}. Jetty keeps a separate destination
+ * and pool for each transport that is not equal to another.
+ */
 record JettyTransport(Server server, ConnectionPools pools) implements Transport {
-    // Both are public, and differ between Jetty 12.0 and 12.1.
+    // These two members are public. They are found by reflection because they differ between Jetty 12.0 and 12.1.
     private static final Method RESOLVE =
             requireNonNull(ReflectionUtils.findMethod(SocketAddressResolver.class, "resolve", (Class<?>[]) null));
-    private static final Object PROMISE_KEY = requireNonNull(ReflectionUtils.getField(
+    private static final Object CONNECTION_PROMISE_KEY = requireNonNull(ReflectionUtils.getField(
             requireNonNull(ReflectionUtils.findField(ClientConnector.class, "CONNECTION_PROMISE_CONTEXT_KEY")), null));
 
     @Override
@@ -45,18 +48,19 @@ record JettyTransport(Server server, ConnectionPools pools) implements Transport
                 pools.add(server, destination, Destination.class, JettyTransport::close);
             }
         }
-        Promise<?> connection = (Promise<?>) requireNonNull(context.get(PROMISE_KEY));
-        Promise<List<InetSocketAddress>> answered = Promise.from(
+        Promise<?> connection = (Promise<?>) requireNonNull(context.get(CONNECTION_PROMISE_KEY));
+        Promise<List<InetSocketAddress>> onAnswer = Promise.from(
                 answer -> {
                     try {
-                        TCP_IP.connect(ResolverCheck.passed(server.address(), answer), context);
+                        ResolverCheck.requireAllowed(server.address(), answer);
+                        TCP_IP.connect(server.address(), context);
                     } catch (UnknownHostException refused) {
                         connection.failed(refused);
                     }
                 },
                 connection::failed);
         try {
-            ask(context, answered);
+            resolveLiteral(context, onAnswer);
         } catch (RuntimeException refused) {
             connection.failed(refused);
         }
@@ -67,7 +71,7 @@ record JettyTransport(Server server, ConnectionPools pools) implements Transport
         LifeCycle.stop(destination);
     }
 
-    private void ask(Map<String, Object> context, Promise<List<InetSocketAddress>> answered) {
+    private void resolveLiteral(Map<String, Object> context, Promise<List<InetSocketAddress>> onAnswer) {
         SocketAddressResolver resolver = context.values().stream()
                 .filter(HttpClient.class::isInstance)
                 .map(client -> ((HttpClient) client).getSocketAddressResolver())
@@ -76,10 +80,10 @@ record JettyTransport(Server server, ConnectionPools pools) implements Transport
         String literal = server.address().getAddress().getHostAddress();
         if (RESOLVE.getParameterCount() == 3) {
             ReflectionUtils.invokeMethod(
-                    RESOLVE, resolver, literal, server.address().getPort(), answered);
+                    RESOLVE, resolver, literal, server.address().getPort(), onAnswer);
         } else {
             ReflectionUtils.invokeMethod(
-                    RESOLVE, resolver, literal, server.address().getPort(), context, answered);
+                    RESOLVE, resolver, literal, server.address().getPort(), context, onAnswer);
         }
     }
 

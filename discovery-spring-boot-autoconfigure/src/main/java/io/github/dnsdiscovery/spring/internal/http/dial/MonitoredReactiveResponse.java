@@ -16,11 +16,11 @@ import reactor.util.context.Context;
 /** A reactive response whose subscriber gets an error if the server dies before the body has ended. */
 final class MonitoredReactiveResponse extends ClientHttpResponseDecorator {
 
-    private final ResponseBodyMonitor watch;
+    private final ResponseBodyMonitor monitor;
 
-    MonitoredReactiveResponse(ClientHttpResponse response, ResponseBodyMonitor watch) {
+    MonitoredReactiveResponse(ClientHttpResponse response, ResponseBodyMonitor monitor) {
         super(response);
-        this.watch = watch;
+        this.monitor = monitor;
     }
 
     @Override
@@ -28,19 +28,19 @@ final class MonitoredReactiveResponse extends ClientHttpResponseDecorator {
         return new FluxOperator<DataBuffer, DataBuffer>(super.getBody()) {
             @Override
             public void subscribe(CoreSubscriber<? super DataBuffer> reader) {
-                source.subscribe(new WatchingSubscriber(reader, watch));
+                source.subscribe(new MonitoringSubscriber(reader, monitor));
             }
         };
     }
 
-    private static final class WatchingSubscriber implements CoreSubscriber<DataBuffer>, Subscription {
+    private static final class MonitoringSubscriber implements CoreSubscriber<DataBuffer>, Subscription {
         private final CoreSubscriber<? super DataBuffer> reader;
-        private final ResponseBodyMonitor watch;
+        private final ResponseBodyMonitor monitor;
         private volatile @Nullable Subscription body;
 
-        WatchingSubscriber(CoreSubscriber<? super DataBuffer> reader, ResponseBodyMonitor watch) {
+        MonitoringSubscriber(CoreSubscriber<? super DataBuffer> reader, ResponseBodyMonitor monitor) {
             this.reader = reader;
-            this.watch = watch;
+            this.monitor = monitor;
         }
 
         @Override
@@ -56,33 +56,33 @@ final class MonitoredReactiveResponse extends ClientHttpResponseDecorator {
 
         @Override
         public void request(long count) {
-            watch.readsStarted(count);
+            monitor.readsStarted(count);
             requireNonNull(body).request(count);
         }
 
         @Override
         public void cancel() {
             requireNonNull(body).cancel();
-            watch.close();
+            monitor.close();
         }
 
         @Override
         public void onNext(DataBuffer buffer) {
-            watch.readEnded(true);
+            monitor.readEnded(true);
             reader.onNext(buffer);
         }
 
         @Override
         public void onError(Throwable failure) {
-            watch.close();
-            reader.onError(watch.wasAborted() ? watch.abortFailure(failure) : failure);
+            monitor.close();
+            reader.onError(monitor.wasAborted() ? monitor.abortFailure(failure) : failure);
         }
 
         @Override
         public void onComplete() {
-            watch.close();
-            if (watch.wasAborted()) {
-                reader.onError(watch.abortFailure(null));
+            monitor.close();
+            if (monitor.wasAborted()) {
+                reader.onError(monitor.abortFailure(null));
             } else {
                 reader.onComplete();
             }

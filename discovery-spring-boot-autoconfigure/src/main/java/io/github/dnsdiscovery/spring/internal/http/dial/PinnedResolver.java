@@ -17,23 +17,31 @@ import org.springframework.util.function.ThrowingFunction;
 import reactor.netty.http.client.HttpClientConfig;
 import reactor.netty.transport.ProxyProvider;
 
-/** Has one address for one name and port, and leaves any other to the client's own resolver. Reactor Netty keeps a pool for each of its hashes. */
+/**
+ * Resolves one name and port to one fixed address, and passes any other name, such as the target of a redirect, to the
+ * client's own resolver. Reactor Netty keeps a pool for each hash code of a resolver, so each address gets its own
+ * pool.
+ */
 final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
     private final String name;
     private final InetSocketAddress pinned;
-    private final @Nullable AddressResolverGroup<?> own;
-    private final Supplier<AddressResolverGroup<?>> standard;
+    /** Null unless the application has given its client a resolver, which then gets the {@link ResolverCheck}. */
+    private final @Nullable AddressResolverGroup<?> customResolver;
+
+    private final Supplier<AddressResolverGroup<?>> defaultResolver;
     private final @Nullable ProxyProvider proxy;
 
     PinnedResolver(String name, InetSocketAddress pinned, HttpClientConfig client, @Nullable ProxyProvider proxy) {
         this.name = name;
         this.pinned = pinned;
-        this.own = client.resolver();
-        this.standard = client::defaultAddressResolverGroup;
+        this.customResolver = client.resolver();
+        this.defaultResolver = client::defaultAddressResolverGroup;
         this.proxy = proxy;
     }
 
-    /** The group's own would have the event loop keep each resolver until it ends. */
+    /**
+     * The inherited method would register each resolver with the event loop, which would keep it until the loop ends.
+     */
     @Override
     public AddressResolver<InetSocketAddress> getResolver(EventExecutor loop) {
         return newResolver(loop);
@@ -48,23 +56,26 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
             }
 
             @Override
-            protected void doResolve(InetSocketAddress address, Promise<InetSocketAddress> found) {
+            protected void doResolve(InetSocketAddress address, Promise<InetSocketAddress> promise) {
                 throw new UnsupportedOperationException("Reactor Netty asks for all addresses");
             }
 
             @Override
-            protected void doResolveAll(InetSocketAddress address, Promise<List<InetSocketAddress>> found) {
+            protected void doResolveAll(InetSocketAddress address, Promise<List<InetSocketAddress>> promise) {
                 if (!isPinned(address)) {
-                    ask(own != null ? own : standard.get(), address, loop, found, answer -> answer);
-                } else if (own != null) {
-                    ask(
-                            own,
-                            ResolverCheck.question(pinned),
+                    resolveWith(
+                            customResolver != null ? customResolver : defaultResolver.get(),
+                            address,
                             loop,
-                            found,
-                            answer -> List.of(ResolverCheck.passed(pinned, answer)));
+                            promise,
+                            answer -> answer);
+                } else if (customResolver != null) {
+                    resolveWith(customResolver, ResolverCheck.asLiteral(pinned), loop, promise, answer -> {
+                        ResolverCheck.requireAllowed(pinned, answer);
+                        return List.of(pinned);
+                    });
                 } else {
-                    found.setSuccess(List.of(pinned));
+                    promise.setSuccess(List.of(pinned));
                 }
             }
         };
@@ -74,21 +85,21 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
         return address.getPort() == pinned.getPort() && address.getHostString().equalsIgnoreCase(name);
     }
 
-    private static void ask(
+    private static void resolveWith(
             AddressResolverGroup<?> resolver,
             InetSocketAddress address,
             EventExecutor loop,
-            Promise<List<InetSocketAddress>> found,
-            ThrowingFunction<List<InetSocketAddress>, List<InetSocketAddress>> reading) {
+            Promise<List<InetSocketAddress>> promise,
+            ThrowingFunction<List<InetSocketAddress>, List<InetSocketAddress>> mapper) {
         Future<? extends List<? extends SocketAddress>> answer =
                 resolver.getResolver(loop).resolveAll(address);
         var unused = answer.addListener(done -> {
             try {
-                found.trySuccess(reading.applyWithException(answer.sync().getNow().stream()
+                promise.trySuccess(mapper.applyWithException(answer.sync().getNow().stream()
                         .map(InetSocketAddress.class::cast)
                         .toList()));
             } catch (Exception failure) {
-                found.tryFailure(failure);
+                promise.tryFailure(failure);
             }
         });
     }
@@ -98,14 +109,17 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
         return other instanceof PinnedResolver that
                 && name.equals(that.name)
                 && pinned.equals(that.pinned)
-                && Objects.equals(own, that.own);
+                && Objects.equals(customResolver, that.customResolver);
     }
 
-    /** The pool's key has only this number, and Java gives one hash to IPv6 neighbours such as 1::5 and 2::4. */
+    /**
+     * The pool's key holds only this number, so different addresses must not collide. {@code Inet6Address} gives the
+     * same hash code to neighbours such as {@code 1::5} and {@code 2::4}, and a CRC does not.
+     */
     @Override
     public int hashCode() {
         CRC32 address = new CRC32();
         address.update(pinned.getAddress().getAddress());
-        return Objects.hash(address.getValue(), pinned.getPort(), name, own);
+        return Objects.hash(address.getValue(), pinned.getPort(), name, customResolver);
     }
 }

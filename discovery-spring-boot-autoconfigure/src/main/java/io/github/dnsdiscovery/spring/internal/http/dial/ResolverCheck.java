@@ -4,20 +4,23 @@ import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.List;
 
-/** A client's own resolver may be a guard against forged requests. So it is asked for the literal of each address, and must give that back. */
+/**
+ * An application may give its HTTP client a resolver that refuses some addresses, as a guard against server-side
+ * request forgery. Connecting to an address would bypass that resolver. So the resolver is asked for the IP literal of
+ * each address, and the address is used only if the answer contains it.
+ */
 final class ResolverCheck {
     private ResolverCheck() {}
 
-    static InetSocketAddress question(InetSocketAddress address) {
+    /** Returns the unresolved IP literal and port that the resolver is asked for. */
+    static InetSocketAddress asLiteral(InetSocketAddress address) {
         return InetSocketAddress.createUnresolved(address.getAddress().getHostAddress(), address.getPort());
     }
 
-    static InetSocketAddress passed(InetSocketAddress address, List<InetSocketAddress> answer)
-            throws UnknownHostException {
+    static void requireAllowed(InetSocketAddress address, List<InetSocketAddress> answer) throws UnknownHostException {
         if (!answer.contains(address)) {
             throw new UnknownHostException("The client's own resolver does not allow " + address
                     + ". Have it resolve that literal to itself.");
         }
-        return address;
     }
 }

@@ -11,31 +11,32 @@ import javax.net.ssl.SSLSocketFactory;
 import javax.net.ssl.TrustManager;
 
 /**
- * Gives each TLS engine the name as its peer, whatever was dialled. With the address there, the JDK would accept a
- * certificate for that address, and resume a session that was verified for another name.
+ * An {@code SSLContext} whose engines have the server name as their peer host, whichever address the client connects
+ * to. With the address as the peer, the JDK would accept a certificate for that address, and could resume a session
+ * that was verified for another name.
  */
 final class ServerNameSslContext extends SSLContextSpi {
-    private final SSLContext original;
-    private final String name;
+    private final SSLContext delegate;
+    private final String serverName;
 
-    private ServerNameSslContext(SSLContext original, String name) {
-        this.original = original;
-        this.name = name;
+    private ServerNameSslContext(SSLContext delegate, String serverName) {
+        this.delegate = delegate;
+        this.serverName = serverName;
     }
 
-    static SSLContext context(SSLContext original, String name) {
+    static SSLContext create(SSLContext delegate, String serverName) {
         return new SSLContext(
-                new ServerNameSslContext(original, name), original.getProvider(), original.getProtocol()) {};
+                new ServerNameSslContext(delegate, serverName), delegate.getProvider(), delegate.getProtocol()) {};
     }
 
     @Override
     protected SSLEngine engineCreateSSLEngine(String address, int port) {
-        return original.createSSLEngine(name, port);
+        return delegate.createSSLEngine(serverName, port);
     }
 
     @Override
     protected SSLEngine engineCreateSSLEngine() {
-        return original.createSSLEngine(name, -1);
+        return delegate.createSSLEngine(serverName, -1);
     }
 
     @Override
@@ -45,21 +46,21 @@ final class ServerNameSslContext extends SSLContextSpi {
 
     @Override
     protected SSLSocketFactory engineGetSocketFactory() {
-        return original.getSocketFactory();
+        return delegate.getSocketFactory();
     }
 
     @Override
     protected SSLServerSocketFactory engineGetServerSocketFactory() {
-        return original.getServerSocketFactory();
+        return delegate.getServerSocketFactory();
     }
 
     @Override
     protected SSLSessionContext engineGetServerSessionContext() {
-        return original.getServerSessionContext();
+        return delegate.getServerSessionContext();
     }
 
     @Override
     protected SSLSessionContext engineGetClientSessionContext() {
-        return original.getClientSessionContext();
+        return delegate.getClientSessionContext();
     }
 }

@@ -36,29 +36,29 @@ class ConnectionPoolsTest {
         routes.forEach(route -> pools.add(Server.of(route), closes, "pool", AtomicInteger::incrementAndGet));
     }
 
-    private void list(int servers) {
+    private void listServersAndCloseRemoved(int servers) {
         when(router.routes()).thenReturn(completedFuture(routes.subList(0, servers)));
         pools.closeRemoved(router);
     }
 
     @Test
     void aSharedPoolIsClosedOnceWhenHalfOfItsServersHaveBeenRemoved() {
-        list(3);
+        listServersAndCloseRemoved(3);
         assertThat(closes).hasValue(0);
-        list(2);
+        listServersAndCloseRemoved(2);
         assertThat(closes).hasValue(1);
-        list(1);
+        listServersAndCloseRemoved(1);
         assertThat(closes).hasValue(1);
     }
 
     @Test
     void aServerWithAnOpenCallDoesNotCountAsRemoved() {
         pools.callStarted(Server.of(routes.get(3)));
-        list(2);
+        listServersAndCloseRemoved(2);
         assertThat(closes).hasValue(0);
 
         assertThat(pools.callEnded(Server.of(routes.get(3)))).isTrue();
-        list(2);
+        listServersAndCloseRemoved(2);
         assertThat(closes).hasValue(1);
     }
 
@@ -70,9 +70,9 @@ class ConnectionPoolsTest {
     }
 
     @Test
-    void aPoolOutlastsARedirectThatMayBeWaitingForOneOfItsConnections() {
+    void aPoolStaysOpenWhileARedirectMayBeWaitingForOneOfItsConnections() {
         pools.redirectStarted();
-        list(1);
+        listServersAndCloseRemoved(1);
         assertThat(closes).hasValue(0);
 
         pools.redirectEnded(router);

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.http.dial;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
@@ -20,8 +21,8 @@ class JdkClientCacheTest {
     @AutoClose
     final LiveZone zone = new LiveZone(pod("old"));
 
-    /** Stands for the routed client that holds them. */
-    JdkClientCache copies;
+    /** Keeps the cache reachable, as a routed client would. */
+    JdkClientCache cache;
 
     private static String pod(String name) {
         return "orders SRV 0 0 443 " + name + "\n" + name + " A 127.0.0."
@@ -35,14 +36,15 @@ class JdkClientCacheTest {
                         test.accept(context.getBean(DiscoveredServices.class).get("orders")));
     }
 
-    private static HttpClient copyFor(DiscoveredService service, JdkClientCache copies) {
-        Attempt attempt = new Attempt(service, service.router().first().join(), "https", "/", null);
-        HttpClient copy = copies.clientFor(attempt, attempt.watch(failure -> false, () -> false));
-        attempt.end(false);
+    private static HttpClient copyFor(DiscoveredService service, JdkClientCache cache) {
+        Attempt attempt =
+                new Attempt(service, ClientRoute.of(service.router().first().join()), false, "https", "/", null);
+        HttpClient copy = cache.clientFor(attempt, attempt.openLease(failure -> false, () -> false));
+        attempt.end();
         return copy;
     }
 
-    /** Returns when calls go to that pod, which is once it has its address. */
+    /** Changes DNS, and returns once new calls go to that pod. */
     private void moveTo(String name, DiscoveredService service, String standby) {
         CompletableFuture<Boolean> moved = new CompletableFuture<>();
         ClientRouter.of(service).addListener(() -> {
@@ -62,30 +64,30 @@ class JdkClientCacheTest {
     }
 
     @Test
-    void aCopyIsSharedWhileAClientHoldsItAndThenGoes() {
+    void aCopyIsSharedWhileAClientHoldsTheCacheAndIsCollectedAfterwards() {
         run(service -> {
             HttpClient original = HttpClient.newHttpClient();
-            copies = JdkClientCache.of(original);
-            WeakReference<HttpClient> copy = new WeakReference<>(copyFor(service, copies));
+            cache = JdkClientCache.of(original);
+            WeakReference<HttpClient> copy = new WeakReference<>(copyFor(service, cache));
             assertThat(isCollected(copy)).isFalse();
             assertThat(copy.refersTo(copyFor(service, JdkClientCache.of(original))))
                     .isTrue();
-            copies = null;
+            cache = null;
             assertThat(isCollected(copy)).isTrue();
         });
     }
 
     @Test
-    void aCopyGoesWhenItsNameIsNoLongerListed() {
+    void aCopyIsCollectedOnceDnsHasRemovedItsName() {
         run(service -> {
-            copies = JdkClientCache.of(HttpClient.newHttpClient());
-            WeakReference<HttpClient> copy = new WeakReference<>(copyFor(service, copies));
+            cache = JdkClientCache.of(HttpClient.newHttpClient());
+            WeakReference<HttpClient> copy = new WeakReference<>(copyFor(service, cache));
             moveTo("new", service, pod("old").replace("SRV 0", "SRV 1"));
-            assertThat(copy.refersTo(copyFor(service, copies))).isFalse();
+            assertThat(copy.refersTo(copyFor(service, cache))).isFalse();
             assertThat(isCollected(copy)).isFalse();
 
             moveTo("newer", service, "");
-            assertThat(copyFor(service, copies)).isNotNull();
+            assertThat(copyFor(service, cache)).isNotNull();
             assertThat(isCollected(copy)).isTrue();
         });
     }

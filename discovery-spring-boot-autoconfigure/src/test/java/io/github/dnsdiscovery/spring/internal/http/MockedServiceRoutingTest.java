@@ -18,7 +18,7 @@ import org.springframework.http.HttpMethod;
 import org.springframework.mock.http.client.MockClientHttpRequest;
 import org.springframework.mock.http.client.MockClientHttpResponse;
 
-class UnroutableServicesTest {
+class MockedServiceRoutingTest {
 
     private final DiscoveredService orders = mock(DiscoveredService.class);
 
