@@ -16,12 +16,12 @@ import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.autoconfigure.ssl.SslAutoConfiguration;
 import org.springframework.boot.rabbitmq.autoconfigure.RabbitAutoConfiguration;
 
-/** Two of Debian's RabbitMQ that are not clustered. They are slow to start, so all tests share them until the JVM ends. */
+/** Two RabbitMQ brokers from Debian's package that are not clustered. They are slow to start, so all tests share them until the JVM ends. */
 final class Brokers extends ServerContainer {
     private static final Map<String, String> ADDRESSES = Map.of("first", "127.0.1.1", "second", "127.0.1.2");
     private static Brokers shared;
 
-    /** It starts a second sooner than one with every client of this module. */
+    /** An application with only the RabbitMQ client, which starts a second sooner than one with every client of this module. */
     @ImportAutoConfiguration({
         SslAutoConfiguration.class,
         RabbitAutoConfiguration.class,
@@ -82,7 +82,7 @@ final class Brokers extends ServerContainer {
         return new InetSocketAddress(ADDRESSES.get(name), tlsPort);
     }
 
-    /** One that does not go through the starter. */
+    /** Opens a connection to the broker that does not go through the starter. */
     Connection connect(String name) throws IOException, TimeoutException {
         return new ConnectionFactory().newConnection(List.of(new Address(ADDRESSES.get(name), port)));
     }
@@ -96,7 +96,7 @@ final class Brokers extends ServerContainer {
         return connection.getServerProperties().get("cluster_name").toString();
     }
 
-    /** The client's settings, and these. */
+    /** Returns the settings for a client that uses TLS, followed by the given ones. */
     static String[] settings(Path folder, String... more) throws IOException {
         return Stream.concat(
                         Stream.of(

@@ -35,13 +35,13 @@ final class ClusterNodes {
                         @Override
                         public SocketAddress resolve(RedisURI uri) {
                             String address = ADDRESSES.get(uri.getHost());
-                            return address == null ? super.resolve(uri) : labelled(uri, address);
+                            return address == null ? super.resolve(uri) : withHostName(uri, address);
                         }
                     })
                     .build();
         }
 
-        private static SocketAddress labelled(RedisURI uri, String address) {
+        private static SocketAddress withHostName(RedisURI uri, String address) {
             try {
                 byte[] bytes = InetAddress.getByName(address).getAddress();
                 return new InetSocketAddress(InetAddress.getByAddress(uri.getHost(), bytes), uri.getPort());
@@ -62,7 +62,7 @@ final class ClusterNodes {
         this.container = container;
     }
 
-    /** Each is a new node, which belongs to no cluster. */
+    /** Starts a new node at each address. None of them belongs to a cluster yet. */
     void start(String... addresses) {
         for (String address : addresses) {
             container.sh(
@@ -72,7 +72,7 @@ final class ClusterNodes {
         }
     }
 
-    /** Shares the slots among them. The keys b, c and a lie on the first, second and third of three. */
+    /** Joins the nodes into a cluster, and divides the slots among them. The keys b, c and a belong to the first, second and third of three. */
     void form(String... masters) {
         for (int i = 0; i < masters.length; i++) {
             String slots = SLOTS * i / masters.length + " " + (SLOTS * (i + 1) / masters.length - 1);
@@ -97,13 +97,13 @@ final class ClusterNodes {
                         .toArray(String[]::new));
     }
 
-    /** Returns when it refuses. */
+    /** Kills the node, and returns once its address refuses connections. */
     void crash(String address) {
         container.sh("kill -9 $(cat %1$s-%2$d.pid); rm %1$s-%2$d.pid".formatted(address, port));
         container.awaitSuccess("! " + command(address, "ping"));
     }
 
-    /** Its kernel still answers. */
+    /** Suspends the node. The kernel still accepts its connections, but no command gets a reply. */
     void freeze(String address) {
         container.sh("kill -STOP $(cat %s-%d.pid)".formatted(address, port));
     }

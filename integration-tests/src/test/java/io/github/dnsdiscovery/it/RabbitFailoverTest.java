@@ -20,7 +20,7 @@ class RabbitFailoverTest extends FailoverContract {
     private boolean inMaintenance;
     private boolean withDrainTimeout;
 
-    /** A broker has no role. In maintenance it hangs up and takes no client, and the relay before it is then a balancer with nothing behind it. */
+    /** A broker has no role to lose, so it is put into maintenance, where it closes its connections and accepts none. Its relay then behaves like a load balancer that has no backend. */
     @Override
     void demoteFirst() {
         inMaintenance = true;
@@ -82,7 +82,7 @@ class RabbitFailoverTest extends FailoverContract {
     }
 
     @Test
-    void aBrokerInMaintenanceBehindABalancerGivesWayToTheStandby() throws Exception {
+    void theClientFailsOverFromABrokerInMaintenanceBehindALoadBalancer() throws Exception {
         startOnFirst(primaryAndStandby(), "discovery.services.db.failover-after=0s");
 
         demoteFirst();

@@ -104,7 +104,7 @@ class RabbitMoveTest {
         return template.execute(channel -> Brokers.nameOf(channel.getConnection()));
     }
 
-    /** Notes each message with the name of its broker. */
+    /** Starts a listener that records each message with the name of its broker. */
     private void listen(String type) {
         CachingConnectionFactory factory = application.bean(CachingConnectionFactory.class);
         AbstractMessageListenerContainer container = type.equals("direct")
@@ -192,7 +192,7 @@ class RabbitMoveTest {
     }
 
     @Test
-    void aConfirmThatADeadBrokerOwesFails() throws Exception {
+    void aPendingConfirmFailsWhenTheBrokerDies() throws Exception {
         start("spring.rabbitmq.publisher-confirm-type=correlated");
         assertThat(broker()).isEqualTo("first");
         CompletableFuture<Boolean> held = relay.holdReplies();
@@ -215,7 +215,7 @@ class RabbitMoveTest {
         whileBlocked(() -> {
             template.convertAndSend(queue, "unread");
             moveDns();
-            // This is longer than a dead broker is given.
+            // A connection to a dead broker would have been aborted within this time.
             eventually().during(Duration.ofSeconds(4)).until(connection::isOpen);
         });
 
@@ -223,7 +223,7 @@ class RabbitMoveTest {
     }
 
     @Test
-    void drainTimeoutFreesASenderThatABlockedBrokerHolds() throws Throwable {
+    void drainTimeoutFreesASenderThatIsStuckOnABlockedBroker() throws Throwable {
         start(DRAIN_AT_ONCE);
 
         whileBlocked(() -> {

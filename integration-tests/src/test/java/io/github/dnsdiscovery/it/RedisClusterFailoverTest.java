@@ -37,7 +37,7 @@ class RedisClusterFailoverTest extends RedisFailoverContract {
 
     @BeforeEach
     void announceRelays() {
-        // It has no effect unless a test has taken them away.
+        // This gives the slots back after a test that has called demoteFirst().
         NODES.cli(Databases.FIRST, "cluster addslotsrange 0 16383");
         for (String address : Databases.BY_NAME.values()) {
             NODES.cli(address, "config set cluster-announce-port " + port);
@@ -46,12 +46,12 @@ class RedisClusterFailoverTest extends RedisFailoverContract {
         }
     }
 
-    /** Within a cluster a demoted master redirects. One that has lost its slots has nobody to name. */
     @Override
     boolean keepsToPrimary() {
         return false;
     }
 
+    /** A cluster of one node has no replica to promote, so the node loses its slots and refuses commands. */
     @Override
     void demoteFirst() {
         NODES.cli(Databases.FIRST, "cluster delslotsrange 0 16383");
@@ -79,7 +79,7 @@ class RedisClusterFailoverTest extends RedisFailoverContract {
                         List.of("{name}n", "name"));
     }
 
-    /** The service gives only the seeds, so without any the cluster goes on, as it does when a plain name is deleted. */
+    /** The service gives only the seeds, so without any the client keeps its topology, as it does when a plain host name is deleted. */
     @Test
     @Override
     void aWithdrawnServiceGetsNoWritesUntilItIsBack() throws Exception {

@@ -39,7 +39,7 @@ import org.springframework.data.redis.core.StringRedisTemplate;
 import org.testcontainers.junit.jupiter.Container;
 import org.testcontainers.junit.jupiter.Testcontainers;
 
-/** The service gives the seeds, and the cluster its topology. */
+/** The service lists the seeds, and the seeds supply the topology. Each cluster stores its colour under {@link #KEYS}, so a read shows which cluster has answered. */
 @Testcontainers(disabledWithoutDocker = true)
 @EnabledOnOs(value = OS.LINUX, disabledReason = "needs more loopback addresses")
 class RedisClusterTest {
@@ -49,11 +49,11 @@ class RedisClusterTest {
     private static final String REPLICA = "127.0.1.4";
     private static final List<String> KEYS = List.of("a", "b", "c");
 
-    /** It lies on the first master. */
+    /** This key's slot belongs to the first master. */
     private static final String KEY = "b";
 
-    /** Lettuce names the connections on which it reads a topology. */
-    private static final String REFRESH = "client|setname";
+    /** Lettuce sends this command on each connection that reads a topology, so it shows in the statistics of the nodes that were asked. */
+    private static final String REFRESH_COMMAND = "client|setname";
 
     @Container
     static final Databases DATABASES = new Databases();
@@ -65,7 +65,7 @@ class RedisClusterTest {
     private Application application;
     private StringRedisTemplate redis;
 
-    static class Rejecting {
+    static class RejectWhileDisconnected {
         @Bean
         LettuceClientOptionsBuilderCustomizer rejectWhileDisconnected() {
             return options -> options.disconnectedBehavior(DisconnectedBehavior.REJECT_COMMANDS);
@@ -78,12 +78,12 @@ class RedisClusterTest {
         application.close();
     }
 
-    private void create(String... masters) {
+    private void createCluster(String... masters) {
         nodes.start(masters);
         nodes.form(masters);
     }
 
-    private void paint(String colour, String... masters) {
+    private void writeColour(String colour, String... masters) {
         nodes.awaitUp(masters);
         nodes.cli(
                 masters[0],
@@ -127,22 +127,22 @@ class RedisClusterTest {
     }
 
     private Set<String> subscribe() {
-        Set<String> heard = ConcurrentHashMap.newKeySet();
+        Set<String> received = ConcurrentHashMap.newKeySet();
         application
                 .bean(ReactiveStringRedisTemplate.class)
                 .listenToChannelLater("news")
                 .block()
                 .map(ReactiveSubscription.Message::getMessage)
-                .subscribe(heard::add, closed -> {});
-        return heard;
+                .subscribe(received::add, closed -> {});
+        return received;
     }
 
-    private void awaitNewsFrom(String address, Set<String> heard) {
-        eventually().until(() -> nodes.cli(address, "publish news " + address) != null && heard.contains(address));
+    private void awaitNewsFrom(String address, Set<String> received) {
+        eventually().until(() -> nodes.cli(address, "publish news " + address) != null && received.contains(address));
     }
 
-    /** The first has then had all of its effects. */
-    private void awaitTwoRounds(String seed) {
+    /** Waits until a seed has been asked twice, because the first refresh has had all of its effects by then. */
+    private void awaitTwoRefreshes(String seed) {
         nodes.awaitReply(seed, "info commandstats", "cluster|info:calls=\\([2-9]\\|[1-9][0-9]\\)");
     }
 
@@ -150,28 +150,28 @@ class RedisClusterTest {
         nodes.start(REPLICA);
         nodes.meet(REPLICA, BLUE);
         nodes.awaitReply(REPLICA, "cluster replicate " + nodes.cli(BLUE[0], "cluster myid"), "OK");
-        paint("blue", BLUE);
+        writeColour("blue", BLUE);
         // A replica that has copied nothing is not promoted.
         nodes.awaitReply(REPLICA, "info replication", "master_link_status:up");
-        paint("blue", BLUE);
+        writeColour("blue", BLUE);
         Stream.of(BLUE).forEach(master -> nodes.awaitReply(master, "cluster nodes", "slave"));
     }
 
     @Test
     void commandsAndSubscriptionsFollowToAClusterThatAnnouncesNamesAndEachRunsOnce() throws Exception {
-        create(BLUE);
-        create(GREEN);
+        createCluster(BLUE);
+        createCluster(GREEN);
         nodes.cli(GREEN[0], "config set cluster-announce-hostname db1.example.com");
         nodes.cli(GREEN[1], "config set cluster-announce-hostname db2.example.com");
-        paint("blue", BLUE);
-        paint("green", GREEN);
+        writeColour("blue", BLUE);
+        writeColour("green", GREEN);
         startOn(BLUE);
-        Set<String> heard = subscribe();
-        AtomicBoolean over = new AtomicBoolean();
+        Set<String> received = subscribe();
+        AtomicBoolean stopped = new AtomicBoolean();
         List<Future<Long>> callers = KEYS.stream()
                 .map(key -> inBackground(() -> {
                     long calls = 0;
-                    for (; !over.get(); calls++) {
+                    for (; !stopped.get(); calls++) {
                         redis.opsForValue().increment("{" + key + "}n");
                     }
                     return calls;
@@ -181,23 +181,23 @@ class RedisClusterTest {
         application.publish(seeds(GREEN));
 
         awaitColour("green");
-        awaitNewsFrom(GREEN[0], heard);
-        over.set(true);
+        awaitNewsFrom(GREEN[0], received);
+        stopped.set(true);
         for (int i = 0; i < KEYS.size(); i++) {
             String count = "incrby {" + KEYS.get(i) + "}n 0";
             assertThat(callers.get(i).get(30, SECONDS))
                     .isEqualTo(Long.parseLong(nodes.cli(BLUE[0], count)) + Long.parseLong(nodes.cli(GREEN[0], count)));
         }
-        // The one that is left is redis-cli.
+        // The only remaining client is redis-cli itself.
         Stream.of(BLUE).forEach(old -> nodes.awaitReply(old, "info clients", "connected_clients:1\\b"));
     }
 
     /** The node keeps its ID, name and port, as the pod of a StatefulSet does, and the old address goes silent. */
     @Test
     void aNodeIsFollowedWhenTheNameThatItAnnouncesGetsAnotherAddress() throws Exception {
-        create(BLUE[0]);
+        createCluster(BLUE[0]);
         nodes.cli(BLUE[0], "config set cluster-announce-hostname node.example.com");
-        paint("blue", BLUE[0]);
+        writeColour("blue", BLUE[0]);
         String seed = "seeds A " + BLUE[0];
         application = new Application(folder, seed, "node A " + FailoverContract.FIRST);
         try (Relay network =
@@ -219,14 +219,14 @@ class RedisClusterTest {
 
     @Test
     void aRedirectedPopEndsInTheOldClusterWhileOtherCommandsGoToTheNew() throws Exception {
-        create(BLUE);
-        create(GREEN[0]);
-        paint("blue", BLUE);
-        paint("green", GREEN[0]);
+        createCluster(BLUE);
+        createCluster(GREEN[0]);
+        writeColour("blue", BLUE);
+        writeColour("green", GREEN[0]);
         startOn(BLUE);
         String slot = nodes.cli(BLUE[0], "cluster keyslot {f}queue");
-        String heir = nodes.cli(BLUE[1], "cluster myid");
-        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + heir));
+        String newOwner = nodes.cli(BLUE[1], "cluster myid");
+        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + newOwner));
         Future<String> pop = inBackground(() -> redis.opsForList().leftPop("{f}queue", Duration.ofSeconds(50)));
         nodes.awaitReply(BLUE[1], "info clients", "blocked_clients:1");
         assertThat(nodes.cli(BLUE[0], "info errorstats")).contains("MOVED");
@@ -238,20 +238,20 @@ class RedisClusterTest {
         nodes.cli(BLUE[1], "rpush {f}queue one two");
         assertThat(pop.get(30, SECONDS)).isEqualTo("one");
         assertThat(nodes.cli(BLUE[1], "lrange {f}queue 0 -1")).isEqualTo("two");
-        // The one that is left is redis-cli.
+        // The only remaining client is redis-cli itself.
         Stream.of(BLUE).forEach(old -> nodes.awaitReply(old, "info clients", "connected_clients:1\\b"));
     }
 
     @Test
     void aLongPipelineIsRedirectedWithinItsTimeout() throws Exception {
         int commands = 100_000;
-        create(BLUE);
-        paint("blue", BLUE);
+        createCluster(BLUE);
+        writeColour("blue", BLUE);
         startOn(List.of(BLUE), ClusterNodes.AnnouncedNames.class, "spring.data.redis.timeout=20s");
         application.bean(LettuceConnectionFactory.class).setPipeliningFlushPolicy(PipeliningFlushPolicy.flushOnClose());
         String slot = nodes.cli(BLUE[0], "cluster keyslot {f}n");
-        String heir = nodes.cli(BLUE[1], "cluster myid");
-        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + heir));
+        String newOwner = nodes.cli(BLUE[1], "cluster myid");
+        Stream.of(BLUE[1], BLUE[0]).forEach(node -> nodes.cli(node, "cluster setslot " + slot + " node " + newOwner));
 
         redis.executePipelined((RedisCallback<?>) pipeline -> {
             for (int i = 0; i < commands; i++) {
@@ -265,8 +265,8 @@ class RedisClusterTest {
     }
 
     @Test
-    void aFrozenMastersReadGoesToItsSuccessorAndItsWriteDoesNot() throws Exception {
-        create(BLUE);
+    void aReadOnAFrozenMasterIsSentToThePromotedReplicaAndAWriteIsNot() throws Exception {
+        createCluster(BLUE);
         addReplicaOfFirstMaster();
         startOn(BLUE[1]);
 
@@ -283,12 +283,12 @@ class RedisClusterTest {
     @ParameterizedTest
     @ValueSource(strings = {REPLICA, "127.0.1.1", "127.0.1.3"})
     void aSubscriptionLeavesAFrozenNodeThatDnsNeverListed(String frozen) throws Exception {
-        create(BLUE);
+        createCluster(BLUE);
         addReplicaOfFirstMaster();
         Stream.of(BLUE[0], BLUE[1], BLUE[2], REPLICA)
                 .forEach(node -> nodes.cli(node, "config set cluster-require-full-coverage no"));
         startOn(BLUE[1]);
-        Set<String> heard = subscribe();
+        Set<String> received = subscribe();
         // Lettuce takes the next node at each reconnect.
         eventually().until(() -> {
             Stream.of(BLUE[0], BLUE[1], BLUE[2], REPLICA)
@@ -299,13 +299,13 @@ class RedisClusterTest {
 
         nodes.freeze(frozen);
 
-        awaitNewsFrom(BLUE[1], heard);
+        awaitNewsFrom(BLUE[1], received);
     }
 
     @Test
     void refreshesCloseNothingOnALoneNodeThatSeveralSeedsReach() throws Exception {
-        create(BLUE[0]);
-        paint("blue", BLUE[0]);
+        createCluster(BLUE[0]);
+        writeColour("blue", BLUE[0]);
         startOn(BLUE[0], BLUE[1]);
         Future<String> pop = inBackground(() -> redis.opsForList().leftPop("queue", Duration.ofSeconds(50)));
         nodes.awaitReply(BLUE[0], "info clients", "blocked_clients:1");
@@ -313,7 +313,7 @@ class RedisClusterTest {
         for (int i = 0; i < 6; i++) {
             nodes.cli(BLUE[0], "config resetstat");
             application.publish(i % 2 == 0 ? seeds(BLUE[0]) : seeds(BLUE[0], BLUE[1]));
-            nodes.awaitReply(BLUE[0], "info commandstats", REFRESH);
+            nodes.awaitReply(BLUE[0], "info commandstats", REFRESH_COMMAND);
         }
 
         nodes.cli(BLUE[0], "rpush queue one");
@@ -322,11 +322,11 @@ class RedisClusterTest {
 
     @Test
     void aWriteThatACrashedClusterHasNotAnsweredIsNotSentToTheNext() throws Exception {
-        create(BLUE[0]);
-        create(GREEN[0]);
+        createCluster(BLUE[0]);
+        createCluster(GREEN[0]);
         nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
-        paint("blue", BLUE[0]);
-        paint("green", GREEN[0]);
+        writeColour("blue", BLUE[0]);
+        writeColour("green", GREEN[0]);
         startOn(BLUE[0]);
         nodes.cli(BLUE[0], "client pause 60000 write");
         Future<Long> write = inBackground(() -> redis.opsForValue().increment("n"));
@@ -342,7 +342,7 @@ class RedisClusterTest {
 
     @Test
     void theOnlySeedsReplicaIsPromotedAndAnotherClusterAtItsAddressGetsNoCommand() throws Exception {
-        create(BLUE);
+        createCluster(BLUE);
         addReplicaOfFirstMaster();
         startOn(BLUE[0]);
 
@@ -350,52 +350,52 @@ class RedisClusterTest {
         Future<String> waiting = inBackground(() -> redis.opsForValue().get(KEY));
         assertThat(waiting.get(40, SECONDS)).isEqualTo("blue");
 
-        create(BLUE[0]);
+        createCluster(BLUE[0]);
         nodes.awaitReply(REPLICA, "cluster nodes", "noaddr");
         nodes.awaitUp(BLUE[0]);
         nodes.cli(BLUE[0], "config resetstat");
-        awaitTwoRounds(BLUE[0]);
+        awaitTwoRefreshes(BLUE[0]);
         awaitColour("blue");
-        assertThat(nodes.cli(BLUE[0], "info commandstats")).doesNotContain("cmdstat_get", REFRESH);
+        assertThat(nodes.cli(BLUE[0], "info commandstats")).doesNotContain("cmdstat_get", REFRESH_COMMAND);
     }
 
     @Test
-    void aClusterThatIsMadeAnewAtTheSameAddressesIsTaken() throws Exception {
+    void aClusterThatIsRecreatedAtTheSameAddressesIsAccepted() throws Exception {
         String[] masters = {BLUE[0], BLUE[1]};
-        create(masters);
-        paint("blue", masters);
+        createCluster(masters);
+        writeColour("blue", masters);
         startOn(masters);
 
         Stream.of(masters).forEach(nodes::crash);
-        create(masters);
-        paint("green", masters);
+        createCluster(masters);
+        writeColour("green", masters);
 
         awaitColour("green");
     }
 
     @Test
     void aSeedThatChangesWithinTheClusterMovesNothing() throws Exception {
-        create(BLUE);
-        paint("blue", BLUE);
+        createCluster(BLUE);
+        writeColour("blue", BLUE);
         startOn(BLUE[0]);
-        Set<String> heard = subscribe();
+        Set<String> received = subscribe();
         List<String> before = connections();
 
         for (String seed : List.of(BLUE[1], BLUE[2], BLUE[1])) {
             nodes.cli(seed, "config resetstat");
             application.publish(seeds(seed));
-            nodes.awaitReply(seed, "info commandstats", REFRESH);
+            nodes.awaitReply(seed, "info commandstats", REFRESH_COMMAND);
         }
 
-        awaitNewsFrom(BLUE[0], heard);
+        awaitNewsFrom(BLUE[0], received);
         assertThat(colours()).containsOnly("blue");
         assertThat(connections()).hasSize(KEYS.size() + 1).isEqualTo(before);
     }
 
     @Test
-    void aWriteOutlastsLostPacketsToANodeThatIsNoLongerASeed() throws Exception {
-        create(BLUE[0]);
-        paint("blue", BLUE[0]);
+    void aWriteSurvivesPacketLossToANodeThatDnsHasRemovedFromTheSeeds() throws Exception {
+        createCluster(BLUE[0]);
+        writeColour("blue", BLUE[0]);
         nodes.cli(BLUE[0], "config set cluster-announce-ip " + FailoverContract.FIRST);
         try (Relay network =
                 new Relay(FailoverContract.FIRST, nodes.port, new InetSocketAddress(BLUE[0], nodes.port))) {
@@ -407,7 +407,7 @@ class RedisClusterTest {
             network.dropSyns();
             application.publish(seeds(BLUE[0]));
 
-            // Longer than a dead server is given.
+            // A connection to a dead server would have been aborted within this time.
             assertThatThrownBy(() -> write.get(8, SECONDS)).isInstanceOf(TimeoutException.class);
             network.releaseReplies();
             assertThat(write.get(30, SECONDS)).isEqualTo(1);
@@ -422,29 +422,29 @@ class RedisClusterTest {
                 .toList();
     }
 
-    /** The second does not know its own address. */
+    /** The green node is alone and announces no address, so Lettuce sends its commands to the seed. */
     @Test
     void aSeedIsFollowedOnlyOnceItsClusterIsUp() throws Exception {
-        create(BLUE[0]);
+        createCluster(BLUE[0]);
         nodes.start(GREEN[0]);
-        paint("blue", BLUE[0]);
+        writeColour("blue", BLUE[0]);
         nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
         startOn(BLUE[0]);
 
         application.publish(seeds(GREEN[0]));
-        awaitTwoRounds(GREEN[0]);
+        awaitTwoRefreshes(GREEN[0]);
         assertThat(colours()).containsOnly("blue");
 
         nodes.form(GREEN[0]);
-        paint("green", GREEN[0]);
+        writeColour("green", GREEN[0]);
         awaitColour("green");
     }
 
     @Test
     void aSeedWithoutSlotsIsNotFollowedThoughAnAclHidesItsState() throws Exception {
-        create(BLUE[0]);
+        createCluster(BLUE[0]);
         nodes.start(GREEN[0]);
-        paint("blue", BLUE[0]);
+        writeColour("blue", BLUE[0]);
         for (String node : List.of(BLUE[0], GREEN[0])) {
             nodes.cli(
                     node,
@@ -462,14 +462,14 @@ class RedisClusterTest {
         assertThat(colours()).containsOnly("blue");
 
         nodes.form(GREEN[0]);
-        paint("green", GREEN[0]);
+        writeColour("green", GREEN[0]);
         awaitColour("green");
     }
 
     @Test
     void aReplicaThatHasCopiedNothingGetsNoReads() throws Exception {
-        create(BLUE);
-        paint("blue", BLUE);
+        createCluster(BLUE);
+        writeColour("blue", BLUE);
         nodes.cli(BLUE[0], "config set repl-diskless-sync-delay 600");
         startOn(
                 List.of(BLUE[0]),
@@ -479,7 +479,7 @@ class RedisClusterTest {
         nodes.meet(REPLICA, BLUE);
         nodes.awaitReply(REPLICA, "cluster replicate " + nodes.cli(BLUE[0], "cluster myid"), "OK");
         Stream.of(BLUE).forEach(master -> nodes.awaitReply(master, "cluster nodes", "slave"));
-        // No later refresh can then make up for the seed's.
+        // The replica refuses INFO, so that no later refresh can learn its offset and hide a fault.
         nodes.cli(REPLICA, "acl setuser default -info");
         RedisClusterClient client = (RedisClusterClient)
                 application.bean(LettuceConnectionFactory.class).getNativeClient();
@@ -493,13 +493,13 @@ class RedisClusterTest {
     }
 
     @Test
-    void commandsAreRejectedInAnOutageIfTheApplicationWantsThat() throws Exception {
-        create(BLUE[0]);
+    void commandsAreRejectedInAnOutageIfTheClientOptionsSaySo() throws Exception {
+        createCluster(BLUE[0]);
         nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
-        paint("blue", BLUE[0]);
+        writeColour("blue", BLUE[0]);
         startOn(
                 List.of(BLUE[0]),
-                Rejecting.class,
+                RejectWhileDisconnected.class,
                 "spring.data.redis.cluster.max-redirects=3",
                 "spring.data.redis.timeout=2s");
 

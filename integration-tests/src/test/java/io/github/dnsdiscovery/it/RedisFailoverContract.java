@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** Lettuce over TLS, on one server or on a cluster. */
+/** Runs the failover contract with Lettuce over TLS, on a single server or on a cluster. */
 abstract class RedisFailoverContract extends FailoverContract {
     private String timeout = "2s";
 
@@ -34,7 +34,7 @@ abstract class RedisFailoverContract extends FailoverContract {
         return super.patientSettings();
     }
 
-    /** A connection of its own has no reconnect delay, and fails at once while the server is down. */
+    /** Opens a separate connection, because that has no reconnect delay and fails at once while the server is down. */
     @Override
     void connectAnew() {
         AbstractRedisClient client =

@@ -95,14 +95,14 @@ class RedisMoveTest extends RedisServers {
         var values = startOnFirst("discovery.services.db.drain-timeout=2s").opsForValue();
         assertThat(values.get("name")).isEqualTo(Databases.FIRST);
         cli(Databases.FIRST, "client pause 60000 write");
-        CompletableFuture<Long> stuck = application
+        CompletableFuture<Long> paused = application
                 .bean(ReactiveStringRedisTemplate.class)
                 .opsForValue()
                 .increment("n")
                 .toFuture();
         moveTo(Databases.SECOND);
         assertThat(values.get("name")).isEqualTo(Databases.SECOND);
-        assertThatThrownBy(stuck::join).hasStackTraceContaining("is not sent again");
+        assertThatThrownBy(paused::join).hasStackTraceContaining("is not sent again");
         assertThat(application
                         .bean(ReactiveStringRedisTemplate.class)
                         .opsForValue()
@@ -129,21 +129,21 @@ class RedisMoveTest extends RedisServers {
                 .isNull();
     }
 
-    static class Options {
-        static ClientOptions.Builder chosen;
+    static class FactoryWithOptions {
+        static ClientOptions.Builder clientOptions;
 
         @Bean
         LettuceConnectionFactory withOptions(SslBundles bundles) {
             var client = LettuceClientConfiguration.builder().commandTimeout(Duration.ofSeconds(10));
             if (bundles.getBundleNames().contains("any")) {
                 client.useSsl();
-                chosen.sslOptions(SslOptions.builder()
+                clientOptions.sslOptions(SslOptions.builder()
                         .trustManager(bundles.getBundle("any").getManagers().getTrustManagerFactory())
                         .build());
             }
             LettuceConnectionFactory factory = new LettuceConnectionFactory(
                     new RedisStandaloneConfiguration("db.discovered"),
-                    client.clientOptions(chosen.build()).build());
+                    client.clientOptions(clientOptions.build()).build());
             factory.setValidateConnection(true);
             return factory;
         }
@@ -159,17 +159,18 @@ class RedisMoveTest extends RedisServers {
     @ParameterizedTest
     @MethodSource("options")
     void commandsWaitThroughAMoveWhateverTheOptions(ClientOptions.Builder options) throws Exception {
-        Options.chosen = options;
-        var values = start(srv(0, port, Databases.FIRST), Options.class).opsForValue();
+        FactoryWithOptions.clientOptions = options;
+        var values =
+                start(srv(0, port, Databases.FIRST), FactoryWithOptions.class).opsForValue();
         // A reactive caller would have Spring validate the connection on its own event loop.
         assertEveryCommandRunsOnceThroughMoves(
                 () -> Mono.fromCallable(() -> values.increment("n")).subscribeOn(Schedulers.boundedElastic()));
     }
 
     @Test
-    void withoutAutoReconnectAServerThatHangsUpStillFailsItsCommands() throws IOException {
-        Options.chosen = ClientOptions.builder().autoReconnect(false);
-        start(srv(0, port, Databases.FIRST), Options.class);
+    void withoutAutoReconnectCommandsFailWhenTheServerClosesTheConnection() throws IOException {
+        FactoryWithOptions.clientOptions = ClientOptions.builder().autoReconnect(false);
+        start(srv(0, port, Databases.FIRST), FactoryWithOptions.class);
         CompletableFuture<String> popped = blockedPop(Databases.FIRST);
 
         cli(Databases.FIRST, "client kill type normal");
@@ -223,21 +224,21 @@ class RedisMoveTest extends RedisServers {
     }
 
     @Test
-    void aWatchThatWasLeftBehindPinsNoWriteAndItsTransactionNeverCommits() throws IOException {
+    void anAbandonedWatchKeepsNoWriteOnTheOldServerAndItsTransactionNeverCommits() throws IOException {
         startOnFirst();
         String key = "n";
         RedisClient client =
                 (RedisClient) application.bean(LettuceConnectionFactory.class).getRequiredNativeClient();
-        try (StatefulRedisConnection<String, String> own = client.connect()) {
-            own.sync().watch(key);
+        try (StatefulRedisConnection<String, String> connection = client.connect()) {
+            connection.sync().watch(key);
             moveTo(Databases.SECOND);
 
-            own.sync().incr(key);
-            own.sync().multi();
-            own.sync().incr(key);
+            connection.sync().incr(key);
+            connection.sync().multi();
+            connection.sync().incr(key);
 
-            assertThatThrownBy(own.sync()::exec).hasMessageContaining("discarded");
-            assertThat(own.sync().incr(key)).isEqualTo(2);
+            assertThatThrownBy(connection.sync()::exec).hasMessageContaining("discarded");
+            assertThat(connection.sync().incr(key)).isEqualTo(2);
         }
         assertThat(cli(Databases.FIRST, "exists n")).isEqualTo("0");
     }
@@ -260,13 +261,13 @@ class RedisMoveTest extends RedisServers {
     }
 
     @Test
-    void commandsRunInTheirOrderAndListenersHearOfTheMove() throws Exception {
+    void commandsRunInTheirOrderAndListenersAreNotifiedOfTheMove() throws Exception {
         startOnFirst();
         RedisClient client =
                 (RedisClient) application.bean(LettuceConnectionFactory.class).getRequiredNativeClient();
-        try (StatefulRedisConnection<String, String> own = client.connect()) {
+        try (StatefulRedisConnection<String, String> connection = client.connect()) {
             List<String> events = new CopyOnWriteArrayList<>();
-            own.addListener(new RedisConnectionStateListener() {
+            connection.addListener(new RedisConnectionStateListener() {
                 @Override
                 public void onRedisDisconnected(RedisChannelHandler<?, ?> connection) {
                     events.add("disconnected");
@@ -278,9 +279,9 @@ class RedisMoveTest extends RedisServers {
                 }
             });
             cli(Databases.FIRST, "client pause 60000 write");
-            CompletableFuture<Long> earlier = own.async().incr("n").toCompletableFuture();
+            CompletableFuture<Long> earlier = connection.async().incr("n").toCompletableFuture();
             moveTo(Databases.SECOND);
-            CompletableFuture<String> later = own.async().get("name").toCompletableFuture();
+            CompletableFuture<String> later = connection.async().get("name").toCompletableFuture();
             assertThatThrownBy(() -> later.get(1, SECONDS)).isInstanceOf(TimeoutException.class);
             cli(Databases.FIRST, "client unpause");
             assertThat(earlier.get(30, SECONDS)).isOne();
@@ -310,7 +311,7 @@ class RedisMoveTest extends RedisServers {
     }
 
     @Test
-    void aPatternSubscriberHearsAfterMovesInARow() throws Exception {
+    void aPatternSubscriberReceivesMessagesAfterConsecutiveMoves() throws Exception {
         startOnFirst();
         CompletableFuture<?> message = application
                 .bean(ReactiveStringRedisTemplate.class)
@@ -331,11 +332,11 @@ class RedisMoveTest extends RedisServers {
         StringRedisTemplate redis = start(
                 srv(0, port, Databases.FIRST) + "\n" + srv(0, port, Databases.SECOND),
                 Application.WithoutDatabase.class);
-        String home = redis.opsForValue().get("name");
+        String firstServer = redis.opsForValue().get("name");
         for (int i = 0; i < 12; i++) {
-            assertThat(redis.executePipelined(
-                            (RedisCallback<byte[]>) own -> own.stringCommands().get("name".getBytes(UTF_8))))
-                    .containsExactly(home);
+            assertThat(redis.executePipelined((RedisCallback<byte[]>)
+                            connection -> connection.stringCommands().get("name".getBytes(UTF_8))))
+                    .containsExactly(firstServer);
         }
     }
 
@@ -352,7 +353,7 @@ class RedisMoveTest extends RedisServers {
     }
 
     @Test
-    void aFailoverWaitsUntilTheStandbyIsNoReplica() throws Exception {
+    void aFailoverWaitsUntilTheStandbyIsPromoted() throws Exception {
         start(
                 srv(0, port, Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND),
                 Application.WithoutDatabase.class,

@@ -41,10 +41,10 @@ abstract class RedisServers {
         return DATABASES.sh("redis-cli -h " + address + " -p " + port + " " + command);
     }
 
-    /** With TLS, the servers' own port stands for their TLS port. */
-    String srv(int priority, int listed, String address) {
-        return "_db._tcp SRV " + priority + " 0 " + (tls && listed == port ? tlsPort : listed) + " h" + address + "\nh"
-                + address + " A " + address;
+    /** Returns the records for one server. Under TLS, {@link #port} is replaced by {@link #tlsPort}. */
+    String srv(int priority, int listedPort, String address) {
+        return "_db._tcp SRV " + priority + " 0 " + (tls && listedPort == port ? tlsPort : listedPort) + " h" + address
+                + "\nh" + address + " A " + address;
     }
 
     Stream<String> tlsSettings() throws IOException {

@@ -45,17 +45,17 @@ class RedisSubscriberTest extends RedisServers {
     }
 
     private List<String> subscribe(String channel) {
-        List<String> heard = new CopyOnWriteArrayList<>();
+        List<String> received = new CopyOnWriteArrayList<>();
         application
                 .bean(ReactiveStringRedisTemplate.class)
                 .listenToChannelLater(channel)
                 .block()
-                .subscribe(message -> heard.add(message.getMessage()), closed -> {});
-        return heard;
+                .subscribe(message -> received.add(message.getMessage()), closed -> {});
+        return received;
     }
 
     /** Returns once the new server has been asked about replication, and has not got the subscription in the next two seconds. */
-    private void moveAndAwaitTheCheck(String address) {
+    private void moveAndAwaitReplicationCheck(String address) {
         moveTo(address);
         eventually().until(() -> cli(address, "client list").contains("cmd=info"));
         eventually()
@@ -65,7 +65,7 @@ class RedisSubscriberTest extends RedisServers {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void subscribersHearEveryMessageOnceWhileANameRotatesAmongReplicas(boolean overTls) throws Exception {
+    void subscribersReceiveEveryMessageOnceWhileANameRotatesAmongReplicas(boolean overTls) throws Exception {
         tls = overTls;
         DATABASES.startRedis(MASTER, port, tlsPort, MASTER);
         replicate(FIRST, MASTER);
@@ -83,9 +83,10 @@ class RedisSubscriberTest extends RedisServers {
         CompletableFuture<Integer> published = CompletableFuture.supplyAsync(() -> publishWhile(moving));
 
         for (int i = 0; i < 2; i++) {
-            moveAndAwaitTheCheck(SECOND);
+            moveAndAwaitReplicationCheck(SECOND);
             moveTo(FIRST);
-            // Back on the selected server, the subscribers close the connections on which they compared.
+            // Once their server is selected again, the subscribers close the connections that they opened for the
+            // replication check.
             eventually()
                     .until(() -> !(cli(FIRST, "client list") + cli(SECOND, "client list"))
                             .matches("(?s).*flags=N [^\\n]*cmd=info.*"));
@@ -105,7 +106,7 @@ class RedisSubscriberTest extends RedisServers {
     void aSubscriberFollowsItsOwnApplicationsPublisherToAReplica() throws Exception {
         replicate(SECOND, FIRST);
         startOnFirst();
-        List<String> heard = subscribe("news");
+        List<String> received = subscribe("news");
         StringRedisTemplate redis = application.bean(StringRedisTemplate.class);
         redis.convertAndSend("news", "before");
 
@@ -113,7 +114,7 @@ class RedisSubscriberTest extends RedisServers {
         await(SECOND, "pubsub channels", "news");
         redis.convertAndSend("news", "after");
 
-        eventually().untilAsserted(() -> assertThat(heard).containsExactly("before", "after"));
+        eventually().untilAsserted(() -> assertThat(received).containsExactly("before", "after"));
     }
 
     private int publishWhile(AtomicBoolean moving) {
@@ -133,7 +134,7 @@ class RedisSubscriberTest extends RedisServers {
         replicate(SECOND, FIRST);
         startOnFirst();
         subscribe("news");
-        moveAndAwaitTheCheck(SECOND);
+        moveAndAwaitReplicationCheck(SECOND);
         assertThat(cli(FIRST, "pubsub channels")).isEqualTo("news");
 
         cli(SECOND, "replicaof no one");
@@ -146,7 +147,7 @@ class RedisSubscriberTest extends RedisServers {
         replicate(FIRST, SECOND);
         startOnFirst();
         subscribe("news");
-        moveAndAwaitTheCheck(SECOND);
+        moveAndAwaitReplicationCheck(SECOND);
         assertThat(cli(FIRST, "pubsub channels")).isEqualTo("news");
 
         cli(FIRST, "replicaof 127.0.0.1 " + FreePorts.next());

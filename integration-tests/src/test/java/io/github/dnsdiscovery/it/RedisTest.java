@@ -81,7 +81,7 @@ class RedisTest extends RedisServers {
     }
 
     @Test
-    void theFirstCommandPassesADeadEndpointWhileDnsIsDownAndOwnCustomizersApply() throws IOException {
+    void theFirstCommandSkipsADeadEndpointWhileDnsIsDownAndTheApplicationsCustomizerApplies() throws IOException {
         var values = start(
                         srv(0, FreePorts.next(), Databases.FIRST) + "\n" + srv(1, port, Databases.SECOND),
                         OwnCustomizer.class,
@@ -161,18 +161,18 @@ class RedisTest extends RedisServers {
                     Application.WithoutDatabase.class,
                     "spring.data.redis.sentinel.master=main",
                     "spring.data.redis.sentinel.nodes=db.discovered:26379");
-            List<String> heard = new CopyOnWriteArrayList<>();
+            List<String> received = new CopyOnWriteArrayList<>();
             application
                     .bean(ReactiveStringRedisTemplate.class)
                     .listenToChannelLater("news")
                     .block()
-                    .subscribe(message -> heard.add(message.getMessage()), closed -> {});
+                    .subscribe(message -> received.add(message.getMessage()), closed -> {});
 
             var unused = network.holdReplies();
             cli(Databases.FIRST, "publish news late");
-            FailoverContract.eventually().during(Duration.ofSeconds(8)).until(heard::isEmpty);
+            FailoverContract.eventually().during(Duration.ofSeconds(8)).until(received::isEmpty);
             network.releaseReplies();
-            FailoverContract.eventually().until(() -> heard.contains("late"));
+            FailoverContract.eventually().until(() -> received.contains("late"));
 
             network.goSilent();
             DATABASES.sh(
@@ -218,7 +218,7 @@ class RedisTest extends RedisServers {
     }
 
     @Test
-    void withReadFromEverySentinelIsListenedTo() throws IOException {
+    void withReadFromTheClientSubscribesToEverySentinel() throws IOException {
         int sentinel = FreePorts.next();
         List<String> sentinels = List.of("127.0.1.5", "127.0.1.6", "127.0.1.7");
         sentinels.forEach(address -> startSentinel(address, sentinel, Databases.FIRST));

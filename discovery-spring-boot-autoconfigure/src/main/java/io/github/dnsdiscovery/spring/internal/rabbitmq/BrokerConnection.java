@@ -6,6 +6,7 @@ import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.Connection;
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import java.io.IOException;
 import java.net.Socket;
 import java.util.concurrent.CompletableFuture;
@@ -13,15 +14,17 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One connection to a broker. It stays there when DNS moves, and is closed in order once drain-timeout has passed. */
+/** One connection to a broker. It stays there when DNS moves, and is closed in an orderly way once {@code drain-timeout} has passed. */
 final class BrokerConnection implements Dialer.SocketHooks {
     private static final Logger LOG = LoggerFactory.getLogger(BrokerConnection.class);
     private static final int CLOSE_TIMEOUT_MILLIS = 2000;
 
-    /** Null until a broker has taken the TCP connection. */
+    /** Is null until a broker has accepted the TCP connection. */
     volatile @Nullable BrokerSocket socket;
 
     private final BrokerSocketFactory sockets;
+
+    /** Completes when the AMQP handshake has succeeded, and never if it fails. */
     private final CompletableFuture<Connection> opened = new CompletableFuture<>();
 
     BrokerConnection(BrokerSocketFactory sockets) {
@@ -32,13 +35,16 @@ final class BrokerConnection implements Dialer.SocketHooks {
     public Socket layer(Socket connected, Route route) throws IOException {
         int localPort = connected.getLocalPort();
         BrokerSocket layered = new BrokerSocket(
-                sockets.withTls(connected, route), route, () -> sockets.opening.remove(localPort, this));
+                sockets.withTls(connected, route),
+                ClientRoute.of(route),
+                () -> sockets.pendingConnections.remove(localPort, this));
         socket = layered;
-        sockets.opening.put(localPort, this);
+        sockets.pendingConnections.put(localPort, this);
         return layered;
     }
 
-    void opened(Connection connection) {
+    /** Is called when the AMQP handshake has succeeded. */
+    void onOpened(Connection connection) {
         Route route = requireNonNull(socket).route;
         route.served();
         connection.addShutdownListener(cause -> {

@@ -1,6 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.rabbitmq;
 
-import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import java.io.FilterInputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
@@ -11,31 +11,31 @@ import java.net.Socket;
 import java.net.SocketException;
 
 /**
- * Sits above TLS and passes all bytes on unread. It notes only whether the broker has sent anything, and how long each
+ * Wraps the connected socket, and its TLS if there is any, and passes all bytes on unparsed. It records only whether the broker has sent anything, and how long each
  * write is. It implements the methods that RabbitMQ's client calls on a connected socket.
  */
 final class BrokerSocket extends Socket {
     /** A heartbeat has no payload, so every command is longer than this (AMQP 0-9-1, 4.2.3). */
     private static final int HEARTBEAT_BYTES = 8;
 
-    final Route route;
+    final ClientRoute route;
     private final Socket delegate;
     private final Runnable onClose;
-    private volatile boolean answered;
+    private volatile boolean dataReceived;
     private volatile int lastWriteBytes;
 
-    BrokerSocket(Socket delegate, Route route, Runnable onClose) {
+    BrokerSocket(Socket delegate, ClientRoute route, Runnable onClose) {
         this.delegate = delegate;
         this.route = route;
         this.onClose = onClose;
     }
 
-    boolean hasBrokerAnswered() {
-        return answered;
+    boolean hasReceivedData() {
+        return dataReceived;
     }
 
     boolean isWritingHeartbeat() {
-        return answered && lastWriteBytes == HEARTBEAT_BYTES;
+        return dataReceived && lastWriteBytes == HEARTBEAT_BYTES;
     }
 
     @Override
@@ -44,8 +44,8 @@ final class BrokerSocket extends Socket {
             @Override
             public int read(byte[] into, int offset, int length) throws IOException {
                 int count = in.read(into, offset, length);
-                if (count > 0 && !answered) {
-                    answered = true;
+                if (count > 0 && !dataReceived) {
+                    dataReceived = true;
                 }
                 return count;
             }

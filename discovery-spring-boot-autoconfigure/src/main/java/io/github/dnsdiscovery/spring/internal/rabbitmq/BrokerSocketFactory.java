@@ -24,16 +24,16 @@ import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.amqp.rabbit.connection.Connection;
 
-/** Gives one client factory sockets that go to a service, with TLS for the broker's own name if the client uses TLS. */
+/** Creates the sockets of one {@code com.rabbitmq.client.ConnectionFactory}. They connect to a service, with TLS for the broker's own name if the client uses TLS. */
 final class BrokerSocketFactory extends SocketFactory {
-    /** The client passes nothing from its address resolver to its socket factory, but calls both on one thread. */
-    static final ThreadLocal<SocketFactory> NEXT_SOCKET = new ThreadLocal<>();
+    /** The factory that {@link HandshakeFailover} has chosen for this thread's next socket. The client passes nothing from its address resolver to its socket factory, but calls both on one thread. */
+    static final ThreadLocal<SocketFactory> NEXT_SOCKET_FACTORY = new ThreadLocal<>();
 
     final String serviceName;
     final Dialer dialer;
 
-    /** The connections that Spring has not announced yet, by their local port. */
-    final Map<Integer, BrokerConnection> opening = new ConcurrentHashMap<>();
+    /** The connections whose AMQP handshake is in progress. Spring's connection listener finds them by their local port. */
+    final Map<Integer, BrokerConnection> pendingConnections = new ConcurrentHashMap<>();
 
     private final ConnectionFactory client;
     private final @Nullable SSLSocketFactory tls;
@@ -43,18 +43,18 @@ final class BrokerSocketFactory extends SocketFactory {
         this.serviceName = service.name();
         this.dialer = service.router().stickyDialer();
         this.client = client;
-        this.tls = client.getSocketFactory() instanceof SSLSocketFactory given ? given : null;
+        this.tls = client.getSocketFactory() instanceof SSLSocketFactory existing ? existing : null;
         this.configurator = client.getSocketConfigurator();
     }
 
     /** Replaces the client's socket factory, unless that has been done before. */
     static BrokerSocketFactory install(ConnectionFactory client, DiscoveredService service) {
-        SocketFactory given = client.getSocketFactory();
-        if (given instanceof BrokerSocketFactory installed) {
+        SocketFactory existing = client.getSocketFactory();
+        if (existing instanceof BrokerSocketFactory installed) {
             return installed;
         }
-        if (!(given instanceof SSLSocketFactory)
-                && (client.isSSL() || (given != null && given != SocketFactory.getDefault()))) {
+        if (!(existing instanceof SSLSocketFactory)
+                && (client.isSSL() || (existing != null && existing != SocketFactory.getDefault()))) {
             throw new UnsupportedClientException(
                     "RabbitMQ with your own socket factory or SslContextFactory",
                     service.name(),
@@ -67,7 +67,8 @@ final class BrokerSocketFactory extends SocketFactory {
         NonHttpServices.claim(service);
         BrokerSocketFactory sockets = new BrokerSocketFactory(client, service);
         client.setSocketFactory(sockets);
-        // Spring reconnects by itself. With this on, it would wait forever for a connection that drain-timeout closed.
+        // Spring reconnects by itself. With the client's own recovery on, Spring would wait forever for a connection
+        // that drain-timeout closed.
         client.setAutomaticRecoveryEnabled(false);
         if (sockets.tls != null) {
             // The configurator expects an SSLSocket, which exists only after the connect.
@@ -76,23 +77,23 @@ final class BrokerSocketFactory extends SocketFactory {
         return sockets;
     }
 
-    /** The client does not say which I/O it uses, so a copy of it begins a connection that ends before any packet is sent. */
+    /** The client has no getter for the kind of I/O that it uses, but only blocking I/O calls the socket configurator. So a copy of the client starts a connect, which is cancelled before any packet is sent. */
     private static boolean usesBlockingIo(ConnectionFactory client) {
-        AtomicBoolean madeSocket = new AtomicBoolean();
+        AtomicBoolean createdSocket = new AtomicBoolean();
         ConnectionFactory copy = client.clone();
-        copy.setSocketConfigurator(socket -> madeSocket.set(true));
-        Address nowhere = new Address("") {
+        copy.setSocketConfigurator(socket -> createdSocket.set(true));
+        Address cancellingAddress = new Address("") {
             @Override
             public InetSocketAddress toInetSocketAddress(int port) {
                 throw new CancellationException();
             }
         };
         try {
-            copy.newConnection(() -> List.of(nowhere)).abort();
+            copy.newConnection(() -> List.of(cancellingAddress)).abort();
         } catch (IOException | TimeoutException | RuntimeException expected) {
-            // The copy has made its socket by now, if it uses one.
+            // The copy has created its socket before the cancellation, if it uses blocking I/O.
         }
-        return madeSocket.get();
+        return createdSocket.get();
     }
 
     Socket withTls(Socket connected, Route route) throws IOException {
@@ -106,17 +107,17 @@ final class BrokerSocketFactory extends SocketFactory {
         return secured;
     }
 
-    void connectionOpened(Connection connection) {
-        BrokerConnection opened = opening.remove(connection.getLocalPort());
-        if (opened != null) {
-            opened.opened(connection.getDelegate());
+    void onConnectionOpened(Connection connection) {
+        BrokerConnection pending = pendingConnections.remove(connection.getLocalPort());
+        if (pending != null) {
+            pending.onOpened(connection.getDelegate());
         }
     }
 
     @Override
     public Socket createSocket() throws IOException {
-        SocketFactory chosen = NEXT_SOCKET.get();
-        NEXT_SOCKET.remove();
+        SocketFactory chosen = NEXT_SOCKET_FACTORY.get();
+        NEXT_SOCKET_FACTORY.remove();
         if (chosen == null) {
             return dialer.socketFactory(new BrokerConnection(this)).createSocket();
         }

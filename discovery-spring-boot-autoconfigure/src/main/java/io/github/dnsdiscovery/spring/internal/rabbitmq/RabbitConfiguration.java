@@ -10,7 +10,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 
-/** Hooks into Spring AMQP's connection factories, which are the same on every Boot and in the application's own beans. */
+/** Registers the post-processor for Spring AMQP's connection factories. It works on the factories, and not on Boot's customizers, so that it covers every version of Boot and the application's own beans. */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(RabbitConfiguration.Hints.class)
 public final class RabbitConfiguration {

@@ -4,9 +4,9 @@ import com.rabbitmq.client.Address;
 import com.rabbitmq.client.ConnectionFactory;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
-import java.lang.reflect.Field;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +16,6 @@ import java.util.function.Supplier;
 import org.springframework.amqp.rabbit.connection.AbstractConnectionFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
-import org.springframework.util.ReflectionUtils;
 
 /**
  * Makes each connection factory whose host or address names a service follow that service, or refuses it. This
@@ -64,7 +63,7 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
             }
             BrokerSocketFactory sockets = BrokerSocketFactory.install(client, service);
             factory.setAddressResolver(new BrokerAddressResolver(hosts.get(0), sockets));
-            factory.addConnectionListener(sockets::connectionOpened);
+            factory.addConnectionListener(sockets::onConnectionOpened);
         }
         if (factory.getPublisherConnectionFactory() instanceof AbstractConnectionFactory publisher) {
             configure(publisher);
@@ -73,10 +72,8 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
 
     /** A factory's addresses win over its host. No public method returns them, so the field is read. */
     private static List<String> hostsOf(AbstractConnectionFactory factory) {
-        Field field = ReflectionUtils.findField(AbstractConnectionFactory.class, "addresses", List.class);
-        if (field != null
-                && field.trySetAccessible()
-                && ReflectionUtils.getField(field, factory) instanceof List<?> addresses) {
+        List<?> addresses = PrivateFields.get(factory, "addresses", List.class);
+        if (addresses != null) {
             return addresses.stream()
                     .map(address -> ((Address) address).getHost())
                     .distinct()

@@ -9,13 +9,13 @@ import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * A host name that a cluster, a Sentinel or a master gives for a server. The service resolves it, so its addresses follow
+ * A host name that a cluster, a Sentinel or a master announces for a server. The service resolves it, so its addresses follow
  * their TTL and not the JVM's cache, and are kept while DNS is down.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Nothing depends on the release of a name.
+@SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a host to be released.
 record AnnouncedHost(AnnouncedHosts hosts, String name, int port) {
 
-    /** Returns the address for a channel. The name is kept for a minute after the channel has closed, for its reconnect. */
+    /** Returns the address for a channel. The host stays cached for a minute after the channel has closed, so that a reconnect finds it. */
     CompletableFuture<InetSocketAddress> resolveFor(Channel channel) {
         hosts.retain(name);
         channel.closeFuture().addListener(closed -> {
@@ -47,11 +47,15 @@ record AnnouncedHost(AnnouncedHosts hosts, String name, int port) {
         hosts.requestReResolution(name);
     }
 
-    /** Completes with true if the name no longer has this address, and the address takes no connection. */
-    CompletableFuture<Boolean> hasLeft(InetSocketAddress former) {
+    /** Completes with true if DNS does not list this address for the host, and a probe cannot connect to it either. */
+    CompletableFuture<Boolean> hasMovedFrom(InetSocketAddress former) {
         return hosts.addressesOf(name)
-                .thenCompose(addresses ->
-                        addresses.contains(former.getAddress()) ? completedFuture(false) : hosts.isUnreachable(former))
+                .thenCompose(addresses -> {
+                    if (addresses.contains(former.getAddress())) {
+                        return completedFuture(false);
+                    }
+                    return hosts.isUnreachable(former);
+                })
                 .exceptionally(noAddress -> false);
     }
 }

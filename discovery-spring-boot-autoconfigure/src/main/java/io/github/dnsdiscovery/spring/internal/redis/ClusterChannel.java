@@ -3,17 +3,9 @@ package io.github.dnsdiscovery.spring.internal.redis;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
-import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.internal.spi.ClientRoute;
-import io.lettuce.core.cluster.SlotHash;
-import io.lettuce.core.cluster.models.partitions.ClusterPartitionParser;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
-import io.lettuce.core.codec.StringCodec;
-import io.lettuce.core.output.StatusOutput;
-import io.lettuce.core.protocol.AsyncCommand;
 import io.lettuce.core.protocol.Command;
-import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.DefaultEndpoint;
 import io.lettuce.core.protocol.Endpoint;
@@ -21,348 +13,423 @@ import io.lettuce.core.protocol.RedisCommand;
 import io.lettuce.core.pubsub.PubSubEndpoint;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What a channel in a cluster adds: it learns which node it has reached, and leaves when the topology says so, not DNS. */
-@SuppressWarnings("FutureReturnValueIgnored") // Their callbacks are all that is wanted.
-final class ClusterChannel {
+/**
+ * Ties one channel of a cluster factory to the topology. It checks which node the channel has reached, requests a refresh
+ * when that node fails or redirects, and closes the channel when the node has left the topology.
+ *
+ * <p>The methods of {@link ChannelListener} run on the channel's event loop. {@link #onTopologyRefreshed} runs on the
+ * refresher's executor, and {@link #mustDrain} on any thread. Those two only read the channel, and hand any action on it to
+ * the event loop.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Only the callbacks of the futures matter.
+final class ClusterChannel implements ChannelListener {
 
-    /** A seed that hangs must not hold up the others' word for a whole command timeout. */
-    private static final long SEED_PATIENCE_MILLIS = 3000;
+    /** A refresh waits for every seed, so one that hangs in its handshake would delay it for a whole command timeout. */
+    private static final long SEED_HANDSHAKE_TIMEOUT_MILLIS = 3000;
 
-    private static final long TICK_MILLIS = 1000;
-    private static final int TICKS_OF_A_STALL = 3;
+    /** A node that has been silent for this long is stalled, and each further second requests a refresh. */
+    private static final int STALL_SECONDS = 3;
 
-    /** Longer than a cluster takes by default to declare a node failed. */
-    private static final int TICKS_OF_A_LOST_NODE = 20;
+    /** A subscriber leaves a node that has been silent for this long. By default a cluster declares a node failed sooner. */
+    private static final int SUBSCRIBER_TIMEOUT_SECONDS = 20;
 
-    /** In the reply to {@code CLUSTER MYID} or {@code CLUSTER NODES}. */
-    private static final Pattern OWN_ID = Pattern.compile("(?m)^(\\w+)(?:$| \\S+ myself)");
+    /** Matches the first bytes of the errors MOVED, ASK and CLUSTERDOWN. */
+    private static final Pattern TOPOLOGY_ERROR = Pattern.compile("-(MOVED .|ASK ...|CLUSTER)");
 
-    private final ClusterFollower cluster;
+    private static final int TOPOLOGY_ERROR_BYTES = 8;
+
+    /** A channel only goes forward through these states, and may skip any. */
+    private enum State {
+        CONNECTING,
+        /** The node has answered during the handshake, but it was rejected or the handshake needs another command. */
+        IDENTIFIED,
+        /** The node is accepted, so the channel may carry commands. */
+        ACTIVE,
+        /** The node has left the topology, and the channel has been told to close. */
+        DRAINING,
+        CLOSED
+    }
+
+    private final TopologyRefresher refresher;
     private final RoutedChannel channel;
-    private final RedisDialer.Target target;
-    private final boolean reconnect;
+    private final RedisTarget target;
+    private final SilenceTimer silence;
+    private final boolean isReconnect;
+    private final boolean isForSubscriptions;
 
     /** Whether Lettuce reconnects to the same node. It takes any node for subscriptions and for commands without a key. */
-    private final boolean boundToNode;
+    private final boolean isBoundToNode;
 
-    private final boolean forSubscriptions;
+    private final AtomicReference<State> state = new AtomicReference<>(State.CONNECTING);
 
-    /** The node that has answered, and until then the one that is expected. */
-    private volatile @Nullable String id;
+    /** The ID of the node that has answered, and until then that of the node which the topology has at this address. */
+    private volatile @Nullable String nodeId;
 
-    private volatile @Nullable String place;
-    private volatile boolean greeted;
-    private volatile boolean admitted;
-    private volatile boolean dead;
-    private volatile boolean draining;
-    private volatile boolean closed;
+    /** The {@linkplain ClusterTopology#keyOf key} that the node had when it was first seen in the topology. */
+    private volatile @Nullable String nodeKey;
 
-    private volatile List<RedisCommand<?, ?, ?>> mayHaveRun = List.of();
-    private volatile int quietTicks;
-    private boolean unanswered;
-    private boolean ticking;
+    /** Whether the lease has asked to abort, and the node has sent nothing since. */
+    private volatile boolean abortRequested;
 
+    /** The writes that had no reply when the connection was lost. They are failed if the node leaves the topology. */
+    private volatile List<RedisCommand<?, ?, ?>> unansweredWrites = List.of();
+
+    /** @param previous the same connection's previous channel, or null for its first connect */
     ClusterChannel(
-            ClusterFollower cluster,
+            TopologyRefresher refresher,
             RoutedChannel channel,
-            RedisDialer.Target target,
+            RedisTarget target,
             Endpoint endpoint,
             @Nullable ClusterChannel previous) {
-        this.cluster = cluster;
+        this.refresher = refresher;
         this.channel = channel;
         this.target = target;
-        this.reconnect = previous != null;
-        this.forSubscriptions = endpoint instanceof PubSubEndpoint<?, ?>;
-        this.boundToNode = endpoint.getClass() != DefaultEndpoint.class && !forSubscriptions;
-        if (!boundToNode) {
-            // These are the application's own connections, which Lettuce makes only from a topology.
-            cluster.topologyWasRead();
-        }
+        this.silence = new SilenceTimer(channel, this::onSilentSecond);
+        this.isReconnect = previous != null;
+        this.isForSubscriptions = endpoint instanceof PubSubEndpoint<?, ?>;
+        this.isBoundToNode = endpoint.getClass() != DefaultEndpoint.class && !isForSubscriptions;
         if (previous != null && previous.target.address().equals(target.address())) {
-            id = previous.id;
-            place = previous.place;
-        }
-        expected().ifPresent(this::identify);
-        cluster.channels.add(this);
-        Topology topology = cluster.topology();
-        if (isSeed() && topology != null && !topology.goesBySeed()) {
-            channel.after(SEED_PATIENCE_MILLIS, () -> channel.turnDown("The seed " + target.route() + " is slow"));
+            nodeId = previous.nodeId;
+            nodeKey = previous.nodeKey;
         }
     }
 
+    private void advanceTo(State next) {
+        state.updateAndGet(current -> current.compareTo(next) < 0 ? next : current);
+    }
+
+    private boolean hasReached(State other) {
+        return state.get().compareTo(other) >= 0;
+    }
+
+    /** Returns whether Lettuce connected to {@code NAME.discovered}, and not to an address from the topology. */
     private boolean isSeed() {
-        return target.kind() != RedisDialer.Kind.NODE;
+        return target.kind() != RedisTarget.Kind.CLUSTER_NODE;
     }
 
-    private Optional<RedisClusterNode> expected() {
-        return Optional.ofNullable(cluster.topology()).flatMap(topology -> topology.at(target.address()));
+    private Optional<RedisClusterNode> nodeAtAddress() {
+        return Optional.ofNullable(refresher.topology()).flatMap(topology -> topology.nodeAt(target.address()));
     }
 
-    private void identify(RedisClusterNode node) {
-        id = node.getNodeId();
-        place = Topology.placeOf(node);
+    private Optional<RedisClusterNode> nodeIn(ClusterTopology topology) {
+        return Optional.ofNullable(nodeId).flatMap(topology::nodeById);
     }
 
-    /** Lettuce's refreshes dial failed nodes too, which must not bring about the next. */
-    void connectFailed() {
-        Optional<RedisClusterNode> node = expected();
+    private void setNode(RedisClusterNode node) {
+        nodeId = node.getNodeId();
+        nodeKey = ClusterTopology.keyOf(node);
+    }
+
+    @Override
+    public void onConnecting() {
+        if (!isBoundToNode) {
+            // This is a connection that the application asked for, which Lettuce opens only once it has a topology.
+            refresher.onTopologyLoaded();
+        }
+        nodeAtAddress().ifPresent(this::setNode);
+        refresher.register(this);
+        ClusterTopology topology = refresher.topology();
+        if (isSeed() && topology != null && !topology.sendsCommandsToSeed()) {
+            channel.schedule(
+                    SEED_HANDSHAKE_TIMEOUT_MILLIS, () -> channel.reject("The seed " + target.route() + " is slow"));
+        }
+    }
+
+    /** A refresh also connects to the nodes that have failed. Such a failure is ignored, or each refresh would cause another. */
+    @Override
+    public void onConnectFailed() {
+        Optional<RedisClusterNode> node = nodeAtAddress();
         boolean hasSlots = node.filter(known -> !known.hasNoSlots()).isPresent();
         boolean hasFailed = node.filter(known -> known.is(NodeFlag.FAIL)).isPresent();
-        if (hasSlots || (reconnect && !hasFailed)) {
-            cluster.suspect();
+        if (hasSlots || (isReconnect && !hasFailed)) {
+            refresher.onNodeFailure();
         }
     }
 
-    /** Returns what to send for a command of the handshake. Its reply is kept back until the node has said who it is. */
-    List<RedisCommand<?, ?, ?>> greet(RedisCommand<?, ?, ?> greeting) {
-        Topology topology = cluster.topology();
-        if (admitted || topology == null) {
-            return List.of(greeting);
+    /**
+     * Sends a copy of the handshake's command, followed by the queries for the node's identity. The copy shares its output
+     * with the original, which completes only if the node is accepted, so Lettuce sends nothing else until then.
+     */
+    @Override
+    public Object interceptHandshake(RedisCommand<?, ?, ?> command) {
+        ClusterTopology topology = refresher.topology();
+        if (hasReached(State.ACTIVE) || topology == null) {
+            return List.of(command);
         }
-        AsyncCommand<String, String, String> who = ask(isSeed() ? "NODES" : "MYID");
-        AsyncCommand<String, String, String> last = isSeed() ? ask("INFO") : who;
-        last.whenComplete((reply, failure) -> {
-            greeted = true;
-            // An ACL may deny all but NODES, which Lettuce needs. A node is then taken for the one that was expected.
-            String answer = who.isCompletedExceptionally() ? "" : who.getNow("");
-            boolean down = isSeed() && (reply != null ? reply.contains("cluster_state:fail") : lacksSlots(answer));
-            Matcher own = OWN_ID.matcher(answer);
-            String said = own.find() ? own.group(1) : id;
-            if (closed) {
-                return;
-            } else if ((said != null && !admits(said, topology)) || down) {
-                cluster.suspect();
-                channel.turnDown(
-                        target.address() + (down ? " says that its cluster is down" : " is not of this cluster"));
-            } else {
-                admitted = !greeting.getOutput().hasError();
-                greeting.complete();
-            }
-        });
-        return isSeed() ? List.of(copy(greeting), who, last) : List.of(copy(greeting), who);
+        Consumer<NodeIdentity> callback = identity -> onIdentified(identity, command, topology);
+        List<RedisCommand<?, ?, ?>> commands = new ArrayList<>();
+        commands.add(copyOf(command));
+        commands.addAll(isSeed() ? NodeIdentity.querySeed(callback) : NodeIdentity.queryNode(callback));
+        return commands;
     }
 
-    private static boolean lacksSlots(String nodes) {
-        return !nodes.isEmpty()
-                && ClusterPartitionParser.parse(nodes).stream()
-                                .mapToInt(node -> node.getSlots().size())
-                                .sum()
-                        < SlotHash.SLOT_COUNT;
-    }
-
-    /** A node that is new to the topology may be a redirect's target. A reconnect would replay commands on it. */
-    private boolean admits(String said, Topology topology) {
-        Optional<RedisClusterNode> node = topology.named(said);
-        if (!said.equals(id)) {
-            id = said;
-            place = node.map(Topology::placeOf).orElse(null);
-        } else if (node.isEmpty() && !reconnect) {
-            // The cluster has moved during this connect.
-            cluster.refreshSoon();
-        }
-        return !topology.isUsurper(said, target.address(), isSeed()) && (isSeed() || !reconnect || node.isPresent());
-    }
-
-    private static <K, V, T> RedisCommand<K, V, T> copy(RedisCommand<K, V, T> command) {
+    private static <K, V, T> RedisCommand<K, V, T> copyOf(RedisCommand<K, V, T> command) {
         return new Command<>(command.getType(), command.getOutput(), command.getArgs());
     }
 
-    private static AsyncCommand<String, String, String> ask(String what) {
-        return new AsyncCommand<>(new Command<>(
-                CommandType.CLUSTER,
-                new StatusOutput<>(StringCodec.UTF8),
-                new CommandArgs<>(StringCodec.UTF8).add(what)));
-    }
-
-    void activated() {
-        admitted = true;
-        if (forSubscriptions) {
-            channel.after(RoutedChannel.PING_INTERVAL_MILLIS, this::ping);
+    private void onIdentified(NodeIdentity identity, RedisCommand<?, ?, ?> handshakeCommand, ClusterTopology topology) {
+        if (hasReached(State.CLOSED)) {
+            return;
         }
-    }
-
-    /** A subscriber sends nothing by itself, so without this it could not tell a dead node from a quiet topic. */
-    private void ping() {
-        if (!unanswered && channel.isSubscribed()) {
-            channel.ask(CommandType.PING);
-            wrote();
-        }
-        channel.after(RoutedChannel.PING_INTERVAL_MILLIS, this::ping);
-    }
-
-    void wrote() {
-        unanswered = true;
-        if (!ticking) {
-            ticking = true;
-            channel.after(TICK_MILLIS, this::tick);
-        }
-    }
-
-    private void tick() {
-        ticking = false;
-        if (unanswered && !closed && !channel.isBlocked()) {
-            int ticks = quietTicks + 1;
-            quietTicks = ticks;
-            if (ticks >= TICKS_OF_A_STALL) {
-                cluster.suspect();
-                cutIfNameHasMoved();
+        advanceTo(State.IDENTIFIED);
+        // A node that does not tell its ID is taken for the one that was expected.
+        String id = identity.nodeId() != null ? identity.nodeId() : nodeId;
+        boolean isAccepted = id == null || acceptNode(id, topology);
+        if (identity.isClusterDown()) {
+            reject(target.address() + " says that its cluster is down");
+        } else if (!isAccepted) {
+            reject(target.address() + " is not of this cluster");
+        } else {
+            // After an error, Lettuce either gives up or goes on with RESP2's handshake, which is intercepted again.
+            if (!handshakeCommand.getOutput().hasError()) {
+                advanceTo(State.ACTIVE);
             }
-            wrote();
+            handshakeCommand.complete();
         }
     }
 
-    /** A node that comes back under its name at another address changes nothing in the topology, so only DNS can tell. */
-    private void cutIfNameHasMoved() {
-        AnnouncedHost host = target.host();
+    private void reject(String reason) {
+        refresher.onNodeFailure();
+        channel.reject(reason);
+    }
+
+    /** Records which node has answered, and returns whether the channel may use it. */
+    private boolean acceptNode(String id, ClusterTopology topology) {
+        Optional<RedisClusterNode> node = topology.nodeById(id);
+        if (!id.equals(nodeId)) {
+            nodeId = id;
+            nodeKey = node.map(ClusterTopology::keyOf).orElse(null);
+        } else if (node.isEmpty() && !isReconnect) {
+            // The expected node left the topology during this connect, and only a refresh will drain the channel.
+            refresher.requestRefresh();
+        }
+        if (topology.foreignNodes().isForeignNode(id, target.address(), isSeed())) {
+            return false;
+        }
+        // A first connect may follow a redirect to a new node. A reconnect would replay commands on an unknown node.
+        return isSeed() || !isReconnect || node.isPresent();
+    }
+
+    @Override
+    public void onActive() {
+        advanceTo(State.ACTIVE);
+        if (isForSubscriptions) {
+            channel.schedule(RoutedChannel.PING_INTERVAL_MILLIS, this::ping);
+        }
+    }
+
+    /** A subscriber sends nothing by itself, so without a PING it could not tell a dead node from a quiet topic. */
+    private void ping() {
+        if (!silence.isAwaitingReply() && channel.isSubscribed()) {
+            channel.sendInternal(CommandType.PING);
+            silence.onCommandSent();
+        }
+        channel.schedule(RoutedChannel.PING_INTERVAL_MILLIS, this::ping);
+    }
+
+    @Override
+    public void onCommandSent() {
+        silence.onCommandSent();
+    }
+
+    /** Only the first reply of each read is examined. An error that is missed in this way recurs with a later command. */
+    @Override
+    public void onDataReceived(ByteBuf bytes) {
+        silence.onDataReceived();
+        abortRequested = false;
+        if (bytes.isReadable(TOPOLOGY_ERROR_BYTES)
+                && bytes.getByte(bytes.readerIndex()) == '-'
+                && TOPOLOGY_ERROR
+                        .matcher(bytes.toString(bytes.readerIndex(), TOPOLOGY_ERROR_BYTES, US_ASCII))
+                        .matches()) {
+            refresher.onNodeFailure();
+        }
+    }
+
+    @Override
+    public void onDataDecoded() {
+        channel.removeRedirectedCommands();
+    }
+
+    private boolean isStalled() {
+        return silence.silentSeconds() >= STALL_SECONDS;
+    }
+
+    private void onSilentSecond() {
+        if (isStalled()) {
+            refresher.onNodeFailure();
+            abortIfHostHasMoved();
+        }
+    }
+
+    /** A node that comes back under its host name at another address changes nothing in the topology, so only DNS can tell. */
+    private void abortIfHostHasMoved() {
+        AnnouncedHost host = target.announcedHost();
         if (host != null && target.address() instanceof InetSocketAddress address) {
             host.requestReResolution();
-            host.hasLeft(address).thenAccept(hasLeft -> {
-                if (hasLeft) {
-                    channel.after(0, this::cutIfSilent);
+            host.hasMovedFrom(address).thenAccept(hasMoved -> {
+                if (hasMoved) {
+                    channel.execute(this::abortIfUnresponsive);
                 }
             });
         }
     }
 
-    /** Errors among other replies are missed, and the next one is not. */
-    void heard(ByteBuf bytes) {
-        unanswered = false;
-        quietTicks = 0;
-        dead = false;
-        if (bytes.isReadable(8)
-                && bytes.getByte(bytes.readerIndex()) == '-'
-                && bytes.toString(bytes.readerIndex(), 8, US_ASCII).matches("-(MOVED .|ASK ...|CLUSTER)")) {
-            cluster.suspect();
+    private void abortIfUnresponsive() {
+        if (isStalled() || (isReconnect && !hasReached(State.ACTIVE))) {
+            channel.abort();
         }
     }
 
     /**
-     * The lease has found the address dead, or {@code drain-timeout} has passed. The channel is cut only if the cluster has
-     * dropped its node, or if the address is silent and a reconnect may lead elsewhere.
+     * The core asks to abort because the address is dead or {@code drain-timeout} has passed. The channel closes at once if
+     * its node has left the topology. If DNS has dropped the address and the node is not announced by its IP address, it
+     * closes once a probe fails. Otherwise it stays open, since a reconnect would go to the same address.
      */
-    void aborted() {
-        Route route = requireNonNull(target.route());
-        dead = true;
-        cluster.refreshSoon();
-        if (draining) {
-            channel.after(0, channel::cut);
-        } else if (cluster.routeOf(route.address()) == null
-                && expected().filter(Topology::announcesAddress).isEmpty()) {
-            ClientRoute.of(route).probe().whenComplete((reached, failure) -> {
-                if (failure != null && dead) {
-                    channel.after(0, channel::cut);
+    @Override
+    public void onAbortRequested() {
+        abortRequested = true;
+        refresher.requestRefresh();
+        if (state.get() == State.DRAINING) {
+            channel.abort();
+        } else if (channel.isDirect()
+                && refresher.seeds().routeOf(target.address()) == null
+                && nodeAtAddress().filter(ClusterTopology::announcesIpAddress).isEmpty()) {
+            requireNonNull(target.route()).newCall().probe().whenComplete((reachable, failure) -> {
+                if (failure != null && abortRequested) {
+                    channel.execute(channel::abort);
                 }
             });
         }
     }
 
-    /** Lettuce keeps these commands for its reconnect. */
-    void hungUp(List<RedisCommand<?, ?, ?>> writes) {
-        mayHaveRun = writes;
+    @Override
+    public void onConnectionLost(List<RedisCommand<?, ?, ?>> writes) {
+        unansweredWrites = writes;
         if (!writes.isEmpty()) {
-            cluster.refreshSoon();
+            refresher.requestRefresh();
         }
     }
 
-    void closed() {
-        closed = true;
-        if (mayHaveRun.isEmpty()) {
-            cluster.channels.remove(this);
+    @Override
+    public void onClosed() {
+        boolean wasDraining = state.getAndSet(State.CLOSED) == State.DRAINING;
+        silence.stop();
+        if (unansweredWrites.isEmpty()) {
+            refresher.unregister(this);
         }
-        if (draining && cluster.channels.stream().noneMatch(ClusterChannel::isDraining)) {
-            cluster.refreshNow();
+        if (wasDraining && refresher.channels().noneMatch(other -> other.state.get() == State.DRAINING)) {
+            // The buffered commands of all drained channels wait for this refresh.
+            refresher.refreshNow();
         }
     }
 
-    private boolean isDraining() {
-        return draining && !closed;
+    /** Returns whether the channel's node has left the topology while the channel may still have commands in flight. */
+    boolean mustDrain(ClusterTopology topology) {
+        return switch (state.get()) {
+            case CONNECTING, CLOSED -> false;
+            // A caller's command may be about to follow the handshake of a first connect.
+            case IDENTIFIED -> !isReconnect && !isSeed() && hasNodeLeft(topology);
+            case ACTIVE -> !isSeed() && hasNodeLeft(topology);
+            case DRAINING -> true;
+        };
     }
 
-    /** A caller's command may be about to follow the handshake of a first connect. */
-    boolean isInUseAndGone(Topology topology) {
-        return isDraining() || (!closed && !isSeed() && (admitted || (greeted && !reconnect)) && isGone(topology));
-    }
-
-    private Optional<RedisClusterNode> node(Topology topology) {
-        return Optional.ofNullable(id).flatMap(topology::named);
-    }
-
-    private boolean isGone(Topology topology) {
-        return id != null
-                && node(topology)
-                        .filter(node -> !Topology.isSuperseded(node))
-                        .filter(node -> place == null || Topology.placeOf(node).equals(place))
+    /** Returns whether the node is missing from the topology, has been replaced as a master, or has another address. */
+    private boolean hasNodeLeft(ClusterTopology topology) {
+        return nodeId != null
+                && nodeIn(topology)
+                        .filter(node -> !ClusterTopology.isReplacedMaster(node))
+                        .filter(node ->
+                                nodeKey == null || ClusterTopology.keyOf(node).equals(nodeKey))
                         .isEmpty();
     }
 
-    /** On any thread, after a refresh. {@code refreshed} is false if no node has answered it. */
-    void review(Topology topology, boolean refreshed) {
-        Optional<RedisClusterNode> node = node(topology);
-        if (place == null) {
-            node.ifPresent(this::identify);
+    /**
+     * Closes the channel if the topology says so.
+     *
+     * @param succeeded false if no node answered the refresh, so that the topology is the earlier one
+     */
+    void onTopologyRefreshed(ClusterTopology topology, boolean succeeded) {
+        Optional<RedisClusterNode> node = nodeIn(topology);
+        if (nodeKey == null) {
+            node.ifPresent(this::setNode);
         }
-        if (closed) {
-            if (isGone(topology)) {
-                SentCommands.failAsMoved(mayHaveRun);
+        if (hasReached(State.CLOSED)) {
+            failUnansweredWritesIfNodeHasLeft(topology);
+            return;
+        }
+        boolean isActive = hasReached(State.ACTIVE);
+        // A first connect is left to finish, because closing its channel would fail the caller that waits for it.
+        boolean mayClose = !isSeed() && (isActive || isReconnect || abortRequested);
+        if (mayClose && hasNodeLeft(topology) && !shouldPostponeDrain(topology)) {
+            if (isActive) {
+                advanceTo(State.DRAINING);
             }
-            if (mayHaveRun.stream().allMatch(RedisCommand::isDone)) {
-                cluster.channels.remove(this);
-            }
-        } else if (!isSeed() && (admitted || reconnect || dead) && isGone(topology) && !staysForNow(topology)) {
-            // Nothing is in flight before a handshake is over, and a frozen node would never end it.
-            draining = admitted;
-            channel.after(0, () -> leave(node.isPresent()));
-        } else if (forSubscriptions
-                && refreshed
-                && node.filter(this::isLostToSubscribers).isPresent()) {
-            channel.after(0, this::cutIfSilent);
+            channel.execute(() -> drainOrAbort(node.isPresent()));
+        } else if (isForSubscriptions
+                && succeeded
+                && node.filter(this::shouldSubscriberLeave).isPresent()) {
+            channel.execute(this::abortIfUnresponsive);
+        }
+    }
+
+    /** Lettuce would otherwise send these writes to the node's successor, although they may have run. */
+    private void failUnansweredWritesIfNodeHasLeft(ClusterTopology topology) {
+        if (hasNodeLeft(topology)) {
+            InFlightCommands.failAfterMove(unansweredWrites);
+        }
+        if (unansweredWrites.stream().allMatch(RedisCommand::isDone)) {
+            refresher.unregister(this);
         }
     }
 
     /**
-     * Any node can serve a subscriber, so it also leaves one that stays in the topology: a failed replica, a failed master
-     * that has no successor, or a node that only this client cannot reach.
+     * Any node can serve a subscriber, so a subscriber also leaves a node that stays in the topology: a failed replica, a
+     * failed master that has no successor, or a node that only this client cannot reach.
      */
-    private boolean isLostToSubscribers(RedisClusterNode node) {
-        if (node.is(NodeFlag.FAIL) && (node.getSlaveOf() != null || !admitted)) {
+    private boolean shouldSubscriberLeave(RedisClusterNode node) {
+        if (node.is(NodeFlag.FAIL) && (node.getSlaveOf() != null || !hasReached(State.ACTIVE))) {
             return true;
         }
-        return quietTicks >= TICKS_OF_A_LOST_NODE;
-    }
-
-    private void cutIfSilent() {
-        if (quietTicks >= TICKS_OF_A_STALL || (reconnect && !admitted)) {
-            channel.cut();
-        }
+        return silence.silentSeconds() >= SUBSCRIBER_TIMEOUT_SECONDS;
     }
 
     /**
-     * Lettuce hands on the commands of a closed channel only once the last old channel has drained. While a blocked command
-     * delays that, a channel that Lettuce no longer routes to stays open, so that a late command is still answered.
+     * Returns whether the channel should stay open because another old channel has a blocked command. Lettuce sends the
+     * commands of a closed channel elsewhere only once all old channels have drained. A command that was routed here just
+     * before the refresh would therefore wait for the blocked one, whereas an open channel still answers it.
      */
-    private boolean staysForNow(Topology topology) {
-        return boundToNode
-                && admitted
-                && !dead
-                && node(topology).isEmpty()
-                && topology.at(target.address()).isEmpty()
+    private boolean shouldPostponeDrain(ClusterTopology topology) {
+        return isBoundToNode
+                && hasReached(State.ACTIVE)
+                && !abortRequested
+                && nodeIn(topology).isEmpty()
+                && topology.nodeAt(target.address()).isEmpty()
                 && !channel.isBlocked()
-                && cluster.channels.stream()
-                        .anyMatch(other -> other.channel.isBlocked() && other.isInUseAndGone(topology));
+                && refresher.channels().anyMatch(other -> other.channel.isBlocked() && other.mustDrain(topology));
     }
 
-    /** No reply will come from a node that its own cluster has seen fail, or come back elsewhere. */
-    private void leave(boolean givenUp) {
-        if (dead || !admitted || (givenUp && (quietTicks >= TICKS_OF_A_STALL || channel.isBlocked()))) {
-            channel.cut();
+    /**
+     * Waits for the commands in flight only if their replies can still come. Nothing is in flight during a handshake, which
+     * a frozen node would never finish.
+     *
+     * @param isStillListed whether the node's own cluster lists it, which means as failed or at another address
+     */
+    private void drainOrAbort(boolean isStillListed) {
+        boolean expectsNoReply = abortRequested || (isStillListed && (isStalled() || channel.isBlocked()));
+        if (expectsNoReply || !hasReached(State.ACTIVE)) {
+            channel.abort();
         } else {
-            channel.leave();
+            channel.drain();
         }
     }
 }

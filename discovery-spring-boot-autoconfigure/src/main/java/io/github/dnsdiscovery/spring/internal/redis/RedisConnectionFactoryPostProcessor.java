@@ -1,8 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.reflection.PrivateFields;
 import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
@@ -15,7 +18,6 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.core.PriorityOrdered;
@@ -27,18 +29,25 @@ import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfigu
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** Finds each connection factory whose hosts name a service, and has it follow that service or refuses it. It has priority, so that it also sees the factories which other post-processors depend on. */
+/**
+ * Routes each Lettuce connection factory whose hosts name a service, and refuses such a Jedis factory. This post-processor
+ * has priority, so that it also sees the factories that other post-processors depend on.
+ */
 final class RedisConnectionFactoryPostProcessor implements BeanPostProcessor, PriorityOrdered, DisposableBean {
-    /** Spring Data has no setter for these. */
+    /** The factory's field for its client settings, which has no setter. */
     static final String CLIENT_FIELD = "clientConfiguration";
 
+    /** The factory's field for its servers. No getter returns a static master/replica configuration. */
     static final String SERVERS_FIELD = "configuration";
 
-    private static final int USUAL_SENTINELS = 3;
-    private static final int MOST_SEEDS = 3;
+    /** The count of nodes is fixed at start-up, so there are this many even if DNS lists fewer Sentinels at that time. */
+    private static final int MIN_SENTINELS = 3;
+
+    /** How many seeds each refresh asks, unless the service lists exactly one. */
+    private static final int SEED_COUNT = 3;
 
     private final Supplier<DiscoveredServices> services;
-    private final List<Runnable> shutdowns = new CopyOnWriteArrayList<>();
+    private final List<Runnable> shutdownTasks = new CopyOnWriteArrayList<>();
 
     RedisConnectionFactoryPostProcessor(Supplier<DiscoveredServices> services) {
         this.services = services;
@@ -47,51 +56,76 @@ final class RedisConnectionFactoryPostProcessor implements BeanPostProcessor, Pr
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
         if (bean instanceof JedisConnectionFactory jedis) {
-            Stream<String> nodes =
-                    Stream.concat(hostsOf(jedis.getSentinelConfiguration()), hostsOf(jedis.getClusterConfiguration()));
-            refuse(
-                    "Jedis",
-                    "Use Lettuce, which is Boot's default client.",
-                    Stream.concat(Stream.of(jedis.getHostName()), nodes));
+            refuseIfServiceIsNamed(jedis);
         } else if (bean instanceof LettuceConnectionFactory lettuce) {
-            Object servers = new DirectFieldAccessor(lettuce).getPropertyValue(SERVERS_FIELD);
-            List<String> names = namesIn(hostsOf(servers != null ? servers : lettuce.getStandaloneConfiguration()));
-            if (!names.isEmpty()) {
-                // An undeclared one fails here.
-                List<DiscoveredService> named =
-                        names.stream().map(services.get()::get).toList();
-                named.forEach(NonHttpServices::claim);
-                if (servers instanceof RedisSentinelConfiguration sentinels) {
-                    sentinels.setSentinels(sentinels.getSentinels().stream()
-                            .flatMap(node -> expand(
-                                    node, RedisURI.DEFAULT_SENTINEL_PORT, listed -> Math.max(USUAL_SENTINELS, listed)))
-                            .toList());
-                } else if (servers instanceof RedisClusterConfiguration cluster) {
-                    cluster.setClusterNodes(cluster.getClusterNodes().stream()
-                            .flatMap(node -> expand(node, 1, listed -> listed == 1 ? 1 : MOST_SEEDS))
-                            .toList());
-                } else if (lettuce.getPort() < 0) {
-                    lettuce.getStandaloneConfiguration().setPort(RedisURI.DEFAULT_REDIS_PORT);
-                }
-                boolean findsReplicas =
-                        lettuce.getClientConfiguration().getReadFrom().isPresent()
-                                && (servers == null || servers instanceof RedisStandaloneConfiguration);
-                LettuceFactories.route(
-                        lettuce, services.get(), named, findsReplicas ? named.get(0) : null, shutdowns::add);
-            }
+            routeIfServiceIsNamed(lettuce);
         }
         return bean;
     }
 
-    /** Lettuce listens to as many Sentinels, and compares the word of as many seeds, as it has nodes. */
-    private Stream<RedisNode> expand(RedisNode node, int firstPort, IntUnaryOperator countFor) {
+    private static void refuseIfServiceIsNamed(JedisConnectionFactory factory) {
+        Stream<String> nodes =
+                Stream.concat(hostsOf(factory.getSentinelConfiguration()), hostsOf(factory.getClusterConfiguration()));
+        List<String> names = namesIn(Stream.concat(Stream.of(factory.getHostName()), nodes));
+        if (!names.isEmpty()) {
+            throw new UnsupportedClientException("Jedis", names.get(0), "Use Lettuce, which is Boot's default client.");
+        }
+    }
+
+    private void routeIfServiceIsNamed(LettuceConnectionFactory factory) {
+        Object servers = serversOf(factory);
+        List<String> names = namesIn(hostsOf(servers));
+        if (names.isEmpty()) {
+            return;
+        }
+        // A name that is not declared as a service stops the start-up here.
+        List<DiscoveredService> namedServices =
+                names.stream().map(services.get()::get).toList();
+        namedServices.forEach(NonHttpServices::claim);
+        if (servers instanceof RedisSentinelConfiguration sentinels) {
+            sentinels.setSentinels(sentinels.getSentinels().stream()
+                    .flatMap(node ->
+                            expand(node, RedisURI.DEFAULT_SENTINEL_PORT, listed -> Math.max(MIN_SENTINELS, listed)))
+                    .toList());
+        } else if (servers instanceof RedisClusterConfiguration cluster) {
+            cluster.setClusterNodes(cluster.getClusterNodes().stream()
+                    .flatMap(node -> expand(node, SeedSelector.FIRST_SEED_PORT, listed -> listed == 1 ? 1 : SEED_COUNT))
+                    .toList());
+        } else if (factory.getPort() < 0) {
+            // A URL without a port gives -1, which Lettuce refuses. The port that is used comes from the service.
+            factory.getStandaloneConfiguration().setPort(RedisURI.DEFAULT_REDIS_PORT);
+        }
+        boolean discoversReplicas = servers instanceof RedisStandaloneConfiguration
+                && factory.getClientConfiguration().getReadFrom().isPresent();
+        LettuceFactoryConfigurer.configure(
+                factory, services.get(), namedServices, discoversReplicas, shutdownTasks::add);
+    }
+
+    /**
+     * Replaces a node that names a service by several, because Lettuce connects to one Sentinel or seed for each node. They
+     * differ only in their ports, which {@link SeedSelector} turns into different servers.
+     *
+     * @param nodeCount gives the number of nodes for the number of addresses that the service lists
+     */
+    private Stream<RedisNode> expand(RedisNode node, int firstPort, IntUnaryOperator nodeCount) {
         String host = String.valueOf(node.getHost());
         DiscoveredService service = ServiceHosts.named(host, services.get());
         if (service == null) {
             return Stream.of(node);
         }
-        int count = countFor.applyAsInt(ClientRouter.of(service).routes().join().size());
+        int count = nodeCount.applyAsInt(service.router().routes().join().size());
         return IntStream.range(0, count).mapToObj(i -> new RedisNode(host, firstPort + i));
+    }
+
+    private static Object serversOf(LettuceConnectionFactory factory) {
+        if (factory.isClusterAware()) {
+            return requireNonNull(factory.getClusterConfiguration());
+        }
+        if (factory.isRedisSentinelAware()) {
+            return requireNonNull(factory.getSentinelConfiguration());
+        }
+        return requireNonNullElse(
+                PrivateFields.get(factory, SERVERS_FIELD, Object.class), factory.getStandaloneConfiguration());
     }
 
     private static Stream<String> hostsOf(@Nullable Object servers) {
@@ -114,16 +148,9 @@ final class RedisConnectionFactoryPostProcessor implements BeanPostProcessor, Pr
                 .toList();
     }
 
-    private static void refuse(String client, String cure, Stream<String> hosts) {
-        List<String> names = namesIn(hosts);
-        if (!names.isEmpty()) {
-            throw new UnsupportedClientException(client, names.get(0), cure);
-        }
-    }
-
     @Override
     public void destroy() {
-        shutdowns.forEach(Runnable::run);
+        shutdownTasks.forEach(Runnable::run);
     }
 
     @Override

@@ -1,321 +1,231 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.github.dnsdiscovery.DiscoveredService;
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.redis.RedisTarget.Kind;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.lettuce.core.RedisClient;
-import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
-import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.resource.SocketAddressResolver;
-import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
 import io.netty.channel.Channel;
 import io.netty.util.NetUtil;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
-import reactor.core.scheduler.Schedulers;
 
 /**
- * Decides where one factory's connections go. Lettuce's resolver must answer at once and, if it throws, is replaced by the
- * last address. So it gives a stand-in, and the channel asks again when it connects.
+ * Chooses the server for each channel of one factory. Lettuce first calls {@link #resolve}, which defers the choice, and
+ * {@link RedisRoutedConnection} calls {@link #selectTarget} when the channel connects. Neither method blocks.
  */
 final class RedisDialer extends SocketAddressResolver {
 
-    private static final Pattern REPLICA = Pattern.compile("(?m)^slave\\d+:ip=([^,]+),port=(\\d+),state=online");
-
-    /** How an address relates to the route whose departure ends its connections. */
-    enum Kind {
-        OWN,
-        MAPPED,
-        REPLICA,
-        /** A cluster has announced it. It has a route if the service lists it too, but stays when that departs. */
-        NODE
-    }
-
-    /** {@code timeout} is for the connect, in place of the channel's own. {@code host} is the name that gave the address, if any. */
-    record Target(
-            SocketAddress address,
-            @Nullable Route route,
-            Kind kind,
-            @Nullable Duration timeout,
-            @Nullable Roles roles,
-            @Nullable AnnouncedHost host) {
-        Target(SocketAddress address, @Nullable Route route, Kind kind) {
-            this(address, route, kind, null, null, null);
-        }
-    }
-
-    private static final class StandIn extends SocketAddress {
-        private static final long serialVersionUID = 1L;
-        final String host;
-        final int port;
-
-        StandIn(RedisURI uri) {
-            this.host = uri.getHost();
-            this.port = uri.getPort();
-        }
-
-        @Override
-        public String toString() {
-            return host;
-        }
-    }
-
     private final LettuceConnectionFactory factory;
+
     private final DiscoveredServices services;
 
-    /** The first service that the factory names, which also resolves the host names that its servers announce. */
-    private final DiscoveredService firstService;
+    /** The router of the first service that the factory names. It resolves the host names that servers announce. */
+    private final ClientRouter firstRouter;
 
-    private final SocketAddressResolver applications;
-    private final Map<ClientRouter, Roles> byService = new ConcurrentHashMap<>();
+    /** Whether Lettuce asks the first service's server for its replicas, as a standalone factory with read-from does. */
+    private final boolean discoversReplicas;
 
-    /** The service whose replicas Lettuce finds by itself, under {@code read-from}. */
-    private final @Nullable DiscoveredService replicated;
+    private final SocketAddressResolver applicationResolver;
+    private final ServerQueries queries;
+    private final @Nullable TopologyRefresher refresher;
 
-    private final @Nullable ClusterFollower cluster;
+    private final Map<ClientRouter, MasterAffinity> affinities = new ConcurrentHashMap<>();
 
     RedisDialer(
             LettuceConnectionFactory factory,
             DiscoveredServices services,
-            DiscoveredService firstService,
-            SocketAddressResolver applications,
-            @Nullable DiscoveredService replicated,
-            @Nullable ClusterFollower cluster) {
+            List<ClientRouter> routers,
+            boolean discoversReplicas,
+            SocketAddressResolver applicationResolver,
+            ServerQueries queries,
+            @Nullable TopologyRefresher refresher) {
         this.factory = factory;
         this.services = services;
-        this.firstService = firstService;
-        this.applications = applications;
-        this.replicated = replicated;
-        this.cluster = cluster;
+        this.firstRouter = routers.get(0);
+        this.discoversReplicas = discoversReplicas;
+        this.applicationResolver = applicationResolver;
+        this.queries = queries;
+        this.refresher = refresher;
+        if (isStandalone()) {
+            // Lettuce connects only on first use, but a router logs its unused standbys when its dialer is created.
+            routers.forEach(router -> affinities.computeIfAbsent(router, MasterAffinity::new));
+        }
     }
 
     @Override
     public SocketAddress resolve(RedisURI uri) {
-        return uri.getHost() != null && (replicated != null || ServiceHosts.nameIn(uri.getHost()) != null)
-                ? new StandIn(uri)
-                : applications.resolve(uri);
-    }
-
-    /** Tells a service's router at start-up which kind of client it has, since Lettuce connects only on first use. */
-    void prepare(DiscoveredService service) {
-        if (isStandalone()) {
-            var unused = rolesOf(ClientRouter.of(service));
+        if (uri.getHost() != null && (discoversReplicas || ServiceHosts.nameIn(uri.getHost()) != null)) {
+            return new DeferredAddress(uri);
         }
+        return applicationResolver.resolve(uri);
     }
 
-    /** Whether Lettuce connects to servers that the service's own servers name. */
-    boolean dialsAnnouncedServers() {
-        return !isStandalone() || replicated != null;
+    /** Returns whether Lettuce also connects to servers that the service's own servers announce. */
+    boolean connectsToAnnouncedServers() {
+        return !isStandalone() || discoversReplicas;
+    }
+
+    /** Returns whether the target is a master that the Sentinels have named, and so none of the service's addresses. */
+    boolean isNamedBySentinels(RedisTarget target) {
+        return factory.isRedisSentinelAware() && target.route() == null;
     }
 
     private boolean isStandalone() {
-        return cluster == null && !factory.isRedisSentinelAware();
-    }
-
-    private Roles rolesOf(ClientRouter router) {
-        return byService.computeIfAbsent(router, Roles::new);
+        return refresher == null && !factory.isRedisSentinelAware();
     }
 
     /**
-     * {@code onlyTry} says that Lettuce will not try again, so a dead address must be found beforehand.
-     * {@code resolvesNames} is false if the application has given Netty a resolver of its own.
+     * Chooses the server for a channel.
+     *
+     * @param requested what {@link #resolve} returned
+     * @param isFirstConnect whether this is not a reconnect. Lettuce does not repeat a first connect that fails, so the
+     *     address is probed beforehand if there is another
+     * @param resolvesAnnouncedHosts false if the application has given Netty a resolver of its own
      */
-    CompletableFuture<Target> choose(SocketAddress asked, Channel channel, boolean onlyTry, boolean resolvesNames) {
-        return chooseServer(asked, channel, onlyTry).thenCompose(target -> {
+    CompletableFuture<RedisTarget> selectTarget(
+            SocketAddress requested, Channel channel, boolean isFirstConnect, boolean resolvesAnnouncedHosts) {
+        return selectServer(requested, channel, isFirstConnect).thenCompose(target -> {
             if (!(target.address() instanceof InetSocketAddress server) || !server.isUnresolved()) {
                 return completedFuture(target);
             }
-            boolean isAnnounced = !(asked instanceof StandIn) || target.kind() == Kind.REPLICA;
-            if (isAnnounced && resolvesNames) {
-                return resolveAnnounced(target, server, channel);
+            boolean isAnnounced = !(requested instanceof DeferredAddress) || target.kind() == Kind.REPLICA;
+            if (isAnnounced && resolvesAnnouncedHosts) {
+                return resolveAnnouncedHost(target, server, channel);
             }
             if (target.kind() == Kind.REPLICA) {
-                return offLoop(() -> at(target, resolved(server), null));
+                return ServerQueries.runBlocking(() -> withAddress(target, resolveWithJvm(server), null));
             }
             return completedFuture(target);
         });
     }
 
-    private CompletableFuture<Target> resolveAnnounced(Target target, InetSocketAddress server, Channel channel) {
-        String name = server.getHostString();
-        if (NetUtil.isValidIpV4Address(name) || NetUtil.isValidIpV6Address(name)) {
-            return completedFuture(at(target, resolved(server), null));
+    private CompletableFuture<RedisTarget> selectServer(
+            SocketAddress requested, Channel channel, boolean isFirstConnect) {
+        if (!(requested instanceof DeferredAddress deferred)) {
+            if (refresher == null) {
+                return completedFuture(new RedisTarget(requested, null, Kind.DIRECT));
+            }
+            return completedFuture(new RedisTarget(requested, refresher.seeds().routeOf(requested), Kind.CLUSTER_NODE));
         }
-        AnnouncedHost host = new AnnouncedHost(ClientRouter.of(firstService).announcedHosts(), name, server.getPort());
-        return host.resolveFor(channel).thenApply(address -> at(target, address, host));
-    }
-
-    private Target at(Target target, InetSocketAddress address, @Nullable AnnouncedHost host) {
-        Route route = cluster == null ? target.route() : cluster.routeOf(address);
-        return new Target(address, route, target.kind(), null, null, host);
-    }
-
-    private CompletableFuture<Target> chooseServer(SocketAddress asked, Channel channel, boolean onlyTry) {
-        if (!(asked instanceof StandIn standIn)) {
-            return completedFuture(
-                    cluster == null
-                            ? new Target(asked, null, Kind.OWN)
-                            : new Target(asked, cluster.routeOf(asked), Kind.NODE));
-        }
-        DiscoveredService service = ServiceHosts.named(standIn.host, services);
+        DiscoveredService service = ServiceHosts.named(deferred.host, services);
         if (service == null) {
-            return requireNonNull(replicated)
-                    .router()
-                    .first()
-                    .thenCompose(primary -> offLoop(() -> replica(standIn, primary)));
+            return firstRouter.first().thenCompose(master -> selectReplica(deferred, ClientRoute.of(master)));
         }
         ClientRouter router = ClientRouter.of(service);
-
         Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
         if (isStandalone()) {
-            return dial(rolesOf(router), timeout, onlyTry);
+            return selectStandalone(affinities.computeIfAbsent(router, MasterAffinity::new), timeout, isFirstConnect);
         }
-        return (cluster == null
-                        ? router.routes().thenApply(routes -> nth(routes, standIn.port, any -> true))
-                        : seed(router, standIn.port, cluster.topology()))
-                .thenCompose(route -> target(route, onlyTry))
-                .exceptionallyCompose(failure ->
-                        router.failoverDialer().connectAsync(timeout, (route, allowed) -> target(route, onlyTry)));
+        CompletableFuture<ClientRoute> seed = refresher == null
+                ? SeedSelector.selectSentinel(router, deferred.port)
+                : SeedSelector.selectSeed(router, deferred.port, refresher.topology());
+        // If there is no such seed or its probe fails, any other will do. The dialer also explains why there is none.
+        return seed.thenCompose(route -> targetFor(route, isFirstConnect))
+                .exceptionallyCompose(failure -> router.failoverDialer()
+                        .connectAsync(timeout, (route, unused) -> targetFor(ClientRoute.of(route), isFirstConnect)));
     }
 
-    private CompletableFuture<Target> dial(Roles roles, Duration timeout, boolean onlyTry) {
-        Set<InetSocketAddress> replicas = roles.replicas;
-        return roles.dialer
-                .connectAsync(timeout, (route, allowed) -> {
-                    if (replicas.contains(route.address())) {
-                        route.wrongRole();
-                        return failedFuture(new ConnectException(route + " is a replica"));
+    private CompletableFuture<RedisTarget> selectStandalone(
+            MasterAffinity affinity, Duration timeout, boolean isFirstConnect) {
+        return affinity.dialer()
+                .connectAsync(
+                        timeout,
+                        (route, connectTimeout) -> tryStandalone(affinity, ClientRoute.of(route), isFirstConnect)
+                                .thenApply(target -> target.withAffinity(affinity, connectTimeout)))
+                .exceptionallyCompose(noAddressLeft -> {
+                    // A replica that was skipped may have been promoted since, so it is asked for its role again.
+                    if (affinity.forgetReplicas()) {
+                        return selectStandalone(affinity, timeout, isFirstConnect);
                     }
-                    // A master that is still down must give the replicas another turn.
-                    return (replicas.isEmpty() || ClientRoute.of(route).isSelected()
-                                    ? target(route, onlyTry)
-                                    : ClientRoute.of(route).probe().thenCompose(this::mapped))
-                            .thenApply(
-                                    target -> new Target(target.address(), route, target.kind(), allowed, roles, null));
-                })
-                .exceptionallyCompose(
-                        none -> replicas.removeIf(any -> true) ? dial(roles, timeout, onlyTry) : failedFuture(none));
-    }
-
-    /** Each of the nodes that stand for the service has a port of its own, and so another Sentinel or seed. */
-    private static Route nth(List<Route> routes, int port, Predicate<Route> leads) {
-        List<Route> selected = routes.stream()
-                .filter(listed -> ClientRoute.of(listed).isSelected())
-                .sorted(Comparator.comparing(leads.negate()::test)
-                        .thenComparing(route -> route.address().toString()))
-                .toList();
-        return selected.get(port % Math.max(1, selected.size()));
-    }
-
-    /** The dialer says which priority is open. The present cluster's nodes lead, so that it stays while it is listed. */
-    private static CompletableFuture<Route> seed(ClientRouter router, int port, @Nullable Topology topology) {
-        return router.failoverDialer()
-                .connectAsync(Duration.ZERO, (drawn, unused) -> completedFuture(drawn))
-                .thenCombine(router.routes(), (drawn, routes) -> {
-                    Route seed = nth(routes, port - 1, route -> topology != null && topology.includes(route));
-                    return seed.endpoint().priority() == drawn.endpoint().priority() ? seed : drawn;
+                    return failedFuture(noAddressLeft);
                 });
     }
 
-    private CompletableFuture<Target> target(Route route, boolean onlyTry) {
-        return mapped(route)
-                .thenCompose(target -> onlyTry
-                                && target.kind() == Kind.OWN
-                                && ClientRoute.of(route).hasAlternative()
-                        ? ClientRoute.of(route).probe().thenApply(reachable -> target)
-                        : completedFuture(target));
-    }
-
-    /** A resolver of the application's own may map the endpoint elsewhere, as behind NAT. */
-    private CompletableFuture<Target> mapped(Route route) {
-        Target own = new Target(route.address(), route, Kind.OWN);
-        if (applications.getClass() == SocketAddressResolver.class) {
-            return completedFuture(own);
+    private CompletableFuture<RedisTarget> tryStandalone(
+            MasterAffinity affinity, ClientRoute route, boolean isFirstConnect) {
+        if (affinity.isKnownReplica(route)) {
+            route.wrongRole();
+            return failedFuture(new ConnectException(route + " is a replica"));
         }
-        InetSocketAddress listed = InetSocketAddress.createUnresolved(
-                route.endpoint().host(), route.endpoint().port());
-        return offLoop(() -> applications.resolve(RedisURI.create(listed.getHostString(), listed.getPort()))
-                                instanceof InetSocketAddress to
-                        && !listed.equals(InetSocketAddress.createUnresolved(to.getHostString(), to.getPort()))
-                ? new Target(resolved(to), route, Kind.MAPPED)
-                : own);
-    }
-
-    /** Lettuce never looks for replicas again. So one that is not the current primary's gives way to one that is, or to the primary. */
-    private Target replica(StandIn known, Route primary) {
-        RedisURI chosen = RedisURI.create(known.host, known.port);
-        try (StatefulRedisConnection<String, String> connection =
-                ((RedisClient) factory.getRequiredNativeClient()).connect()) {
-            String replication = connection.sync().info("replication");
-            List<RedisURI> replicas = REPLICA.matcher(replication)
-                    .results()
-                    .map(found -> RedisURI.create(found.group(1), Integer.parseInt(found.group(2))))
-                    .toList();
-            if (replication.contains("role:master")
-                    && !replication.contains("ip=" + known.host + ",port=" + known.port + ",")) {
-                if (replicas.isEmpty()) {
-                    return mapped(primary).join();
-                }
-                chosen = replicas.get(ThreadLocalRandom.current().nextInt(replicas.size()));
-            }
-        } catch (RedisException primaryIsDown) {
-            // Reads go on where they were.
+        if (affinity.hasKnownReplicas() && !route.isSelected()) {
+            // This may be the master that is down. A failed probe uses the addresses up, so the replicas are asked
+            // again.
+            return route.probe().thenCompose(reachable -> applyApplicationResolver(route));
         }
-        return new Target(applications.resolve(chosen), primary, Kind.REPLICA);
+        return targetFor(route, isFirstConnect);
     }
 
-    private static InetSocketAddress resolved(InetSocketAddress address) {
-        return address.isUnresolved() ? new InetSocketAddress(address.getHostString(), address.getPort()) : address;
-    }
-
-    /** Opens a further connection of a standalone factory. Lettuce can do that with the factory's settings only by blocking. */
-    CompletableFuture<StatefulRedisConnection<String, String>> connect() {
-        return offLoop(() -> ((RedisClient) factory.getRequiredNativeClient()).connect());
-    }
-
-    /** Whether a target is a master that the Sentinels have named, and so none of the service's own addresses. */
-    boolean isNamedBySentinels(Target target) {
-        return factory.isRedisSentinelAware() && target.route() == null;
-    }
-
-    /** Returns the address that a new connection would get, which may be unresolved. */
-    CompletableFuture<InetSocketAddress> askSentinelsForMaster() {
-        return offLoop(() -> {
-            String name = requireNonNull(
-                            requireNonNull(factory.getSentinelConfiguration()).getMaster())
-                    .getName();
-            try (StatefulRedisSentinelConnection<String, String> sentinel =
-                    ((RedisClient) factory.getRequiredNativeClient()).connectSentinel()) {
-                InetSocketAddress master = (InetSocketAddress) sentinel.sync().getMasterAddrByName(name);
-                return (InetSocketAddress)
-                        applications.resolve(RedisURI.create(master.getHostString(), master.getPort()));
+    private CompletableFuture<RedisTarget> selectReplica(DeferredAddress known, ClientRoute master) {
+        return queries.findReplica(known).thenCompose(replica -> {
+            if (replica.isEmpty()) {
+                return applyApplicationResolver(master);
             }
+            return completedFuture(new RedisTarget(replica.get(), master, Kind.REPLICA));
         });
     }
 
-    private static <T> CompletableFuture<T> offLoop(Supplier<T> blocking) {
-        return CompletableFuture.supplyAsync(blocking, Schedulers.boundedElastic()::schedule);
+    private CompletableFuture<RedisTarget> targetFor(ClientRoute route, boolean isFirstConnect) {
+        return applyApplicationResolver(route).thenCompose(target -> {
+            if (isFirstConnect && target.kind() == Kind.DIRECT && route.hasAlternative()) {
+                return route.probe().thenApply(reachable -> target);
+            }
+            return completedFuture(target);
+        });
+    }
+
+    /** The application's own resolver may map an endpoint to another host or port, as it may behind NAT. */
+    private CompletableFuture<RedisTarget> applyApplicationResolver(ClientRoute route) {
+        RedisTarget direct = new RedisTarget(route.address(), route, Kind.DIRECT);
+        if (applicationResolver.getClass() == SocketAddressResolver.class) {
+            return completedFuture(direct);
+        }
+        InetSocketAddress listed = InetSocketAddress.createUnresolved(
+                route.endpoint().host(), route.endpoint().port());
+        return ServerQueries.runBlocking(() -> {
+            SocketAddress result =
+                    applicationResolver.resolve(RedisURI.create(listed.getHostString(), listed.getPort()));
+            if (result instanceof InetSocketAddress mapped
+                    && !listed.equals(InetSocketAddress.createUnresolved(mapped.getHostString(), mapped.getPort()))) {
+                return new RedisTarget(resolveWithJvm(mapped), route, Kind.MAPPED);
+            }
+            return direct;
+        });
+    }
+
+    private CompletableFuture<RedisTarget> resolveAnnouncedHost(
+            RedisTarget target, InetSocketAddress server, Channel channel) {
+        String name = server.getHostString();
+        if (NetUtil.isValidIpV4Address(name) || NetUtil.isValidIpV6Address(name)) {
+            return completedFuture(withAddress(target, resolveWithJvm(server), null));
+        }
+        AnnouncedHost host = new AnnouncedHost(firstRouter.announcedHosts(), name, server.getPort());
+        return host.resolveFor(channel).thenApply(address -> withAddress(target, address, host));
+    }
+
+    /** Only the resolved address shows whether a cluster's node is also a seed, so its route is looked up again. */
+    private RedisTarget withAddress(RedisTarget target, InetSocketAddress address, @Nullable AnnouncedHost host) {
+        ClientRoute route =
+                refresher == null ? target.route() : refresher.seeds().routeOf(address);
+        return new RedisTarget(address, route, target.kind(), null, null, host);
+    }
+
+    /** Blocks, unless the address is resolved already or its host is an IP address. */
+    private static InetSocketAddress resolveWithJvm(InetSocketAddress address) {
+        return address.isUnresolved() ? new InetSocketAddress(address.getHostString(), address.getPort()) : address;
     }
 }

@@ -3,7 +3,6 @@ package io.github.dnsdiscovery.spring.internal.redis;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisException;
@@ -19,11 +18,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides when a subscriber leaves a server that DNS no longer selects. A reconnect loses what is published meanwhile, so
+ * Decides when a subscriber leaves a server that DNS has stopped selecting. A reconnect loses what is published meanwhile, so
  * the subscriber stays for as long as replication brings its server the messages of the selected one. All state is on the
  * event loop of the subscriber's channel.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Their callbacks are all that is wanted.
+@SuppressWarnings("FutureReturnValueIgnored") // Only the callbacks of the futures matter.
 final class ReplicationCheck {
 
     private static final Logger LOG = LoggerFactory.getLogger(ReplicationCheck.class);
@@ -31,30 +30,36 @@ final class ReplicationCheck {
     private static final long INTERVAL_MILLIS = 500;
 
     /** A server that leaves its subscriber without a reply for so many intervals delivers no messages either. */
-    private static final int MOST_SILENT_INTERVALS = 6;
+    private static final int MAX_SILENT_INTERVALS = 6;
 
     private final RoutedChannel channel;
     private final PubSubEndpoint<?, ?> subscriptions;
-    private final Route route;
-    private final Roles roles;
-    private final RedisDialer dialer;
+    private final ClientRoute route;
+    private final MasterAffinity affinity;
+    private final ServerQueries queries;
 
     /** An ordinary connection of the factory, which therefore follows DNS to the selected server. */
-    private @Nullable CompletableFuture<StatefulRedisConnection<String, String>> toSelected;
+    private @Nullable CompletableFuture<StatefulRedisConnection<String, String>> selectedConnection;
 
+    /** The reply of the subscriber's own server to the latest {@code INFO replication}. */
     private CompletableFuture<String> ownReply = completedFuture("");
-    private boolean awaitsSelected;
+
+    private boolean awaitingSelectedReply;
     private int silentIntervals;
     private boolean logged;
     private boolean stopped;
 
     ReplicationCheck(
-            RoutedChannel channel, PubSubEndpoint<?, ?> subscriptions, Route route, Roles roles, RedisDialer dialer) {
+            RoutedChannel channel,
+            PubSubEndpoint<?, ?> subscriptions,
+            ClientRoute route,
+            MasterAffinity affinity,
+            ServerQueries queries) {
         this.channel = channel;
         this.subscriptions = subscriptions;
         this.route = route;
-        this.roles = roles;
-        this.dialer = dialer;
+        this.affinity = affinity;
+        this.queries = queries;
     }
 
     /** Checks now, and again at intervals until the subscriber leaves or its server is selected again. */
@@ -62,51 +67,51 @@ final class ReplicationCheck {
         if (stopped) {
             return;
         }
-        if (!channel.isSubscribed() || !roles.hasAddresses() || silentIntervals >= MOST_SILENT_INTERVALS) {
-            leave();
+        if (!channel.isSubscribed() || !affinity.hasAddresses() || silentIntervals >= MAX_SILENT_INTERVALS) {
+            stopAndDrain();
             return;
         }
         if (ownReply.isDone()) {
             silentIntervals = 0;
-            ownReply = channel.ask(CommandType.INFO, "replication");
-            ownReply.whenComplete((reply, failure) -> channel.after(0, () -> ownServerReplied(reply)));
+            ownReply = channel.sendInternal(CommandType.INFO, "replication");
+            ownReply.whenComplete((reply, failure) -> channel.execute(() -> onOwnReply(reply)));
         } else {
             silentIntervals++;
         }
-        channel.after(INTERVAL_MILLIS, this::run);
+        channel.schedule(INTERVAL_MILLIS, this::run);
     }
 
-    private void ownServerReplied(@Nullable String reply) {
+    private void onOwnReply(@Nullable String reply) {
         if (stopped) {
             return;
         }
         ReplicationInfo own = ReplicationInfo.parse(reply);
         if (own == null || !own.isUpToDate()) {
-            leave();
-        } else if (!awaitsSelected) {
-            awaitsSelected = true;
-            if (toSelected == null) {
-                toSelected = dialer.connect();
+            stopAndDrain();
+        } else if (!awaitingSelectedReply) {
+            awaitingSelectedReply = true;
+            if (selectedConnection == null) {
+                selectedConnection = queries.connect();
             }
-            toSelected
+            selectedConnection
                     .thenCompose(connection -> connection.async().info("replication"))
-                    .whenComplete((info, failure) -> channel.after(0, () -> selectedReplied(own, info, failure)));
+                    .whenComplete((info, failure) -> channel.execute(() -> onSelectedReply(own, info, failure)));
         }
     }
 
-    private void selectedReplied(ReplicationInfo own, @Nullable String reply, @Nullable Throwable failure) {
-        awaitsSelected = false;
+    private void onSelectedReply(ReplicationInfo own, @Nullable String reply, @Nullable Throwable failure) {
+        awaitingSelectedReply = false;
         if (stopped) {
             return;
         }
         if (failure != null && isUnreachable(failure)) {
             // The subscriber could not connect there either, so it stays until the next check.
             disconnect();
-        } else if (ClientRoute.of(route).isSelected() && roles.isLastUsed(route)) {
+        } else if (route.isSelected() && affinity.isLastUsed(route)) {
             stop();
-            channel.stay();
-        } else if (!hearsEverything(own, ReplicationInfo.parse(reply))) {
-            leave();
+            channel.cancelDrain();
+        } else if (!receivesAllMessages(own, ReplicationInfo.parse(reply))) {
+            stopAndDrain();
         } else if (!logged) {
             logged = true;
             LOG.info(
@@ -120,11 +125,13 @@ final class ReplicationCheck {
         return cause instanceof RedisException && !(cause instanceof RedisCommandExecutionException);
     }
 
-    private boolean hearsEverything(ReplicationInfo own, @Nullable ReplicationInfo selected) {
+    /** Returns whether the subscriber gets every message on its own server that it would get on the selected one. */
+    private boolean receivesAllMessages(ReplicationInfo own, @Nullable ReplicationInfo selected) {
         if (selected == null || !own.replicationId().equals(selected.replicationId())) {
             return false;
         }
-        if (!selected.isMaster() && roles.hasPublished) {
+        // The factory publishes on the selected server, and a replica passes its messages on to no other server.
+        if (!selected.isMaster() && affinity.hasPublished()) {
             return false;
         }
         // Each server makes its own keyspace notifications, and only a master reports that a key has expired.
@@ -147,9 +154,9 @@ final class ReplicationCheck {
         return topic.toString();
     }
 
-    private void leave() {
+    private void stopAndDrain() {
         stop();
-        channel.leave();
+        channel.drain();
     }
 
     void stop() {
@@ -158,9 +165,9 @@ final class ReplicationCheck {
     }
 
     private void disconnect() {
-        if (toSelected != null) {
-            toSelected.thenAccept(StatefulRedisConnection::closeAsync);
-            toSelected = null;
+        if (selectedConnection != null) {
+            selectedConnection.thenAccept(StatefulRedisConnection::closeAsync);
+            selectedConnection = null;
         }
     }
 }

@@ -14,7 +14,7 @@ record ReplicationInfo(String replicationId, boolean isMaster, boolean isUpToDat
 
     private static final Pattern REPLICATION_ID = Pattern.compile("(?m)^master_replid:(\\w+)");
 
-    /** Returns null if there is no reply, or it names no replication ID, as that of a proxy may not. */
+    /** Returns null if there is no reply, or if the reply has no replication ID, which a proxy may leave out. */
     static @Nullable ReplicationInfo parse(@Nullable String reply) {
         if (reply == null) {
             return null;

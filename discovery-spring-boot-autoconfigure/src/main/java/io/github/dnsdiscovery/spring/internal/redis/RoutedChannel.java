@@ -1,15 +1,11 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.github.dnsdiscovery.Route;
-import io.github.dnsdiscovery.spring.internal.netty.ChannelKeepAlive;
+import io.github.dnsdiscovery.spring.internal.netty.LeaseHandler;
 import io.lettuce.core.RedisException;
-import io.lettuce.core.codec.StringCodec;
-import io.lettuce.core.output.StatusOutput;
 import io.lettuce.core.protocol.AsyncCommand;
-import io.lettuce.core.protocol.Command;
-import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandHandler;
 import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.protocol.ConnectionWatchdog;
@@ -29,92 +25,99 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One channel of a Lettuce connection. When its address leaves, new commands are held back, those on the wire get their
- * replies, and it closes. Lettuce then reconnects as it always does, and sends what was held. All state is on the channel's
- * event loop.
+ * One channel of a Lettuce connection. To move the connection, it buffers new commands, waits for the replies to those in
+ * flight, and closes. Lettuce then reconnects and sends the buffered commands.
+ *
+ * <p>Only {@link #execute}, {@link #schedule} and {@link #isBlocked} may be called outside the channel's event loop.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Netty's futures, whose outcome shows in the pipeline.
+@SuppressWarnings("FutureReturnValueIgnored") // The results of Netty's futures also arrive as events in the pipeline.
 final class RoutedChannel {
 
-    /** A WATCH that no MULTI has followed by then was left behind, as by the last borrower of a pooled connection. */
-    private static final long WATCH_PATIENCE_MILLIS = 1000;
+    private static final Logger LOG = LoggerFactory.getLogger(RoutedChannel.class);
 
-    private static final long DRAIN_CHECK_MILLIS = 200;
-
-    /** How often a subscriber checks a server that the service itself does not watch. */
+    /** How often a subscriber sends {@code PING} to a server that the service may not list, and so does not probe. */
     static final long PING_INTERVAL_MILLIS = 3000;
 
-    private static final long BLOCKED_LOG_MILLIS = 10_000;
+    /** How long a drain waits for the MULTI after a WATCH. The last borrower of a pooled connection may have left the WATCH. */
+    private static final long WATCH_TIMEOUT_MILLIS = 1000;
 
-    private enum Phase {
+    private static final long DRAIN_CHECK_INTERVAL_MILLIS = 200;
+    private static final long BLOCKED_WARNING_DELAY_MILLIS = 10_000;
+
+    private enum State {
+        /** The TCP connect or Lettuce's handshake is in progress. */
         CONNECTING,
-        /** Its server has the wrong role, or is not of the cluster. */
-        TURNED_DOWN,
+        /** The handshake is being failed, because the server has the wrong role or is not of the cluster. */
+        REJECTED,
         ACTIVE,
-        /** Its address has left, and a transaction is finishing. */
-        LEAVING,
-        /** New commands are held back, and the channel closes once those in flight have their replies. */
-        HOLDING
+        /** The channel is to close, but it still sends the commands of an open transaction. */
+        DRAINING,
+        /** New commands are buffered, and the channel closes once those in flight have their replies. */
+        BUFFERING
     }
 
-    private final RoutedConnection connection;
+    private final FactoryContext factory;
+    private final RedisRoutedConnection connection;
     private final Channel channel;
-    private final RedisDialer.Target target;
-    private final CommandHandler lettuce;
-    private final ChannelHandlerContext gate;
-    private final SentCommands sent;
-    private final @Nullable ClusterChannel member;
-    private final List<RedisCommand<?, ?, ?>> held = new ArrayList<>();
-    private Phase phase = Phase.CONNECTING;
-    private boolean mustLeave;
+    private final RedisTarget target;
+    private final CommandHandler commandHandler;
+
+    /** The context of the {@link CommandBufferHandler}. What is written here goes straight to Lettuce's handler. */
+    private final ChannelHandlerContext bufferContext;
+
+    private final ChannelLease lease;
+    private final InFlightCommands inFlight;
+    private final ChannelListener listener;
+    private final List<RedisCommand<?, ?, ?>> buffered = new ArrayList<>();
+    private State state = State.CONNECTING;
+
+    /** Whether {@link #drain} was called. If that was during the handshake, the channel drains once it is active. */
+    private boolean drainRequested;
+
     private @Nullable RedisCommand<?, ?, ?> hello;
 
-    /** Non-null only while a subscriber is on a server that DNS no longer selects. */
+    /** Non-null only while a subscriber is on a server that DNS does not select. */
     private @Nullable ReplicationCheck replicationCheck;
 
-    RoutedChannel(RoutedConnection connection, Channel channel, RedisDialer.Target target) {
+    RoutedChannel(FactoryContext factory, RedisRoutedConnection connection, Channel channel, RedisTarget target) {
+        this.factory = factory;
         this.connection = connection;
         this.channel = channel;
         this.target = target;
-        this.lettuce = channel.pipeline().get(CommandHandler.class);
-        String name = channel.pipeline().context(lettuce).name();
-        this.gate = channel.pipeline()
-                .addBefore(name, null, new Wire())
-                .addAfter(name, null, new Gate())
-                .context(Gate.class);
-        boolean proxied = channel.pipeline().toMap().values().stream()
-                .anyMatch(handler -> handler.getClass().getName().startsWith("io.netty.handler.proxy."));
-        boolean node = target.kind() == RedisDialer.Kind.NODE;
-        boolean direct = (node || target.kind() == RedisDialer.Kind.OWN) && !proxied;
-        ClusterFollower cluster = connection.shared.cluster();
-        ClusterChannel inCluster = cluster == null
-                ? null
-                : new ClusterChannel(cluster, this, target, lettuce.getEndpoint(), connection.member);
-        connection.member = inCluster;
-        this.member = inCluster;
-        ChannelKeepAlive keepAlive = new ChannelKeepAlive(channel);
-        this.sent = node
-                ? new SentCommands(
-                        target.route(),
-                        direct,
-                        keepAlive,
-                        () -> {},
-                        () -> requireNonNull(inCluster).aborted())
-                : new SentCommands(
-                        target.route(), direct, keepAlive, () -> after(0, this::drain), () -> after(0, this::cut));
-        channel.closeFuture().addListener(done -> closed());
+        this.commandHandler = channel.pipeline().get(CommandHandler.class);
+        String handlerName = channel.pipeline().context(commandHandler).name();
+        LeaseHandler leaseHandler = LeaseHandler.forPipelinedRequests(channel);
+        this.bufferContext = channel.pipeline()
+                .addBefore(handlerName, null, leaseHandler)
+                .addBefore(handlerName, null, new InboundHandler())
+                .addAfter(handlerName, null, new CommandBufferHandler())
+                .context(CommandBufferHandler.class);
+        this.lease = new ChannelLease(
+                target,
+                channel.pipeline(),
+                leaseHandler,
+                () -> execute(this::onLeaseDrain),
+                () -> execute(this::onLeaseAbort));
+        this.inFlight = new InFlightCommands(lease);
+        this.listener = connection.newListener(this, target, commandHandler.getEndpoint());
     }
 
     void connect(@Nullable SocketAddress local, ChannelPromise promise) {
-        Route route = target.route();
-        if (target.timeout() != null) {
-            channel.config().setConnectTimeoutMillis((int) target.timeout().toMillis());
+        lease.acquire();
+        lease.setAwaitingResponse(true);
+        listener.onConnecting();
+        channel.closeFuture().addListener(done -> onClosed());
+        if (target.connectTimeout() != null) {
+            channel.config()
+                    .setConnectTimeoutMillis((int) target.connectTimeout().toMillis());
         }
+        // Lettuce's promise completes only after a failure has been reported, so that its next attempt avoids the
+        // address.
         ChannelPromise connected = channel.newPromise();
         promise.addListener(done -> {
             if (done.isCancelled()) {
@@ -122,66 +125,87 @@ final class RoutedChannel {
             }
         });
         connected.addListener(done -> {
-            boolean failed = !done.isSuccess() && !done.isCancelled() && !mustLeave;
-            if (failed && route != null && target.kind() != RedisDialer.Kind.REPLICA) {
-                route.connectFailed(done.cause());
-            }
-            if (failed && target.host() != null) {
-                target.host().connectFailed();
-            }
-            if (failed && member != null) {
-                member.connectFailed();
-            }
             if (done.isSuccess()) {
                 promise.trySuccess();
+            } else if (done.isCancelled() || drainRequested) {
+                promise.tryFailure(done.cause());
             } else {
-                promise.tryFailure(
-                        failed && target.roles() != null ? target.roles().explained(done.cause()) : done.cause());
+                promise.tryFailure(reportConnectFailure(done.cause()));
             }
         });
         channel.connect(target.address(), local, connected);
     }
 
-    void after(long millis, Runnable task) {
+    /** Returns the failure that Lettuce is to see. */
+    private Throwable reportConnectFailure(Throwable cause) {
+        // A replica's route is that of its master, which has not failed.
+        if (target.route() != null && target.kind() != RedisTarget.Kind.REPLICA) {
+            target.route().connectFailed(cause);
+        }
+        if (target.announcedHost() != null) {
+            target.announcedHost().connectFailed();
+        }
+        listener.onConnectFailed();
+        if (target.affinity() != null) {
+            return target.affinity().withStandbyExplanation(cause);
+        }
+        return cause;
+    }
+
+    /** Runs a task on the channel's event loop, unless the channel is closed already. */
+    void execute(Runnable task) {
+        schedule(0, task);
+    }
+
+    /** Like {@link #execute}, after a delay. The task also runs if the channel closes in the meantime. */
+    void schedule(long delayMillis, Runnable task) {
         if (channel.isOpen() && !channel.eventLoop().isShuttingDown()) {
-            channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
+            channel.eventLoop().schedule(task, delayMillis, MILLISECONDS);
         }
     }
 
-    /** Leaves an address that is no longer selected, unless that would cost a subscriber messages. */
-    private void drain() {
-        if (replicationCheck != null) {
+    /** Drains the channel, unless it belongs to a cluster's node, or to a subscriber that may lose nothing by staying. */
+    private void onLeaseDrain() {
+        if (target.kind() == RedisTarget.Kind.CLUSTER_NODE || replicationCheck != null) {
             return;
         }
-        Roles roles = target.roles();
-        // Under RESP2, a subscribed connection cannot ask its server about replication.
-        if (phase == Phase.ACTIVE
-                && roles != null
+        MasterAffinity affinity = target.affinity();
+        // The check needs RESP3, because under RESP2 a subscribed connection cannot send INFO.
+        if (state == State.ACTIVE
+                && affinity != null
                 && helloReply() != null
-                && lettuce.getEndpoint() instanceof PubSubEndpoint<?, ?> subscriptions) {
+                && commandHandler.getEndpoint() instanceof PubSubEndpoint<?, ?> subscriptions) {
             replicationCheck = new ReplicationCheck(
-                    this, subscriptions, requireNonNull(target.route()), roles, connection.shared.dialer());
+                    this, subscriptions, requireNonNull(target.route()), affinity, factory.queries());
             replicationCheck.run();
         } else {
-            leave();
+            drain();
         }
     }
 
-    /** Calls a drain off, because the address is selected again. */
-    void stay() {
-        replicationCheck = null;
-        sent.renewLease();
-        sent.expectMessages();
+    private void onLeaseAbort() {
+        if (target.kind() == RedisTarget.Kind.CLUSTER_NODE) {
+            listener.onAbortRequested();
+        } else {
+            abort();
+        }
     }
 
-    /** A subscriber awaits no reply, so without this nothing would show that its server has died. */
-    private void watchSubscriber() {
-        sent.expectMessages();
-        RedisDialer dialer = connection.shared.dialer();
-        if (dialer.isNamedBySentinels(target)
+    /** Keeps a subscriber on this channel after its {@link ReplicationCheck} has found the address selected again. */
+    void cancelDrain() {
+        replicationCheck = null;
+        lease.renew();
+        lease.setAwaitingResponse(!inFlight.isEmpty());
+        lease.expectMessages();
+    }
+
+    /** A subscriber awaits no reply, so without these checks nothing would show that its server has died. */
+    private void monitorSubscriber() {
+        lease.expectMessages();
+        if (factory.dialer().isNamedBySentinels(target)
                 && target.address() instanceof InetSocketAddress server
                 && !server.isUnresolved()) {
-            new SentinelSubscriberCheck(this, server, dialer).schedule();
+            new SentinelSubscriberCheck(this, server, factory.queries()).scheduleNext();
         }
     }
 
@@ -194,57 +218,73 @@ final class RoutedChannel {
     }
 
     boolean isSubscribed() {
-        return lettuce.getEndpoint() instanceof PubSubEndpoint<?, ?> subscriptions
+        return commandHandler.getEndpoint() instanceof PubSubEndpoint<?, ?> subscriptions
                 && (subscriptions.hasChannelSubscriptions()
                         || subscriptions.hasPatternSubscriptions()
                         || subscriptions.hasShardChannelSubscriptions());
     }
 
-    /** Sends a command of our own. A move neither waits for its reply nor repeats it. */
-    CompletableFuture<String> ask(CommandType type, String... arguments) {
-        CommandArgs<String, String> args = new CommandArgs<>(StringCodec.UTF8).addValues(arguments);
-        AsyncCommand<String, String, String> command =
-                new AsyncCommand<>(new Command<>(type, new StatusOutput<>(StringCodec.UTF8), args));
-        gate.writeAndFlush(command);
+    /** See {@link InFlightCommands#isBlocked}. */
+    boolean isBlocked() {
+        return inFlight.isBlocked();
+    }
+
+    /** See {@link ChannelLease#isDirect}. */
+    boolean isDirect() {
+        return lease.isDirect();
+    }
+
+    /** Stops waiting for the commands that Lettuce has sent to another node of the cluster after a redirect. */
+    void removeRedirectedCommands() {
+        inFlight.removeRedirected(commandHandler.getStack());
+    }
+
+    /** Sends a command that is not the application's. A move neither waits for its reply nor sends it again. */
+    CompletableFuture<String> sendInternal(CommandType type, String... arguments) {
+        AsyncCommand<String, String, String> command = InternalCommands.create(type, arguments);
+        bufferContext.writeAndFlush(command);
         return command;
     }
 
-    void leave() {
-        mustLeave = true;
-        if (phase == Phase.CONNECTING && !channel.isActive()) {
+    /** Moves the connection once its open transaction and its commands in flight have finished. */
+    void drain() {
+        drainRequested = true;
+        if (state == State.CONNECTING && !channel.isActive()) {
             channel.close();
-        } else if (phase == Phase.ACTIVE) {
-            phase = Phase.LEAVING;
-            after(WATCH_PATIENCE_MILLIS, () -> holdIf(!connection.transaction.isQueueing()));
-
-            holdIf(!connection.transaction.isOpen());
+        } else if (state == State.ACTIVE) {
+            state = State.DRAINING;
+            schedule(WATCH_TIMEOUT_MILLIS, () -> {
+                if (!connection.transaction().isInMulti()) {
+                    startBuffering();
+                }
+            });
+            if (!connection.transaction().isOpen()) {
+                startBuffering();
+            }
         }
     }
 
-    void cut() {
-        leave();
-        holdIf(true);
+    /** Moves the connection at once. {@link InFlightCommands#abandon} says what becomes of the commands in flight. */
+    void abort() {
+        drain();
+        startBuffering();
         closeForMove();
     }
 
-    /** The handshake fails, if it is not over, and so Lettuce tries again. */
-    void turnDown(String reason) {
-        if (phase == Phase.CONNECTING) {
-            phase = Phase.TURNED_DOWN;
+    /** Fails the handshake, unless it is over. Lettuce then treats the attempt as a failed connect. */
+    void reject(String reason) {
+        if (state == State.CONNECTING) {
+            state = State.REJECTED;
             channel.pipeline().fireExceptionCaught(new ConnectException(reason));
         }
     }
 
-    boolean isBlocked() {
-        return sent.isBlocked();
-    }
-
-    private void holdIf(boolean due) {
-        if (phase == Phase.LEAVING && due && channel.isActive()) {
-            phase = Phase.HOLDING;
-            // As a task, since a write may be under way.
-            after(0, this::closeWhenDrained);
-            after(BLOCKED_LOG_MILLIS, this::logIfStillBlocked);
+    private void startBuffering() {
+        if (state == State.DRAINING && channel.isActive()) {
+            state = State.BUFFERING;
+            // This runs as a separate task, because the caller may be in the middle of a write.
+            execute(this::closeWhenDrained);
+            schedule(BLOCKED_WARNING_DELAY_MILLIS, this::warnIfStillBlocked);
         }
     }
 
@@ -253,111 +293,114 @@ final class RoutedChannel {
      * moment. The check repeats, since a command may also end by its timeout.
      */
     private void closeWhenDrained() {
-        if (sent.isEmpty()) {
+        if (inFlight.isEmpty()) {
             closeForMove();
         } else {
-            after(DRAIN_CHECK_MILLIS, this::closeWhenDrained);
+            schedule(DRAIN_CHECK_INTERVAL_MILLIS, this::closeWhenDrained);
         }
     }
 
-    private void logIfStillBlocked() {
-        if (channel.isActive() && sent.isBlocked()) {
-            LoggerFactory.getLogger(RoutedChannel.class)
-                    .warn(
-                            "A blocking Redis command is still waiting on {}, which DNS no longer selects, and does not see what is pushed to the new server."
-                                    + " Give the command a timeout, or set the service's drain-timeout.",
-                            target.route());
+    private void warnIfStillBlocked() {
+        if (channel.isActive() && inFlight.isBlocked()) {
+            LOG.warn(
+                    "A blocking Redis command is still waiting on {}, which DNS no longer selects, and does not see what is pushed to the new server."
+                            + " Give the command a timeout, or set the service's drain-timeout.",
+                    target.route());
         }
     }
 
     private void closeForMove() {
-        if (isMoving()) {
-            connection.shared.outages().began(true);
+        if (state == State.BUFFERING) {
+            factory.disconnectedPolicy().onMove();
         }
         channel.close();
     }
 
-    private boolean isMoving() {
-        return phase == Phase.HOLDING;
-    }
-
-    private void closed() {
-        sent.close();
+    private void onClosed() {
+        lease.close();
         if (replicationCheck != null) {
             replicationCheck.stop();
         }
-        if (isMoving()) {
-            // The server may have closed the channel first.
-            connection.shared.outages().began(true);
-            lettuce.drainQueue();
-            // This waits for Lettuce's writers, so each command reaches the gate in time or goes into Lettuce's own
-            // buffer.
-            lettuce.getEndpoint().notifyDrainQueuedCommands(lettuce);
+        if (state == State.BUFFERING) {
+            // The server may have closed the channel before closeForMove was called.
+            factory.disconnectedPolicy().onMove();
+            // Lettuce's list of the commands in flight is emptied, so that it does not send them again by itself.
+            commandHandler.drainQueue();
+            // This call waits for the threads that are writing. Each of their commands therefore either reaches this
+            // channel's buffer before reconnectAfterMove runs, or goes into Lettuce's own buffer.
+            commandHandler.getEndpoint().notifyDrainQueuedCommands(commandHandler);
         }
     }
 
-    private void write(RedisCommand<?, ?, ?> command, ChannelPromise promise) {
-        holdIf(phase == Phase.LEAVING && !connection.transaction.continuesWith(command));
-        if (phase == Phase.CONNECTING) {
-            hello = command.getType() == CommandType.HELLO ? command : hello;
-            gate.write(member != null ? member.greet(command) : command, promise);
+    private void writeCommand(RedisCommand<?, ?, ?> command, ChannelPromise promise) {
+        if (state == State.CONNECTING) {
+            if (command.getType() == CommandType.HELLO) {
+                hello = command;
+            }
+            bufferContext.write(listener.interceptHandshake(command), promise);
             return;
         }
-        if (command.getType() == CommandType.PUBLISH && target.roles() != null) {
-            target.roles().hasPublished = true;
+        if (command.getType() == CommandType.PUBLISH && target.affinity() != null) {
+            target.affinity().onPublish();
         }
-        RedisCommand<?, ?, ?> vetted = null;
-        if (isMoving()) {
-            held.add(command);
-        } else if (connection.shared.cursors().admits(command, target.address())) {
-            vetted = connection.transaction.vet(command);
+        if (state == State.DRAINING && !connection.transaction().mayContinueWith(command)) {
+            startBuffering();
         }
-        if (vetted == null) {
+        if (state == State.BUFFERING) {
+            buffered.add(command);
             promise.trySuccess();
-        } else {
-            sent.add(vetted);
-            if (member != null) {
-                member.wrote();
-            }
-            gate.write(vetted, promise);
-            holdIf(!connection.transaction.isOpen());
+            return;
+        }
+        if (!factory.cursors().validate(command, target.address())) {
+            promise.trySuccess();
+            return;
+        }
+        RedisCommand<?, ?, ?> toSend = connection.transaction().filter(command);
+        inFlight.add(toSend);
+        listener.onCommandSent();
+        bufferContext.write(toSend, promise);
+        if (state == State.DRAINING && !connection.transaction().isOpen()) {
+            startBuffering();
         }
     }
 
-    /** Lettuce's handler is passed over: it would call the connection closed, and Spring would replace that. */
-    private void moved() throws Exception {
-        lettuce.getStack().addAll(sent.giveUp(target.kind() == RedisDialer.Kind.NODE));
-        lettuce.getStack().addAll(held);
-        lettuce.getEndpoint().notifyDrainQueuedCommands(lettuce);
+    /**
+     * Gives Lettuce the commands for the next channel, and reconnects. The event skips Lettuce's {@code CommandHandler},
+     * which would mark the connection as not open, so that Spring's validation would replace it.
+     */
+    private void reconnectAfterMove() throws Exception {
+        commandHandler.getStack().addAll(inFlight.abandon(target.kind() == RedisTarget.Kind.CLUSTER_NODE));
+        commandHandler.getStack().addAll(buffered);
+        commandHandler.getEndpoint().notifyDrainQueuedCommands(commandHandler);
+        // The watchdog is run directly, because the delay that it would schedule is meant for a server that is down.
         ConnectionWatchdog watchdog = channel.pipeline().get(ConnectionWatchdog.class);
         watchdog.setListenOnChannelInactive(false);
-        gate.fireChannelInactive();
-        // At once, since its delays are for a server that is down.
+        bufferContext.fireChannelInactive();
         watchdog.setListenOnChannelInactive(true);
         watchdog.run(1);
     }
 
-    private void hungUp() {
-        connection.shared.outages().began(false);
-        connection.transaction = new Transaction();
-        sent.reportIfBroken();
-        if (member != null) {
-            member.hungUp(sent.writes());
-        }
-        if (!connection.shared.outages().reconnects()) {
+    /** Handles a close that is not a move, to which the application's own client options apply. */
+    private void onConnectionLost() {
+        factory.disconnectedPolicy().onConnectionLost();
+        connection.resetTransaction();
+        inFlight.onConnectionLost();
+        listener.onConnectionLost(inFlight.unansweredWrites());
+        if (!factory.disconnectedPolicy().isAutoReconnect()) {
             channel.pipeline().get(ConnectionWatchdog.class).setListenOnChannelInactive(false);
-            lettuce.drainQueue()
+            commandHandler
+                    .drainQueue()
                     .forEach(command -> command.completeExceptionally(new RedisException("Connection disconnected")));
         }
     }
 
-    /** Above Lettuce's handler, which has not yet seen what is held here. */
-    private final class Gate extends ChannelOutboundHandlerAdapter {
+    /** Sees each command before Lettuce's {@code CommandHandler} does, so Lettuce expects no reply to a buffered one. */
+    private final class CommandBufferHandler extends ChannelOutboundHandlerAdapter {
 
         @Override
         public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
             if (message instanceof RedisCommand<?, ?, ?> command) {
-                RoutedChannel.this.write(command, promise);
+                writeCommand(command, promise);
             } else if (message instanceof Collection<?> batch) {
                 batch.forEach(each -> write(context, each, context.newPromise()));
                 promise.trySuccess();
@@ -367,50 +410,51 @@ final class RoutedChannel {
         }
     }
 
-    /** Beneath Lettuce's handler. */
-    private final class Wire extends ChannelInboundHandlerAdapter {
+    /** Sees the server's bytes and the channel's events before Lettuce's {@code CommandHandler} does. */
+    private final class InboundHandler extends ChannelInboundHandlerAdapter {
 
-        /** Lettuce lets this through once its handshake is over. */
+        /** Lettuce holds this event back until its handshake has succeeded. */
         @Override
         public void channelActive(ChannelHandlerContext context) {
             Map<?, ?> reply = helloReply();
             Object role = reply == null ? null : reply.get("role");
-            if (target.roles() != null && !target.roles().admits(requireNonNull(target.route()), role)) {
-                turnDown("The master is out of reach, and " + target.route() + " is a replica");
+            if (target.affinity() != null && !target.affinity().accept(requireNonNull(target.route()), role)) {
+                reject("The master is out of reach, and " + target.route() + " is a replica");
                 return;
             }
-            phase = Phase.ACTIVE;
-            if (member != null) {
-                member.activated();
+            state = State.ACTIVE;
+            listener.onActive();
+            if (commandHandler.getEndpoint() instanceof PubSubEndpoint<?, ?>) {
+                monitorSubscriber();
             }
-            if (lettuce.getEndpoint() instanceof PubSubEndpoint<?, ?>) {
-                watchSubscriber();
-            }
-            connection.transaction.doom().ifPresent(multi -> gate.writeAndFlush(multi));
+            connection.transaction().markRollbackOnly().ifPresent(multi -> bufferContext.writeAndFlush(multi));
             context.fireChannelActive();
-            if (mustLeave) {
-                after(0, RoutedChannel.this::leave);
+            if (drainRequested) {
+                execute(RoutedChannel.this::drain);
             }
         }
 
         @Override
         public void channelRead(ChannelHandlerContext context, Object message) {
-            if (member != null && message instanceof ByteBuf bytes) {
-                member.heard(bytes);
+            if (message instanceof ByteBuf bytes) {
+                listener.onDataReceived(bytes);
             }
-            sent.read(() -> context.fireChannelRead(message));
-            if (member != null) {
-                sent.dropRedirected(lettuce.getStack());
-            }
-            if (isMoving() && sent.isEmpty()) {
-                after(0, RoutedChannel.this::closeForMove);
+            inFlight.beforeDecode();
+            context.fireChannelRead(message);
+            inFlight.afterDecode();
+            listener.onDataDecoded();
+            if (state == State.BUFFERING && inFlight.isEmpty()) {
+                execute(RoutedChannel.this::closeForMove);
             }
         }
 
-        /** Lettuce would fail commands for an error that we have brought about, or a blocked one that can wait on the new server. */
+        /**
+         * Lettuce fails a command when it sees an exception. So it is not shown the exception of a rejected handshake, nor
+         * one during a move whose only command is blocked and can go on waiting on the new server.
+         */
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            if (phase == Phase.TURNED_DOWN || (isMoving() && sent.isBlocked())) {
+            if (state == State.REJECTED || (state == State.BUFFERING && inFlight.isBlocked())) {
                 channel.close();
             } else {
                 context.fireExceptionCaught(cause);
@@ -419,22 +463,19 @@ final class RoutedChannel {
 
         @Override
         public void channelInactive(ChannelHandlerContext context) throws Exception {
-            if (isMoving()) {
-                moved();
+            if (state == State.BUFFERING) {
+                reconnectAfterMove();
                 return;
             }
-            if (phase == Phase.ACTIVE || phase == Phase.LEAVING) {
-                hungUp();
+            if (state == State.ACTIVE || state == State.DRAINING) {
+                onConnectionLost();
             }
             context.fireChannelInactive();
         }
 
-        /** By now Lettuce has the commands that were held. */
         @Override
         public void channelUnregistered(ChannelHandlerContext context) {
-            if (member != null) {
-                member.closed();
-            }
+            listener.onClosed();
             context.fireChannelUnregistered();
         }
     }

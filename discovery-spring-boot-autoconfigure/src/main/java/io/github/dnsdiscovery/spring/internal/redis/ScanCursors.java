@@ -16,66 +16,79 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Which server gave each open SCAN cursor. Another server would take it too, and skip keys without a word. */
+/**
+ * Remembers which server issued each open SCAN cursor of one factory. Another server would accept the cursor too, and would
+ * silently skip keys. Any thread may call these methods.
+ */
 final class ScanCursors {
 
-    private static final int MOST_KEPT = 10_000;
+    /** An application may abandon a scan, so only this many cursors are remembered. */
+    private static final int MAX_CURSORS = 10_000;
+
     private static final Set<String> SCANS = Set.of("SCAN", "HSCAN", "SSCAN", "ZSCAN");
 
-    private final Map<String, List<SocketAddress>> issuers = new LinkedHashMap<>();
+    /** Concurrent scans may get the same cursor, so each cursor has one entry in its list for each time it was issued. */
+    private final Map<String, List<SocketAddress>> issuers = new LinkedHashMap<>() {
+        @Override
+        protected boolean removeEldestEntry(Map.Entry<String, List<SocketAddress>> eldest) {
+            return size() > MAX_CURSORS;
+        }
+    };
 
-    /** Fails a command whose cursor is another server's. */
-    boolean admits(RedisCommand<?, ?, ?> command, SocketAddress server) {
+    /** Returns whether the command may be sent to this server. A scan whose cursor is another server's is failed here. */
+    boolean validate(RedisCommand<?, ?, ?> command, SocketAddress server) {
         String type = command.getType().toString();
-        if (!SCANS.contains(type) || !(command instanceof CompleteableCommand<?> completing)) {
+        if (!SCANS.contains(type) || !(command instanceof CompleteableCommand<?> completable)) {
             return true;
         }
+        // The cursor is the first argument of SCAN, and follows the key in the other commands.
         List<String> arguments = firstArguments(command.getArgs(), type.equals("SCAN") ? 1 : 2);
-        String scanned = type + " " + arguments.subList(0, arguments.size() - 1) + " ";
-        if (!redeem(scanned + arguments.get(arguments.size() - 1), server)) {
+        String keyPrefix = type + " " + arguments.subList(0, arguments.size() - 1) + " ";
+        if (!consume(keyPrefix + arguments.get(arguments.size() - 1), server)) {
             command.completeExceptionally(new RedisConnectionException("Redis has moved during this " + type
                     + ", and its cursor means nothing to the new server. Start it again. If read-from spreads reads over"
                     + " several servers, scan through a factory that does not."));
             return false;
         }
-        completing.onComplete((reply, failure) -> {
+        completable.onComplete((reply, failure) -> {
             if (reply instanceof ScanCursor cursor && !cursor.isFinished()) {
-                issue(scanned + cursor.getCursor(), server);
+                remember(keyPrefix + cursor.getCursor(), server);
             }
         });
         return true;
     }
 
-    private synchronized void issue(String cursor, SocketAddress server) {
+    private synchronized void remember(String cursor, SocketAddress server) {
         List<SocketAddress> servers = issuers.computeIfAbsent(cursor, absent -> new ArrayList<>(1));
-        if (servers.size() < MOST_KEPT) {
+        if (servers.size() < MAX_CURSORS) {
             servers.add(server);
-        }
-        if (issuers.size() > MOST_KEPT) {
-            issuers.remove(issuers.keySet().iterator().next());
         }
     }
 
-    private synchronized boolean redeem(String cursor, SocketAddress server) {
+    /** Returns false if only other servers have issued the cursor. An unknown cursor, such as the initial 0, is valid. */
+    private synchronized boolean consume(String cursor, SocketAddress server) {
         List<SocketAddress> servers = issuers.get(cursor);
-        boolean valid = servers == null || servers.remove(server);
-        if (servers != null && servers.isEmpty()) {
+        if (servers == null) {
+            return true;
+        }
+        boolean valid = servers.remove(server);
+        if (servers.isEmpty()) {
             issuers.remove(cursor);
         }
         return valid;
     }
 
-    /** Lettuce shows them in their wire form alone. */
+    /** Lettuce has no getter for the arguments of a command, so they are encoded and read back as RESP bulk strings. */
     private static List<String> firstArguments(CommandArgs<?, ?> arguments, int count) {
-        ByteBuf wire = Unpooled.buffer();
-        arguments.encode(wire);
+        ByteBuf encoded = Unpooled.buffer();
+        arguments.encode(encoded);
         List<String> first = new ArrayList<>();
         while (first.size() < count) {
-            int length = Integer.parseInt(wire.skipBytes(1)
-                    .readCharSequence(wire.bytesBefore((byte) '\r'), ISO_8859_1)
+            int length = Integer.parseInt(encoded.skipBytes(1)
+                    .readCharSequence(encoded.bytesBefore((byte) '\r'), ISO_8859_1)
                     .toString());
-            first.add(wire.skipBytes(2).readCharSequence(length, ISO_8859_1).toString());
-            wire.skipBytes(2);
+            first.add(encoded.skipBytes(2).readCharSequence(length, ISO_8859_1).toString());
+            encoded.skipBytes(2);
         }
         return first;
     }

@@ -9,49 +9,50 @@ import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Frees a subscriber from a master that has died without closing its connections. The subscriber is cut off only if its
+ * Frees a subscriber from a master that has died without closing its connections. The subscriber's channel is aborted only if its
  * server answers no {@code PING} and the Sentinels name another master, so a slow server or a short outage costs no message.
  * All state is on the event loop of the subscriber's channel.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // Their callbacks are all that is wanted.
+@SuppressWarnings("FutureReturnValueIgnored") // Only the callbacks of the futures matter.
 final class SentinelSubscriberCheck {
 
     private final RoutedChannel channel;
     private final InetSocketAddress server;
-    private final RedisDialer dialer;
+    private final ServerQueries queries;
     private CompletableFuture<?> ping = completedFuture("");
-    private CompletableFuture<?> question = completedFuture("");
+    private CompletableFuture<?> masterQuery = completedFuture("");
 
-    SentinelSubscriberCheck(RoutedChannel channel, InetSocketAddress server, RedisDialer dialer) {
+    SentinelSubscriberCheck(RoutedChannel channel, InetSocketAddress server, ServerQueries queries) {
         this.channel = channel;
         this.server = server;
-        this.dialer = dialer;
+        this.queries = queries;
     }
 
-    /** Checks at intervals until the channel closes. */
-    void schedule() {
-        channel.after(RoutedChannel.PING_INTERVAL_MILLIS, this::check);
+    /** Schedules a check, and each check schedules the next until the channel closes. */
+    void scheduleNext() {
+        channel.schedule(RoutedChannel.PING_INTERVAL_MILLIS, this::check);
     }
 
     private void check() {
         if (ping.isDone()) {
             if (channel.isSubscribed()) {
-                ping = channel.ask(CommandType.PING);
+                ping = channel.sendInternal(CommandType.PING);
             }
-        } else if (question.isDone()) {
-            question = dialer.askSentinelsForMaster().thenAccept(master -> channel.after(0, () -> cutUnlessAt(master)));
+        } else if (masterQuery.isDone()) {
+            masterQuery = queries.askSentinelsForMaster()
+                    .thenAccept(master -> channel.execute(() -> abortIfReplaced(master)));
         }
-        schedule();
+        scheduleNext();
     }
 
-    private void cutUnlessAt(InetSocketAddress master) {
+    private void abortIfReplaced(InetSocketAddress master) {
         boolean isMaster = master.getPort() == server.getPort()
                 && (master.getHostString().equals(server.getHostString())
                         || Arrays.equals(
                                 NetUtil.createByteArrayFromIpAddressString(master.getHostString()),
                                 server.getAddress().getAddress()));
         if (!isMaster && !ping.isDone()) {
-            channel.cut();
+            channel.abort();
         }
     }
 }

@@ -61,10 +61,10 @@ class BrokerConnectionTest {
         return context.getBean(DiscoveredServices.class).get("mq");
     }
 
-    private static CompletableFuture<ShutdownSignalException> endOf(com.rabbitmq.client.Connection connection) {
-        CompletableFuture<ShutdownSignalException> end = new CompletableFuture<>();
-        connection.addShutdownListener(end::complete);
-        return end;
+    private static CompletableFuture<ShutdownSignalException> shutdownOf(com.rabbitmq.client.Connection connection) {
+        CompletableFuture<ShutdownSignalException> shutdown = new CompletableFuture<>();
+        connection.addShutdownListener(shutdown::complete);
+        return shutdown;
     }
 
     /** Lists both brokers at one priority, and makes sure that the next connection tries {@code first} first. */
@@ -79,30 +79,30 @@ class BrokerConnectionTest {
     void aConnectionStaysOnItsLiveBrokerAndOneLogLineSaysSo(CapturedOutput output) {
         runner.run(context -> {
             var connection = connect(context);
-            var end = endOf(connection);
+            var shutdown = shutdownOf(connection);
 
             zone.move(service(context), second.records(0));
 
-            assertThat(end).failsWithin(1, SECONDS);
+            assertThat(shutdown).failsWithin(1, SECONDS);
             assertThat(connect(context)).isSameAs(connection);
             assertThat(output.getAll()).containsOnlyOnce("discovery.services.mq.drain-timeout");
             first.close();
-            end.get(30, SECONDS);
+            shutdown.get(30, SECONDS);
             assertThat(connect(context).getPort()).isEqualTo(second.port());
         });
     }
 
     @ParameterizedTest
     @EnumSource(names = {"SERVES", "IGNORES_CLOSE"})
-    void drainTimeoutClosesAConnectionInOrderWhetherOrNotTheBrokerAnswers(Behaviour behaviour) {
+    void drainTimeoutClosesAConnectionGracefullyWhetherOrNotTheBrokerAnswers(Behaviour behaviour) {
         first.behaviour = behaviour;
         runner.withPropertyValues("discovery.services.mq.drain-timeout=0s").run(context -> {
-            var end = endOf(connect(context));
+            var shutdown = shutdownOf(connect(context));
 
             zone.move(service(context), second.records(0));
 
             assertThat(first.closeReceived.get(30, SECONDS).getReplyCode()).isEqualTo(AMQP.REPLY_SUCCESS);
-            assertThat(RabbitUtils.isNormalShutdown(end.get(30, SECONDS)))
+            assertThat(RabbitUtils.isNormalShutdown(shutdown.get(30, SECONDS)))
                     .as("Spring takes it for the application's own close")
                     .isFalse();
             assertThat(connect(context).getPort()).isEqualTo(second.port());
@@ -110,7 +110,7 @@ class BrokerConnectionTest {
     }
 
     @Test
-    void aBrokerThatHangsUpCausesALookupBeforeTheTtlIsOver() {
+    void aBrokerThatDisconnectsCausesALookupBeforeTheTtlIsOver() {
         runner.run(context -> {
             connect(context);
             CompletableFuture<Object> changed = new CompletableFuture<>();
@@ -128,8 +128,8 @@ class BrokerConnectionTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"HANGS_UP", "REFUSES_LOGIN"})
-    void aFailedHandshakePassesToAnotherBrokerInTheSameAttempt(Behaviour behaviour) {
+    @EnumSource(names = {"DISCONNECTS", "REFUSES_LOGIN"})
+    void aFailedHandshakeFailsOverToAnotherBrokerInTheSameAttempt(Behaviour behaviour) {
         runner.run(context -> {
             listBothAndReconnect(context);
             first.behaviour = behaviour;
@@ -143,8 +143,8 @@ class BrokerConnectionTest {
     void anAttemptEndsOnceEveryBrokerHasFailedItsHandshake() {
         runner.run(context -> {
             listBothAndReconnect(context);
-            first.behaviour = Behaviour.HANGS_UP;
-            second.behaviour = Behaviour.HANGS_UP;
+            first.behaviour = Behaviour.DISCONNECTS;
+            second.behaviour = Behaviour.DISCONNECTS;
 
             assertThatThrownBy(() -> connect(context)).isInstanceOf(AmqpIOException.class);
             assertThat(first.handshakes).hasValue(1);
@@ -158,7 +158,7 @@ class BrokerConnectionTest {
         runner.run(context -> {
             listBothAndReconnect(context);
             first.behaviour = Behaviour.REFUSES_LOGIN;
-            second.behaviour = Behaviour.HANGS_UP;
+            second.behaviour = Behaviour.DISCONNECTS;
             if (otherIsDown) {
                 second.close();
             }
@@ -168,21 +168,21 @@ class BrokerConnectionTest {
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"HANGS_UP", "REFUSES_LOGIN"})
-    void aBrokerThatHangsUpIsEjectedAndOneThatRefusesALoginIsNot(Behaviour behaviour) {
+    @EnumSource(names = {"DISCONNECTS", "REFUSES_LOGIN"})
+    void aBrokerThatDisconnectsIsEjectedAndOneThatRefusesALoginIsNot(Behaviour behaviour) {
         runner.withPropertyValues("discovery.services.mq.eject-after=1").run(context -> {
             listBothAndReconnect(context);
             first.behaviour = behaviour;
 
             connect(context);
 
-            assertThat(service(context).selectable()).hasSize(behaviour == Behaviour.HANGS_UP ? 1 : 2);
+            assertThat(service(context).selectable()).hasSize(behaviour == Behaviour.DISCONNECTS ? 1 : 2);
         });
     }
 
     @ParameterizedTest
-    @EnumSource(names = {"HANGS_UP", "REFUSES_LOGIN"})
-    void aFailedHandshakePassesToAStandbyIfFailoverAfterIsZero(Behaviour behaviour) {
+    @EnumSource(names = {"DISCONNECTS", "REFUSES_LOGIN"})
+    void aFailedHandshakeFailsOverToAStandbyIfFailoverAfterIsZero(Behaviour behaviour) {
         zone.publish(first.records(0), second.records(1));
         first.behaviour = behaviour;
         runner.withPropertyValues("discovery.services.mq.failover-after=0s")
@@ -190,8 +190,9 @@ class BrokerConnectionTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"HANGS_UP,", "REFUSES_LOGIN,", "HANGS_UP,1h", "REFUSES_LOGIN,1h"})
-    void aFailedHandshakeDoesNotPassToAStandbyOtherwise(Behaviour behaviour, @Nullable String failoverAfter) {
+    @CsvSource({"DISCONNECTS,", "REFUSES_LOGIN,", "DISCONNECTS,1h", "REFUSES_LOGIN,1h"})
+    void aFailedHandshakeDoesNotFailOverToAStandbyUnlessFailoverAfterHasPassed(
+            Behaviour behaviour, @Nullable String failoverAfter) {
         String[] settings = failoverAfter == null
                 ? new String[0]
                 : new String[] {"discovery.services.mq.failover-after=" + failoverAfter};

@@ -80,7 +80,7 @@ class RabbitConnectionFactoryPostProcessorTest {
                 .run(context -> assertThat(context).getFailure().hasMessageContaining("serves other hosts too"));
     }
 
-    static List<AbstractConnectionFactory> springsFactories() {
+    static List<AbstractConnectionFactory> springFactories() {
         return List.of(
                 new CachingConnectionFactory(new ConnectionFactory()),
                 new ThreadChannelConnectionFactory(new ConnectionFactory()),
@@ -88,7 +88,7 @@ class RabbitConnectionFactoryPostProcessorTest {
     }
 
     @ParameterizedTest
-    @MethodSource("springsFactories")
+    @MethodSource("springFactories")
     void aFactoryWithOnlyAddressesReachesTheServiceAndSoDoesItsPublisher(AbstractConnectionFactory factory) {
         factory.setAddresses("mq.discovered:1");
         runner.withBean(AbstractConnectionFactory.class, () -> factory).run(context -> {
@@ -119,7 +119,7 @@ class RabbitConnectionFactoryPostProcessorTest {
     }
 
     @Test
-    void springRecoversAConnectionAndNotTheClient() {
+    void theClientsAutomaticRecoveryIsTurnedOff() {
         ConnectionFactory client = new ConnectionFactory();
         client.setHost("mq.discovered");
         runner.withBean(ThreadChannelConnectionFactory.class, () -> new ThreadChannelConnectionFactory(client))

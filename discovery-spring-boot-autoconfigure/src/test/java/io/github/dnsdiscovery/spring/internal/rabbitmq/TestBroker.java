@@ -21,7 +21,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class TestBroker implements AutoCloseable {
     enum Behaviour {
         SERVES,
-        HANGS_UP,
+        DISCONNECTS,
         REFUSES_LOGIN,
         IGNORES_CLOSE
     }
@@ -62,7 +62,7 @@ final class TestBroker implements AutoCloseable {
             DataInputStream in = new DataInputStream(client.getInputStream());
             in.readLong();
             handshakes.incrementAndGet();
-            if (behaviour == Behaviour.HANGS_UP) {
+            if (behaviour == Behaviour.DISCONNECTS) {
                 return;
             }
             var plain = LongStringHelper.asLongString("PLAIN");

@@ -21,7 +21,7 @@ import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceClientConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
-/** What needs no server; integration-tests has the moves. */
+/** Tests the start-up, which needs no Redis server. The moves are tested in the module integration-tests. */
 class RedisConnectionFactoryPostProcessorTest {
     @AutoClose
     final LiveZone zone = new LiveZone("cache SRV 0 0 1 127.0.0.1.");
@@ -37,7 +37,7 @@ class RedisConnectionFactoryPostProcessorTest {
         "cluster.nodes=cahce.discovered:1, client-type=lettuce, Declared services: cache",
         "host=cahce.discovered, client-type=lettuce, Declared services: cache"
     })
-    void whatCannotFollowIsRefusedAtStartUp(String hosts, String client, String reason) {
+    void jedisAndUndeclaredServicesAreRefusedAtStartUp(String hosts, String client, String reason) {
         runner.withPropertyValues("spring.data.redis." + hosts, "spring.data.redis." + client)
                 .run(context -> assertThat(context).getFailure().hasMessageContaining(reason));
     }
