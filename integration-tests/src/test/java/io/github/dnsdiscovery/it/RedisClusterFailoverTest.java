@@ -46,11 +46,6 @@ class RedisClusterFailoverTest extends RedisFailoverContract {
         }
     }
 
-    @Override
-    boolean keepsToPrimary() {
-        return false;
-    }
-
     /** A cluster of one node has no replica to promote, so the node loses its slots and refuses commands. */
     @Override
     void demoteFirst() {

@@ -112,6 +112,27 @@ class RedisClusterTest {
         startOn(List.of(seeds), ClusterNodes.AnnouncedNames.class);
     }
 
+    private String[] primaryAndStandby(String primary, String standby) {
+        return new String[] {
+            "_db._tcp SRV 0 0 " + nodes.port + " primary",
+            "_db._tcp SRV 1 0 " + nodes.port + " standby",
+            "primary A " + primary,
+            "standby A " + standby
+        };
+    }
+
+    /** @param asksKnownNodes whether the known nodes supply the topology when no seed does, which is the default */
+    private void startWithStandby(String primary, String standby, boolean asksKnownNodes) throws IOException {
+        application = new Application(folder, primaryAndStandby(primary, standby));
+        application.start(
+                List.of(Application.WithoutDatabase.class),
+                "discovery.services.db.uri=srv://_db._tcp.example.com.",
+                "spring.data.redis.lettuce.cluster.refresh.dynamic-refresh-sources=" + asksKnownNodes,
+                "spring.data.redis.cluster.nodes=db.discovered:6379");
+        redis = application.bean(StringRedisTemplate.class);
+        assertThat(colours()).containsOnly("blue");
+    }
+
     private List<String> colours() {
         return KEYS.stream().map(redis.opsForValue()::get).toList();
     }
@@ -371,6 +392,40 @@ class RedisClusterTest {
         writeColour("green", masters);
 
         awaitColour("green");
+    }
+
+    @Test
+    void aStandbySeedOfAnotherClusterGetsNoWriteUntilDnsPromotesIt() throws Exception {
+        createCluster(BLUE[0]);
+        createCluster(GREEN[0]);
+        nodes.cli(BLUE[0], "config set cluster-announce-ip " + BLUE[0]);
+        writeColour("blue", BLUE[0]);
+        writeColour("green", GREEN[0]);
+        startWithStandby(BLUE[0], GREEN[0], true);
+
+        nodes.crash(BLUE[0]);
+        awaitTwoRefreshes(GREEN[0]);
+        Future<Long> write = inBackground(() -> redis.opsForValue().increment("n"));
+
+        assertThatThrownBy(() -> write.get(2, SECONDS)).isInstanceOf(TimeoutException.class);
+        assertThat(nodes.cli(GREEN[0], "exists n")).isEqualTo("0");
+
+        application.publish(primaryAndStandby(GREEN[0], BLUE[0]));
+
+        awaitColour("green");
+    }
+
+    @Test
+    void aStandbySeedOfTheSameClusterSuppliesTheTopologyAtOnce() throws Exception {
+        createCluster(BLUE);
+        addReplicaOfFirstMaster();
+        startWithStandby(BLUE[0], BLUE[1], false);
+
+        nodes.crash(BLUE[0]);
+
+        // The key is readable again only once the topology shows that its replica has been promoted.
+        assertThat(inBackground(() -> redis.opsForValue().get(KEY)).get(40, SECONDS))
+                .isEqualTo("blue");
     }
 
     @Test

@@ -187,13 +187,21 @@ final class ClusterChannel implements ChannelListener {
             reject(target.address() + " says that its cluster is down");
         } else if (!isAccepted) {
             reject(target.address() + " is not of this cluster");
+        } else if (handshakeCommand.getOutput().hasError()) {
+            // Lettuce either gives up or goes on with RESP2's handshake, which is intercepted again.
+            handshakeCommand.complete();
+        } else if (isStandbyOfAnotherCluster(identity, topology)) {
+            reject(target.address() + " is a standby that belongs to another cluster");
         } else {
-            // After an error, Lettuce either gives up or goes on with RESP2's handshake, which is intercepted again.
-            if (!handshakeCommand.getOutput().hasError()) {
-                advanceTo(State.ACTIVE);
-            }
+            advanceTo(State.ACTIVE);
             handshakeCommand.complete();
         }
+    }
+
+    private boolean isStandbyOfAnotherCluster(NodeIdentity identity, ClusterTopology topology) {
+        return isSeed()
+                && !identity.belongsTo(topology)
+                && !refresher.seeds().maySwitchCluster(requireNonNull(target.route()));
     }
 
     private void reject(String reason) {

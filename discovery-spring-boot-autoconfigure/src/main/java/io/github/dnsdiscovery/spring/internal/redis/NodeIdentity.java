@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param nodeId is null if the node did not tell it, because an ACL denies the command or the client has not logged in yet
  * @param isClusterDown whether a seed's cluster cannot serve all slots. Other nodes are not asked
+ * @param nodesReply a seed's reply to {@code CLUSTER NODES}. It is empty for other nodes, and if the command has failed
  */
-record NodeIdentity(@Nullable String nodeId, boolean isClusterDown) {
+record NodeIdentity(@Nullable String nodeId, boolean isClusterDown, String nodesReply) {
 
     /** Finds the node's own ID in the reply to {@code CLUSTER MYID} or {@code CLUSTER NODES}. */
     private static final Pattern OWN_ID = Pattern.compile("(?m)^(\\w+)(?:$| \\S+ myself)");
@@ -25,8 +26,8 @@ record NodeIdentity(@Nullable String nodeId, boolean isClusterDown) {
     /** Returns the commands to send to a node of the topology. The callback runs when the reply has arrived. */
     static List<RedisCommand<?, ?, ?>> queryNode(Consumer<NodeIdentity> callback) {
         AsyncCommand<String, String, String> myId = InternalCommands.create(CommandType.CLUSTER, "MYID");
-        var unused =
-                myId.whenComplete((reply, failure) -> callback.accept(new NodeIdentity(ownIdIn(replyOf(myId)), false)));
+        var unused = myId.whenComplete(
+                (reply, failure) -> callback.accept(new NodeIdentity(ownIdIn(replyOf(myId)), false, "")));
         return List.of(myId);
     }
 
@@ -39,9 +40,14 @@ record NodeIdentity(@Nullable String nodeId, boolean isClusterDown) {
             // An ACL may deny CLUSTER INFO, but it must allow CLUSTER NODES, which Lettuce needs.
             boolean isDown =
                     infoReply != null ? infoReply.contains("cluster_state:fail") : hasUnassignedSlots(nodesReply);
-            callback.accept(new NodeIdentity(ownIdIn(nodesReply), isDown));
+            callback.accept(new NodeIdentity(ownIdIn(nodesReply), isDown, nodesReply));
         });
         return List.of(nodes, info);
+    }
+
+    /** Returns whether the seed knows any node of this topology, and so belongs to the same cluster. */
+    boolean belongsTo(ClusterTopology topology) {
+        return topology.nodeIds().stream().anyMatch(nodesReply::contains);
     }
 
     /** Returns an empty string if the command has failed. */

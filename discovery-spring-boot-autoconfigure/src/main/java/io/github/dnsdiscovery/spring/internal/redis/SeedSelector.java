@@ -43,7 +43,7 @@ final class SeedSelector {
     }
 
     /** Returns the route that the dialer would try first, without connecting. */
-    private static CompletableFuture<ClientRoute> firstRouteOf(Dialer dialer) {
+    static CompletableFuture<ClientRoute> firstRouteOf(Dialer dialer) {
         return dialer.connectAsync(Duration.ZERO, (route, timeout) -> completedFuture(ClientRoute.of(route)));
     }
 

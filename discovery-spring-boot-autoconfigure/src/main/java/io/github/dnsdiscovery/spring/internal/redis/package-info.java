@@ -34,8 +34,9 @@
  *       ClusterChannel} sees a failed connect, a redirect or a silent node.
  *   <li><b>On one of Lettuce's executors</b>, {@link TopologyRefresher} has Lettuce read the topology from the seeds.
  *   <li><b>On each seed channel's event loop</b>, {@code ClusterChannel} asks the seed for its {@link NodeIdentity} during
- *       the handshake, and rejects a seed whose topology must not be used. When the others have answered, Lettuce replaces
- *       its topology and sends new commands to the new nodes.
+ *       the handshake, and rejects a seed whose cluster is down, a standby of another cluster, and a foreign node at a
+ *       reused address. When the other seeds have answered, Lettuce replaces its topology and sends new commands to the new
+ *       nodes.
  *   <li><b>On the executor</b>, the refresher shows the topology to every {@code ClusterChannel}.
  *   <li><b>On its own event loop</b>, a channel whose node has left the topology drains and closes as described above. Its
  *       buffered commands wait in the Lettuce connection, which still belongs to the old node.
