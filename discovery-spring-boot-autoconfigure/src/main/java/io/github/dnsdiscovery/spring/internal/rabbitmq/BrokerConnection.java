@@ -64,8 +64,9 @@ final class BrokerConnection implements Dialer.SocketHooks {
     @Override
     public void drain(Socket unused) {
         var unusedFuture = opened.thenRun(() -> LOG.info(
-                "Service {} sends no new RabbitMQ connections to {}. An open one stays there until the broker closes it or"
-                        + " stops answering, or until discovery.services.{}.drain-timeout has passed, if that is set.",
+                "Service '{}': new RabbitMQ connections do not go to {} any more, but an open one stays there and keeps"
+                        + " carrying messages. It moves when the broker closes it or stops answering, or after"
+                        + " discovery.services.{}.drain-timeout if you set that.",
                 sockets.serviceName,
                 requireNonNull(socket).route,
                 sockets.serviceName));
@@ -75,7 +76,9 @@ final class BrokerConnection implements Dialer.SocketHooks {
     public void drainTimedOut(Socket unused) {
         if (opened.isDone()) {
             // Spring takes the text "OK" for the application's own close, and would leave a blocked receive() waiting.
-            opened.join().abort(AMQP.REPLY_SUCCESS, "drain-timeout has passed", CLOSE_TIMEOUT_MILLIS);
+            String reason = "The client reconnects, because discovery.services." + sockets.serviceName
+                    + ".drain-timeout has passed";
+            opened.join().abort(AMQP.REPLY_SUCCESS, reason, CLOSE_TIMEOUT_MILLIS);
         }
     }
 }

@@ -58,11 +58,13 @@ final class BrokerSocketFactory extends SocketFactory {
             throw new UnsupportedClientException(
                     "RabbitMQ with your own socket factory or SslContextFactory",
                     service.name(),
-                    "For TLS, use an SSL bundle or useSslProtocol.");
+                    "Remove it. For TLS, set spring.rabbitmq.ssl.bundle or call ConnectionFactory.useSslProtocol().");
         }
         if (!usesBlockingIo(client)) {
             throw new UnsupportedClientException(
-                    "RabbitMQ on NIO or Netty", service.name(), "Use blocking I/O, which is the client's default.");
+                    "RabbitMQ on NIO or Netty",
+                    service.name(),
+                    "Remove the call of useNio() or netty(), so that the client uses its default of blocking I/O.");
         }
         NonHttpServices.claim(service);
         BrokerSocketFactory sockets = new BrokerSocketFactory(client, service);
@@ -144,7 +146,9 @@ final class BrokerSocketFactory extends SocketFactory {
         throw unconnectedOnly();
     }
 
-    private static SocketException unconnectedOnly() {
-        return new SocketException("These sockets are for RabbitMQ's client alone: use the service's socketFactory()");
+    private SocketException unconnectedOnly() {
+        return new SocketException("Service '" + serviceName
+                + "': this socket factory only creates unconnected sockets for RabbitMQ's client."
+                + " For other connections, use DiscoveredService.socketFactory().");
     }
 }

@@ -51,7 +51,7 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
             throw new UnsupportedClientException(
                     "A com.rabbitmq.client.ConnectionFactory that serves other hosts too",
                     (names.isEmpty() ? earlier : names).get(0),
-                    "Give each of Spring's connection factories its own.");
+                    "Give each of Spring's connection factories its own com.rabbitmq.client.ConnectionFactory.");
         }
         if (!names.isEmpty()) {
             DiscoveredService service = services.get().get(names.get(0));
@@ -59,7 +59,8 @@ final class RabbitConnectionFactoryPostProcessor implements BeanPostProcessor, P
                 throw new UnsupportedClientException(
                         "RabbitMQ with further addresses",
                         names.get(0),
-                        "Name the service alone, and list the others in DNS or as its fallback.");
+                        "Make the service the only entry of spring.rabbitmq.addresses, and list the other brokers in DNS or in"
+                                + " discovery.services." + service.name() + ".fallback.");
             }
             BrokerSocketFactory sockets = BrokerSocketFactory.install(client, service);
             factory.setAddressResolver(new BrokerAddressResolver(hosts.get(0), sockets));

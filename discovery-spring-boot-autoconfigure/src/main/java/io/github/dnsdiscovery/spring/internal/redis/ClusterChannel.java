@@ -138,9 +138,14 @@ final class ClusterChannel implements ChannelListener {
         refresher.register(this);
         ClusterTopology topology = refresher.topology();
         if (isSeed() && topology != null && !topology.sendsCommandsToSeed()) {
-            channel.schedule(
-                    SEED_HANDSHAKE_TIMEOUT_MILLIS, () -> channel.reject("The seed " + target.route() + " is slow"));
+            channel.schedule(SEED_HANDSHAKE_TIMEOUT_MILLIS, () -> channel.reject(handshakeTimeoutMessage()));
         }
+    }
+
+    private String handshakeTimeoutMessage() {
+        return "the Redis Cluster seed " + target + " did not finish its handshake within "
+                + SEED_HANDSHAKE_TIMEOUT_MILLIS
+                + " ms. The topology is read from other nodes instead. Check that seed if this continues.";
     }
 
     /** A refresh also connects to the nodes that have failed. Such a failure is ignored, or each refresh would cause another. */
@@ -184,14 +189,20 @@ final class ClusterChannel implements ChannelListener {
         String id = identity.nodeId() != null ? identity.nodeId() : nodeId;
         boolean isAccepted = id == null || acceptNode(id, topology);
         if (identity.isClusterDown()) {
-            reject(target.address() + " says that its cluster is down");
+            reject("the Redis Cluster seed " + target
+                    + " reports that its cluster is down, so its topology is not used."
+                    + " Commands go to the nodes that are already known. Check CLUSTER INFO on that seed.");
         } else if (!isAccepted) {
-            reject(target.address() + " is not of this cluster");
+            reject(
+                    "the Redis node at " + target + " does not belong to the cluster in use, so it gets no commands."
+                            + " The topology is being refreshed. If this continues, check whether another cluster has reused that address.");
         } else if (handshakeCommand.getOutput().hasError()) {
             // Lettuce either gives up or goes on with RESP2's handshake, which is intercepted again.
             handshakeCommand.complete();
         } else if (isStandbyOfAnotherCluster(identity, topology)) {
-            reject(target.address() + " is a standby that belongs to another cluster");
+            reject("the standby seed " + target + " belongs to another Redis Cluster, which may not hold the same data."
+                    + " Commands stay with the current cluster, and wait or fail while that is down. To switch, remove or demote"
+                    + " the primary in DNS, or set discovery.services." + channel.serviceName() + ".failover-after.");
         } else {
             advanceTo(State.ACTIVE);
             handshakeCommand.complete();
@@ -393,7 +404,7 @@ final class ClusterChannel implements ChannelListener {
     /** Lettuce would otherwise send these writes to the node's successor, although they may have run. */
     private void failUnansweredWritesIfNodeHasLeft(ClusterTopology topology) {
         if (hasNodeLeft(topology)) {
-            InFlightCommands.failAfterMove(unansweredWrites);
+            InFlightCommands.failAfterMove(channel.serviceName(), unansweredWrites);
         }
         if (unansweredWrites.stream().allMatch(RedisCommand::isDone)) {
             refresher.unregister(this);

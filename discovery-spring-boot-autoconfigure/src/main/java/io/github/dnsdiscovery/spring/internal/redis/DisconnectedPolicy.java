@@ -88,6 +88,7 @@ final class DisconnectedPolicy {
             case ACCEPT_COMMANDS -> false;
         };
         if (rejects) {
+            // This is the error that Lettuce itself gives under these options.
             command.completeExceptionally(new RedisException("Currently not connected. Commands are rejected."));
         }
         return rejects || applicationOptions.getReplayFilter().test(command);

@@ -113,7 +113,7 @@ final class InFlightCommands {
      * @param resendReads whether read-only commands are sent again too, unless a reply has partly arrived
      * @return all commands, of which Lettuce sends again those that are not done
      */
-    List<RedisCommand<?, ?, ?>> abandon(boolean resendReads) {
+    List<RedisCommand<?, ?, ?>> abandon(String serviceName, boolean resendReads) {
         List<RedisCommand<?, ?, ?>> all = List.copyOf(commands);
         if (isBlocked()) {
             RedisCommand<?, ?, ?> blocked = all.get(0);
@@ -121,9 +121,9 @@ final class InFlightCommands {
                 blocked.complete();
             }
         } else if (resendReads && !replyStarted) {
-            failAfterMove(unansweredWrites());
+            failAfterMove(serviceName, unansweredWrites());
         } else {
-            failAfterMove(all);
+            failAfterMove(serviceName, all);
         }
         return all;
     }
@@ -138,9 +138,10 @@ final class InFlightCommands {
                 .toList();
     }
 
-    static void failAfterMove(List<RedisCommand<?, ?, ?>> unanswered) {
-        RedisConnectionException failure = new RedisConnectionException(
-                "Redis has moved, and the old server did not reply. The command is not sent again, since it may have run.");
+    static void failAfterMove(String serviceName, List<RedisCommand<?, ?, ?>> unanswered) {
+        RedisConnectionException failure = new RedisConnectionException("Service '" + serviceName
+                + "': the Redis connection moved before the old server replied to this command."
+                + " The command is not sent again, since it may have run. Repeat it only if that is safe.");
         unanswered.forEach(command -> command.completeExceptionally(failure));
     }
 

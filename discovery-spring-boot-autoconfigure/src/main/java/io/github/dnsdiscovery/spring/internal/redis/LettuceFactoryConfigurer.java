@@ -59,13 +59,14 @@ final class LettuceFactoryConfigurer {
             shutdownTasks.accept(() -> created.shutdown(0, 2, SECONDS));
             return created;
         });
-        List<ClientRouter> routers =
-                namedServices.stream().map(ClientRouter::of).toList();
+
         ClientOptions applicationOptions = client.getClientOptions().orElseGet(ClientOptions::create);
         DisconnectedPolicy policy = new DisconnectedPolicy(applicationOptions);
         Optional<ClientOptions> options = client.getClientOptions().map(policy::applyTo);
         TopologyRefresher refresher = null;
         if (factory.isClusterAware()) {
+            List<ClientRouter> routers =
+                    namedServices.stream().map(ClientRouter::of).toList();
             refresher = new TopologyRefresher(factory, new ClusterSeeds(routers), resources);
             options = Optional.of(ClusterRefreshOptions.applyTo(applicationOptions, refresher, policy));
             shutdownTasks.accept(refresher.start());
@@ -73,8 +74,9 @@ final class LettuceFactoryConfigurer {
         SocketAddressResolver resolver = resources.socketAddressResolver();
         ServerQueries queries = new ServerQueries(factory, resolver);
         RedisDialer dialer =
-                new RedisDialer(factory, services, routers, discoversReplicas, resolver, queries, refresher);
-        FactoryContext context = new FactoryContext(dialer, queries, new ScanCursors(), policy, refresher);
+                new RedisDialer(factory, services, namedServices, discoversReplicas, resolver, queries, refresher);
+        FactoryContext context =
+                new FactoryContext(namedServices.get(0).name(), dialer, queries, new ScanCursors(), policy, refresher);
         replaceClientConfiguration(factory, withHooks(resources, context), options);
     }
 

@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.Dialer;
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class MasterAffinity {
 
+    private final String serviceName;
     private final ClientRouter router;
     private final Dialer dialer;
 
@@ -31,9 +33,14 @@ final class MasterAffinity {
 
     private boolean requiresMaster;
 
-    MasterAffinity(ClientRouter router) {
-        this.router = router;
+    MasterAffinity(DiscoveredService service) {
+        this.serviceName = service.name();
+        this.router = ClientRouter.of(service);
         this.dialer = router.stickyDialer();
+    }
+
+    String serviceName() {
+        return serviceName;
     }
 
     Dialer dialer() {

@@ -44,26 +44,26 @@ final class RedisDialer extends SocketAddressResolver {
     private final ServerQueries queries;
     private final @Nullable TopologyRefresher refresher;
 
-    private final Map<ClientRouter, MasterAffinity> affinities = new ConcurrentHashMap<>();
+    private final Map<DiscoveredService, MasterAffinity> affinities = new ConcurrentHashMap<>();
 
     RedisDialer(
             LettuceConnectionFactory factory,
             DiscoveredServices services,
-            List<ClientRouter> routers,
+            List<DiscoveredService> namedServices,
             boolean discoversReplicas,
             SocketAddressResolver applicationResolver,
             ServerQueries queries,
             @Nullable TopologyRefresher refresher) {
         this.factory = factory;
         this.services = services;
-        this.firstRouter = routers.get(0);
+        this.firstRouter = ClientRouter.of(namedServices.get(0));
         this.discoversReplicas = discoversReplicas;
         this.applicationResolver = applicationResolver;
         this.queries = queries;
         this.refresher = refresher;
         if (isStandalone()) {
             // Lettuce connects only on first use, but a router logs its unused standbys when its dialer is created.
-            routers.forEach(router -> affinities.computeIfAbsent(router, MasterAffinity::new));
+            namedServices.forEach(service -> affinities.computeIfAbsent(service, MasterAffinity::new));
         }
     }
 
@@ -126,11 +126,12 @@ final class RedisDialer extends SocketAddressResolver {
         if (service == null) {
             return firstRouter.first().thenCompose(master -> selectReplica(deferred, ClientRoute.of(master)));
         }
-        ClientRouter router = ClientRouter.of(service);
+
         Duration timeout = Duration.ofMillis(channel.config().getConnectTimeoutMillis());
         if (isStandalone()) {
-            return selectStandalone(affinities.computeIfAbsent(router, MasterAffinity::new), timeout, isFirstConnect);
+            return selectStandalone(affinities.computeIfAbsent(service, MasterAffinity::new), timeout, isFirstConnect);
         }
+        ClientRouter router = ClientRouter.of(service);
         CompletableFuture<ClientRoute> seed = refresher == null
                 ? SeedSelector.selectSentinel(router, deferred.port)
                 : SeedSelector.selectSeed(router, deferred.port, refresher.topology());
@@ -160,7 +161,8 @@ final class RedisDialer extends SocketAddressResolver {
             MasterAffinity affinity, ClientRoute route, boolean isFirstConnect) {
         if (affinity.isKnownReplica(route)) {
             route.wrongRole();
-            return failedFuture(new ConnectException(route + " is a replica"));
+            return failedFuture(new ConnectException(
+                    "Service '" + affinity.serviceName() + "': " + route + " was skipped because it is a replica."));
         }
         if (affinity.hasKnownReplicas() && !route.isSelected()) {
             // This may be the master that is down. A failed probe uses the addresses up, so the replicas are asked

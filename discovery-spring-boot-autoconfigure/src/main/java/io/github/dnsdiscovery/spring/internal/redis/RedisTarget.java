@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.redis;
 
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -39,5 +40,17 @@ record RedisTarget(
 
     RedisTarget withAffinity(MasterAffinity newAffinity, Duration newConnectTimeout) {
         return new RedisTarget(address, route, kind, newConnectTimeout, newAffinity, announcedHost);
+    }
+
+    /** Returns the server's host and port, for a message. */
+    @Override
+    public String toString() {
+        if (route != null && kind == Kind.DIRECT) {
+            return route.toString();
+        }
+        if (address instanceof InetSocketAddress inet) {
+            return inet.getHostString() + ":" + inet.getPort();
+        }
+        return address.toString();
     }
 }

@@ -115,8 +115,12 @@ final class ReplicationCheck {
         } else if (!logged) {
             logged = true;
             LOG.info(
-                    "A Redis subscriber stays on {}, which DNS no longer selects, for as long as replication brings it every message. Set drain-timeout to move it sooner.",
-                    route);
+                    "Service '{}': a Redis subscriber stays on {}, although new connections go to another server, because"
+                            + " replication still brings it every message. It moves when replication ends. To move it sooner, set"
+                            + " discovery.services.{}.drain-timeout.",
+                    affinity.serviceName(),
+                    route,
+                    affinity.serviceName());
         }
     }
 

@@ -217,6 +217,10 @@ final class RoutedChannel {
         return null;
     }
 
+    String serviceName() {
+        return target.affinity() != null ? target.affinity().serviceName() : factory.serviceName();
+    }
+
     boolean isSubscribed() {
         return commandHandler.getEndpoint() instanceof PubSubEndpoint<?, ?> subscriptions
                 && (subscriptions.hasChannelSubscriptions()
@@ -271,11 +275,11 @@ final class RoutedChannel {
         closeForMove();
     }
 
-    /** Fails the handshake, unless it is over. Lettuce then treats the attempt as a failed connect. */
+    /** Fails the handshake, unless it is over. Lettuce then treats the attempt as a failed connect, and logs the reason. */
     void reject(String reason) {
         if (state == State.CONNECTING) {
             state = State.REJECTED;
-            channel.pipeline().fireExceptionCaught(new ConnectException(reason));
+            channel.pipeline().fireExceptionCaught(new ConnectException("Service '" + serviceName() + "': " + reason));
         }
     }
 
@@ -301,12 +305,21 @@ final class RoutedChannel {
     }
 
     private void warnIfStillBlocked() {
-        if (channel.isActive() && inFlight.isBlocked()) {
-            LOG.warn(
-                    "A blocking Redis command is still waiting on {}, which DNS no longer selects, and does not see what is pushed to the new server."
-                            + " Give the command a timeout, or set the service's drain-timeout.",
-                    target.route());
+        if (!channel.isActive() || !inFlight.isBlocked()) {
+            return;
         }
+        String action = "Give the command a timeout";
+        // A cluster's node that DNS does not list has no lease, so drain-timeout does not apply to it.
+        if (target.route() != null) {
+            action += ", or set discovery.services." + serviceName() + ".drain-timeout";
+        }
+        LOG.warn(
+                "Service '{}': a Redis connection cannot move away from {}, because a blocking command is still waiting"
+                        + " there. That command does not see what is pushed to the new server, and later commands on its connection"
+                        + " wait for it. {}.",
+                serviceName(),
+                target,
+                action);
     }
 
     private void closeForMove() {
@@ -351,11 +364,11 @@ final class RoutedChannel {
             promise.trySuccess();
             return;
         }
-        if (!factory.cursors().validate(command, target.address())) {
+        if (!factory.cursors().validate(command, target.address(), serviceName())) {
             promise.trySuccess();
             return;
         }
-        RedisCommand<?, ?, ?> toSend = connection.transaction().filter(command);
+        RedisCommand<?, ?, ?> toSend = connection.transaction().filter(command, serviceName());
         inFlight.add(toSend);
         listener.onCommandSent();
         bufferContext.write(toSend, promise);
@@ -369,7 +382,9 @@ final class RoutedChannel {
      * which would mark the connection as not open, so that Spring's validation would replace it.
      */
     private void reconnectAfterMove() throws Exception {
-        commandHandler.getStack().addAll(inFlight.abandon(target.kind() == RedisTarget.Kind.CLUSTER_NODE));
+        commandHandler
+                .getStack()
+                .addAll(inFlight.abandon(serviceName(), target.kind() == RedisTarget.Kind.CLUSTER_NODE));
         commandHandler.getStack().addAll(buffered);
         commandHandler.getEndpoint().notifyDrainQueuedCommands(commandHandler);
         // The watchdog is run directly, because the delay that it would schedule is meant for a server that is down.
@@ -388,6 +403,7 @@ final class RoutedChannel {
         listener.onConnectionLost(inFlight.unansweredWrites());
         if (!factory.disconnectedPolicy().isAutoReconnect()) {
             channel.pipeline().get(ConnectionWatchdog.class).setListenOnChannelInactive(false);
+            // This is the error that Lettuce itself gives when it does not reconnect.
             commandHandler
                     .drainQueue()
                     .forEach(command -> command.completeExceptionally(new RedisException("Connection disconnected")));
@@ -419,7 +435,9 @@ final class RoutedChannel {
             Map<?, ?> reply = helloReply();
             Object role = reply == null ? null : reply.get("role");
             if (target.affinity() != null && !target.affinity().accept(requireNonNull(target.route()), role)) {
-                reject("The master is out of reach, and " + target.route() + " is a replica");
+                reject(target
+                        + " is not used because it is a replica. The client was on a master that DNS still lists, so"
+                        + " commands wait or fail until that master is reachable or this replica is promoted.");
                 return;
             }
             state = State.ACTIVE;

@@ -36,7 +36,7 @@ final class ScanCursors {
     };
 
     /** Returns whether the command may be sent to this server. A scan whose cursor is another server's is failed here. */
-    boolean validate(RedisCommand<?, ?, ?> command, SocketAddress server) {
+    boolean validate(RedisCommand<?, ?, ?> command, SocketAddress server, String serviceName) {
         String type = command.getType().toString();
         if (!SCANS.contains(type) || !(command instanceof CompleteableCommand<?> completable)) {
             return true;
@@ -45,9 +45,10 @@ final class ScanCursors {
         List<String> arguments = firstArguments(command.getArgs(), type.equals("SCAN") ? 1 : 2);
         String keyPrefix = type + " " + arguments.subList(0, arguments.size() - 1) + " ";
         if (!consume(keyPrefix + arguments.get(arguments.size() - 1), server)) {
-            command.completeExceptionally(new RedisConnectionException("Redis has moved during this " + type
-                    + ", and its cursor means nothing to the new server. Start it again. If read-from spreads reads over"
-                    + " several servers, scan through a factory that does not."));
+            command.completeExceptionally(new RedisConnectionException("Service '" + serviceName + "': this " + type
+                    + " began on another Redis server, and its cursor would skip keys"
+                    + " on the current one. Start it again. If spring.data.redis.lettuce.read-from spreads reads over several"
+                    + " servers, scan through a connection factory without that setting."));
             return false;
         }
         completable.onComplete((reply, failure) -> {

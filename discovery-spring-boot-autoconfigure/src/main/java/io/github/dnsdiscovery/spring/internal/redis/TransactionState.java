@@ -40,7 +40,7 @@ final class TransactionState {
     }
 
     /** Tracks a command and returns it. The EXEC of a rollback-only transaction is failed, and a DISCARD is returned instead. */
-    RedisCommand<?, ?, ?> filter(RedisCommand<?, ?, ?> command) {
+    RedisCommand<?, ?, ?> filter(RedisCommand<?, ?, ?> command, String serviceName) {
         String type = command.getType().toString();
         boolean mustDiscard = rollbackOnly && inMulti && type.equals("EXEC");
         switch (type) {
@@ -64,8 +64,9 @@ final class TransactionState {
         if (!mustDiscard) {
             return command;
         }
-        command.completeExceptionally(new RedisConnectionException(
-                "Redis has moved since this transaction's WATCH or MULTI, so it was discarded. Start it again."));
+        command.completeExceptionally(new RedisConnectionException("Service '" + serviceName
+                + "': the Redis connection moved after this transaction's WATCH or MULTI, so the"
+                + " transaction was discarded and none of its queued commands ran. Start it again."));
         return InternalCommands.create(CommandType.DISCARD);
     }
 
