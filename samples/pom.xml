@@ -50,7 +50,6 @@
     <module>jdbc</module>
     <module>lightning-seed</module>
     <module>xmpp</module>
-    <module>explain</module>
   </modules>
 
   <build>

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
 import io.github.dnsdiscovery.spring.Discovered;
-import io.github.dnsdiscovery.spring.internal.config.BootstrapPropertyValidator;
+import io.github.dnsdiscovery.spring.internal.config.ConfigurationProblem;
 import io.github.dnsdiscovery.spring.internal.config.PlaceholderValidator;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
@@ -54,7 +54,9 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
             Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
             if (String.valueOf(root.getMessage()).contains("${discovered.")) {
                 return new FailureAnalysis(
-                        "A setting refers to ${discovered...} too early.", BootstrapPropertyValidator.ACTION, root);
+                        "A setting that Boot reads while it loads the configuration refers to ${discovered...}. That is too early, because no service has been discovered by then.",
+                        "Use a fixed address in settings such as spring.config.import and spring.profiles.active.",
+                        root);
             }
         }
         return null;
@@ -64,8 +66,8 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
         if (cause instanceof StartupFailure startup) {
             return analysisOf(startup, cause);
         }
-        if (cause instanceof UnsupportedClientException) {
-            return new FailureAnalysis(cause.getMessage(), "Correct the configuration as described.", cause);
+        if (cause instanceof UnsupportedClientException unsupported) {
+            return new FailureAnalysis(unsupported.description(), unsupported.action(), cause);
         }
         if (cause instanceof UnsatisfiedDependencyException unsatisfied
                 && cause.getCause() instanceof NoSuchBeanDefinitionException) {
@@ -88,10 +90,12 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
         }
         String problem = "There is no DiscoveredService for @Discovered(\"" + qualifier.value() + "\") in "
                 + point.getMember().getDeclaringClass().getName()
-                + ": spell the name as it is declared, and keep discovery.enabled true.";
+                + ".";
+        String action = "Spell the name in @Discovered as the service is declared, or set discovery.services."
+                + qualifier.value() + ".uri. Check also that discovery.enabled is not false.";
         return analysisOf(
                 StartupFailure.ofSettings(
-                        List.of(problem), ServiceDeclarations.in(environment).names()),
+                        problem, action, ServiceDeclarations.in(environment).names()),
                 cause);
     }
 
@@ -102,11 +106,13 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
         }
         String service = hosts.get(0).name();
         return new FailureAnalysis(
-                "A client took " + service
-                        + ".discovered for a real host. Either no service is declared, or that client cannot follow one, or it connected before it was a bean.",
-                "Set discovery.services." + service + ".uri. For a pool: "
+                "A client tried to resolve " + service + ".discovered as an ordinary host name. Either service '"
+                        + service
+                        + "' is not declared, or this client cannot follow a service, or the client connected before it became a bean.",
+                "Check that discovery.services." + service + ".uri is set. If the client is a HikariCP pool: "
                         + UnsupportedClientException.EAGER_POOL_CURE
-                        + " For other clients, bind the hosts once with ${discovered." + service + ".hosts}.",
+                        + " For any other client, bind the hosts once at start-up with ${discovered." + service
+                        + ".hosts}.",
                 cause);
     }
 
@@ -115,15 +121,15 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
         if (environment == null || !message.startsWith("Could not resolve placeholder 'discovery.")) {
             return null;
         }
-        String misspelling = PlaceholderValidator.misspelling(
-                message, ServiceDeclarations.in(environment).names());
+        ConfigurationProblem misspelling = PlaceholderValidator.misspelling(
+                "A bean", message, ServiceDeclarations.in(environment).names());
         if (misspelling == null) {
             return null;
         }
-        return new FailureAnalysis("A bean refers to " + misspelling, "Correct the placeholder as described.", cause);
+        return new FailureAnalysis(misspelling.description(), misspelling.action(), cause);
     }
 
     private static FailureAnalysis analysisOf(StartupFailure failure, Throwable cause) {
-        return new FailureAnalysis(failure.getMessage(), failure.action(), cause);
+        return new FailureAnalysis(failure.description(), failure.action(), cause);
     }
 }

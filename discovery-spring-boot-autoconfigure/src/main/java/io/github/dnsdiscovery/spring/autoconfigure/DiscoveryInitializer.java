@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.autoconfigure;
 
 import io.github.dnsdiscovery.spring.internal.config.BootstrapPropertyValidator;
+import io.github.dnsdiscovery.spring.internal.config.DisabledDnsLogger;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.ReferenceValidator;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
@@ -64,7 +65,9 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         if (properties == null || names.isEmpty()) {
             if (properties != null && StringUtils.hasText(properties.mongodb().service())) {
                 throw StartupFailure.ofSettings(
-                        List.of("discovery.mongodb.service is set, and no service is declared."), names);
+                        "discovery.mongodb.service is set, but no service is declared.",
+                        "Set discovery.services.NAME.uri to the cluster's mongodb+srv:// URI, where NAME is the value of discovery.mongodb.service.",
+                        names);
             }
             return;
         }
@@ -75,6 +78,8 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         addBeansToTestSlice(context);
         DiscoveredPropertySource discovered = new DiscoveredPropertySource(runtime);
         sources.addLast(discovered);
+        discovered.trackBoundProperties(context);
+        DisabledDnsLogger.log(properties, names);
         // This callback runs after the configuration classes are parsed, and before the post-processors that are beans.
         context.addBeanFactoryPostProcessor(beans -> {
             // Default properties and @PropertySource files have been appended meanwhile. They must override discovered

@@ -89,7 +89,7 @@ class StartupFailureTest {
             discovery.services.b.uri=mongodb+srv://app:${UNSET}@db.example.com   | placeholder
             discovery.services.b=mongodb+srv://app:s3cret@db.example.com         | Did you mean discovery.services.b.uri?
             discovery.services.b.uri=srv://https://app:s3cret@db.example.com     | two schemes
-            discovery.services.orders.retry=true                                 | give none or safe
+            discovery.services.orders.retry=true                                 | orders.retry to none or safe
             discovery.services.b.url=mongodb+srv://app:s3cret@db.example.com     | discovery.services.b.url is unknown
             discovery.services.b.optional=true                                   | Set discovery.services.b.uri
             discovery.services.b.port=                                           | Set discovery.services.b.uri

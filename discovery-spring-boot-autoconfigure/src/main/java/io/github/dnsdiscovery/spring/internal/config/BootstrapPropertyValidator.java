@@ -30,8 +30,6 @@ public final class BootstrapPropertyValidator {
             "zookeeper:", List.of("spring.cloud.zookeeper.connect-string"),
             "nacos:", List.of("spring.cloud.nacos.config.server-addr", "spring.cloud.nacos.server-addr"));
 
-    public static final String ACTION = "Boot reads it before any service is discovered. Give a fixed address there.";
-
     private BootstrapPropertyValidator() {}
 
     /** Call it before the discovered properties are added to the environment. */
@@ -45,9 +43,11 @@ public final class BootstrapPropertyValidator {
                 keys.addAll(clientKeys);
             }
         });
-        List<String> problems = keys.stream()
+        List<ConfigurationProblem> problems = keys.stream()
                 .filter(key -> values(environment, key).stream().anyMatch(BootstrapPropertyValidator::refersToService))
-                .map(key -> key + " cannot name a service: " + ACTION)
+                .map(key -> new ConfigurationProblem(
+                        key + " cannot name a service, because Boot reads it before any service is discovered.",
+                        "Set " + key + " to a fixed address."))
                 .toList();
         if (!problems.isEmpty()) {
             throw StartupFailure.ofSettings(problems, declared);

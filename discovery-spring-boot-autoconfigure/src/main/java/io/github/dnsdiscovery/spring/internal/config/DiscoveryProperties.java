@@ -66,8 +66,30 @@ public record DiscoveryProperties(
     }
 
     private static DiscoveryException missingUri(String name) {
-        return new DiscoveryException(
-                "Invalid service " + name + ": it has no URI. Set discovery.services." + name + ".uri.");
+        return new DiscoveryException("Service '" + name + "' has no URI.");
+    }
+
+    /** Describes why a service's settings were refused, with the action that fits. */
+    public ConfigurationProblem problemOf(String name, DiscoveryException refusal) {
+        String description = String.valueOf(refusal.getMessage());
+        String prefix = "discovery.services." + name;
+        Service service = services.get(ServiceDeclarations.uniform(name));
+        String uri = service == null ? null : service.uri();
+        if (uri == null || uri.isBlank()) {
+            return new ConfigurationProblem(
+                    description,
+                    "Set " + prefix + ".uri to a URI such as srv://_" + name
+                            + "._tcp.example.com, or remove the other settings under " + prefix + ".");
+        }
+        if (uri.contains("${")) {
+            return new ConfigurationProblem(
+                    description,
+                    "Set the property that " + prefix
+                            + ".uri refers to. If the text is not a placeholder, percent-encode its { as %7B.");
+        }
+        return new ConfigurationProblem(
+                description,
+                "Correct the settings under " + prefix + ", or those under discovery.dns that the service inherits.");
     }
 
     /** Returns whether start-up may continue without the service, because it is optional or DNS is disabled for it. */
@@ -108,8 +130,7 @@ public record DiscoveryProperties(
             if (uri.contains("${")) {
                 // The message does not quote the placeholder, which might be part of a password.
                 throw new DiscoveryException(
-                        "Invalid service " + name + ": its URI holds a ${...} placeholder that no property resolves."
-                                + " Set that property, or percent-encode a literal { as %7B.");
+                        "The URI of service '" + name + "' contains a ${...} placeholder that no property resolves.");
             }
             ServiceSpec spec = ServiceSpec.of(name, uri)
                     .withFallback(fallback)

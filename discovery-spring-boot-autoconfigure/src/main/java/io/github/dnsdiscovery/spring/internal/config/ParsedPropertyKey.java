@@ -80,7 +80,7 @@ final class ParsedPropertyKey {
      * @param declared the names of the declared services, in uniform spelling
      */
     @Nullable
-    String problem(Set<String> declared) {
+    ConfigurationProblem problem(Set<String> declared) {
         if (value.toString().isEmpty()) {
             // YAML gives an empty value to a key whose nested lines are all commented out.
             return null;
@@ -94,19 +94,15 @@ final class ParsedPropertyKey {
                 && !SERVICE_URI.matcher(value.toString()).matches()) {
             return null;
         }
-        StringBuilder problem = new StringBuilder(isVariable ? "The variable " : "The setting ");
-        problem.append(display(name.toString())).append(" is unknown. ");
+        String key = display(name.toString());
+        String description = (isVariable ? "The environment variable " : "The setting ") + key + " is unknown.";
         if (suggestion != null) {
-            problem.append("Did you mean ").append(display(suggestion)).append("? ");
+            description += " Did you mean " + display(suggestion) + "?";
         }
-        if (service != null) {
-            problem.append("Under discovery.services.NAME the valid ones are ")
-                    .append(String.join(", ", KnownKeys.OF_SERVICE));
-        } else {
-            problem.append("Under discovery the valid ones are services.NAME.uri, ")
-                    .append(String.join(", ", KnownKeys.SHARED));
-        }
-        return problem.append('.').toString();
+        String validKeys = service != null
+                ? "Under discovery.services.NAME, the valid settings are " + String.join(", ", KnownKeys.OF_SERVICE)
+                : "Under discovery, the valid settings are services.NAME.uri, " + String.join(", ", KnownKeys.SHARED);
+        return new ConfigurationProblem(description, "Rename or remove " + key + ". " + validKeys + ".");
     }
 
     /** Returns the valid key that was probably meant, or null. */

@@ -22,9 +22,9 @@ public final class PlaceholderValidator {
     private PlaceholderValidator() {}
 
     /** Returns the problems. Call it before the discovered properties are added to the environment. */
-    static List<String> validate(
+    static List<ConfigurationProblem> validate(
             ConfigurableEnvironment environment, EnvironmentScanner scanner, List<String> declared) {
-        List<String> problems = new ArrayList<>();
+        List<ConfigurationProblem> problems = new ArrayList<>();
         for (EnvironmentScanner.Property property : scanner.properties()) {
             String key = property.key();
             String value = property.value();
@@ -34,41 +34,49 @@ public final class PlaceholderValidator {
             if (value.contains(PLACEHOLDER_PREFIX) && !value.contains("\\" + PLACEHOLDER_PREFIX)) {
                 validateReferences(key, effectiveValue(environment, key), declared, problems);
             }
-            String misspelling = misspelling(scanner.resolve(value), declared);
+            ConfigurationProblem misspelling = misspelling(key, scanner.resolve(value), declared);
             if (misspelling != null) {
-                problems.add(key + " refers to " + misspelling);
+                problems.add(misspelling);
             }
         }
         return problems;
     }
 
     /**
-     * Looks for an unresolved {@code ${discovery...}} where {@code ${discovered...}} was meant. Returns the end of a
-     * sentence that names the mistake and its correction, or null.
+     * Looks for an unresolved {@code ${discovery...}} where {@code ${discovered...}} was meant. Returns null if there
+     * is none.
+     *
+     * @param owner what contains the text, such as a property's key
      */
-    public static @Nullable String misspelling(String text, List<String> declared) {
+    public static @Nullable ConfigurationProblem misspelling(String owner, String text, List<String> declared) {
         Matcher placeholder = MISSPELT_REFERENCE.matcher(text);
         while (placeholder.find()) {
             if (ServiceDeclarations.isAmong(declared, placeholder.group(1))
                     && DISCOVERED_KEY.matcher(placeholder.group(2)).matches()) {
-                return placeholder.group() + ", which has no value: write " + PLACEHOLDER_PREFIX + placeholder.group(1)
-                        + "." + placeholder.group(2) + "}.";
+                return new ConfigurationProblem(
+                        owner + " refers to " + placeholder.group() + ", which has no value.",
+                        "In place of " + placeholder.group() + ", write " + PLACEHOLDER_PREFIX + placeholder.group(1)
+                                + "." + placeholder.group(2) + "}.");
             }
         }
         return null;
     }
 
-    private static void validateReferences(String key, String value, List<String> declared, List<String> problems) {
+    private static void validateReferences(
+            String key, String value, List<String> declared, List<ConfigurationProblem> problems) {
         Matcher reference = REFERENCE.matcher(value);
         while (reference.find()) {
             String service = reference.group(1);
             if (!ServiceDeclarations.isAmong(declared, service)) {
-                problems.add(key + " refers to the service '" + service
-                        + "', which is not declared: correct the name, or set discovery.services." + service + ".uri.");
+                problems.add(new ConfigurationProblem(
+                        key + " refers to the service '" + service + "', which is not declared.",
+                        "Correct the service's name in " + key + ", or set discovery.services." + service + ".uri."));
             } else if (!DISCOVERED_KEY.matcher(reference.group(2)).matches()) {
                 problems.add(
-                        key + " refers to " + reference.group()
-                                + ", and a service has no such key: use uri, host, port, hosts, count, attributes.KEY or endpoints[i].");
+                        new ConfigurationProblem(
+                                key + " refers to " + reference.group() + ", but a service has no such key.",
+                                "Correct the placeholder in " + key
+                                        + ". A service has the keys uri, host, port, hosts, count, attributes.KEY and endpoints[INDEX].KEY."));
             }
         }
     }

@@ -20,16 +20,17 @@ public final class ReferenceValidator {
     public static List<ServiceReference> validate(
             ConfigurableEnvironment environment, List<String> declared, BooleanSupplier underTest) {
         EnvironmentScanner scanner = EnvironmentScanner.ofStaticValues(environment);
-        Set<String> problems = new LinkedHashSet<>(PlaceholderValidator.validate(environment, scanner, declared));
+        Set<ConfigurationProblem> problems =
+                new LinkedHashSet<>(PlaceholderValidator.validate(environment, scanner, declared));
         List<ServiceReference> references = scanner.references();
         for (ServiceReference reference : references) {
-            String problem = ServiceHostValidator.validate(reference, declared, underTest);
+            ConfigurationProblem problem = ServiceHostValidator.validate(reference, declared, underTest);
             if (problem != null) {
                 problems.add(problem);
             }
         }
         if (!problems.isEmpty()) {
-            throw StartupFailure.ofSettings(List.copyOf(problems), declared);
+            throw StartupFailure.ofSettings(problems, declared);
         }
         return references;
     }

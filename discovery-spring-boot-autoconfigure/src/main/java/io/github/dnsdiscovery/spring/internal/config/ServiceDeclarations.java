@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
-import io.github.dnsdiscovery.DiscoveryException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -161,19 +160,20 @@ public final class ServiceDeclarations {
      * @throws StartupFailure if a key is misspelt, or a service's name or a value is invalid
      */
     public DiscoveryProperties bind() {
-        Set<String> problems = new LinkedHashSet<>();
+        Set<ConfigurationProblem> problems = new LinkedHashSet<>();
         unknownKeys.stream()
                 .map(key -> key.problem(namesByUniform.keySet()))
                 .filter(Objects::nonNull)
                 .forEach(problems::add);
         for (String name : names()) {
             if (!isLegal(name)) {
-                problems.add("The service name '" + name
-                        + "' cannot be part of a property key: use letters, digits and dashes.");
+                problems.add(new ConfigurationProblem(
+                        "The service name '" + name + "' cannot be part of a property key.",
+                        "Rename the service, using only letters, digits and dashes."));
             }
         }
         if (!problems.isEmpty()) {
-            throw StartupFailure.ofSettings(List.copyOf(problems), names());
+            throw StartupFailure.ofSettings(problems, names());
         }
         try {
             return binder(sources, environment)
@@ -183,10 +183,12 @@ public final class ServiceDeclarations {
                             new ValidatingBindHandler(environment, this::displayName));
         } catch (BindException e) {
             // The exception is not kept as the cause, because it quotes the value, which may be a URI with a password.
-            String problem = e.getCause() instanceof DiscoveryException refusal
-                    ? refusal.getMessage()
-                    : "The value of " + displayName(e.getName()) + " is invalid: give " + expectedFormat(e) + ".";
-            throw StartupFailure.ofSettings(List.of(problem), names());
+            if (e.getCause() instanceof ValidatingBindHandler.RefusedValueException refused) {
+                throw StartupFailure.ofSettings(String.valueOf(refused.getMessage()), refused.action, names());
+            }
+            String key = displayName(e.getName());
+            throw StartupFailure.ofSettings(
+                    "The value of " + key + " is invalid.", "Set " + key + " to " + expectedFormat(e) + ".", names());
         }
     }
 

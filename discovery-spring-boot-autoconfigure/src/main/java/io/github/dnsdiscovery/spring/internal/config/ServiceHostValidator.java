@@ -22,7 +22,8 @@ final class ServiceHostValidator {
      * Returns the problem that must stop start-up, or null. If it is unknown whether the reference can work, this logs a
      * warning. No message quotes the property's value, which may contain a password.
      */
-    static @Nullable String validate(ServiceReference reference, List<String> declared, BooleanSupplier underTest) {
+    static @Nullable ConfigurationProblem validate(
+            ServiceReference reference, List<String> declared, BooleanSupplier underTest) {
         if (reference.syntax() != ServiceReference.Syntax.HOST
                 || !BOOT_KEY.matcher(reference.key()).matches()) {
             return null;
@@ -37,18 +38,25 @@ final class ServiceHostValidator {
             if (!isAddress || underTest.getAsBoolean()) {
                 return null;
             }
-            return subject + ", and no such service is declared. Correct the name, or set discovery.services." + service
-                    + ".uri.";
+            return new ConfigurationProblem(
+                    subject + ", but no such service is declared.",
+                    "Correct the service's name in " + reference.key() + ", or set discovery.services." + service
+                            + ".uri.");
         }
         if (!isAddress) {
             LoggerFactory.getLogger(ServiceHostValidator.class)
                     .warn(
-                            "{}, which only a client from one of Boot's HTTP builders can follow. For any other, write ${discovered.{}.host} and ${discovered.{}.port}.",
+                            "{}. That works if the property is used by a client from one of Boot's HTTP client builders. Any other client will fail with an unknown host, and needs ${discovered.{}.host} and ${discovered.{}.port} instead.",
                             SafeText.printable(subject),
                             service,
                             service);
             return null;
         }
-        return client.isRouted() ? null : subject + ", which this client cannot follow. " + client.actionFor(service);
+        if (client.isRouted()) {
+            return null;
+        }
+        return new ConfigurationProblem(
+                subject + ", but the client that reads this property cannot follow a service.",
+                "Remove " + service + ".discovered from " + reference.key() + ". " + client.actionFor(service));
     }
 }

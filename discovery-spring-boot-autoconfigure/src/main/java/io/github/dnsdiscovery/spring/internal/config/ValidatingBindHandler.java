@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.spring.internal.config;
 
-import io.github.dnsdiscovery.DiscoveryException;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
@@ -44,8 +43,10 @@ final class ValidatingBindHandler implements BindHandler {
         String text =
                 environment.resolvePlaceholders(property.getValue().toString()).strip();
         if (text.matches("[+-]?\\d+")) {
-            throw new DiscoveryException("The value of " + displayName.apply(name) + " has no unit: write " + text
-                    + "s for seconds, or " + text + "ms for milliseconds.");
+            String key = displayName.apply(name);
+            throw new RefusedValueException(
+                    "The value of " + key + " has no unit.",
+                    "Add a unit to " + key + ": write " + text + "s for seconds, or " + text + "ms for milliseconds.");
         }
     }
 
@@ -56,10 +57,25 @@ final class ValidatingBindHandler implements BindHandler {
     private void refuseIfEncrypted(ConfigurationPropertyName name, String value) {
         String marker = environment.getProperty("jasypt.encryptor.property.prefix", "ENC(");
         if (value.contains("{cipher}") || (!marker.isEmpty() && value.contains(marker))) {
-            throw new DiscoveryException("The value of " + displayName.apply(name)
-                    + " is still encrypted: it is read before any bean could decrypt it."
-                    + " Pass the plain value by a variable or a config tree, or decrypt it in an EnvironmentPostProcessor."
-                    + " If that is part of a plain password, percent-encode it.");
+            String key = displayName.apply(name);
+            throw new RefusedValueException(
+                    "The value of " + key
+                            + " is still encrypted. It is read before any bean exists that could decrypt it.",
+                    "Pass the plain value of " + key
+                            + " in an environment variable or a config tree, or decrypt it in an EnvironmentPostProcessor."
+                            + " If a plain password only looks encrypted, percent-encode it.");
+        }
+    }
+
+    /** Carries a refusal through Boot's binder, which wraps it in a {@code BindException}. */
+    static final class RefusedValueException extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        final String action;
+
+        RefusedValueException(String description, String action) {
+            super(description);
+            this.action = action;
         }
     }
 }

@@ -55,8 +55,9 @@ final class AddressPrecedence {
 
     private static StartupFailure ambiguousAddress(String key, Collection<String> declared) {
         return StartupFailure.ofSettings(
-                List.of(key + " and " + MongoServices.SETTING + " are set in the same property source, so it is unclear"
-                        + " which MongoDB server is meant. Remove the one that you do not mean."),
+                key + " and " + MongoServices.SETTING
+                        + " are set in the same property source, so it is unclear which MongoDB server is meant.",
+                "Remove the one that you do not mean: " + key + " or " + MongoServices.SETTING + ".",
                 declared);
     }
 }

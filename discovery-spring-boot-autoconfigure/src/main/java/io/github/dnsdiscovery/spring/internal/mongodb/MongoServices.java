@@ -51,7 +51,9 @@ public final class MongoServices {
                 : registry.find(environment.getRequiredProperty(SETTING).strip());
         if (boot != null && (defaultService == null || !MongoDnsAdapter.isMongoService(defaultService))) {
             throw StartupFailure.ofSettings(
-                    List.of(SETTING + " must be the name of a declared service whose URI starts with mongodb+srv://."),
+                    SETTING + " must be the name of a declared service whose URI starts with mongodb+srv://.",
+                    "Correct " + SETTING
+                            + ", or declare the cluster with discovery.services.NAME.uri: mongodb+srv://cluster.example.com.",
                     registry.names());
         }
     }

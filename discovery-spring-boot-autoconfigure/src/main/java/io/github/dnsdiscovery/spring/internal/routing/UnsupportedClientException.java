@@ -12,8 +12,26 @@ public final class UnsupportedClientException extends DiscoveryException {
 
     private static final long serialVersionUID = 1L;
 
+    private final String description;
+    private final String action;
+
     public UnsupportedClientException(String client, String service, String action) {
-        super(client + " cannot follow " + service + ".discovered. " + action
-                + " Or bind the hosts once, with ${discovered." + service + ".hosts}.");
+        this(
+                client + " cannot follow " + service + ".discovered.",
+                action + " Alternatively, bind the hosts once at start-up with ${discovered." + service + ".hosts}.");
+    }
+
+    private UnsupportedClientException(String description, String action) {
+        super(description + " " + action);
+        this.description = description;
+        this.action = action;
+    }
+
+    public String description() {
+        return description;
+    }
+
+    public String action() {
+        return action;
     }
 }

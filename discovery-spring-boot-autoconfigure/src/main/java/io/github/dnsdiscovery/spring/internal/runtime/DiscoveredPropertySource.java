@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.EnumerablePropertySource;
 
 /**
@@ -29,9 +30,17 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
 
     private final Map<String, ServiceProperties> byService = new ConcurrentHashMap<>();
     private volatile @Nullable CachedNames cachedNames;
+    private volatile @Nullable BeanReadRecorder recorder;
 
     public DiscoveredPropertySource(DiscoveryRuntime runtime) {
         super(NAME, runtime);
+    }
+
+    /** Begins to record which beans of the context read discovered properties. Call it before any bean is created. */
+    public void trackBoundProperties(ConfigurableApplicationContext context) {
+        BeanReadRecorder reads = new BeanReadRecorder(context.getBeanFactory());
+        context.getBeanFactory().addBeanPostProcessor(reads);
+        recorder = reads;
     }
 
     /**
@@ -42,7 +51,7 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
     public @Nullable Object getProperty(String key) {
         if (key.equals(ROOT)) {
             source.awaitFirstLookups();
-            source.registry().services().forEach(this::currentValues);
+            source.registry().services().forEach(this::currentProperties);
             return null;
         }
         if (!key.startsWith(PropertyValues.PREFIX)) {
@@ -55,8 +64,16 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
         if (service == null) {
             return null;
         }
-        Map<String, String> values = currentValues(service);
-        return dot < 0 ? null : values.get(key.substring(dot + 1));
+        ServiceProperties properties = currentProperties(service);
+        if (dot < 0) {
+            return null;
+        }
+        String relativeKey = key.substring(dot + 1);
+        BeanReadRecorder reads = recorder;
+        if (reads != null) {
+            reads.record(service.name(), relativeKey, properties.endpoints());
+        }
+        return properties.values().get(relativeKey);
     }
 
     @Override
@@ -77,7 +94,7 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
         if (cached == null || cached.version() != version) {
             List<String> names = new ArrayList<>();
             for (ManagedService service : source.registry().services()) {
-                for (String key : currentValues(service).keySet()) {
+                for (String key : currentProperties(service).values().keySet()) {
                     names.add(PropertyValues.PREFIX + service.name() + "." + key);
                 }
             }
@@ -92,9 +109,9 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
         return cached.names();
     }
 
-    private Map<String, String> currentValues(ManagedService service) {
+    private ServiceProperties currentProperties(ManagedService service) {
         if (source.registry().isMissing(service)) {
-            return Map.of();
+            return new ServiceProperties(List.of(), Map.of());
         }
         ServiceStatus status = service.service().status();
         ServiceProperties properties = byService.get(service.name());
@@ -103,6 +120,6 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
             byService.put(service.name(), properties);
             source.endpointsVersion.incrementAndGet();
         }
-        return properties.values();
+        return properties;
     }
 }

@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.internal.starter.ManagedDiscovery;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.server.NameServer;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.config.ConfigurationProblem;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
@@ -71,14 +72,18 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots),
                     properties.snapshot().maxWait());
         } catch (DiscoveryException e) {
-            throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
+            throw StartupFailure.ofSettings(
+                    String.valueOf(e.getMessage()), "Correct the settings under discovery.snapshot.", names);
         }
         NameServer embedded;
         try {
             embedded = EmbeddedZones.serve(properties.embedded().zones(), context);
         } catch (DiscoveryException e) {
             discovery.close();
-            throw StartupFailure.ofSettings(List.of(e.getMessage()), names);
+            throw StartupFailure.ofSettings(
+                    String.valueOf(e.getMessage()),
+                    "Correct the zone file, or its location in discovery.embedded.zones.",
+                    names);
         }
         try {
             ManagedServices registry = prepare(discovery, properties, declarations, properties.sharedDns(embedded));
@@ -119,9 +124,8 @@ public final class DiscoveryRuntime implements AutoCloseable {
         DiscoveryRuntime runtime = find(environment);
         if (runtime == null) {
             throw StartupFailure.ofSettings(
-                    List.of(
-                            "Services were not discovered before the beans were made. Declare them in application.yml"
-                                    + " and not in a @PropertySource; without SpringApplication, add DiscoveryInitializer to the context."),
+                    "Services are declared, but their lookups were not started before the beans were created.",
+                    "Declare the services in application.yml or application.properties, and not in a @PropertySource. If the context is not started by SpringApplication, add DiscoveryInitializer to it.",
                     ServiceDeclarations.in(environment).names());
         }
         return runtime;
@@ -143,7 +147,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         List<String> names = declarations.names();
         List<ManagedService> services = new ArrayList<>();
         Set<String> optional = new HashSet<>();
-        List<String> problems = new ArrayList<>();
+        List<ConfigurationProblem> problems = new ArrayList<>();
         for (String name : names) {
             try {
                 DiscoveryProperties.Service service = properties.service(name);
@@ -152,7 +156,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     optional.add(name);
                 }
             } catch (DiscoveryException e) {
-                problems.add(e.getMessage());
+                problems.add(properties.problemOf(name, e));
             }
         }
         if (!problems.isEmpty()) {

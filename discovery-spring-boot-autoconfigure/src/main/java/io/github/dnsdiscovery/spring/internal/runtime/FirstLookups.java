@@ -3,8 +3,10 @@ package io.github.dnsdiscovery.spring.internal.runtime;
 import static java.util.Objects.requireNonNullElse;
 
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.starter.LookupTrace;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * results.
  */
 public final class FirstLookups {
+    private static final int MAX_TRACE_LINES = 60;
+
     private final ManagedServices registry;
     private final Runnable onFinished;
     private final Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
@@ -74,15 +78,13 @@ public final class FirstLookups {
         if (finished) {
             return;
         }
-        Map<String, String> problems = new LinkedHashMap<>();
+        Map<String, List<String>> problems = new LinkedHashMap<>();
         lookups.forEach((service, lookup) -> {
             try {
                 lookup.join();
             } catch (CompletionException e) {
                 if (!registry.isOptional(service)) {
-                    problems.put(
-                            service.name(),
-                            String.valueOf(requireNonNullElse(e.getCause(), e).getMessage()));
+                    problems.put(service.name(), describe(service, requireNonNullElse(e.getCause(), e)));
                 }
             }
         });
@@ -91,9 +93,23 @@ public final class FirstLookups {
             registry.deferFailures(problems);
         } else if (!problems.isEmpty()) {
             failure = StartupFailure.ofLookups(
-                    List.copyOf(problems.values()), problems.keySet().iterator().next());
+                    problems.values().stream().flatMap(List::stream).toList(),
+                    problems.keySet().iterator().next());
         }
         onFinished.run();
         finished = true;
+    }
+
+    /** Returns why a lookup failed, followed by its queries and their answers. */
+    private static List<String> describe(ManagedService service, Throwable failure) {
+        List<String> lines = new ArrayList<>();
+        lines.add(String.valueOf(failure.getMessage()));
+        List<String> trace =
+                LookupTrace.lines(service.queries(), service.service().status().rejected());
+        trace.stream().limit(MAX_TRACE_LINES).forEach(line -> lines.add("  " + line));
+        if (trace.size() > MAX_TRACE_LINES) {
+            lines.add("  ... and " + (trace.size() - MAX_TRACE_LINES) + " more lines, which discovery-explain shows");
+        }
+        return lines;
     }
 }

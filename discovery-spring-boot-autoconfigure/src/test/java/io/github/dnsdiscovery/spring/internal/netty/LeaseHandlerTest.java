@@ -10,6 +10,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import org.junit.jupiter.api.Test;
+
 class LeaseHandlerTest {
     private final ClientLease lease = mock(ClientLease.class);
     private final EmbeddedChannel channel = new EmbeddedChannel();

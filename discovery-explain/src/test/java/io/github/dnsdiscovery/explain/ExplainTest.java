@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.samples.explain;
+package io.github.dnsdiscovery.explain;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -1,5 +1,5 @@
 /** A command that explains a lookup. */
 @NullMarked
-package io.github.dnsdiscovery.samples.explain;
+package io.github.dnsdiscovery.explain;
 
 import org.jspecify.annotations.NullMarked;

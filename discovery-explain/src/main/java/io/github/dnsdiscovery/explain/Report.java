@@ -1,9 +1,11 @@
-package io.github.dnsdiscovery.samples.explain;
+package io.github.dnsdiscovery.explain;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceStatus;
+import io.github.dnsdiscovery.internal.spi.ClientRouter;
+import io.github.dnsdiscovery.internal.starter.LookupTrace;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.ManagedService.Query;
 import io.github.dnsdiscovery.internal.starter.SafeText;
@@ -12,8 +14,6 @@ import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.net.UnknownHostException;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -23,15 +23,15 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** All that is known of one lookup. */
+/** The result of looking up one URI and connecting to its endpoints. Its components are the fields of the JSON output. */
 record Report(
         String uri,
         List<Query> queries,
         List<Rejection> rejected,
         List<Endpoint> endpoints,
         @Nullable String error) {
-    private static final int MOST_AT_ONCE = 256;
-    private static final int CONNECT_MILLIS = 2000;
+    private static final int MAX_CONCURRENT_CONNECTS = 256;
+    private static final int CONNECT_TIMEOUT_MILLIS = 2000;
 
     record Endpoint(String uri, int priority, int weight, List<Address> addresses) {}
 
@@ -44,9 +44,9 @@ record Report(
                 service.ready().exceptionally(none -> service.status()).join();
 
         List<Query> own = managed.queries();
-        ExecutorService threads = Executors.newFixedThreadPool(MOST_AT_ONCE);
+        ExecutorService threads = Executors.newFixedThreadPool(MAX_CONCURRENT_CONNECTS);
         List<CompletableFuture<Endpoint>> tries = status.endpoints().stream()
-                .map(endpoint -> CompletableFuture.supplyAsync(() -> tryOut(endpoint, managed), threads))
+                .map(endpoint -> CompletableFuture.supplyAsync(() -> tryConnecting(endpoint, managed), threads))
                 .toList();
         threads.shutdown();
         List<Endpoint> endpoints = tries.stream().map(CompletableFuture::join).toList();
@@ -58,34 +58,40 @@ record Report(
                 status.lastError().orElse(null));
     }
 
-    /** Waiting for the addresses may have repeated the service's own lookup, and only in part. */
+    /**
+     * Adds the later address queries to those of the first lookup. Resolving the addresses may have repeated a part of
+     * that lookup, and such repetitions are left out.
+     */
     private static List<Query> withAddresses(List<Query> own, List<Query> later) {
         Set<String> asked = own.stream().map(Query::question).collect(Collectors.toSet());
         return Stream.concat(own.stream(), later.stream().filter(query -> !asked.contains(query.question())))
                 .toList();
     }
 
-    /** Not through the router, which has one route for endpoints that share an address. */
-    private static Endpoint tryOut(DiscoveredEndpoint endpoint, ManagedService managed) {
-        List<Address> addresses;
-        try {
-            addresses = managed.addressesOf(endpoint.host()).stream()
-                    .map(address -> tryOut(endpoint, address))
-                    .toList();
-        } catch (UnknownHostException e) {
+    /** Connects directly, because the router has only one route for several endpoints that share an address. */
+    private static Endpoint tryConnecting(DiscoveredEndpoint endpoint, ManagedService managed) {
+        List<Address> addresses = ClientRouter.of(managed.service())
+                .announcedHosts()
+                .addressesOf(endpoint.host())
+                .exceptionally(noAddress -> List.of())
+                .join()
+                .stream()
+                .map(address -> tryConnecting(endpoint, address))
+                .toList();
+        if (addresses.isEmpty()) {
             addresses = List.of(new Address("", "has no address"));
         }
         return new Endpoint(
                 SafeText.masked(endpoint.uri().toString()), endpoint.priority(), endpoint.weight(), addresses);
     }
 
-    private static Address tryOut(DiscoveredEndpoint endpoint, InetAddress target) {
+    private static Address tryConnecting(DiscoveredEndpoint endpoint, InetAddress target) {
         String address = target.getHostAddress();
         if (endpoint.uri().getScheme().equals("udp")) {
             return new Address(address, "not tried, since it is UDP");
         }
         try (Socket socket = new Socket()) {
-            socket.connect(new InetSocketAddress(target, endpoint.port()), CONNECT_MILLIS);
+            socket.connect(new InetSocketAddress(target, endpoint.port()), CONNECT_TIMEOUT_MILLIS);
             return new Address(address, "takes a connection");
         } catch (IOException e) {
             return new Address(address, "takes no connection: " + e.getMessage());
@@ -94,13 +100,7 @@ record Report(
 
     void print(PrintStream out) {
         out.println(uri);
-        out.println("Queries");
-        Set<Query> shown = new HashSet<>();
-        queries.forEach(query -> print(query, "  ", shown, out));
-        if (!rejected.isEmpty()) {
-            out.println("Rejected");
-            rejected.forEach(rejection -> out.println("  " + rejection));
-        }
+        LookupTrace.lines(queries, rejected).forEach(out::println);
         out.println(endpoints.isEmpty() ? "No endpoint" : "Endpoints");
         for (Endpoint endpoint : endpoints) {
             out.println("  " + endpoint.uri() + ", priority " + endpoint.priority() + ", weight " + endpoint.weight());
@@ -109,23 +109,6 @@ record Report(
         }
         if (error != null) {
             out.println("  " + error);
-        }
-    }
-
-    /** A query goes beneath the record that led to it. */
-    private void print(Query query, String indent, Set<Query> shown, PrintStream out) {
-        if (!shown.add(query)) {
-            return;
-        }
-        out.println(indent + query.question() + ": " + query.outcome()
-                + (query.server().isEmpty() ? "" : " from " + query.server())
-                + (query.transport().isEmpty() ? "" : " over " + query.transport()) + ", " + Math.round(query.millis())
-                + " ms");
-        for (String record : query.records()) {
-            out.println(indent + "  " + record);
-            queries.stream()
-                    .filter(next -> record.endsWith(next.question().replaceFirst("^\\S+", "") + "."))
-                    .forEach(next -> print(next, indent + "    ", shown, out));
         }
     }
 }

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.samples.explain;
+package io.github.dnsdiscovery.explain;
 
 import io.github.dnsdiscovery.DiscoveryException;
 import java.nio.file.Path;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 record Options(@Nullable String uri, List<String> servers, List<Path> zones, boolean json, boolean help) {
     static final String USAGE = """
-        usage: samples/run explain [URI] [--server HOST[:PORT]]... [--zone FILE]... [--json]
+        usage: java -jar discovery-explain-VERSION.jar [URI] [--server HOST[:PORT]]... [--zone FILE]... [--json]
 
         Shows each query for URI, what was rejected and why, the endpoints, and whether each takes a connection.
         With no URI, it explains a built-in example.
@@ -21,7 +21,7 @@ record Options(@Nullable String uri, List<String> servers, List<Path> zones, boo
 
         The exit code is 0 if there is an endpoint, 1 if not, and 2 for bad usage.""";
 
-    /** No message quotes an argument that may hold a password. */
+    /** Parses the command line. No error message quotes an argument, because an argument may contain a password. */
     static Options parse(String... arguments) {
         Deque<String> left = new ArrayDeque<>(List.of(arguments));
         List<String> uris = new ArrayList<>();

@@ -1,4 +1,4 @@
-package io.github.dnsdiscovery.samples.explain;
+package io.github.dnsdiscovery.explain;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -16,7 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Explains one URI, with no Spring context. */
+/** The command that shows the DNS queries for one URI, its endpoints, and whether each accepts a connection. */
 public final class Explain {
     private static final String EXAMPLE = """
         $TTL 60
@@ -27,6 +27,7 @@ public final class Explain {
 
     private Explain() {}
 
+    /** Runs the command, and exits with 0 if there is an endpoint, 1 if there is none, and 2 for invalid arguments. */
     public static void main(String[] args) throws IOException {
         System.exit(run(System.out, System.err, args));
     }
