@@ -26,6 +26,7 @@ public final class CallerFutures {
     }
 
     /** Starts the work on the scheduler, where its future must also complete, and converts its result there. */
+    @SuppressWarnings("CollectionUndefinedEquality") // Futures are compared by identity.
     public <S, T> CompletableFuture<T> submit(Supplier<CompletableFuture<S>> work, Function<S, T> convert) {
         CompletableFuture<T> future = new CompletableFuture<>();
         pending.add(future);
