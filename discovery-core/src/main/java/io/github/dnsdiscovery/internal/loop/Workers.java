@@ -19,6 +19,7 @@ public final class Workers implements Executor, AutoCloseable {
     private final Scheduler.Timer stallCheck;
     private long completedAtLastCheck;
 
+    @SuppressWarnings("ErroneousThreadPoolConstructorChecker") // The pool grows through addThreads().
     public Workers(Scheduler scheduler, Threads threads) {
         this.threads = threads;
         this.stallCheck = scheduler.newTimer(this::checkForStall);
