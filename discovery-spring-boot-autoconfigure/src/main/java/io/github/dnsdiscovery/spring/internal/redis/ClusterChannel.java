@@ -16,7 +16,6 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -68,7 +67,8 @@ final class ClusterChannel implements ChannelListener {
     /** Whether Lettuce reconnects to the same node. It takes any node for subscriptions and for commands without a key. */
     private final boolean isBoundToNode;
 
-    private final AtomicReference<State> state = new AtomicReference<>(State.CONNECTING);
+    /** Both the event loop and the executor change the state, and only through {@link #advanceTo}. */
+    private volatile State state = State.CONNECTING;
 
     /** The ID of the node that has answered, and until then that of the node which the topology has at this address. */
     private volatile @Nullable String nodeId;
@@ -102,12 +102,17 @@ final class ClusterChannel implements ChannelListener {
         }
     }
 
-    private void advanceTo(State next) {
-        state.updateAndGet(current -> current.compareTo(next) < 0 ? next : current);
+    /** Returns the previous state. */
+    private synchronized State advanceTo(State next) {
+        State previous = state;
+        if (!hasReached(next)) {
+            state = next;
+        }
+        return previous;
     }
 
     private boolean hasReached(State other) {
-        return state.get().compareTo(other) >= 0;
+        return state.compareTo(other) >= 0;
     }
 
     /** Returns whether Lettuce connected to {@code NAME.discovered}, and not to an address from the topology. */
@@ -317,7 +322,7 @@ final class ClusterChannel implements ChannelListener {
     public void onAbortRequested() {
         abortRequested = true;
         refresher.requestRefresh();
-        if (state.get() == State.DRAINING) {
+        if (state == State.DRAINING) {
             channel.abort();
         } else if (channel.isDirect()
                 && refresher.seeds().routeOf(target.address()) == null
@@ -340,12 +345,12 @@ final class ClusterChannel implements ChannelListener {
 
     @Override
     public void onClosed() {
-        boolean wasDraining = state.getAndSet(State.CLOSED) == State.DRAINING;
+        boolean wasDraining = advanceTo(State.CLOSED) == State.DRAINING;
         silence.stop();
         if (unansweredWrites.isEmpty()) {
             refresher.unregister(this);
         }
-        if (wasDraining && refresher.channels().noneMatch(other -> other.state.get() == State.DRAINING)) {
+        if (wasDraining && refresher.channels().noneMatch(other -> other.state == State.DRAINING)) {
             // The buffered commands of all drained channels wait for this refresh.
             refresher.refreshNow();
         }
@@ -353,7 +358,7 @@ final class ClusterChannel implements ChannelListener {
 
     /** Returns whether the channel's node has left the topology while the channel may still have commands in flight. */
     boolean mustDrain(ClusterTopology topology) {
-        return switch (state.get()) {
+        return switch (state) {
             case CONNECTING, CLOSED -> false;
             // A caller's command may be about to follow the handshake of a first connect.
             case IDENTIFIED -> !isReconnect && !isSeed() && hasNodeLeft(topology);

@@ -106,6 +106,8 @@ public record ServiceMatcher(DiscoveredServices services, boolean matchBareNames
      */
     private static boolean schemeAllowsHttp(DiscoveredService service) {
         String scheme = service.scheme();
-        return scheme == null || HTTP_SCHEMES.contains(scheme) || !(scheme.endsWith("+srv") || scheme.equals("lightning"));
+        return scheme == null
+                || HTTP_SCHEMES.contains(scheme)
+                || !(scheme.endsWith("+srv") || scheme.equals("lightning"));
     }
 }
