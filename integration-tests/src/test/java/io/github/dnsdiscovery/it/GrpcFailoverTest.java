@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.github.dnsdiscovery.spring.testing.Certificate;
 import io.grpc.ManagedChannel;
 import io.grpc.Server;
 import io.grpc.Status;
