@@ -32,9 +32,6 @@ public interface Discovery extends AutoCloseable {
      */
     CompletableFuture<Resolution> resolve(ServiceSpec service);
 
-    /** Like {@link #watch(ServiceSpec)}, with the default settings. */
-    DiscoveredService watch(String uri);
-
     /**
      * Starts to follow a service, and returns before its first lookup ends: see {@link DiscoveredService#ready()}.
      *

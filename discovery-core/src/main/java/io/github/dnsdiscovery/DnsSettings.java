@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** How to ask DNS. Immutable: each {@code with} method returns a copy. Values are checked when first used. */
@@ -23,9 +24,7 @@ public final class DnsSettings {
 
     /** Sets whether to ask DNS at all. With false no query is sent, and a watched service has only its fallback. */
     public DnsSettings withEnabled(boolean enabled) {
-        Values copy = values.copy();
-        copy.enabled = enabled;
-        return new DnsSettings(copy);
+        return with(copy -> copy.enabled = enabled);
     }
 
     /**
@@ -33,58 +32,42 @@ public final class DnsSettings {
      * {@code java.net.preferIPv4Stack}.
      */
     public DnsSettings withAddressTypes(List<String> types) {
-        Values copy = values.copy();
-        copy.addressTypes = List.copyOf(types);
-        return new DnsSettings(copy);
+        return with(copy -> copy.addressTypes = List.copyOf(types));
     }
 
     /** Sets the name servers in order of preference: {@code host}, {@code host:port} or {@code [v6]:port}. */
     public DnsSettings withServers(List<String> servers) {
-        Values copy = values.copy();
-        copy.servers = List.copyOf(servers);
-        return new DnsSettings(copy);
+        return with(copy -> copy.servers = List.copyOf(servers));
     }
 
     /** Sets the search domains of {@code srv} and {@code dns} names without a final dot; empty for none. */
     public DnsSettings withSearch(List<String> domains) {
-        Values copy = values.copy();
-        copy.search = List.copyOf(domains);
-        return new DnsSettings(copy);
+        return with(copy -> copy.search = List.copyOf(domains));
     }
 
     /** Sets the time allowed for one whole lookup, with its retries and follow-up queries. */
     public DnsSettings withTimeout(Duration timeout) {
-        Values copy = values.copy();
-        copy.timeout = requireNonNull(timeout, "timeout");
-        return new DnsSettings(copy);
+        return with(copy -> copy.timeout = requireNonNull(timeout, "timeout"));
     }
 
     /** Sets whether every query goes over TCP. */
     public DnsSettings withTcpOnly(boolean tcpOnly) {
-        Values copy = values.copy();
-        copy.tcpOnly = tcpOnly;
-        return new DnsSettings(copy);
+        return with(copy -> copy.tcpOnly = tcpOnly);
     }
 
     /** Sets the network interfaces of multicast DNS, by name; empty for all. */
     public DnsSettings withMulticastInterfaces(List<String> names) {
-        Values copy = values.copy();
-        copy.multicastInterfaces = List.copyOf(names);
-        return new DnsSettings(copy);
+        return with(copy -> copy.multicastInterfaces = List.copyOf(names));
     }
 
     /** Turns DNSSEC validation on, from DS or DNSKEY records in zone-file syntax; empty turns it off. */
     public DnsSettings withTrustAnchors(List<String> records) {
-        Values copy = values.copy();
-        copy.trustAnchors = List.copyOf(records);
-        return new DnsSettings(copy);
+        return with(copy -> copy.trustAnchors = List.copyOf(records));
     }
 
     /** Sets whether an answer that DNSSEC does not cover is a failure. It needs trust anchors. */
     public DnsSettings withRequireSigned(boolean required) {
-        Values copy = values.copy();
-        copy.requireSigned = required;
-        return new DnsSettings(copy);
+        return with(copy -> copy.requireSigned = required);
     }
 
     /** {@return whether DNS is asked at all} */
@@ -132,7 +115,14 @@ public final class DnsSettings {
         return values.requireSigned;
     }
 
-    private static final class Values {
+    private DnsSettings with(Consumer<Values> change) {
+        Values copy = values.copy();
+        change.accept(copy);
+        return new DnsSettings(copy);
+    }
+
+    /** Every field holds an immutable value, so a shallow copy is a whole one. */
+    private static final class Values implements Cloneable {
         boolean enabled = true;
         List<String> addressTypes = List.of();
         List<String> servers = List.of();
@@ -147,17 +137,11 @@ public final class DnsSettings {
         boolean requireSigned;
 
         Values copy() {
-            Values copy = new Values();
-            copy.enabled = enabled;
-            copy.addressTypes = addressTypes;
-            copy.servers = servers;
-            copy.search = search;
-            copy.timeout = timeout;
-            copy.tcpOnly = tcpOnly;
-            copy.multicastInterfaces = multicastInterfaces;
-            copy.trustAnchors = trustAnchors;
-            copy.requireSigned = requireSigned;
-            return copy;
+            try {
+                return (Values) super.clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What to discover, and how to follow it. Immutable: each {@code with} method returns a copy. */
+/** A service's name, URI and settings. It is immutable, so each {@code with} method returns a copy. The methods correspond to the settings under {@code discovery.services.NAME}. */
 public final class ServiceSpec {
 
     private final String name;
@@ -48,7 +48,7 @@ public final class ServiceSpec {
         return with(copy -> copy.maxRefresh = interval);
     }
 
-    /** Sets how long the last good answer outlives failures; 24 hours by default. */
+    /** Sets how long the last good answer stays in use while lookups fail; 24 hours by default. */
     public ServiceSpec withMaxStale(Duration age) {
         return with(copy -> copy.maxStale = age);
     }
@@ -66,7 +66,7 @@ public final class ServiceSpec {
         return with(copy -> copy.removeAfter = grace);
     }
 
-    /** Tries a TCP connection to each endpoint this often, and ejects those that take none; off by default. */
+    /** Tries a TCP connection to each endpoint this often, and ejects those that do not accept it; off by default. */
     public ServiceSpec withCheckInterval(Duration interval) {
         return with(copy -> copy.checkInterval = interval);
     }
@@ -151,17 +151,17 @@ public final class ServiceSpec {
         return Optional.ofNullable(settings.maxRefresh);
     }
 
-    /** {@return how long the last good answer outlives failures, if set} */
+    /** {@return how long the last good answer stays in use while lookups fail, if set} */
     public Optional<Duration> maxStale() {
         return Optional.ofNullable(settings.maxStale);
     }
 
-    /** {@return how long the last endpoints outlive a definite "no such record", if set} */
+    /** {@return how long the last endpoints stay in use after DNS says that the records are gone, if set} */
     public Optional<Duration> maxStaleEmpty() {
         return Optional.ofNullable(settings.maxStaleEmpty);
     }
 
-    /** {@return the grace for a missing endpoint} */
+    /** {@return how long an endpoint stays after it goes missing from the answers} */
     public Duration removeAfter() {
         return settings.removeAfter;
     }
@@ -196,7 +196,7 @@ public final class ServiceSpec {
         return settings.ejectAfter;
     }
 
-    /** {@return how long a priority must be out of reach before a later one opens, if set} */
+    /** {@return how long a priority must be unreachable before clients use a later one, if set} */
     public Optional<Duration> failoverAfter() {
         return Optional.ofNullable(settings.failoverAfter);
     }
@@ -228,7 +228,8 @@ public final class ServiceSpec {
         return new ServiceSpec(name, uri, copy);
     }
 
-    private static final class Settings {
+    /** Every field holds an immutable value, so a shallow copy is a whole one. */
+    private static final class Settings implements Cloneable {
         List<String> fallback = List.of();
 
         @Nullable
@@ -269,24 +270,11 @@ public final class ServiceSpec {
         DnsSettings dns;
 
         Settings copy() {
-            Settings copy = new Settings();
-            copy.fallback = fallback;
-            copy.minRefresh = minRefresh;
-            copy.maxRefresh = maxRefresh;
-            copy.maxStale = maxStale;
-            copy.checkInterval = checkInterval;
-            copy.maxStaleEmpty = maxStaleEmpty;
-            copy.removeAfter = removeAfter;
-            copy.resolveAddresses = resolveAddresses;
-            copy.port = port;
-            copy.serverName = serverName;
-            copy.allowedDomains = allowedDomains;
-            copy.ejectAfter = ejectAfter;
-            copy.retry = retry;
-            copy.failoverAfter = failoverAfter;
-            copy.drainTimeout = drainTimeout;
-            copy.dns = dns;
-            return copy;
+            try {
+                return (Settings) super.clone();
+            } catch (CloneNotSupportedException e) {
+                throw new AssertionError(e);
+            }
         }
     }
 }

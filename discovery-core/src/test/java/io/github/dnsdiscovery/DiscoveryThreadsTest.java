@@ -59,8 +59,8 @@ class DiscoveryThreadsTest {
         CountDownLatch release = new CountDownLatch(1);
         CompletableFuture<EndpointChange> received = new CompletableFuture<>();
         try (Discovery discovery = Discovery.builder().dns(dns).build()) {
-            DiscoveredService slow = discovery.watch(API);
-            DiscoveredService other = discovery.watch(API);
+            DiscoveredService slow = discovery.watch(ServiceSpec.of("api", API));
+            DiscoveredService other = discovery.watch(ServiceSpec.of("api", API));
             slow.ready().join();
             other.ready().join();
             slow.addListener(change -> {
@@ -98,7 +98,7 @@ class DiscoveryThreadsTest {
         discovery.close();
         assertThatThrownBy(inFlight::join).hasMessageContaining("closed");
         assertThatThrownBy(discovery.resolve(API)::join).hasMessageContaining("closed");
-        assertThatThrownBy(() -> discovery.watch(API)).hasMessageContaining("closed");
+        assertThatThrownBy(() -> discovery.watch(ServiceSpec.of("api", API))).hasMessageContaining("closed");
     }
 
     @Test
@@ -116,7 +116,7 @@ class DiscoveryThreadsTest {
                                 List.of(Addresses.format((InetSocketAddress) blackHole.getLocalAddress())))));
                 discovery.watch(ServiceSpec.of("refused", API)
                         .withDns(dns.withServers(List.of(mute.hostAndPort())).withTcpOnly(true)));
-                discovery.watch(API).ready().join();
+                discovery.watch(ServiceSpec.of("api", API)).ready().join();
             }
             if (cycle == 0) {
                 descriptors = openDescriptors();

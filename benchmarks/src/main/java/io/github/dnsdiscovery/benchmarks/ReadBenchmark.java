@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.benchmarks;
 
+import io.github.dnsdiscovery.ServiceSpec;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.linecorp.armeria.client.ClientRequestContext;
@@ -50,7 +51,7 @@ public class ReadBenchmark {
             discovery = Discovery.builder()
                     .dns(DnsSettings.defaults().withServers(List.of(server.hostAndPort())))
                     .build();
-            service = discovery.watch("srv://x.bench.test.");
+            service = discovery.watch(ServiceSpec.of("x", "srv://x.bench.test."));
             service.ready().join();
         }
         group = new DynamicEndpointGroup() {

@@ -51,7 +51,7 @@ public final class AddressCache {
     private final Scheduler.Timer publishTimer;
     private final Runnable onChange;
     private final Map<String, ResolvedHost> hosts = new ConcurrentHashMap<>();
-    private final AtomicLong moves = new AtomicLong();
+    private final AtomicLong changeCount = new AtomicLong();
 
     /** The extra hosts, oldest first, each with the number of clients that hold it. */
     private final Map<String, Integer> extraHosts = new LinkedHashMap<>();
@@ -99,18 +99,18 @@ public final class AddressCache {
     }
 
     /** Moves the address that was last dialled for this host to the end of its dial order. Any thread may call this. */
-    public void dialFailed(String host) {
+    public void connectFailed(String host) {
         Optional.ofNullable(hosts.get(host)).ifPresent(entry -> entry.dialOrder.failed());
     }
 
     /** Returns how often the addresses of any host have changed. Any thread may call this. */
-    public long moves() {
-        return moves.get();
+    public long changeCount() {
+        return changeCount.get();
     }
 
     /** Returns the latest address queries. Any thread may call this. */
-    public List<QueryLogEntry> lastAsked() {
-        return session.lastAsked();
+    public List<QueryLogEntry> queryLog() {
+        return session.queryLog();
     }
 
     /**
@@ -182,7 +182,7 @@ public final class AddressCache {
     }
 
     /** Keeps an extra host's addresses up to date until it has been released as often as it was held. */
-    public void hold(String host) {
+    public void retain(String host) {
         extraHosts.merge(host, 1, Integer::sum);
         track(host);
     }
@@ -270,9 +270,9 @@ public final class AddressCache {
         }
     }
 
-    public CompletableFuture<Boolean> lookupUnderWay(String host) {
+    public CompletableFuture<Boolean> lookupInFlight(String host) {
         ResolvedHost entry = hosts.get(host);
-        return entry == null ? completedFuture(true) : entry.loop.lookupUnderWay();
+        return entry == null ? completedFuture(true) : entry.loop.lookupInFlight();
     }
 
     /** Completes when the lookups that are due have ended. */
@@ -288,7 +288,7 @@ public final class AddressCache {
     }
 
     /** Adds the targets' stale and missing addresses to a service's status. */
-    public CurrentStatus countIn(CurrentStatus status) {
+    public CurrentStatus withAddressProblems(CurrentStatus status) {
         List<ResolvedHost> failing = hosts.values().stream()
                 .filter(host -> host.error() != null)
                 .sorted(Comparator.comparing(host -> host.name))
@@ -336,7 +336,7 @@ public final class AddressCache {
      */
     void changed(boolean moved) {
         if (moved) {
-            moves.incrementAndGet();
+            changeCount.incrementAndGet();
         }
         if (!publishTimer.isSet()) {
             publishTimer.set(Duration.ofMillis(hosts.size() / 256 * 10L).toNanos());

@@ -49,7 +49,7 @@ public record AnnouncedHostResolver(AddressCache addresses, ReResolutionThrottle
 
     @Override
     public void retain(String host) {
-        context.scheduler().execute(() -> addresses.hold(canonical(host)));
+        context.scheduler().execute(() -> addresses.retain(canonical(host)));
     }
 
     @Override
@@ -59,7 +59,7 @@ public record AnnouncedHostResolver(AddressCache addresses, ReResolutionThrottle
 
     @Override
     public void connectFailed(String host) {
-        addresses.dialFailed(canonical(host));
+        addresses.connectFailed(canonical(host));
     }
 
     @Override

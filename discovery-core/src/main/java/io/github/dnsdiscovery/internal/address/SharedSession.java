@@ -26,7 +26,7 @@ final class SharedSession {
     private final Scheduler.Timer idleTimer;
     private @Nullable DnsSession session;
     private int inFlight;
-    private volatile List<QueryLogEntry> lastAsked = List.of();
+    private volatile List<QueryLogEntry> queryLog = List.of();
 
     SharedSession(DnsClient client, Scheduler scheduler) {
         this.client = client;
@@ -36,7 +36,7 @@ final class SharedSession {
     CompletableFuture<Answer> ask(Question question, long deadlineNanos) {
         if (session == null) {
             session = client.open();
-            lastAsked = List.of();
+            queryLog = List.of();
         }
         List<QueryLogEntry> trace = session.trace();
         CompletableFuture<Answer> answer = session.ask(question, deadlineNanos);
@@ -50,18 +50,18 @@ final class SharedSession {
     }
 
     /** Returns the latest query for each question of the current session. Any thread may call this. */
-    List<QueryLogEntry> lastAsked() {
-        return lastAsked;
+    List<QueryLogEntry> queryLog() {
+        return queryLog;
     }
 
     /** Moves the session's log entries here. A busy session never ends, so its bounded log would otherwise fill up. */
     private void moveToQueryLog(List<QueryLogEntry> trace) {
         if (!trace.isEmpty()) {
-            List<QueryLogEntry> latest = new ArrayList<>(lastAsked);
+            List<QueryLogEntry> latest = new ArrayList<>(queryLog);
             trace.forEach(newer -> latest.removeIf(older -> older.question().equals(newer.question())));
             latest.addAll(trace);
             trace.clear();
-            lastAsked = latest.subList(Math.max(0, latest.size() - QueryLogEntry.MOST_PER_LOOKUP), latest.size());
+            queryLog = latest.subList(Math.max(0, latest.size() - QueryLogEntry.MAX_PER_LOOKUP), latest.size());
         }
     }
 

@@ -23,7 +23,7 @@ public record QueryLogEntry(
     private static final Logger LOG = LoggerFactory.getLogger(QueryLogEntry.class);
     private static final int MAX_RECORDS = 30;
     private static final int MAX_RECORD_BYTES = 1024;
-    public static final int MOST_PER_LOOKUP = 64;
+    public static final int MAX_PER_LOOKUP = 64;
 
     /** Logs a query at debug level, and adds it to a lookup's query log unless that is full. */
     public static void log(
@@ -34,7 +34,7 @@ public record QueryLogEntry(
             String outcome,
             long nanos,
             List<Record> records) {
-        boolean hasRoom = queryLog.size() < MOST_PER_LOOKUP;
+        boolean hasRoom = queryLog.size() < MAX_PER_LOOKUP;
         if (!hasRoom && !LOG.isDebugEnabled()) {
             return;
         }

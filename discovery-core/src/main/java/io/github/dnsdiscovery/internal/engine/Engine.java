@@ -16,7 +16,6 @@ import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.selection.Weights;
-import io.github.dnsdiscovery.internal.text.Secrets;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.net.URI;
 import java.util.List;
@@ -70,13 +69,6 @@ public final class Engine implements Discovery {
         }
         List<DiscoveredEndpoint> inOrder = Weights.order(Weights.distinct(found.endpoints()), context.random());
         return new SingleResolution(inOrder, Optional.of(definition.source().uri(inOrder)), outcome.rejected());
-    }
-
-    @Override
-    public WatchedService watch(String uri) {
-        // The URI is checked before the service is named after it, because an error must not quote a malformed URI.
-        ServiceDefinition definition = checker.check(ServiceSpec.of("", uri));
-        return watch(ServiceSpec.of(Secrets.mask(definition.spec().uri()), uri));
     }
 
     @Override

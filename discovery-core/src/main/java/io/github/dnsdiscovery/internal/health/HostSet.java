@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
-import io.github.dnsdiscovery.internal.refresh.Listing;
+import io.github.dnsdiscovery.internal.refresh.AnswerSummary;
 import io.github.dnsdiscovery.internal.selection.Ejection;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.FailoverPolicy;
@@ -51,7 +51,7 @@ public final class HostSet {
     private volatile RouteTable table = RouteTable.EMPTY;
     private List<DiscoveredEndpoint> endpoints = List.of();
     private List<EndpointAddress> addresses = List.of();
-    private Listing listing = Listing.NONE;
+    private AnswerSummary summary = AnswerSummary.NONE;
     private Standbys standbys = Standbys.NONE;
 
     /** When the table must be rebuilt even though nothing is reported. */
@@ -120,9 +120,9 @@ public final class HostSet {
 
     /** Takes the endpoints and their addresses, both in order of priority. */
     public synchronized void setAddresses(
-            List<DiscoveredEndpoint> newEndpoints, List<EndpointAddress> newAddresses, Listing newListing) {
+            List<DiscoveredEndpoint> newEndpoints, List<EndpointAddress> newAddresses, AnswerSummary newSummary) {
         if (newAddresses.equals(addresses)
-                && newListing.equals(listing)
+                && newSummary.equals(summary)
                 && !table.all().equals(Selection.PENDING)) {
             return;
         }
@@ -138,8 +138,8 @@ public final class HostSet {
         }
         endpoints = newEndpoints;
         addresses = newAddresses;
-        listing = newListing;
-        standbys = Standbys.of(newAddresses, newListing.bestPriority());
+        summary = newSummary;
+        standbys = Standbys.of(newAddresses, newSummary.bestPriority());
         priorities.setStandbys(standbys, now());
         rebuildTable();
         monitors.keySet().forEach(this::removeIfUnused);
@@ -337,7 +337,7 @@ public final class HostSet {
     /** Returns whether DNS says that the service is not offered, as opposed to its records being missing. */
     boolean isWithdrawn() {
         assertLocked();
-        return listing.withdrawn();
+        return summary.withdrawn();
     }
 
     boolean primaryHasNoAddress() {

@@ -21,7 +21,7 @@ public final class CurrentStatus implements ServiceStatus {
 
     public static final CurrentStatus BEFORE_FIRST_LOOKUP = new CurrentStatus(
             EndpointGroup.NONE,
-            Listing.NONE,
+            AnswerSummary.NONE,
             ServiceState.UNAVAILABLE,
             List.of(),
             null,
@@ -31,7 +31,7 @@ public final class CurrentStatus implements ServiceStatus {
             Long.MAX_VALUE);
 
     private final EndpointGroup group;
-    private final Listing listing;
+    private final AnswerSummary summary;
     private final ServiceState state;
     private final List<Rejection> rejected;
     private final @Nullable Instant lastSuccess;
@@ -42,7 +42,7 @@ public final class CurrentStatus implements ServiceStatus {
 
     CurrentStatus(
             EndpointGroup group,
-            Listing listing,
+            AnswerSummary summary,
             ServiceState state,
             List<Rejection> rejected,
             @Nullable Instant lastSuccess,
@@ -51,7 +51,7 @@ public final class CurrentStatus implements ServiceStatus {
             @Nullable String noRescan,
             long overdueAtNanos) {
         this.group = group;
-        this.listing = listing;
+        this.summary = summary;
         this.state = state;
         this.rejected = rejected;
         this.lastSuccess = lastSuccess;
@@ -70,7 +70,7 @@ public final class CurrentStatus implements ServiceStatus {
                 ? this
                 : new CurrentStatus(
                         group,
-                        listing,
+                        summary,
                         ServiceState.STALE,
                         rejected,
                         lastSuccess,
@@ -88,7 +88,7 @@ public final class CurrentStatus implements ServiceStatus {
     public CurrentStatus withAddresses(@Nullable String error, @Nullable Instant oldest, List<Rejection> unusable) {
         return new CurrentStatus(
                 group,
-                listing,
+                summary,
                 state == ServiceState.FRESH && error != null ? ServiceState.STALE : state,
                 Stream.concat(rejected.stream(), unusable.stream())
                         .limit(Limits.REJECTIONS)
@@ -135,8 +135,8 @@ public final class CurrentStatus implements ServiceStatus {
         return Optional.ofNullable(lastError);
     }
 
-    public Listing listing() {
-        return listing;
+    public AnswerSummary summary() {
+        return summary;
     }
 
     /** Returns the reason if the scheme schedules no further lookup. */

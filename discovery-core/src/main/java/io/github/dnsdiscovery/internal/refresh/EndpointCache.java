@@ -27,7 +27,7 @@ final class EndpointCache {
     private Map<Question, CachedAnswer> cachedAnswers = Map.of();
     private List<CachedAnswer> additional = List.of();
     private List<Rejection> rejected = List.of();
-    private Listing listing = Listing.NONE;
+    private AnswerSummary summary = AnswerSummary.NONE;
     private boolean answered;
 
     /** Whether the endpoints are a snapshot's, and no lookup has confirmed them. */
@@ -64,7 +64,7 @@ final class EndpointCache {
         cachedAnswers = good.cachedAnswers();
         additional = definition.spec().resolveAddresses() ? List.of() : withAdditionalRecords(good);
         rejected = good.rejected();
-        listing = new Listing(good.bestPriority(), found.withdrawal() != null);
+        summary = new AnswerSummary(good.bestPriority(), found.withdrawal() != null);
         answered = true;
         restored = false;
         confirmedAtNanos = good.newestNanos();
@@ -128,7 +128,7 @@ final class EndpointCache {
             group = EndpointGroup.of(definition.fallback(), definition.source());
         }
         answered = false;
-        listing = Listing.NONE;
+        summary = AnswerSummary.NONE;
         cachedAnswers = Map.of();
         expiryNanos = Long.MAX_VALUE;
     }
@@ -149,6 +149,6 @@ final class EndpointCache {
             state = ServiceState.STALE;
         }
         return new CurrentStatus(
-                group, listing, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAtNanos);
+                group, summary, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAtNanos);
     }
 }

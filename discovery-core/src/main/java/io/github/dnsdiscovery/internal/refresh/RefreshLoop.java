@@ -69,7 +69,7 @@ public final class RefreshLoop implements LookupCache {
     private long lookupStartNanos;
     private long dueNanos;
     private int consecutiveFailures;
-    private volatile List<QueryLogEntry> lastAsked = List.of();
+    private volatile List<QueryLogEntry> queryLog = List.of();
     /** The latest time for the next lookup, if one was requested while the current lookup was in flight. */
     private long requestedByNanos = FOREVER;
 
@@ -128,7 +128,7 @@ public final class RefreshLoop implements LookupCache {
 
     /** Completes when the lookup that is due or under way has been published. */
     public CompletableFuture<Boolean> catchUp() {
-        return isRunning() && scheduler.nanoTime() >= dueNanos ? refresh() : lookupUnderWay();
+        return isRunning() && scheduler.nanoTime() >= dueNanos ? refresh() : lookupInFlight();
     }
 
     /** Starts a lookup, or joins the one under way. */
@@ -137,11 +137,11 @@ public final class RefreshLoop implements LookupCache {
             definition.client().announcements().requestReResolution();
             start();
         }
-        return lookupUnderWay();
+        return lookupInFlight();
     }
 
     /** Completes when the lookup under way has been published, or at once if there is none. */
-    public CompletableFuture<Boolean> lookupUnderWay() {
+    public CompletableFuture<Boolean> lookupInFlight() {
         if (lookup == null) {
             return completedFuture(true);
         }
@@ -225,12 +225,12 @@ public final class RefreshLoop implements LookupCache {
 
     @Override
     public void asked(List<QueryLogEntry> trace) {
-        lastAsked = List.copyOf(trace);
+        queryLog = List.copyOf(trace);
     }
 
     /** Returns the queries of the last lookup. Any thread may call this. */
-    public List<QueryLogEntry> lastAsked() {
-        return lastAsked;
+    public List<QueryLogEntry> queryLog() {
+        return queryLog;
     }
 
     private void wake() {

@@ -192,7 +192,7 @@ final class RoutePicker {
         CompletableFuture<Boolean> ended = new CompletableFuture<>();
         Scheduler.Timer timeout = context.scheduler().schedule(LAST_LOOKUP_TIMEOUT_NANOS, () -> ended.complete(false));
         Futures.then(
-                lookups.lookupUnderWay().thenCompose(done -> router.addresses().lookupUnderWay(host)), done -> {
+                lookups.lookupInFlight().thenCompose(done -> router.addresses().lookupInFlight(host)), done -> {
                     timeout.cancel();
                     router.addresses().flush();
                     ended.complete(true);

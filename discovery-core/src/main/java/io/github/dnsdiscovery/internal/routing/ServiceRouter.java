@@ -161,7 +161,7 @@ public final class ServiceRouter implements ClientRouter {
         for (DiscoveredEndpoint endpoint : status.endpoints()) {
             listed.addAll(EndpointAddress.of(endpoint, addresses.known(endpoint.host()), service.serverName(endpoint)));
         }
-        hosts.setAddresses(status.endpoints(), listed, status.listing());
+        hosts.setAddresses(status.endpoints(), listed, status.summary());
     }
 
     /** Suspends or resumes the lookups of addresses and the probes. It is called on the event loop. */

@@ -74,7 +74,7 @@ public final class ManagedService {
             String question, String server, String transport, String outcome, double millis, List<String> records) {}
 
     public List<Query> queries() {
-        return service.lastQueries().stream()
+        return service.queryLog().stream()
                 .map(asked -> new Query(
                         Printable.of(asked.question().toString()),
                         asked.server(),

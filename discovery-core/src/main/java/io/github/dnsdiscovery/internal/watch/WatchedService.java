@@ -141,9 +141,9 @@ public final class WatchedService implements DiscoveredService {
     }
 
     /** Returns the queries of the latest lookup, followed by the latest ones for the targets' addresses. */
-    public List<QueryLogEntry> lastQueries() {
-        return Stream.concat(loop.lastAsked().stream(), router.addresses().lastAsked().stream())
-                .limit(QueryLogEntry.MOST_PER_LOOKUP)
+    public List<QueryLogEntry> queryLog() {
+        return Stream.concat(loop.queryLog().stream(), router.addresses().queryLog().stream())
+                .limit(QueryLogEntry.MAX_PER_LOOKUP)
                 .toList();
     }
 
@@ -170,7 +170,7 @@ public final class WatchedService implements DiscoveredService {
                 table.ejectedEndpoints(),
                 connections,
                 open.values().stream().mapToInt(Integer::intValue).sum(),
-                endpointChanges.get() + router.addresses().moves(),
+                endpointChanges.get() + router.addresses().changeCount(),
                 hosts.stats().ejections(),
                 hosts.stats().endedConnections(),
                 lookups,
@@ -298,7 +298,7 @@ public final class WatchedService implements DiscoveredService {
     }
 
     private void publishStatus() {
-        CurrentStatus next = router.addresses().countIn(lookupStatus);
+        CurrentStatus next = router.addresses().withAddressProblems(lookupStatus);
         try {
             // The history comes first, so that whoever sees the new state finds its cause there.
             log.statusChanged(status, next);

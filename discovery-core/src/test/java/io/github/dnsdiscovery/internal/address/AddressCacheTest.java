@@ -358,8 +358,8 @@ class AddressCacheTest {
         assertThat(cache.inDialOrder(host, cache.known(host)))
                 .map(address -> address.getAddress()[3] + 0)
                 .containsExactly(3, 1, 4, 2);
-        cache.dialFailed(host);
-        cache.dialFailed(host);
+        cache.connectFailed(host);
+        cache.connectFailed(host);
         assertThat(cache.inDialOrder(host, cache.known(host)))
                 .map(address -> address.getAddress()[3] + 0)
                 .containsExactly(1, 4, 2, 3);

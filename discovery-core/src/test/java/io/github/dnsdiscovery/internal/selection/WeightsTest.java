@@ -79,6 +79,8 @@ class WeightsTest {
     }
 
     private static WeightedChoice<DiscoveredEndpoint> choiceOf(List<DiscoveredEndpoint> endpoints) {
-        return new WeightedChoice<>(endpoints, endpoint -> WeightedChoice.effectiveWeight(endpoint.weight()));
+        return new WeightedChoice<>(
+                RouteTable.withoutAddresses(endpoints).selectable(),
+                endpoint -> WeightedChoice.effectiveWeight(endpoint.weight()));
     }
 }

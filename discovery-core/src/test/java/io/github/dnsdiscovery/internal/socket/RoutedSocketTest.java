@@ -66,8 +66,10 @@ class RoutedSocketTest {
     @Test
     void aCloseEndsTheWaitForAnAddress() throws Exception {
         rig.server.beSilent();
-        Socket socket =
-                rig.engine().watch("dns://b.example.com.:1").socketFactory().createSocket();
+        Socket socket = rig.engine()
+                .watch(Rig.spec("dns://b.example.com.:1"))
+                .socketFactory()
+                .createSocket();
         FutureTask<Throwable> connect = new FutureTask<>(() -> catchThrowable(() -> socket.connect(ANYWHERE)));
         Thread caller = new Thread(connect);
         caller.start();

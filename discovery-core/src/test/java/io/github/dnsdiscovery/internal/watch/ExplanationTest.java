@@ -31,7 +31,7 @@ class ExplanationTest {
         rig.dns = rig.dns
                 .withSearch(List.of("nowhere.example.com", "example.com"))
                 .withAddressTypes(List.of("ipv4"));
-        assertThat(watch("dns://db:1").lastQueries())
+        assertThat(watch("dns://db:1").queryLog())
                 .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A db.nowhere.example.com at 127.0.0.1:\\d+ over UDP: NXDOMAIN.*"))
                 .anyMatch(line ->
@@ -42,9 +42,9 @@ class ExplanationTest {
     void theyIncludeTheTargetsAddressesOnceAClientUsesThem() {
         rig.server.publish("_db._tcp SRV 0 0 1 gone");
         WatchedService service = watch("srv://_db._tcp.example.com.");
-        assertThat(service.lastQueries()).hasSize(1);
+        assertThat(service.queryLog()).hasSize(1);
         rig.await(service.router().routes());
-        assertThat(service.lastQueries())
+        assertThat(service.queryLog())
                 .map(QueryLogEntry::toString)
                 .anyMatch(line -> line.matches("A gone.example.com .*NXDOMAIN.*"));
     }

@@ -253,7 +253,7 @@ class QueryTest {
     @Test
     void manyServicesInADeadZoneDoNotStarveAHealthyOne() {
         server.ignoreNamesWith("dead");
-        IntStream.range(0, 600).forEach(i -> rig.engine().watch("srv://s" + i + ".dead.example.com."));
+        IntStream.range(0, 600).forEach(i -> rig.engine().watch(Rig.spec("srv://s" + i + ".dead.example.com.")));
         rig.settle();
         assertThat(rig.hosts(API)).hasSize(1);
         assertThat(rig.elapsed()).isLessThanOrEqualTo(Duration.ofSeconds(1));

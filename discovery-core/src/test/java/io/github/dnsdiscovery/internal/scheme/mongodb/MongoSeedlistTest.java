@@ -151,7 +151,7 @@ class MongoSeedlistTest {
                                 service.status(),
                                 service.select(),
                                 rig.resolve(uri),
-                                rig.engine().watch(uri).name())
+                                rig.engine().watch(Rig.spec(uri)).toString())
                         .map(Object::toString))
                 .allSatisfy(text -> assertThat(text).contains("example.com").doesNotContain("s3cret"));
     }

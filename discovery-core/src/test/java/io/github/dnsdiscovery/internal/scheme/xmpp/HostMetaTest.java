@@ -192,7 +192,7 @@ class HostMetaTest {
     @Test
     void aLaterFailureKeepsTheLinks() throws IOException {
         serve(PATH, XRD, false);
-        DiscoveredService service = rig.engine().watch(CHAT);
+        DiscoveredService service = rig.engine().watch(Rig.spec(CHAT));
         rig.awaitWithoutTime(service.ready());
         https.removeContext(PATH);
         answer(503, "/");

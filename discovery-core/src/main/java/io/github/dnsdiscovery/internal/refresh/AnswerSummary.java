@@ -6,6 +6,6 @@ package io.github.dnsdiscovery.internal.refresh;
  * @param bestPriority the lowest priority value among its SRV records, usable or not; {@link Integer#MAX_VALUE} if it has none
  * @param withdrawn whether the service was withdrawn on purpose, as opposed to its records being missing
  */
-public record Listing(int bestPriority, boolean withdrawn) {
-    public static final Listing NONE = new Listing(Integer.MAX_VALUE, false);
+public record AnswerSummary(int bestPriority, boolean withdrawn) {
+    public static final AnswerSummary NONE = new AnswerSummary(Integer.MAX_VALUE, false);
 }

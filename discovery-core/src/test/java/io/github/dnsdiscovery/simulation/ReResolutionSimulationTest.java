@@ -32,7 +32,7 @@ import org.xbill.DNS.Section;
 import org.xbill.DNS.Type;
 
 /** The load on a name server when a whole fleet's service dies. Each watched service stands for one instance. */
-class AskingAgainSimulationTest {
+class ReResolutionSimulationTest {
 
     private static final int INSTANCES = 1000;
 
@@ -72,7 +72,8 @@ class AskingAgainSimulationTest {
 
     private List<Route> routes(int instances, String uri) {
         List<CompletableFuture<Route>> routes = IntStream.range(0, instances)
-                .mapToObj(i -> rig.engine().watch(uri.formatted(i)).router().first())
+                .mapToObj(i ->
+                        rig.engine().watch(Rig.spec(uri.formatted(i))).router().first())
                 .toList();
         rig.advanceSeconds(10);
         asked.clear();
