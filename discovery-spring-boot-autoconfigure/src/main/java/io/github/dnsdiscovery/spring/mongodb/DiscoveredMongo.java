@@ -29,8 +29,9 @@ public final class DiscoveredMongo {
             MongoClientSettings.Builder settings, DiscoveredService service) {
         ManagedService managed = ManagedService.of(service);
         if (managed == null || !MongoDnsAdapter.isMongoService(managed)) {
-            throw new DiscoveryException("Service " + service.name()
-                    + " cannot serve a MongoDB client: declare it with a URI that starts with mongodb+srv://.");
+            throw new DiscoveryException(
+                    "Service '" + service.name() + "' cannot be used by a MongoDB client. Set discovery.services."
+                            + service.name() + ".uri to a URI that starts with mongodb+srv://.");
         }
         MongoDnsAdapter dns = new MongoDnsAdapter(managed, List.of(managed));
         dns.attachTo(settings.applyConnectionString(dns.connectionString(UnaryOperator.identity())));

@@ -5,12 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
+import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.search.Search;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -127,30 +130,50 @@ class ActuatorTest {
                         .tags("service", "db", "outcome", "success")
                         .functionTimer()
                         .count())
-                .isEqualTo(1);
-        assertThat(meters.get("discovery.connections")
-                        .tag("service", "db")
-                        .gauge()
-                        .value())
-                .isZero();
+                .isPositive();
         assertThat(meters.get("discovery.changes")
-                        .tag("service", "db")
+                        .tag("service", "extra")
                         .functionCounter()
                         .count())
                 .isZero();
-        assertThat(meters.get("discovery.ejections").tag("service", "db").functionCounters())
-                .map(counter -> counter.getId().getTag("cause"))
-                .containsExactlyInAnyOrder("refusing", "crowded", "in-doubt", "sick");
-        assertThat(meters.get("discovery.connections.ended")
-                        .tag("service", "db")
-                        .functionCounters())
-                .map(counter -> counter.getId().getTag("how"))
-                .containsExactlyInAnyOrder("drained", "cut");
+        assertThat(meters.get("discovery.state").tag("service", "extra").gauges())
+                .extracting(gauge -> gauge.getId().getTag("state") + "=" + gauge.value())
+                .containsExactlyInAnyOrder("fresh=0.0", "stale=0.0", "fallback=0.0", "unavailable=1.0");
         assertThat(meters.get("discovery.answer.age")
                         .tag("service", "extra")
                         .timeGauge()
                         .value())
                 .isNaN();
+    }
+
+    @Test
+    void whatNoClientMeasuresIsAbsent() throws Exception {
+        // The MongoDB integration creates the router for its address lookups, and makes no connection through it.
+        var unused = context.getBean(DiscoveredServices.class).get("db").router();
+        MeterRegistry meters = context.getBean(MeterRegistry.class);
+        meters.get("discovery.endpoints").gauges().forEach(Gauge::value);
+        for (String service : List.of("db", "extra")) {
+            assertThat(Search.in(meters).tag("service", service).meters())
+                    .extracting(meter -> meter.getId().getName())
+                    .containsOnly(
+                            "discovery.endpoints",
+                            "discovery.state",
+                            "discovery.changes",
+                            "discovery.answer.age",
+                            "discovery.lookups");
+            assertThat(call("GET", "discovery/" + service, 200)).doesNotContain("\"available\"", "\"connections\"");
+        }
+        assertThat(call("GET", "health/dnsDiscovery", 200)).contains("\"db\":{\"state\":\"FRESH\",\"endpoints\":1}");
+    }
+
+    @Test
+    void anOutdatedPropertyIsListedUntilItsValueReturns() throws Exception {
+        zone.publish("_mongodb._tcp.db SRV 0 0 1 other", "db TXT replicaSet=rs");
+        assertThat(call("POST", "discovery/db", 200))
+                .contains("\"restartRequired\":[{\"property\":\"own.", "own.copy", "own.typed")
+                .doesNotContain("s3cret");
+        zone.publish(ZONE);
+        assertThat(call("POST", "discovery/db", 200)).contains("\"restartRequired\":[]");
     }
 
     @ParameterizedTest
@@ -174,13 +197,29 @@ class ActuatorTest {
         api.refresh().join();
         api.eject(api.select(), new ConnectException());
         assertThat(call("GET", "discovery/api", 200))
-                .contains("\"ejected\":[{\"endpoint\":\"127.0.0.1:1\"", "ConnectException");
-        assertThat(context.getBean(MeterRegistry.class)
-                        .get("discovery.ejected")
+                .contains("\"ejected\":[{\"endpoint\":\"127.0.0.1:1\"", "connection refused");
+        assertThat(call("GET", "health/dnsDiscovery", 200)).contains("\"endpoints\":1,\"available\":0");
+        MeterRegistry meters = context.getBean(MeterRegistry.class);
+        assertThat(meters.get("discovery.endpoints")
                         .tag("service", "api")
                         .gauge()
                         .value())
                 .isEqualTo(1);
+        assertThat(meters.get("discovery.ejected").tag("service", "api").gauge().value())
+                .isEqualTo(1);
+        assertThat(meters.get("discovery.available")
+                        .tag("service", "api")
+                        .gauge()
+                        .value())
+                .isZero();
+        assertThat(meters.get("discovery.ejections").tag("service", "api").functionCounters())
+                .map(counter -> counter.getId().getTag("cause"))
+                .containsExactlyInAnyOrder("refusing", "crowded", "in-doubt", "sick");
+        assertThat(meters.get("discovery.connections.ended")
+                        .tag("service", "api")
+                        .functionCounters())
+                .map(counter -> counter.getId().getTag("how"))
+                .containsExactlyInAnyOrder("drained", "cut");
         zone.publish(ZONE);
         api.refresh().join();
     }

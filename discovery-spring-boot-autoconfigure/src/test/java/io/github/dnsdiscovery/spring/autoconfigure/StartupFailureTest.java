@@ -130,6 +130,37 @@ class StartupFailureTest {
     }
 
     @Test
+    void theReportOfAMissingServiceShowsItsQueriesAndTheirAnswers(CapturedOutput output) {
+        zone.publish("_api._tcp SRV 0 0 81 api.example.net.");
+        assertThatThrownBy(this::start).isInstanceOf(DiscoveryException.class);
+        assertThat(output.getAll())
+                .containsSubsequence(
+                        "Description:",
+                        "Queries",
+                        "SRV _api._tcp.example.com: NOERROR from 127.0.0.1:",
+                        "SRV 0 0 81 api.example.net.",
+                        "Rejected",
+                        "allowed-domains",
+                        "Action:");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            discovery.services.b.optional=true             | Set discovery.services.b.uri to a URI
+            discovery.services.b.uri=nope://b.example.com  | Correct the settings under discovery.services.b,
+            discovery.services.orders.retry=true           | Set discovery.services.orders.retry to none or safe
+            discovery.dns.timeout=5                        | Add a unit to discovery.dns.timeout
+            discovery.dns.server=127.0.0.1                 | Rename or remove discovery.dns.server
+            discovery.embedded.zones=classpath:broken.zone | Correct the zone file
+            app.host=${discovered.orders.hots}             | Correct the placeholder in app.host
+            spring.mail.host=orders.discovered             | Remove orders.discovered from spring.mail.host
+            """)
+    void theActionFitsTheMistake(String setting, String action, CapturedOutput output) {
+        assertThatThrownBy(() -> start(setting)).isInstanceOf(DiscoveryException.class);
+        assertThat(output.getAll().split("Action:", 2)[1].strip()).startsWith(action);
+    }
+
+    @Test
     void aPlaceholderWithADefaultOrAnOverrideIsAccepted() {
         try (ConfigurableApplicationContext context = start(
                 "a=${discovered.nope.host:localhost}",

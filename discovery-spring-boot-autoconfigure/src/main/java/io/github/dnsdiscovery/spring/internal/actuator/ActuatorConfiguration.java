@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
+import io.github.dnsdiscovery.spring.internal.runtime.OutdatedProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
@@ -12,19 +13,20 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
+import org.springframework.core.env.ConfigurableEnvironment;
 
-/** The endpoint, health, info and meters. */
+/** Defines the actuator endpoint, the health indicator, the info contributor and the meters. */
 @Configuration(proxyBeanMethods = false)
 public final class ActuatorConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass({SanitizingFunction.class, ConditionalOnAvailableEndpoint.class})
-    static class Endpoints {
+    static class EndpointConfiguration {
 
         @Bean
         @ConditionalOnAvailableEndpoint
-        DiscoveryEndpoint dnsDiscoveryEndpoint(ManagedServices registry) {
-            return new DiscoveryEndpoint(registry);
+        DiscoveryEndpoint dnsDiscoveryEndpoint(ManagedServices registry, ConfigurableEnvironment environment) {
+            return new DiscoveryEndpoint(registry, OutdatedProperties.of(environment));
         }
 
         @Bean
@@ -39,7 +41,10 @@ public final class ActuatorConfiguration {
             return new DiscoveryInfoContributor(registry);
         }
 
-        /** Last: the first function to change a value wins, and the user's may hide more than ours. */
+        /**
+         * Boot stops at the first sanitizing function that changes a value. This one is ordered last, because the
+         * application's own may hide more.
+         */
         @Bean
         @Order(Ordered.LOWEST_PRECEDENCE)
         SecretMasker dnsDiscoverySecretMasker(ManagedServices registry) {
@@ -53,7 +58,7 @@ public final class ActuatorConfiguration {
                 "org.springframework.boot.actuate.health.HealthIndicator",
                 "org.springframework.boot.actuate.autoconfigure.health.ConditionalOnEnabledHealthIndicator"
             })
-    static class Boot3Health {
+    static class Boot3HealthConfiguration {
 
         @Bean
         @ConditionalOnMissingBean(name = "dnsDiscoveryHealthIndicator")
@@ -70,7 +75,7 @@ public final class ActuatorConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.health.contributor.HealthIndicator")
-    static class Boot4Health {
+    static class Boot4HealthConfiguration {
 
         @Bean
         @ConditionalOnMissingBean(name = "dnsDiscoveryHealthIndicator")
@@ -88,7 +93,7 @@ public final class ActuatorConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(MeterBinder.class)
-    static class Meters {
+    static class MetricsConfiguration {
 
         @Bean
         DiscoveryMeters dnsDiscoveryMeters(ManagedServices registry) {

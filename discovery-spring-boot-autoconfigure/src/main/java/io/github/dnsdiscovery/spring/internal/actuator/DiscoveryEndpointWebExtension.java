@@ -6,7 +6,7 @@ import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
 
-/** Answers a POST for an unknown service with 404, where Boot would say 204. */
+/** Answers a POST for an unknown service with 404. Without this extension, Boot would answer with 204. */
 @EndpointWebExtension(endpoint = DiscoveryEndpoint.class)
 public class DiscoveryEndpointWebExtension {
 

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 import org.springframework.boot.actuate.info.Info;
 import org.springframework.boot.actuate.info.InfoContributor;
 
-/** Lists the services with their schemes and endpoint counts. */
+/** Adds the scheme and the number of endpoints of each service to the {@code info} endpoint. */
 public final class DiscoveryInfoContributor implements InfoContributor {
 
     private final ManagedServices registry;

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.internal.actuator;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.DiscoveredService;
+import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
@@ -14,10 +15,12 @@ import io.micrometer.core.instrument.TimeGauge;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 
-/** Registers the meters of each service's endpoints, lookups, ejections and connections. */
+/** Registers the meters of each service's state, endpoints, lookups, ejections and connections. */
 public final class DiscoveryMeters implements MeterBinder {
 
     private final ManagedServices registry;
@@ -29,79 +32,121 @@ public final class DiscoveryMeters implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry meters) {
         for (ManagedService service : registry.services()) {
+            bindClientMeters(service, meters);
+            bindEndpoints(service, meters);
             bindLookups(service, meters);
+        }
+    }
+
+    /**
+     * Registers the meters that the service's clients feed. An HTTP client begins to use a service only with its first
+     * call, so this runs again whenever {@code discovery.endpoints} is read.
+     */
+    private static void bindClientMeters(ManagedService service, MeterRegistry meters) {
+        if (ClientTracking.detectsFailures(service) && isAbsent("discovery.ejected", service, meters)) {
+            bindEjections(service, meters);
+        }
+        if (ClientTracking.countsConnections(service) && isAbsent("discovery.connections", service, meters)) {
             bindConnections(service, meters);
         }
     }
 
-    private static void bindLookups(ManagedService managed, MeterRegistry meters) {
+    private static boolean isAbsent(String name, ManagedService service, MeterRegistry meters) {
+        return meters.find(name).tag("service", service.name()).meter() == null;
+    }
+
+    private static void bindEndpoints(ManagedService managed, MeterRegistry meters) {
         DiscoveredService service = managed.service();
-        Gauge.builder(
-                        "discovery.endpoints",
-                        service,
-                        watched -> watched.endpoints().size())
+        gauge("discovery.endpoints", managed, () -> {
+                    bindClientMeters(managed, meters);
+                    return service.endpoints().size();
+                })
                 .description("Endpoints that the service lists")
-                .tag("service", service.name())
                 .register(meters);
-        TimeGauge.builder("discovery.answer.age", service, TimeUnit.MILLISECONDS, DiscoveryMeters::ageInMillis)
-                .description("Time since DNS last gave a good answer")
-                .tag("service", service.name())
-                .register(meters);
+        for (ServiceState state : ServiceState.values()) {
+            gauge("discovery.state", managed, () -> service.state() == state ? 1 : 0)
+                    .description("1 for the state that the service is in, and 0 for the others")
+                    .tag("state", state.name().toLowerCase(Locale.ROOT))
+                    .register(meters);
+        }
         counter("discovery.changes", managed, ServiceDiagnostics::changes)
                 .description("Changes of the endpoints or their addresses")
                 .register(meters);
-        for (String outcome : managed.diagnostics().lookups().keySet()) {
+    }
+
+    private static void bindLookups(ManagedService service, MeterRegistry meters) {
+        TimeGauge.builder(
+                        "discovery.answer.age",
+                        service.service(),
+                        TimeUnit.MILLISECONDS,
+                        DiscoveryMeters::answerAgeMillis)
+                .description("Time since DNS last gave a good answer")
+                .tag("service", service.name())
+                .register(meters);
+        for (String outcome : service.diagnostics().lookups().keySet()) {
             FunctionTimer.builder(
                             "discovery.lookups",
-                            managed,
-                            same -> requireNonNull(same.diagnostics().lookups().get(outcome))
-                                    .count(),
-                            same -> (double)
-                                    requireNonNull(same.diagnostics().lookups().get(outcome))
-                                            .nanos(),
+                            service,
+                            measured -> lookupTotal(measured, outcome).count(),
+                            measured -> (double) lookupTotal(measured, outcome).nanos(),
                             TimeUnit.NANOSECONDS)
-                    .description("Whole lookups, including their retries")
+                    .description("DNS lookups, including their retries")
                     .tags("service", service.name(), "outcome", outcome)
                     .register(meters);
         }
     }
 
-    private static void bindConnections(ManagedService service, MeterRegistry meters) {
-        Gauge.builder(
+    private static void bindEjections(ManagedService service, MeterRegistry meters) {
+        gauge(
                         "discovery.ejected",
+                        service,
                         () -> service.diagnostics().ejectedEndpoints().size())
                 .description("Endpoints whose addresses are all ejected")
-                .tag("service", service.name())
                 .register(meters);
-        Gauge.builder("discovery.connections", () -> service.diagnostics().openConnections())
-                .description("Connections that are open")
-                .tag("service", service.name())
+        gauge("discovery.available", service, () -> service.diagnostics().availableEndpoints())
+                .description("Endpoints that have an address and are not ejected")
                 .register(meters);
-        ServiceDiagnostics initial = service.diagnostics();
-        for (String cause : initial.ejections().keySet()) {
-            counter("discovery.ejections", service, now -> now.ejections().getOrDefault(cause, 0L))
+        for (String cause : service.diagnostics().ejections().keySet()) {
+            counter(
+                            "discovery.ejections",
+                            service,
+                            diagnostics -> diagnostics.ejections().getOrDefault(cause, 0L))
                     .description("Ejections of an address")
                     .tag("cause", cause)
                     .register(meters);
         }
-        for (String how : initial.endedConnections().keySet()) {
+    }
+
+    private static void bindConnections(ManagedService service, MeterRegistry meters) {
+        gauge("discovery.connections", service, () -> service.diagnostics().openConnections())
+                .description("Connections that are open")
+                .register(meters);
+        for (String how : service.diagnostics().endedConnections().keySet()) {
             counter(
                             "discovery.connections.ended",
                             service,
-                            now -> now.endedConnections().getOrDefault(how, 0L))
+                            diagnostics -> diagnostics.endedConnections().getOrDefault(how, 0L))
                     .description("Connections that were drained or aborted")
                     .tag("how", how)
                     .register(meters);
         }
     }
 
+    private static Gauge.Builder<Supplier<Number>> gauge(String name, ManagedService service, Supplier<Number> value) {
+        return Gauge.builder(name, value).tag("service", service.name());
+    }
+
     private static FunctionCounter.Builder<ManagedService> counter(
             String name, ManagedService service, ToLongFunction<ServiceDiagnostics> total) {
-        return FunctionCounter.builder(name, service, same -> (double) total.applyAsLong(same.diagnostics()))
+        return FunctionCounter.builder(name, service, measured -> (double) total.applyAsLong(measured.diagnostics()))
                 .tag("service", service.name());
     }
 
-    private static double ageInMillis(DiscoveredService service) {
+    private static ServiceDiagnostics.LookupTotal lookupTotal(ManagedService service, String outcome) {
+        return requireNonNull(service.diagnostics().lookups().get(outcome));
+    }
+
+    private static double answerAgeMillis(DiscoveredService service) {
         return service.status()
                 .lastSuccess()
                 .map(time -> (double) Duration.between(time, Instant.now()).toMillis())

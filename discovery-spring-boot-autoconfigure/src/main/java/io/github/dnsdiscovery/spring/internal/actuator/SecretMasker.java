@@ -11,24 +11,24 @@ import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 
 /**
- * Hides the services' secrets from {@code env} and {@code configprops}. It goes by value, since a placeholder copies a
- * URI to keys that we cannot know, and the password often stands alone in a variable.
+ * Hides the services' secrets from {@code env} and {@code configprops}. It searches every value for them,
+ * because a placeholder can copy a URI to any key, and a password often has an environment variable of its own.
  */
 public final class SecretMasker implements SanitizingFunction {
 
-    /** A shorter secret is hidden only where it stands apart, or it would riddle unrelated values. */
-    private static final int DISTINCTIVE_LENGTH = 6;
+    /** A secret that is shorter than this is masked only between delimiters, because it may occur in unrelated text. */
+    private static final int MIN_LENGTH_TO_MASK_ANYWHERE = 6;
 
     private final List<Pattern> secrets;
 
     public SecretMasker(ManagedServices registry) {
         this.secrets = registry.services().stream()
                 .flatMap(service -> SafeText.secretsIn(service.spec().uri()))
-                // An option such as useToken=true has a secret's name, and no secret.
+                // An option such as useToken=true is named like a secret, but its value is not one.
                 .filter(secret -> !secret.equalsIgnoreCase("true") && !secret.equalsIgnoreCase("false"))
                 .distinct()
                 .sorted(Comparator.comparingInt(String::length).reversed())
-                .map(SecretMasker::pattern)
+                .map(SecretMasker::patternFor)
                 .toList();
     }
 
@@ -39,23 +39,25 @@ public final class SecretMasker implements SanitizingFunction {
             return data;
         }
         String text = value.toString();
-        // An overridden URI is not among the services', and is shown all the same.
-        String masked = isOurUri(data.getKey()) ? SafeText.masked(text) : text;
+        // The env endpoint also shows a URI that a higher property source overrides, whose secrets no service has.
+        String masked = isServiceUriKey(data.getKey()) ? SafeText.masked(text) : text;
         for (Pattern secret : secrets) {
             masked = secret.matcher(masked).replaceAll(SafeText.MASK);
         }
         return masked.equals(text) ? data : data.withValue(masked);
     }
 
-    private static boolean isOurUri(String key) {
+    private static boolean isServiceUriKey(String key) {
         String lower = key.toLowerCase(Locale.ROOT);
         return (lower.startsWith("discovery") || lower.startsWith("discovered"))
                 && (lower.endsWith(".uri") || lower.endsWith("_uri"));
     }
 
-    private static Pattern pattern(String secret) {
+    private static Pattern patternFor(String secret) {
         String literal = Pattern.quote(secret);
         return Pattern.compile(
-                secret.length() >= DISTINCTIVE_LENGTH ? literal : "(?<=^|[:=\"])" + literal + "(?=$|[@&;\"\\s])");
+                secret.length() >= MIN_LENGTH_TO_MASK_ANYWHERE
+                        ? literal
+                        : "(?<=^|[:=\"])" + literal + "(?=$|[@&;\"\\s])");
     }
 }

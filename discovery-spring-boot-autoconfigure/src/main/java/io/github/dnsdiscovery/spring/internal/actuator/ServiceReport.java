@@ -1,65 +1,86 @@
 package io.github.dnsdiscovery.spring.internal.actuator;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
-import io.github.dnsdiscovery.Rejection;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
 import io.github.dnsdiscovery.internal.starter.SafeText;
 import io.github.dnsdiscovery.spring.internal.runtime.ManagedServices;
+import io.github.dnsdiscovery.spring.internal.runtime.OutdatedProperties;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
-/** A service as the actuator shows it: plain maps, which every JSON library writes alike, and no secrets. */
+/**
+ * Builds the endpoint's description of a service, with its secrets masked. It uses plain maps and lists, because Jackson 2
+ * and Jackson 3 write those alike.
+ */
 final class ServiceReport {
 
-    private ServiceReport() {}
+    private final ManagedServices registry;
+    private final OutdatedProperties outdated;
 
-    static Map<String, Object> of(ManagedService service, ManagedServices registry) {
+    ServiceReport(ManagedServices registry, OutdatedProperties outdated) {
+        this.registry = registry;
+        this.outdated = outdated;
+    }
+
+    /** Returns the service's entry in the list of all services. */
+    Map<String, Object> summaryOf(ManagedService service) {
         ServiceStatus status = service.service().status();
+        ServiceDiagnostics diagnostics = service.diagnostics();
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("uri", SafeText.masked(service.spec().uri()));
         report.put("optional", registry.isOptional(service));
         report.put("state", status.state().name());
-        ServiceDiagnostics diagnostics = service.diagnostics();
         report.put(
                 "endpoints",
                 status.endpoints().stream()
-                        .map(endpoint -> of(endpoint, diagnostics.connections().get(endpoint.hostAndPort())))
+                        .map(endpoint -> describe(endpoint, service, diagnostics))
                         .toList());
+        if (ClientTracking.detectsFailures(service)) {
+            report.put("available", diagnostics.availableEndpoints());
+        }
         report.put(
                 "ejected",
                 diagnostics.ejectedEndpoints().entrySet().stream()
-                        .map(ejection ->
-                                new TreeMap<>(Map.of("endpoint", ejection.getKey(), "reason", ejection.getValue())))
+                        .map(ejection -> fields("endpoint", ejection.getKey(), "reason", ejection.getValue()))
                         .toList());
-        report.put("rejected", status.rejected().stream().map(ServiceReport::of).toList());
+        report.put(
+                "rejected",
+                status.rejected().stream()
+                        .map(rejection -> fields("record", rejection.record(), "reason", rejection.reason()))
+                        .toList());
+        report.put(
+                "restartRequired",
+                outdated.find(service).stream()
+                        .map(entry -> fields("property", entry.property(), "bean", entry.bean()))
+                        .toList());
         status.lastSuccess().ifPresent(time -> report.put("lastSuccess", time.toString()));
         status.nextRefresh().ifPresent(time -> report.put("nextRefresh", time.toString()));
-        diagnostics
-                .noRefreshReason()
-                .filter(reason -> status.nextRefresh().isEmpty())
-                .ifPresent(reason -> report.put("noRefreshReason", reason));
+        if (status.nextRefresh().isEmpty()) {
+            diagnostics.noRefreshReason().ifPresent(reason -> report.put("noRefreshReason", reason));
+        }
         status.lastError().ifPresent(error -> report.put("lastError", error));
         return report;
     }
 
-    /** For one service's own page, since it is long. */
-    static Map<String, Object> explaining(ManagedService service, ManagedServices registry) {
-        Map<String, Object> report = of(service, registry);
-        report.put("queries", service.queries().stream().map(ServiceReport::of).toList());
+    /** Returns the summary with the latest queries and the history, which are too long for the list of all services. */
+    Map<String, Object> detailsOf(ManagedService service) {
+        Map<String, Object> report = summaryOf(service);
+        report.put(
+                "queries",
+                service.queries().stream().map(ServiceReport::describe).toList());
         report.put(
                 "history",
                 service.diagnostics().history().stream()
-                        .map(entry ->
-                                new TreeMap<>(Map.of("time", entry.time().toString(), "event", entry.description())))
+                        .map(event -> fields("time", event.time().toString(), "event", event.description()))
                         .toList());
         return report;
     }
 
-    private static Map<String, Object> of(ManagedService.Query query) {
+    private static Map<String, Object> describe(ManagedService.Query query) {
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("question", query.question());
         report.put("server", query.server());
@@ -70,7 +91,8 @@ final class ServiceReport {
         return report;
     }
 
-    private static Map<String, Object> of(DiscoveredEndpoint endpoint, @Nullable Map<String, Long> connections) {
+    private static Map<String, Object> describe(
+            DiscoveredEndpoint endpoint, ManagedService service, ServiceDiagnostics diagnostics) {
         Map<String, Object> report = new LinkedHashMap<>();
         report.put("host", endpoint.host());
         report.put("port", endpoint.port());
@@ -78,21 +100,23 @@ final class ServiceReport {
         report.put("priority", endpoint.priority());
         report.put("weight", endpoint.weight());
         report.put("attributes", endpoint.attributes());
-        if (connections != null) {
-            report.put(
-                    "addresses",
-                    connections.entrySet().stream()
-                            .map(address -> new TreeMap<>(Map.<String, Object>of(
-                                    "address", address.getKey(), "connections", address.getValue())))
-                            .toList());
+        Map<String, Long> connectionsByAddress = diagnostics.connections().get(endpoint.hostAndPort());
+        if (connectionsByAddress != null) {
+            List<Map<String, Object>> addresses = new ArrayList<>();
+            connectionsByAddress.forEach((address, connections) -> addresses.add(
+                    ClientTracking.countsConnections(service)
+                            ? fields("address", address, "connections", connections)
+                            : Map.of("address", address)));
+            report.put("addresses", addresses);
         }
         return report;
     }
 
-    private static Map<String, String> of(Rejection rejection) {
-        Map<String, String> report = new LinkedHashMap<>();
-        report.put("record", rejection.record());
-        report.put("reason", rejection.reason());
-        return report;
+    /** Returns two fields in the given order, which {@code Map.of} would not keep. */
+    private static Map<String, Object> fields(String firstName, Object first, String secondName, Object second) {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put(firstName, first);
+        fields.put(secondName, second);
+        return fields;
     }
 }

@@ -55,10 +55,17 @@ public final class DisabledDnsLogger {
         for (String name : services) {
             List<String> fallback = properties.service(name).fallback();
             if (!fallback.isEmpty()) {
-                fallbacks.add(
-                        name + "=" + fallback.stream().map(SafeText::masked).collect(Collectors.joining(",")));
+                fallbacks.add(name + "="
+                        + fallback.stream()
+                                .map(DisabledDnsLogger::withoutSecrets)
+                                .collect(Collectors.joining(",")));
             }
         }
         return fallbacks.isEmpty() ? "" : SafeText.printable(" Using fallbacks: " + String.join(", ", fallbacks) + ".");
+    }
+
+    /** A fallback is a URL, which may contain a password, or a host and a port. */
+    private static String withoutSecrets(String fallback) {
+        return fallback.contains("://") ? SafeText.masked(fallback) : fallback;
     }
 }

@@ -130,13 +130,16 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
                             servers -> servers.addServerListener(listener).addServerMonitorListener(listener))
                     .applyToConnectionPoolSettings(pool -> pool.addConnectionPoolListener(listener));
         }
+        settings.applyToClusterSettings(
+                cluster -> cluster.addClusterListener(new ReplicaSetMembersListener(clientService.service())));
         // Creating the router starts the address lookups, and marks the service as in use.
         var unused = clientService.service().router();
         if (clientService.spec().dns().map(DnsSettings::enabled).orElse(true)
                 && clientService.service().status().lastSuccess().isEmpty()) {
             LoggerFactory.getLogger(MongoDnsAdapter.class)
                     .warn(
-                            "The MongoDB client starts without the TXT record of service {}, and reads it only once. Put authSource and replicaSet into the URI if it needs them.",
+                            "Service '{}' has had no answer from DNS, so its MongoDB client starts without the options in the TXT record, and will not read them later. If that record sets authSource or replicaSet, logins or connections may fail until a restart. To avoid this, add those options to discovery.services.{}.uri.",
+                            clientService.name(),
                             clientService.name());
         }
     }
@@ -227,7 +230,7 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
             status = service.refreshWithin(REFRESH_TIMEOUT);
         }
         if (status.endpoints().isEmpty()) {
-            String cause = "Service " + service.name() + " has no endpoint: "
+            String cause = "Service '" + service.name() + "' has no endpoint: "
                     + status.lastError().orElse("");
             throw new DnsException(cause, new DiscoveryException(cause));
         }

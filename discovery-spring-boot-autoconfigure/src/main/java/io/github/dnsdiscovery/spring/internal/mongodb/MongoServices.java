@@ -79,19 +79,19 @@ public final class MongoServices {
             overridden = overriding != null;
             if (overridden) {
                 LOG.info(
-                        "MongoDB clients do not use service {}, because {} is set in a higher property source than {}.",
+                        "MongoDB clients connect to the address in Boot's own settings and not to service '{}', because {} is set in a higher property source than {}.",
                         defaultService.name(),
                         overriding,
                         SETTING);
             } else if (boot.areOverriddenBy(defaultService.canonicalUri())) {
                 LOG.warn(
-                        "The URI of service {} has credentials of its own, which win over {}.username and {}.password.",
+                        "MongoDB clients log in with the credentials in discovery.services.{}.uri, and ignore {}.username and {}.password. Remove the credentials that you do not mean.",
                         defaultService.name(),
                         boot.prefix(),
                         boot.prefix());
             } else if (boot.havePasswordWithoutUser(defaultService.canonicalUri())) {
                 LOG.warn(
-                        "{}.password is ignored, since there is no user: set {}.username too.",
+                        "{}.password is ignored because no user name is set, so MongoDB clients connect without logging in. Set {}.username too.",
                         boot.prefix(),
                         boot.prefix());
             }

@@ -36,11 +36,12 @@ public enum ClientType {
     /** How a client can use a service, with the instruction for a user who gave it {@code NAME.discovered} in vain. */
     private enum Support {
         ROUTED(""),
-        MONGODB_SERVICE("Set discovery.mongodb.service: NAME."),
-        HOST_PLACEHOLDER("Bind it once, with ${discovered.NAME.host}, and its port with ${discovered.NAME.port}."),
-        HOSTS_PLACEHOLDER("Bind the hosts once, with ${discovered.NAME.hosts}."),
+        MONGODB_SERVICE("Set discovery.mongodb.service: NAME instead."),
+        HOST_PLACEHOLDER(
+                "Bind the host once at start-up with ${discovered.NAME.host}, and the port with ${discovered.NAME.port}."),
+        HOSTS_PLACEHOLDER("Bind the hosts once at start-up with ${discovered.NAME.hosts}."),
         URL_PLACEHOLDER(
-                "Bind it once: write ${discovered.NAME.host}:${discovered.NAME.port} as the URL's host and port.");
+                "Bind the URL's host and port once at start-up with ${discovered.NAME.host}:${discovered.NAME.port}.");
 
         private final String action;
 

@@ -144,6 +144,22 @@ public final class EnvironmentScanner {
         }
     }
 
+    /** Returns the {@code discovered.*} keys that a property's value needs, directly or through other properties. */
+    public Set<String> discoveredKeysOf(String key) {
+        Set<String> keys = new LinkedHashSet<>();
+        try {
+            PLACEHOLDERS.replacePlaceholders("${" + key + "}", placeholder -> {
+                if (placeholder.startsWith(DISCOVERED_PREFIX) && !placeholder.contains(":")) {
+                    keys.add(placeholder);
+                }
+                return placeholderValue(placeholder);
+            });
+        } catch (RuntimeException circular) {
+            // No bean can have been bound from a value that cannot be resolved.
+        }
+        return keys;
+    }
+
     private @Nullable String placeholderValue(String key) {
         // Spring first asks for "key:default" as a whole, which must not match a key that has the same letters.
         if (key.startsWith(DISCOVERED_PREFIX) || key.contains(":")) {

@@ -46,7 +46,10 @@ final class ChangeEventPublisher implements Consumer<EndpointChange> {
             } catch (Throwable failure) {
                 try {
                     LoggerFactory.getLogger(ChangeEventPublisher.class)
-                            .warn("A listener of service {} failed", change.service(), failure);
+                            .warn(
+                                    "An application listener failed on a change of service '{}', so later listeners missed that change. The service's own clients follow it regardless.",
+                                    change.service(),
+                                    failure);
                 } catch (Throwable alsoFailed) {
                     // Logging can fail too when the heap is full, and later changes must still be published.
                 }

@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
@@ -31,16 +33,27 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
     private final Map<String, ServiceProperties> byService = new ConcurrentHashMap<>();
     private volatile @Nullable CachedNames cachedNames;
     private volatile @Nullable BeanReadRecorder recorder;
+    private volatile @Nullable OutdatedProperties outdatedProperties;
 
     public DiscoveredPropertySource(DiscoveryRuntime runtime) {
         super(NAME, runtime);
     }
 
-    /** Begins to record which beans of the context read discovered properties. Call it before any bean is created. */
+    /**
+     * Begins to record which beans read discovered properties, and to warn when DNS changes them. Call it before any bean
+     * is created.
+     */
     public void trackBoundProperties(ConfigurableApplicationContext context) {
         BeanReadRecorder reads = new BeanReadRecorder(context.getBeanFactory());
         context.getBeanFactory().addBeanPostProcessor(reads);
         recorder = reads;
+        OutdatedProperties outdated = new OutdatedProperties(context, source.registry(), reads);
+        context.addApplicationListener(outdated);
+        outdatedProperties = outdated;
+    }
+
+    OutdatedProperties outdatedProperties() {
+        return requireNonNull(outdatedProperties);
     }
 
     /**

@@ -33,6 +33,9 @@ record PropertyRead(String service, String key, List<DiscoveredEndpoint> endpoin
      * does a new first endpoint while the one that was read is still listed.
      */
     boolean isOutdated(ManagedService managed, List<DiscoveredEndpoint> current) {
+        if (endpoints.equals(current)) {
+            return false;
+        }
         Map<String, String> before = PropertyValues.of(endpoints, managed.uriOf(endpoints));
         Map<String, String> after = PropertyValues.of(current, managed.uriOf(current));
         if (key.equals("hosts")) {

@@ -38,8 +38,8 @@ class ReferenceValidatorTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-        spring.mail.host                            | db.discovered                       | ${discovered.db.host}, and its port
-        SPRING_RABBITMQ_STREAM_HOST                 | DB.DISCOVERED.                      | .host}, and its port
+        spring.mail.host                            | db.discovered                       | ${discovered.db.host}, and the port
+        SPRING_RABBITMQ_STREAM_HOST                 | DB.DISCOVERED.                      | .host}, and the port
         spring.kafka.consumer.bootstrapServers      | a:1,db.discovered:2                 | ${discovered.db.hosts}
         spring.kafka.properties[bootstrap.servers]  | db.discovered                       | ${discovered.db.hosts}
         SPRING_LDAP_URLS_1_                         | ldap://u:s3cret@db.discovered       | ${discovered.db.host}:${discovered.db.port}
