@@ -103,6 +103,11 @@ public final class AddressCache {
         Optional.ofNullable(hosts.get(host)).ifPresent(entry -> entry.dialOrder.failed());
     }
 
+    /** Returns the addresses of each host whose first lookup has ended. The map is replaced, and never changed. */
+    public Map<String, List<InetAddress>> knownAddresses() {
+        return known;
+    }
+
     /** Returns how often the addresses of any host have changed. Any thread may call this. */
     public long changeCount() {
         return changeCount.get();

@@ -28,6 +28,7 @@ public final class CurrentStatus implements ServiceStatus {
             null,
             null,
             null,
+            null,
             Long.MAX_VALUE);
 
     private final EndpointGroup group;
@@ -38,6 +39,7 @@ public final class CurrentStatus implements ServiceStatus {
     private final @Nullable Instant nextRefresh;
     private final @Nullable String lastError;
     private final @Nullable String noRescan;
+    private final @Nullable Retention retention;
     private final long overdueAtNanos;
 
     CurrentStatus(
@@ -49,7 +51,9 @@ public final class CurrentStatus implements ServiceStatus {
             @Nullable Instant nextRefresh,
             @Nullable String lastError,
             @Nullable String noRescan,
+            @Nullable Retention retention,
             long overdueAtNanos) {
+        this.retention = retention;
         this.group = group;
         this.summary = summary;
         this.state = state;
@@ -75,8 +79,9 @@ public final class CurrentStatus implements ServiceStatus {
                         rejected,
                         lastSuccess,
                         nextRefresh,
-                        "its refresh is overdue. Unless it was stopped or cancelled, check the JVM for a full heap or long pauses.",
+                        "its refresh is overdue. Unless the service was stopped or cancelled, check the JVM for a full heap or long pauses.",
                         noRescan,
+                        retention,
                         overdueAtNanos);
     }
 
@@ -97,6 +102,7 @@ public final class CurrentStatus implements ServiceStatus {
                 nextRefresh,
                 lastError != null ? lastError : error,
                 noRescan,
+                retention,
                 overdueAtNanos);
     }
 
@@ -137,6 +143,11 @@ public final class CurrentStatus implements ServiceStatus {
 
     public AnswerSummary summary() {
         return summary;
+    }
+
+    /** Returns the details of a stale service's endpoints, unless only the targets' addresses are stale. */
+    public Optional<Retention> retention() {
+        return Optional.ofNullable(retention);
     }
 
     /** Returns the reason if the scheme schedules no further lookup. */

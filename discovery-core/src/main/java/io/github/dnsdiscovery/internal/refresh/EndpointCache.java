@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.internal.lookup.PreviousLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.Setting;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -88,7 +89,7 @@ final class EndpointCache {
         accept(stored, time);
         restored = true;
         fail(
-                LookupResult.Failure.of("DNS has not answered within snapshot.wait. The lookup goes on."),
+                LookupResult.Failure.of("DNS has not answered within discovery.snapshot.wait. The lookup goes on."),
                 time.nanoTime());
     }
 
@@ -148,7 +149,24 @@ final class EndpointCache {
         } else {
             state = ServiceState.STALE;
         }
+        // A service that runs on its fallback because DNS is turned off has nothing wrong with it.
+        boolean fallbackByChoice =
+                state == ServiceState.FALLBACK && !definition.client().isEnabled();
         return new CurrentStatus(
-                group, summary, state, rejected, lastSuccess, nextRefresh, error, noRescan, overdueAtNanos);
+                group,
+                summary,
+                state,
+                rejected,
+                lastSuccess,
+                nextRefresh,
+                fallbackByChoice ? null : error,
+                noRescan,
+                state == ServiceState.STALE ? retention() : null,
+                overdueAtNanos);
+    }
+
+    private Retention retention() {
+        boolean fromSnapshot = restored || cachedAnswers.values().stream().anyMatch(CachedAnswer::fromSnapshot);
+        return new Retention(fromSnapshot, isDenied() ? Setting.MAX_STALE_EMPTY : Setting.MAX_STALE, expiryNanos);
     }
 }

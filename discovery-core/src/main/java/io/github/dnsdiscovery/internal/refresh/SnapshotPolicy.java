@@ -99,7 +99,7 @@ final class SnapshotPolicy {
             Scheduler.Timer timeout = scheduler.schedule(READ_TIMEOUT_NANOS, () -> {
                 loaded.complete(Optional.empty());
                 LOG.warn(
-                        "Giving up on reading the snapshot of service {} after 10 seconds. Check the disk of snapshot.directory.",
+                        "Giving up on reading the snapshot of service {} after 10 seconds, so the service depends on DNS alone for this start. Check the disk that holds discovery.snapshot.directory.",
                         Printable.of(definition.name()));
             });
             readIncomplete = true;
@@ -127,7 +127,7 @@ final class SnapshotPolicy {
         Scheduler scheduler = context.scheduler();
         Duration age = Duration.between(snapshot.saved(), scheduler.now());
         if (age.compareTo(Duration.ofNanos(definition.rule().maxStale())) >= 0) {
-            return unusable("it is older than max-stale");
+            return unusable("it is older than discovery.services." + Printable.of(definition.name()) + ".max-stale");
         }
         SnapshotSession replay = new SnapshotSession(snapshot, definition.client());
         // A replay sends no query, so its result is ready when the method returns.
@@ -135,7 +135,7 @@ final class SnapshotPolicy {
                 .getNow(LookupResult.Failure.of("reading it was cut short"));
         if (outcome instanceof LookupResult.Success good) {
             if (!good.answers().stream().allMatch(answer -> replay.covers(answer.question()))) {
-                return unusable("the service now asks something else");
+                return unusable("it was saved for a URI or settings that ask for other records");
             }
             return Optional.of(good.storedAt(scheduler.nanoTime() - (age.isNegative() ? 0 : age.toNanos())));
         }

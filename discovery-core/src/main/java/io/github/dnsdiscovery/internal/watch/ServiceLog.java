@@ -1,11 +1,16 @@
 package io.github.dnsdiscovery.internal.watch;
 
+import static io.github.dnsdiscovery.internal.watch.EndpointDifference.abridged;
+
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.Rejection;
+import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.health.EjectionListener;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
+import io.github.dnsdiscovery.internal.loop.Nanos;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
+import io.github.dnsdiscovery.internal.refresh.Retention;
 import io.github.dnsdiscovery.internal.selection.Ejection;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.FailoverPolicy;
@@ -13,8 +18,11 @@ import io.github.dnsdiscovery.internal.selection.Health;
 import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.text.Printable;
-import java.util.HashSet;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.regex.MatchResult;
@@ -27,17 +35,20 @@ import org.slf4j.LoggerFactory;
 final class ServiceLog implements EjectionListener {
 
     private static final Logger LOG = LoggerFactory.getLogger(ServiceLog.class);
-    private static final int MAX_LISTED = 20;
+
     private static final Pattern CAUSE = Pattern.compile(
             "NXDOMAIN|SERVFAIL|REFUSED|FORMERR|NOTIMP|no data|no reply|unreachable|refused|malformed|referral|bogus|limit|no usable|extended error \\d+");
 
     private final History history = new History();
+    private final ServiceDefinition service;
     private final String name;
     private final Scheduler scheduler;
     private final Supplier<RouteTable> table;
+    private Map<String, List<InetAddress>> loggedAddresses = Map.of();
 
     ServiceLog(ServiceDefinition service, Scheduler scheduler, Supplier<RouteTable> table) {
         this.name = Printable.of(service.spec().name());
+        this.service = service;
         this.scheduler = scheduler;
         this.table = table;
     }
@@ -59,7 +70,7 @@ final class ServiceLog implements EjectionListener {
                 ? "The address gets a trial call after a pause, and is used again if that succeeds. Check that server's own log."
                 : "The address is probed in the background, and is used again when it accepts a connection.";
         scheduler.execute(() -> LOG.warn(
-                "Service '{}' ejected {}: {}. {} {}",
+                "Service {} ejected {}: {}. {} {}",
                 name,
                 address.label(),
                 ejection.reason(),
@@ -71,7 +82,7 @@ final class ServiceLog implements EjectionListener {
     public void onRestored(EndpointAddress address) {
         addToHistory("restored " + address.label());
         RouteTable after = table.get();
-        scheduler.execute(() -> LOG.info("Service '{}' restored {}. {}", name, address.label(), availability(after)));
+        scheduler.execute(() -> LOG.info("Service {} restored {}. {}", name, address.label(), availability(after)));
     }
 
     private static String availability(RouteTable table) {
@@ -88,44 +99,106 @@ final class ServiceLog implements EjectionListener {
         return count + ".";
     }
 
+    /** Is called on the event loop with each new status. */
     void statusChanged(CurrentStatus before, CurrentStatus after) {
-        if (after.lastError().isPresent()
-                && (before.lastError().isEmpty()
-                        || before.state() != after.state()
-                        || !causeOf(before).equals(causeOf(after)))) {
-            addToHistory(after.state() + ": " + after.lastError().get());
-            LOG.warn(
-                    "Service {} is {}: {}",
-                    name,
-                    after.state(),
-                    after.lastError().get());
-        } else if (after.lastError().isEmpty() && before.lastError().isPresent()) {
-            addToHistory(after.state() + " again");
-            LOG.info("Service {} is {} again", name, after.state());
+        if (!service.client().isEnabled()) {
+            // Nothing can change or fail, and Spring's start-up logs one line for all such services.
+            return;
         }
-        if (!before.equals(CurrentStatus.BEFORE_FIRST_LOOKUP)
-                && !before.endpoints().equals(after.endpoints())) {
-            addToHistory("DNS added [" + missing(after, before) + "] and removed [" + missing(before, after) + "]");
-        }
+        logFailure(before, after);
         if (after.lastError().isEmpty()
                 && !after.rejected().isEmpty()
                 && !after.rejected().equals(before.rejected())) {
             LOG.warn(
-                    "Service {} leaves out {}",
+                    "Service {} ignores DNS records that it cannot use, and goes on with {}. The ignored records are: {}",
                     name,
+                    count(after.endpoints()),
                     abridged(after.rejected().stream().map(Rejection::toString).toList()));
         }
-        if (!before.endpoints().equals(after.endpoints()) && !after.endpoints().isEmpty() && LOG.isInfoEnabled()) {
-            LOG.info(
-                    "Service {} is at {}",
-                    name,
-                    abridged(after.endpoints().stream()
-                            .map(DiscoveredEndpoint::hostAndPort)
-                            .toList()));
+        if (before.endpoints().equals(after.endpoints())) {
+            return;
+        }
+        if (before.equals(CurrentStatus.BEFORE_FIRST_LOOKUP)) {
+            LOG.info("Service {} is at {}", name, hostsOf(after.endpoints()));
+        } else {
+            String difference = Printable.of(EndpointDifference.describe(before.endpoints(), after.endpoints()));
+            addToHistory(difference);
+            LOG.info("Service {} has changed: {}. It now has {}.", name, difference, count(after.endpoints()));
         }
     }
 
-    /** The kinds of failure that a message holds. Its names, times and order change from try to try. */
+    private void logFailure(CurrentStatus before, CurrentStatus after) {
+        String error = after.lastError().orElse(null);
+        if (error == null) {
+            if (before.lastError().isPresent()) {
+                addToHistory(after.state() + " again");
+                LOG.info("Service {} is {} again: DNS has given a complete answer.", name, after.state());
+            }
+        } else if (before.lastError().isEmpty()
+                || before.state() != after.state()
+                || !causeOf(before).equals(causeOf(after))) {
+            String description = error + (error.endsWith(".") ? " " : ". ") + effectOnTraffic(after);
+            addToHistory(after.state() + ": " + description);
+            LOG.warn("Service {} is {}: {}", name, after.state(), description);
+        }
+    }
+
+    private String effectOnTraffic(CurrentStatus status) {
+        return switch (status.state()) {
+            case UNAVAILABLE -> "The service has no endpoint, so new calls and connections fail until DNS lists one.";
+            case FALLBACK ->
+                "Calls go to " + hostsOf(status.endpoints()) + " (" + setting("fallback")
+                        + ") until DNS gives a usable answer.";
+            case FRESH, STALE ->
+                status.retention()
+                        .map(retention -> describe(retention, status))
+                        .orElse("Calls go on to the addresses that are still known.");
+        };
+    }
+
+    private String describe(Retention retention, CurrentStatus status) {
+        String source = retention.fromSnapshot() ? "the snapshot on disk" : "the last good answer";
+        String age = status.lastSuccess()
+                .map(time -> ", which is " + rounded(Duration.between(time, scheduler.now())) + " old")
+                .orElse("");
+        String using = "Calls go on to " + count(status.endpoints()) + " from " + source + age + ".";
+        if (retention.expiryNanos() >= Nanos.FOREVER) {
+            return using;
+        }
+        Duration remaining = Duration.ofNanos(retention.expiryNanos() - scheduler.nanoTime());
+        return using + " Unless DNS recovers, that ends in " + rounded(remaining) + " ("
+                + setting(retention.limit().toString()) + ").";
+    }
+
+    private String setting(String key) {
+        return "discovery.services." + name + "." + key;
+    }
+
+    /** Is called on the event loop. It logs each host whose addresses differ from those that it had at the previous call. */
+    void addressesChanged(Map<String, List<InetAddress>> addresses) {
+        List<String> moves = new ArrayList<>(0);
+        addresses.forEach((host, current) -> {
+            List<InetAddress> previous = loggedAddresses.get(host);
+            if (previous != null
+                    && !previous.equals(current)
+                    && !Set.copyOf(previous).equals(Set.copyOf(current))) {
+                moves.add(host + " from " + format(previous) + " to " + format(current));
+            }
+        });
+        loggedAddresses = addresses;
+        if (!moves.isEmpty()) {
+            addToHistory("moved " + abridged(moves));
+            LOG.info("Service {} has changed: DNS moved {}.", name, Printable.of(abridged(moves)));
+        }
+    }
+
+    private static String format(List<InetAddress> addresses) {
+        return addresses.isEmpty()
+                ? "no address"
+                : abridged(addresses.stream().map(Addresses::format).toList());
+    }
+
+    /** Returns the kinds of failure that an error names. Its host names, times and order change from one try to the next. */
     private static Set<String> causeOf(CurrentStatus status) {
         return CAUSE.matcher(status.lastError().orElse(""))
                 .results()
@@ -133,18 +206,22 @@ final class ServiceLog implements EjectionListener {
                 .collect(Collectors.toSet());
     }
 
-    private static String missing(CurrentStatus of, CurrentStatus in) {
-        Set<DiscoveredEndpoint> present = new HashSet<>(in.endpoints());
-        return abridged(of.endpoints().stream()
-                .filter(endpoint -> !present.contains(endpoint))
-                .map(DiscoveredEndpoint::hostAndPort)
-                .toList());
+    private static String hostsOf(List<DiscoveredEndpoint> endpoints) {
+        return abridged(endpoints.stream().map(DiscoveredEndpoint::hostAndPort).toList());
     }
 
-    private static String abridged(List<String> items) {
-        int more = items.size() - MAX_LISTED;
-        return more <= 0
-                ? String.join(", ", items)
-                : String.join(", ", items.subList(0, MAX_LISTED)) + " and " + more + " more";
+    private static String count(List<DiscoveredEndpoint> endpoints) {
+        return endpoints.size() + (endpoints.size() == 1 ? " endpoint" : " endpoints");
+    }
+
+    private static String rounded(Duration duration) {
+        long seconds = Math.max(0, duration.plusMillis(500).toSeconds());
+        if (seconds < 120) {
+            return seconds + " s";
+        }
+        if (seconds < 7200) {
+            return Math.round(seconds / 60.0) + " min";
+        }
+        return Math.round(seconds / 3600.0) + " h";
     }
 }

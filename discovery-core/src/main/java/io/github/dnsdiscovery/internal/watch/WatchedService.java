@@ -302,6 +302,7 @@ public final class WatchedService implements DiscoveredService {
         try {
             // The history comes first, so that whoever sees the new state finds its cause there.
             log.statusChanged(status, next);
+            log.addressesChanged(router.addresses().knownAddresses());
         } finally {
             status = next;
             listeners.publish(name(), endpoints, context.workers());

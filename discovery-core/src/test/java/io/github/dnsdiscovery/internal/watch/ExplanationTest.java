@@ -67,7 +67,7 @@ class ExplanationTest {
                 .map(ServiceDiagnostics.Event::description)
                 .elements(16, 17, 18, 19)
                 .satisfiesExactly(
-                        event -> assertThat(event).isEqualTo("DNS added [192.0.2.25:1] and removed [192.0.2.24:1]"),
+                        event -> assertThat(event).isEqualTo("added 192.0.2.25:1; removed 192.0.2.24:1"),
                         event -> assertThat(event).contains("STALE", "SERVFAIL"),
                         event -> assertThat(event).contains("STALE", "REFUSED"),
                         event -> assertThat(event).contains("ejected", "192.0.2.25:1", "connection refused"));
