@@ -246,6 +246,16 @@
       </properties>
     </profile>
     <profile>
+      <!-- Builds and runs the quickstart sample with one command that is the same on every operating system. -->
+      <id>quickstart</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+    <profile>
       <id>benchmarks</id>
       <modules>
         <module>benchmarks</module>
