@@ -50,6 +50,11 @@
                 <goals>
                   <goal>run</goal>
                 </goals>
+                <configuration>
+                  <systemPropertyVariables>
+                    <quickstart.zone>file:zones/example.com.zone</quickstart.zone>
+                  </systemPropertyVariables>
+                </configuration>
               </execution>
             </executions>
           </plugin>
