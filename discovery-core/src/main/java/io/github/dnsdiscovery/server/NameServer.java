@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
+import io.github.dnsdiscovery.internal.server.ReloadAwaitingResponder;
 import io.github.dnsdiscovery.internal.server.Responder;
 import io.github.dnsdiscovery.internal.server.ZoneResponder;
 import io.github.dnsdiscovery.internal.zone.WatchedZone;
@@ -132,7 +133,7 @@ public final class NameServer implements AutoCloseable {
             Responder responder = responder();
             EventLoop loop = new EventLoop(TimeSource.SYSTEM);
             try {
-                DnsServer server = DnsServer.bind(loop, address, responder);
+                DnsServer server = DnsServer.bind(loop, address, new ReloadAwaitingResponder(responder, files, loop));
                 files.forEach(file -> file.keepPolling(loop));
                 return new NameServer(loop.start("dns-discovery-server"), server.address());
             } catch (IOException e) {

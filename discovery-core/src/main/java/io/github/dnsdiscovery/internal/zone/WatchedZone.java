@@ -41,6 +41,11 @@ public final class WatchedZone implements Supplier<Zone> {
         scheduler.repeat(POLL_INTERVAL_NANOS, this::poll);
     }
 
+    /** Returns whether the file has been edited since it was last read. */
+    public boolean isOutdated() {
+        return !fileVersion().equals(loaded);
+    }
+
     /** Reloads a changed file once it has stayed the same for two polls, so that a half-written file is not served. */
     public void poll() {
         List<Object> before = lastPolled;
