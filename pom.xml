@@ -34,6 +34,7 @@
     <module>discovery-core</module>
     <module>discovery-spring-boot-autoconfigure</module>
     <module>discovery-spring-boot-starter</module>
+    <module>discovery-spring-boot-starter-test</module>
     <module>discovery-explain</module>
     <module>samples</module>
     <module>integration-tests</module>

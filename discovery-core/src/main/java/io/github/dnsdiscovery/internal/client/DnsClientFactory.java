@@ -37,10 +37,17 @@ import org.jspecify.annotations.Nullable;
 public final class DnsClientFactory {
     private final ClientResources resources;
     private final SystemConfig system;
+    private final boolean nameServersOnly;
     private @Nullable MulticastQuerier querier;
     private final Map<List<Object>, Exchanger> exchangers = new ConcurrentHashMap<>();
 
     public DnsClientFactory(ClientResources resources) {
+        this(resources, false);
+    }
+
+    /** @param nameServersOnly whether the name servers also get the questions for multicast DNS and for host-meta documents */
+    public DnsClientFactory(ClientResources resources, boolean nameServersOnly) {
+        this.nameServersOnly = nameServersOnly;
         this.resources = resources;
         this.system = new SystemConfig(resources.system(), resources.hosts(), resources.loop(), resources.fileReader());
     }
@@ -58,15 +65,7 @@ public final class DnsClientFactory {
         List<Object> key = List.of(servers, settings.tcpOnly(), settings.trustAnchors(), settings.requireSigned());
         Exchanger exchanger = exchangers.computeIfAbsent(key, absent -> exchanger(servers, settings));
         boolean validating = !settings.trustAnchors().isEmpty();
-        Supplier<DnsSession> sessions = () -> new HostMetaSession(
-                new UnicastSession(
-                        exchanger,
-                        new SharedSockets(resources.transport(), resources.loop()),
-                        resources.loop(),
-                        validating),
-                resources.loop(),
-                resources.blocking(),
-                resources.https());
+        Supplier<DnsSession> sessions = () -> openSession(exchanger, validating);
         JvmFallback jvmFallback = JvmFallback.ANY_HOST;
         if (settings.enabled() && validating) {
             jvmFallback = JvmFallback.NONE;
@@ -80,6 +79,9 @@ public final class DnsClientFactory {
      * Returns a client for multicast DNS. Each service needs its own, since the client tracks that service's questions.
      */
     public synchronized DnsClient multicast(DnsSettings settings) {
+        if (nameServersOnly) {
+            return unicast(settings);
+        }
         if (settings.requireSigned()) {
             throw new DiscoveryException(
                     "multicast DNS is never signed: set dns.dnssec.require-signed to false for this service");
@@ -90,6 +92,14 @@ public final class DnsClientFactory {
         Subscription subscription = new Subscription(querier, Lists.tidy(settings.multicastInterfaces()));
         return new ConfiguredClient(
                 settings, subscription::open, subscription, JvmFallback.ANY_HOST, system, resources);
+    }
+
+    private DnsSession openSession(Exchanger exchanger, boolean validating) {
+        DnsSession dns = new UnicastSession(
+                exchanger, new SharedSockets(resources.transport(), resources.loop()), resources.loop(), validating);
+        return nameServersOnly
+                ? dns
+                : new HostMetaSession(dns, resources.loop(), resources.blocking(), resources.https());
     }
 
     private Exchanger exchanger(List<InetSocketAddress> servers, DnsSettings settings) {

@@ -13,11 +13,13 @@ import io.github.dnsdiscovery.internal.lookup.LookupResult;
 import io.github.dnsdiscovery.internal.lookup.RunningLookup;
 import io.github.dnsdiscovery.internal.lookup.ServiceDefinition;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
+import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.selection.Weights;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -25,6 +27,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The one implementation of {@link Discovery}. */
 public final class Engine implements Discovery {
+
+    private static final long IDLE_CHECK_INTERVAL_NANOS = Duration.ofMillis(1).toNanos();
 
     private final RefreshContext context;
     private final SpecChecker checker;
@@ -92,6 +96,28 @@ public final class Engine implements Discovery {
     /** Completes when no query or probe holds a socket. */
     public CompletableFuture<Boolean> withoutSockets() {
         return loop.withoutSockets();
+    }
+
+    /** Returns the endpoints that these entries would give as the service's {@code fallback}. */
+    public List<DiscoveredEndpoint> parseEndpoints(ServiceSpec service, List<String> entries) {
+        return checker.check(service.withFallback(entries)).fallback();
+    }
+
+    /** Returns a future that completes once the listeners and the clients' tasks that are queued or running have ended. */
+    public CompletableFuture<Boolean> whenIdle() {
+        CompletableFuture<Boolean> idle = new CompletableFuture<>();
+        loop.execute(() -> completeWhenIdle(idle, false));
+        return idle;
+    }
+
+    /** A worker's last task may have left work on the event loop that starts a further task, so two checks in a row must agree. */
+    private void completeWhenIdle(CompletableFuture<Boolean> idle, boolean wasIdle) {
+        boolean isIdle = !(context.workers() instanceof Workers workers) || workers.isIdle();
+        if (wasIdle && isIdle) {
+            idle.complete(true);
+        } else if (!idle.isDone()) {
+            loop.schedule(IDLE_CHECK_INTERVAL_NANOS, () -> completeWhenIdle(idle, isIdle));
+        }
     }
 
     @Override

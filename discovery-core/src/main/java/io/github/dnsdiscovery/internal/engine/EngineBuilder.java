@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.internal.engine;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DiscoveryException;
@@ -26,7 +27,9 @@ import io.github.dnsdiscovery.internal.socket.TcpConnector;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +40,8 @@ public final class EngineBuilder implements Discovery.Builder {
 
     private DnsSettings dns = DnsSettings.defaults();
     private @Nullable Path snapshotDirectory;
+    private boolean isolated;
+    private Predicate<String> mayAskJvm = host -> true;
 
     /** The client response timer of RFC 8767, 5. */
     private Duration snapshotWait = Duration.ofMillis(1800);
@@ -67,6 +72,17 @@ public final class EngineBuilder implements Discovery.Builder {
         return this;
     }
 
+    /**
+     * Makes the engine send every question to the configured name servers, so that it uses no multicast DNS, HTTPS or hosts file.
+     *
+     * @param mayAskJvm decides which hosts the JVM's resolver may still be asked for
+     */
+    public EngineBuilder isolate(Predicate<String> mayAskJvm) {
+        this.isolated = true;
+        this.mayAskJvm = mayAskJvm;
+        return this;
+    }
+
     @Override
     public Engine build() {
         EventLoop loop = new EventLoop(TimeSource.SYSTEM);
@@ -84,18 +100,20 @@ public final class EngineBuilder implements Discovery.Builder {
                 snapshotDirectory == null || disk == null ? null : new SnapshotStore(snapshotDirectory, disk, loop);
         RandomGenerator random = () -> ThreadLocalRandom.current().nextLong();
         JvmResolver jvm = new JvmResolver(loop);
-        DnsClientFactory clients = new DnsClientFactory(new ClientResources(
-                loop,
-                new SocketTransport(loop),
-                new SecureRandom(),
-                ResolverConfig::read,
-                HostsFile.standard(),
-                workers,
-                jvm::resolve,
-                LocalRoutes::exist,
-                MulticastContext::standardGroups,
-                workers,
-                HttpsEnvironment.standard()));
+        DnsClientFactory clients = new DnsClientFactory(
+                new ClientResources(
+                        loop,
+                        new SocketTransport(loop),
+                        new SecureRandom(),
+                        ResolverConfig::read,
+                        isolated ? HostsFile.empty() : HostsFile.standard(),
+                        workers,
+                        host -> mayAskJvm.test(host) ? jvm.resolve(host) : completedFuture(List.of()),
+                        LocalRoutes::exist,
+                        MulticastContext::standardGroups,
+                        workers,
+                        HttpsEnvironment.standard()),
+                isolated);
         return new Engine(
                 new RefreshContext(
                         loop,

@@ -241,6 +241,15 @@ public final class HostSet {
         return null;
     }
 
+    /** Restores every address and forgets its failures, as if a call to each had just succeeded. */
+    public synchronized void resetHealth() {
+        for (HostMonitor host : monitors.values()) {
+            report(host, HealthEvent.CALL_SUCCEEDED, now());
+            clientConnected(host);
+        }
+        upToDateTable();
+    }
+
     /** Returns whether any connection to this address is open. */
     public boolean hasConnections(String key) {
         HostMonitor host = monitors.get(key);

@@ -36,6 +36,12 @@ public sealed interface LookupResult {
             List<Answer> answers,
             Map<Question, CachedAnswer> cachedAnswers)
             implements LookupResult {
+        /** Returns a result that was not read from DNS, and so has no TTL. */
+        public static Success withoutAnswers(SchemeResult found, long nowNanos) {
+            return new Success(
+                    found, Integer.MAX_VALUE, List.of(), Answer.NO_TTL, nowNanos, nowNanos, null, List.of(), Map.of());
+        }
+
         /** Returns this result, marked as read from a snapshot that was saved at the given time. */
         public Success storedAt(long time) {
             Map<Question, CachedAnswer> stored = new HashMap<>();

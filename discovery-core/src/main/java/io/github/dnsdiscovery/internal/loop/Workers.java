@@ -5,6 +5,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * Runs code that may block, such as listeners, away from the event loop. One thread normally does all of it. Further
@@ -17,6 +18,7 @@ public final class Workers implements Executor, AutoCloseable {
     private final Threads threads;
     private final ThreadPoolExecutor pool;
     private final Scheduler.Timer stallCheck;
+    private final AtomicInteger unfinishedTasks = new AtomicInteger();
     private long completedAtLastCheck;
 
     @SuppressWarnings("ErroneousThreadPoolConstructorChecker") // The pool grows through addThreads().
@@ -45,8 +47,16 @@ public final class Workers implements Executor, AutoCloseable {
                 task.run();
             } catch (Throwable failure) {
                 Failures.log(Workers.class, "A task failed; the worker goes on", failure);
+            } finally {
+                unfinishedTasks.decrementAndGet();
             }
         });
+        unfinishedTasks.incrementAndGet();
+    }
+
+    /** Returns whether no task is queued or running. It must be called on the scheduler. */
+    public boolean isIdle() {
+        return unfinishedTasks.get() == 0;
     }
 
     private void checkForStall() {

@@ -8,6 +8,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.mongodb.MongoScheme;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
@@ -59,6 +60,31 @@ public final class ManagedService {
     /** Suspends the scheduled lookups. */
     public void stop() {
         service.stop();
+    }
+
+    /** Makes later lookups give these endpoints without asking DNS. The list must not be empty. */
+    public void fixEndpoints(List<DiscoveredEndpoint> endpoints) {
+        service.setFixedResult(SchemeResult.of(endpoints));
+    }
+
+    /** Makes later lookups say, without asking DNS, that the service is not offered. Its clients then close their connections. */
+    public void withdraw(String reason) {
+        service.setFixedResult(new SchemeResult(List.of(), reason, null));
+    }
+
+    /** Makes later lookups ask DNS again, after {@link #fixEndpoints} or {@link #withdraw}. */
+    public void followDns() {
+        service.setFixedResult(null);
+    }
+
+    /** Makes every address healthy again, and forgets its failures. */
+    public void resetHealth() {
+        service.resetHealth();
+    }
+
+    /** A refresh joins a lookup that is under way, whose answer may be outdated, so only the second one is sure to ask anew. */
+    CompletableFuture<ServiceStatus> reload() {
+        return service.refresh().thenCompose(joined -> service.refresh());
     }
 
     CompletableFuture<Boolean> catchUp() {

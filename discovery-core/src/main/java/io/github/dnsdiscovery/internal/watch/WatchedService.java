@@ -1,5 +1,7 @@
 package io.github.dnsdiscovery.internal.watch;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.github.dnsdiscovery.Dialer;
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
@@ -23,6 +25,7 @@ import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
 import io.github.dnsdiscovery.internal.routing.ServiceRouter;
+import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
@@ -39,6 +42,7 @@ import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 import javax.net.SocketFactory;
+import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
 /**
@@ -69,6 +73,9 @@ public final class WatchedService implements DiscoveredService {
     private volatile List<DiscoveredEndpoint> endpoints = List.of();
 
     private volatile boolean cancelled;
+
+    /** What each lookup gives without asking DNS. It is null unless a test has set the service's endpoints. */
+    private volatile @Nullable SchemeResult fixedResult;
 
     public WatchedService(ServiceDefinition definition, RefreshContext context) {
         this.definition = definition;
@@ -178,6 +185,11 @@ public final class WatchedService implements DiscoveredService {
                 status.noRescan());
     }
 
+    /** Makes every address healthy again, and forgets its failures. */
+    public void resetHealth() {
+        hosts.resetHealth();
+    }
+
     public ServiceSpec spec() {
         return definition.spec();
     }
@@ -263,11 +275,20 @@ public final class WatchedService implements DiscoveredService {
         return context.futures().submit(loop::refresh, done -> status());
     }
 
+    /** Makes every later lookup give this result without asking DNS, or with null ask DNS again. */
+    public void setFixedResult(@Nullable SchemeResult result) {
+        fixedResult = result;
+    }
+
     private CompletableFuture<Boolean> refreshWithAddresses() {
         if (cancelled) {
             return loop.refresh();
         }
-        return loop.refresh().thenCombine(router.addresses().refresh(), (own, targets) -> publishAddresses(targets));
+        // The new answer may have made further address lookups due, for new targets or for changed additional records.
+        return loop.refresh()
+                .thenCombine(router.addresses().refresh(), (own, targets) -> true)
+                .thenCompose(done -> router.addresses().catchUp())
+                .thenApply(this::publishAddresses);
     }
 
     @Override
@@ -324,6 +345,11 @@ public final class WatchedService implements DiscoveredService {
 
         @Override
         public CompletableFuture<LookupResult> lookUp(LookupCache cache) {
+            SchemeResult fixed = fixedResult;
+            if (fixed != null) {
+                return completedFuture(LookupResult.Success.withoutAnswers(
+                        fixed, context.scheduler().nanoTime()));
+            }
             CompletableFuture<LookupResult> lookup = RunningLookup.ask(definition, cache, context.scheduler(), random);
             if (!router.isActive() || definition.source().hasMembers()) {
                 return lookup;

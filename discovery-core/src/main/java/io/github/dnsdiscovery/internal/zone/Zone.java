@@ -19,7 +19,7 @@ public final class Zone {
     private final Map<Name, List<Record>> byOwner = new HashMap<>();
     private final Map<Name, DNAMERecord> redirections = new HashMap<>();
 
-    Zone(Name apex, Collection<Record> records) {
+    public Zone(Name apex, Collection<Record> records) {
         this.apex = apex;
         byOwner.put(apex, new ArrayList<>());
         for (Record record : records) {
@@ -37,6 +37,10 @@ public final class Zone {
 
     public Name apex() {
         return apex;
+    }
+
+    public List<Record> records() {
+        return byOwner.values().stream().flatMap(List::stream).toList();
     }
 
     /**

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.spring.autoconfigure;
 import io.github.dnsdiscovery.spring.internal.config.BootstrapPropertyValidator;
 import io.github.dnsdiscovery.spring.internal.config.DisabledDnsLogger;
 import io.github.dnsdiscovery.spring.internal.config.DiscoveryProperties;
+import io.github.dnsdiscovery.spring.internal.config.LateSettingsValidator;
 import io.github.dnsdiscovery.spring.internal.config.ReferenceValidator;
 import io.github.dnsdiscovery.spring.internal.config.ServiceDeclarations;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
@@ -13,6 +14,7 @@ import io.github.dnsdiscovery.spring.internal.routing.ServiceReference;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveredPropertySource;
 import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.internal.runtime.FirstLookups;
+import io.github.dnsdiscovery.spring.internal.runtime.IsolatedDns;
 import io.github.dnsdiscovery.spring.internal.runtime.RelaxedQualifierResolver;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,6 +42,7 @@ import org.springframework.util.StringUtils;
 public final class DiscoveryInitializer implements ApplicationContextInitializer<ConfigurableApplicationContext> {
 
     private static final String SHUTDOWN_BEAN_NAME = "dnsDiscoveryShutdown";
+    private static final String PROPERTY_REGISTRAR_CLASS = "org.springframework.test.context.DynamicPropertyRegistrar";
 
     /** Creates the initializer. */
     public DiscoveryInitializer() {}
@@ -51,7 +54,15 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
             return;
         }
         DnsjavaMessages.hideFrom(context);
-        if (!EnvironmentPrecheck.mayUseDiscovery(environment) || !appliesTo(environment)) {
+        if (isAotProcessingOrCloudBootstrap(environment)) {
+            return;
+        }
+        boolean mayUseDiscovery = EnvironmentPrecheck.mayUseDiscovery(environment);
+        // In a test, a bean may declare the first service later.
+        if (mayUseDiscovery || ClassUtils.isPresent(PROPERTY_REGISTRAR_CLASS, context.getClassLoader())) {
+            LateSettingsValidator.register(context);
+        }
+        if (!mayUseDiscovery || !ServiceDeclarations.isEnabled(environment)) {
             return;
         }
         MutablePropertySources sources = environment.getPropertySources();
@@ -73,7 +84,14 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         }
         BootstrapPropertyValidator.validate(environment, names);
 
-        DiscoveryRuntime runtime = DiscoveryRuntime.start(properties, declarations, references, context);
+        IsolatedDns testDns = IsolatedDns.find(context);
+        DiscoveryRuntime runtime;
+        if (testDns == null) {
+            runtime = DiscoveryRuntime.start(properties, declarations, references, context);
+        } else {
+            properties = declarations.bindIsolated();
+            runtime = DiscoveryRuntime.startIsolated(testDns, properties, declarations, context);
+        }
         RelaxedQualifierResolver.install(context.getBeanFactory(), runtime.registry());
         addBeansToTestSlice(context);
         DiscoveredPropertySource discovered = new DiscoveredPropertySource(runtime);
@@ -131,9 +149,9 @@ public final class DiscoveryInitializer implements ApplicationContextInitializer
         }
     }
 
-    private static boolean appliesTo(ConfigurableEnvironment environment) {
+    private static boolean isAotProcessingOrCloudBootstrap(ConfigurableEnvironment environment) {
         boolean atBuildTime = SpringProperties.getFlag("spring.aot.processing");
         boolean cloudBootstrap = environment.getPropertySources().contains("bootstrap");
-        return !atBuildTime && !cloudBootstrap && ServiceDeclarations.isEnabled(environment);
+        return atBuildTime || cloudBootstrap;
     }
 }

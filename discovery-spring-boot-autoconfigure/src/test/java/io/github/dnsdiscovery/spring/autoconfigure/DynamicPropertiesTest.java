@@ -16,7 +16,7 @@ import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 
-/** The manual's recipe for a test that runs its own name server. */
+/** A test that runs its own name server, without the test starter. */
 @SpringBootTest(
         classes = DynamicPropertiesTest.App.class,
         properties = "discovery.services.api.uri=srv://_api._tcp.example.com.")

@@ -27,6 +27,11 @@ public final class HostsFile {
         this.file = file;
     }
 
+    /** Returns a hosts file that lists nothing. No file has the empty path. */
+    public static HostsFile empty() {
+        return new HostsFile(new File(""));
+    }
+
     /** Returns the hosts file that the JVM itself would read. */
     public static HostsFile standard() {
         String system = ResolverConfig.isWindows()

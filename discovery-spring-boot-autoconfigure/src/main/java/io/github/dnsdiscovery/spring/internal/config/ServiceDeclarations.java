@@ -192,6 +192,27 @@ public final class ServiceDeclarations {
         }
     }
 
+    /**
+     * Binds the properties for a test that has its own name server, without those that {@link IsolatingBindHandler} leaves out.
+     * Call {@link #bind} first, which reports invalid values.
+     */
+    public DiscoveryProperties bindIsolated() {
+        return binder(sources, environment)
+                .bindOrCreate(ROOT, Bindable.of(DiscoveryProperties.class), new IsolatingBindHandler());
+    }
+
+    /** Returns the value of each setting that is in force, by the key's canonical form, with its placeholders resolved. */
+    Map<String, String> values(PlaceholdersResolver placeholders) {
+        Map<String, String> values = new HashMap<>();
+        for (ParsedPropertyKey key : knownKeys) {
+            values.computeIfAbsent(
+                    key.canonical(),
+                    absent -> String.valueOf(placeholders.resolvePlaceholders(key.value))
+                            .strip());
+        }
+        return values;
+    }
+
     /** Returns a key for a message, with the service's name as it was declared. */
     private String displayName(ConfigurationPropertyName key) {
         String[] parts = key.toString().split("\\.", 4);

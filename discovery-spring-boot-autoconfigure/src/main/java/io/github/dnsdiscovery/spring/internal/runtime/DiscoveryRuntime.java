@@ -35,7 +35,7 @@ import org.springframework.core.env.PropertySource;
  */
 public final class DiscoveryRuntime implements AutoCloseable {
 
-    private final @Nullable NameServer embedded;
+    private final Runnable stopNameServer;
     private final ManagedDiscovery discovery;
     private final ManagedServices registry;
     private final ApplicationContext context;
@@ -47,15 +47,16 @@ public final class DiscoveryRuntime implements AutoCloseable {
     final AtomicLong endpointsVersion = new AtomicLong();
 
     private DiscoveryRuntime(
-            @Nullable NameServer embedded,
+            Runnable stopNameServer,
+            boolean isolated,
             ManagedDiscovery discovery,
             ManagedServices registry,
             ApplicationContext context) {
         this.context = context;
-        this.embedded = embedded;
+        this.stopNameServer = stopNameServer;
         this.discovery = discovery;
         this.registry = registry;
-        this.firstLookups = new FirstLookups(registry, this::publishChangesAsEvents);
+        this.firstLookups = new FirstLookups(registry, isolated, this::publishChangesAsEvents);
     }
 
     /** Checks the settings and starts the first lookups, without waiting for them. */
@@ -85,12 +86,38 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     "Correct the zone file, or its location in discovery.embedded.zones.",
                     names);
         }
+        Runnable stopNameServer = embedded == null ? () -> {} : embedded::close;
         try {
             ManagedServices registry = prepare(discovery, properties, declarations, properties.sharedDns(embedded));
             markCheckedDatabases(registry, properties, references);
-            return new DiscoveryRuntime(embedded, discovery, registry, context);
+            return new DiscoveryRuntime(stopNameServer, false, discovery, registry, context);
         } catch (RuntimeException e) {
-            close(discovery, embedded);
+            close(discovery, stopNameServer);
+            throw e;
+        }
+    }
+
+    /** Is like {@link #start}, but sends every query to a test's name server, and lets the test set the services' endpoints. */
+    public static DiscoveryRuntime startIsolated(
+            IsolatedDns dns,
+            DiscoveryProperties properties,
+            ServiceDeclarations declarations,
+            ApplicationContext context) {
+        ManagedDiscovery discovery = ManagedDiscovery.isolated(dns::mayAskJvm);
+        try {
+            String server = dns.startNameServer(
+                    EmbeddedZones.findAll(properties.embedded().zones(), context));
+            DnsSettings shared = properties.sharedDns(null).withServers(List.of(server));
+            // The system's search domains would make a test depend on the machine that runs it.
+            ManagedServices registry = prepare(
+                    discovery,
+                    properties,
+                    declarations,
+                    shared.withSearch(shared.search().orElse(List.of())));
+            dns.attach(discovery, registry);
+            return new DiscoveryRuntime(dns::stopNameServer, true, discovery, registry, context);
+        } catch (RuntimeException e) {
+            close(discovery, dns::stopNameServer);
             throw e;
         }
     }
@@ -238,13 +265,11 @@ public final class DiscoveryRuntime implements AutoCloseable {
 
     @Override
     public void close() {
-        close(discovery, embedded);
+        close(discovery, stopNameServer);
     }
 
-    private static void close(ManagedDiscovery discovery, @Nullable NameServer embedded) {
+    private static void close(ManagedDiscovery discovery, Runnable stopNameServer) {
         discovery.close();
-        if (embedded != null) {
-            embedded.close();
-        }
+        stopNameServer.run();
     }
 }

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -26,27 +27,43 @@ final class EmbeddedZones {
     private EmbeddedZones() {}
 
     /** Returns the running server, or null if no zone is configured. */
-    static @Nullable NameServer serve(List<String> configured, ResourcePatternResolver resources) {
-        List<String> locations =
-                configured.stream().filter(location -> !location.isBlank()).toList();
-        if (locations.isEmpty()) {
+    static @Nullable NameServer serve(List<String> locations, ResourcePatternResolver resources) {
+        List<Resource> zones = findAll(locations, resources);
+        if (zones.isEmpty()) {
             return null;
         }
         NameServer.Builder builder = NameServer.builder();
-        for (String location : locations) {
+        for (Resource zone : zones) {
             try {
-                for (Resource zone : find(location.strip(), resources)) {
-                    add(zone, builder);
-                }
-            } catch (IOException | InvalidPathException e) {
-                throw new DiscoveryException(
-                        "Cannot read the zone file " + location + " of discovery.embedded.zones (" + e.getMessage()
-                                + "). Give a location such as classpath:example.com.zone or file:zones/example.com.zone.");
+                add(zone, builder);
+            } catch (IOException e) {
+                throw unreadable(zone.getDescription(), e);
             }
         }
         NameServer server = builder.start();
         LOG.info("Serving {} on {}, in place of real DNS", locations, server.hostAndPort());
         return server;
+    }
+
+    /** Returns the zone files at the locations of {@code discovery.embedded.zones}. */
+    static List<Resource> findAll(List<String> locations, ResourcePatternResolver resources) {
+        List<Resource> zones = new ArrayList<>();
+        for (String location : locations) {
+            try {
+                if (!location.isBlank()) {
+                    zones.addAll(find(location.strip(), resources));
+                }
+            } catch (IOException | InvalidPathException e) {
+                throw unreadable(location, e);
+            }
+        }
+        return zones;
+    }
+
+    private static DiscoveryException unreadable(String location, Exception cause) {
+        return new DiscoveryException(
+                "Cannot read the zone file " + location + " of discovery.embedded.zones (" + cause.getMessage()
+                        + "). Give a location such as classpath:example.com.zone or file:zones/example.com.zone.");
     }
 
     private static List<Resource> find(String location, ResourcePatternResolver resources) throws IOException {

@@ -22,6 +22,7 @@ public final class FirstLookups {
     private static final int MAX_TRACE_LINES = 60;
 
     private final ManagedServices registry;
+    private final boolean allOptional;
     private final Runnable onFinished;
     private final Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
     private final boolean underTest = isStartedByATest();
@@ -30,8 +31,11 @@ public final class FirstLookups {
 
     /**
      * Starts the lookups. {@code onFinished} runs once, when all have finished and before any waiting thread continues.
+     *
+     * @param allOptional whether even a required service may be missing, because a test will give it endpoints later
      */
-    FirstLookups(ManagedServices registry, Runnable onFinished) {
+    FirstLookups(ManagedServices registry, boolean allOptional, Runnable onFinished) {
+        this.allOptional = allOptional;
         this.registry = registry;
         this.onFinished = onFinished;
         for (ManagedService service : registry.services()) {
@@ -83,7 +87,7 @@ public final class FirstLookups {
             try {
                 lookup.join();
             } catch (CompletionException e) {
-                if (!registry.isOptional(service)) {
+                if (!allOptional && !registry.isOptional(service)) {
                     problems.put(service.name(), describe(service, requireNonNullElse(e.getCause(), e)));
                 }
             }
