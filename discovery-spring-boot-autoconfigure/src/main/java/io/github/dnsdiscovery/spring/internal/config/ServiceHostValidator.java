@@ -39,7 +39,7 @@ final class ServiceHostValidator {
                 return null;
             }
             return new ConfigurationProblem(
-                    subject + ", but no such service is declared.",
+                    subject + ", and no such service is declared.",
                     "Correct the service's name in " + reference.key() + ", or set discovery.services." + service
                             + ".uri.");
         }
