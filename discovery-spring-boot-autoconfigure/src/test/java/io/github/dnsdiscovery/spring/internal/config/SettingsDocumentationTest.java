@@ -76,7 +76,9 @@ class SettingsDocumentationTest {
     @Test
     void theManualListsEveryDiscoveredProperty() throws IOException {
         try (LiveZone zone = new LiveZone("_mongodb._tcp.db SRV 0 0 1 a")) {
-            Set<String> documented = table("properties.md").keySet();
+            Set<String> documented = table("using-a-service.md").keySet();
+            // The page's other tables list Java methods.
+            documented.removeIf(key -> key.endsWith(")"));
             zone.runner()
                     .withPropertyValues("discovery.services.db.uri=mongodb+srv://db.example.com")
                     .run(context -> {
