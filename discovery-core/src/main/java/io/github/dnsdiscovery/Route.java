@@ -5,7 +5,7 @@ import java.util.concurrent.CompletableFuture;
 
 /**
  * The address that one attempt of one call connects to. A client reports the result of the attempt here, and asks for the
- * {@linkplain #next() next route} if it failed. Any thread may call these methods, and none of them blocks.
+ * {@linkplain #next() next route} if it failed. A route and those that follow it remember what their call has tried, so take a new one for each call. Any thread may call these methods, and none of them waits for the network.
  */
 public interface Route {
 
@@ -55,8 +55,9 @@ public interface Route {
      * Registers a connection to this address. Call it before connecting, so that a connect which hangs is noticed too. Each
      * task runs at most once, on a worker thread of the {@link Discovery}, and may block.
      *
-     * @param drain runs when new connections go to another address. It should finish the work in progress, start no new
-     *     work, and close the connection
+     * @param drain runs when DNS has removed or demoted the address, when a better priority has recovered, or when the address
+     *     refuses connections while another is reachable. It should finish the work in progress, start no new work, and close
+     *     the connection
      * @param abort runs when the server is dead, or when {@code drain-timeout} has passed. It should close the socket, so
      *     that no caller stays blocked. The server counts as dead when direct probes fail, so for a connection through a
      *     proxy this task should do nothing

@@ -23,7 +23,7 @@ public interface Router {
     /**
      * Lists the addresses of all endpoints, for a client that is configured with a list of servers.
      *
-     * @return one route for each address, starting with those that new calls go to
+     * @return one route for each address, starting with those that new calls go to. Each belongs to a call of its own
      */
     CompletableFuture<List<Route>> routes();
 

@@ -15,7 +15,9 @@ import io.github.dnsdiscovery.internal.selection.Selection;
 import io.github.dnsdiscovery.internal.socket.Connector;
 import io.github.dnsdiscovery.internal.socket.SocketHandle;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -63,10 +65,11 @@ public final class ConnectionHouseKeeper {
         return prober;
     }
 
-    /** Registers a connection. Any thread may call this, and it takes no lock. */
+    /** Registers a connection. Any thread may call this. For a healthy and selected address, it does not take the host set's lock. */
     public ConnectionLease register(
             ConnectionLease.Origin origin, Runnable drain, Runnable abort, @Nullable SocketHandle socket) {
-        ConnectionLease connection = new ConnectionLease(hosts, origin, drain, abort, socket);
+        ConnectionLease connection = hosts.addConnection(
+                origin.target(), host -> new ConnectionLease(hosts, host, origin, drain, abort, socket));
         if (!ticking || (!connection.isWhereNewConnectionsGo() && shouldDrain(connection))) {
             context.scheduler().execute(this::tickSoon);
         }
@@ -86,7 +89,7 @@ public final class ConnectionHouseKeeper {
             if (host != null
                     && !host.probes.requested
                     && host.health != Health.OUTLIER
-                    && hosts.table().all().hasAlternativeTo(key)) {
+                    && hosts.table().perCall().hasAlternativeTo(key)) {
                 host.probes.requested = true;
                 context.scheduler().execute(this::tickSoon);
             }
@@ -109,7 +112,10 @@ public final class ConnectionHouseKeeper {
         }
     }
 
-    /** A tick of a large service is costly, so it waits a millisecond for every 64 addresses and serves all that happens meanwhile. */
+    /**
+     * Ticks at once in a service of fewer than 64 addresses. A tick of a larger one is costly, so there the next regular tick
+     * serves, or if none is running, one after a millisecond for every 64 addresses.
+     */
     private void tickSoon() {
         synchronized (hosts) {
             lastBusyNanos = hosts.now();
@@ -124,10 +130,11 @@ public final class ConnectionHouseKeeper {
     private void tick() {
         // The timer is set first, so that the ticks go on whatever this one throws.
         timer.set(TICK_NANOS);
+        List<Runnable> connects = new ArrayList<>(0);
         synchronized (hosts) {
             long now = hosts.now();
             boolean busy = inspectHosts(now);
-            if (probesEnabled && (prober.startDueProbes(now) || hosts.hasExpiringTable())) {
+            if (probesEnabled && (prober.prepareDueProbes(now, connects) || hosts.hasExpiringTable())) {
                 busy = true;
             }
             if (busy) {
@@ -136,6 +143,8 @@ public final class ConnectionHouseKeeper {
                 stopTicking();
             }
         }
+        // Opening hundreds of sockets takes a while, and a client that reports a failure must not wait for that.
+        connects.forEach(Runnable::run);
     }
 
     private void stopTicking() {
@@ -153,7 +162,7 @@ public final class ConnectionHouseKeeper {
         Map<FailoverPolicy, Long> lastAnswers = new EnumMap<>(FailoverPolicy.class);
         boolean busy = false;
         for (HostMonitor host : hosts.monitors.values()) {
-            boolean listed = table.all().isListed(host.key);
+            boolean listed = table.perCall().isListed(host.key);
             inspectConnections(host, listed, now);
             abortIfDead(host, lastAnswers, now);
             if (host.health == Health.OUTLIER
@@ -188,7 +197,7 @@ public final class ConnectionHouseKeeper {
         if (probes.stallTimer.poll(stalledSinceNanos, now) && listed) {
             reResolution.stalled(host.address.endpoint().host());
         }
-        if (probes.isStallProbeDue(listed, now) && hosts.table().all().hasAlternativeTo(host.key)) {
+        if (probes.isStallProbeDue(listed, now) && hosts.table().perCall().hasAlternativeTo(host.key)) {
             probes.requested = true;
         }
         // DNS often drops an address because it has died, so one with draining connections is probed unless it sends

@@ -81,7 +81,12 @@ public final class ConnectionLease implements ClientLease {
     private int silentReadProbes;
 
     ConnectionLease(
-            HostSet hosts, Origin origin, Runnable drainTask, Runnable abortTask, @Nullable SocketHandle socket) {
+            HostSet hosts,
+            HostMonitor host,
+            Origin origin,
+            Runnable drainTask,
+            Runnable abortTask,
+            @Nullable SocketHandle socket) {
         this.hosts = hosts;
         this.origin = origin;
         this.policy = origin.policy();
@@ -92,7 +97,7 @@ public final class ConnectionLease implements ClientLease {
         this.wasSelected =
                 hosts.table().selection(policy).isSelected(origin.target().key());
         this.openedNanos = hosts.now();
-        this.host = hosts.addConnection(origin.target(), this);
+        this.host = host;
     }
 
     @Override

@@ -20,12 +20,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The monitors of one service's addresses, and the {@link RouteTable} that follows from them. Any thread may report to it.
  * Its monitor is the one lock of this package, and a report that changes an address's health replaces the table before it
- * returns, so the next call already avoids an ejected address.
+ * returns, so the next call already avoids an ejected address. Only a burst of changes in a large service is put off for a tick.
  */
 public final class HostSet {
 
@@ -123,7 +124,7 @@ public final class HostSet {
             List<DiscoveredEndpoint> newEndpoints, List<EndpointAddress> newAddresses, AnswerSummary newSummary) {
         if (newAddresses.equals(addresses)
                 && newSummary.equals(summary)
-                && !table.all().equals(Selection.PENDING)) {
+                && !table.perCall().equals(Selection.PENDING)) {
             return;
         }
         // Where DNS lists an address twice, the better priority counts, so the list is read from its end.
@@ -155,18 +156,24 @@ public final class HostSet {
         }
     }
 
-    /** Adds a connection without taking the lock. The map's own lock keeps it from joining a monitor that is being removed. */
-    HostMonitor addConnection(EndpointAddress address, ConnectionLease connection) {
-        return requireNonNull(monitors.compute(address.key(), (key, known) -> {
+    /**
+     * Creates a lease and adds it to its address's monitor, without taking the lock. The map's own lock keeps it from joining a
+     * monitor that is being removed. A tick can see the lease as soon as it is added, so it is complete by then.
+     */
+    ConnectionLease addConnection(EndpointAddress address, Function<HostMonitor, ConnectionLease> newLease) {
+        ConnectionLease[] added = new ConnectionLease[1];
+        monitors.compute(address.key(), (key, known) -> {
             HostMonitor host = known != null ? known : new HostMonitor(address);
-            host.connections.add(connection);
+            added[0] = newLease.apply(host);
+            host.connections.add(added[0]);
             return host;
-        }));
+        });
+        return added[0];
     }
 
     void removeIfUnused(String key) {
         assertLocked();
-        if (!table.all().isListed(key)) {
+        if (!table.perCall().isListed(key)) {
             monitors.computeIfPresent(key, (same, host) -> host.connections.isEmpty() ? null : host);
         }
     }
@@ -206,7 +213,7 @@ public final class HostSet {
     }
 
     /** Reports a failed call, and ejects the address as an outlier once {@code eject-after} calls in a row have failed. */
-    public synchronized void callFailed(String key) {
+    public synchronized void serverUnavailable(String key) {
         HostMonitor host = monitors.get(key);
         if (host == null) {
             return;
@@ -223,9 +230,9 @@ public final class HostSet {
     /** At most half of the addresses are outliers. If more fail, the fault lies with the calls or with something shared. */
     private boolean mayEjectAnotherOutlier() {
         long outliers = monitors.values().stream()
-                .filter(host -> host.health == Health.OUTLIER && table.all().isListed(host.key))
+                .filter(host -> host.health == Health.OUTLIER && table.perCall().isListed(host.key))
                 .count();
-        return 2 * (outliers + 1) <= table.all().size();
+        return 2 * (outliers + 1) <= table.perCall().size();
     }
 
     /** Returns a half-open outlier for the caller to send its call to, or null. Only one caller gets each. */
@@ -266,7 +273,7 @@ public final class HostSet {
         Health before = host.health;
         host.apply(event, startNanos, now());
         Health after = host.health;
-        if (after == before || !table.all().isListed(host.key)) {
+        if (after == before || !table.perCall().isListed(host.key)) {
             return;
         }
         host.ejectionReason = reason;
@@ -320,7 +327,7 @@ public final class HostSet {
         // The policies mostly agree, and then share one selection.
         int callLimit = priorities.limit(ejected, FailoverPolicy.PER_CALL, now);
         int connectionLimit = priorities.limit(ejected, FailoverPolicy.PER_CONNECTION, now);
-        Selection perCall = new Selection(addresses, ejections, callLimit, table.all());
+        Selection perCall = new Selection(addresses, ejections, callLimit, table.perCall());
         Selection perConnection = perCall;
         if (connectionLimit != callLimit) {
             perConnection = new Selection(

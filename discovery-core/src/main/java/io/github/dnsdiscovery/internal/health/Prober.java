@@ -13,6 +13,7 @@ import io.github.dnsdiscovery.internal.selection.Health;
 import io.github.dnsdiscovery.internal.socket.Connector;
 import io.github.dnsdiscovery.internal.spi.Causes;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -95,8 +96,12 @@ public final class Prober {
         }
     }
 
-    /** Starts the probes that are due, and returns whether more will be due even if no address is ejected. */
-    boolean startDueProbes(long now) {
+    /**
+     * Marks the probes that are due as started, and returns whether more will be due even if no address is ejected.
+     *
+     * @param connects receives the connect of each probe, which the caller runs after it has released the lock
+     */
+    boolean prepareDueProbes(long now, List<Runnable> connects) {
         hosts.assertLocked();
         List<HostMonitor> due = new ArrayList<>(0);
         HostMonitor control = null;
@@ -125,9 +130,10 @@ public final class Prober {
                 .thenComparingLong(host -> host.probes.lastEndNanos));
         due.stream()
                 .limit(Math.max(0, free))
-                .forEach(host -> start(host, host.probes.isProbeDue(host, now) ? Purpose.PROBE : Purpose.CHECK));
+                .forEach(host ->
+                        connects.add(prepare(host, host.probes.isProbeDue(host, now) ? Purpose.PROBE : Purpose.CHECK)));
         if (control != null) {
-            start(control, Purpose.CONTROL);
+            connects.add(prepare(control, Purpose.CONTROL));
         }
         return moreToDo;
     }
@@ -136,7 +142,7 @@ public final class Prober {
     private boolean isCheckDue(HostMonitor host, long now) {
         return checkIntervalNanos != NEVER
                 && host.health != Health.OUTLIER
-                && hosts.table().all().isListed(host.key)
+                && hosts.table().perCall().isListed(host.key)
                 && !"udp".equals(host.address.endpoint().uri().getScheme())
                 && host.probes.isCheckDue(checkIntervalNanos, budget, now);
     }
@@ -150,11 +156,13 @@ public final class Prober {
                 return true;
             }
         }
-        return controlProbeWanted && hosts.table().all().isListed(host.key);
+        return controlProbeWanted && hosts.table().perCall().isListed(host.key);
     }
 
     /** Probes an address for a client that waits for the result, which is empty on success. It is called on the event loop. */
     public CompletableFuture<Optional<IOException>> probeNow(EndpointAddress address) {
+        Runnable connect = () -> {};
+        CompletableFuture<Optional<IOException>> result;
         synchronized (hosts) {
             HostMonitor host = hosts.monitors.get(address.key());
             if (host == null || address.address().isUnresolved()) {
@@ -162,18 +170,22 @@ public final class Prober {
                         Optional.of(new UnknownHostException("DNS lists no address for " + address.label())));
             }
             if (host.probes.inFlight == null && host.probes.hasBudget(hosts.now())) {
-                start(host, Purpose.PROBE);
+                connect = prepare(host, Purpose.PROBE);
             }
-            return requireNonNullElse(host.probes.inFlight, completedFuture(Optional.empty()));
+            result = requireNonNullElse(host.probes.inFlight, completedFuture(Optional.empty()));
         }
+        connect.run();
+        return result;
     }
 
-    private void start(HostMonitor host, Purpose purpose) {
+    /** Records the start of a probe, and returns the task that makes its connection. */
+    private Runnable prepare(HostMonitor host, Purpose purpose) {
         CompletableFuture<Optional<IOException>> result = new CompletableFuture<>();
         long startNanos = hosts.now();
         host.probes.inFlight = result;
         host.probes.lastStartNanos = startNanos;
-        connector.tryConnection(host.address.address(), failure -> {
+        InetSocketAddress address = host.address.address();
+        return () -> connector.tryConnection(address, failure -> {
             try {
                 synchronized (hosts) {
                     // The next successful call must take the lock, to renew the budget that this probe may use.
@@ -229,7 +241,7 @@ public final class Prober {
      */
     private void onSuccess(HostMonitor host, long now) {
         boolean firstAfterOutage = host.health.isUnresponsive()
-                && !hosts.table().all().hasReachable()
+                && !hosts.table().perCall().hasReachable()
                 && lastSuccessNanos < host.ejectedAtNanos;
         lastSuccessNanos = now;
         hosts.directConnectSeen = true;
@@ -253,7 +265,7 @@ public final class Prober {
                 : host.ejectionReason;
         hosts.report(
                 host, refused ? HealthEvent.REFUSED : HealthEvent.PROBE_TIMEOUT, host.probes.lastStartNanos, reason);
-        if (!hosts.table().all().isListed(host.key)) {
+        if (!hosts.table().perCall().isListed(host.key)) {
             return;
         }
         // If no probe has ever got through, the client may be behind a proxy. When a control probe fails too, no probe

@@ -5,7 +5,7 @@
  * <p>All state in this package changes under one lock for each service, the monitor of its {@link
  * io.github.dnsdiscovery.internal.health.HostSet}, and the code asserts that. The exceptions are what a client signals around
  * each read and write, which goes into volatile fields, and the concurrent set of an address's open connections. A healthy
- * call therefore takes no lock.
+ * call therefore does not take that lock.
  *
  * <p>Times are those of the scheduler's clock, in nanoseconds.
  */

@@ -3,6 +3,7 @@ package io.github.dnsdiscovery.internal.routing;
 import static java.util.Objects.requireNonNull;
 
 import io.github.dnsdiscovery.Route;
+import io.github.dnsdiscovery.internal.health.ConnectionLease;
 import io.github.dnsdiscovery.internal.health.HostSet;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.Health;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The state of one call: its current attempt, the addresses that it has tried, and those that it may still try. A call's
  * attempts follow one another, but the reports about one may come from several threads, so every method is synchronized.
- * Some ask the {@link HostSet} while they hold this lock, and the host set never calls back.
+ * Some ask the {@link HostSet} while they hold this lock, and the host set never takes this one.
  */
 final class CallState {
 
@@ -41,7 +42,7 @@ final class CallState {
         UNKNOWN,
 
         /** The connect was refused, or failed in some other way that cost no time. */
-        REFUSED,
+        FAILED_AT_ONCE,
 
         TIMED_OUT,
         WRONG_ROLE,
@@ -101,12 +102,18 @@ final class CallState {
 
     synchronized ServiceRoute startAttempt(EndpointAddress address, Selection selection) {
         boolean avoidsSelection = route == null ? !selection.isSelected(address.key()) : rejectedByClient;
+        return startAttempt(address, selection, avoidsSelection ? selection.selectedKeys() : null);
+    }
+
+    /** See {@link ConnectionLease.Origin#rejectedSelection()} for the last argument. */
+    synchronized ServiceRoute startAttempt(
+            EndpointAddress address, Selection selection, @Nullable Set<String> rejectedSelection) {
         ServiceRoute started = new ServiceRoute(
                 this,
                 route == null ? 0 : route.attempt() + 1,
                 address,
                 selection.healthOf(address.key()) != Health.HEALTHY,
-                avoidsSelection ? selection.selectedKeys() : null);
+                rejectedSelection);
         route = started;
         startNanos = router.hosts.now();
         outcome = Outcome.UNKNOWN;
@@ -131,8 +138,9 @@ final class CallState {
         }
     }
 
-    synchronized long startNanos() {
-        return startNanos;
+    /** Returns when an attempt began. For an earlier attempt that is no longer known, so its late success restores nothing. */
+    synchronized long startNanos(ServiceRoute reporting) {
+        return isCurrent(reporting) ? startNanos : -1;
     }
 
     synchronized Outcome outcome() {
@@ -211,7 +219,7 @@ final class CallState {
         }
         tried.put(address, describeAttempt());
         switch (outcome) {
-            case REFUSED, TIMED_OUT -> failedToConnect.add(address.key());
+            case FAILED_AT_ONCE, TIMED_OUT -> failedToConnect.add(address.key());
             case UNKNOWN, WRONG_ROLE, UNAVAILABLE -> rejectedByClient = true;
             case DRAINING -> {}
         }
@@ -232,7 +240,7 @@ final class CallState {
 
     private String describeAttempt() {
         return switch (outcome) {
-            case REFUSED, TIMED_OUT -> requireNonNull(failure);
+            case FAILED_AT_ONCE, TIMED_OUT -> requireNonNull(failure);
             case WRONG_ROLE -> "the server has the wrong role";
             case UNAVAILABLE -> "the server is unavailable";
             case DRAINING -> "new connections began to go elsewhere";

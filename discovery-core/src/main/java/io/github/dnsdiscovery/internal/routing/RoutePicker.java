@@ -76,7 +76,7 @@ final class RoutePicker {
             return tableAfter(table).thenCompose(replaced -> first(affinity));
         }
         router.requestReResolution();
-        if (table.all().listed().isEmpty()) {
+        if (table.perCall().listed().isEmpty()) {
             return failure(
                     "Service '" + serviceName + "' has no endpoint: "
                             + status.get().lastError().orElse("it was cancelled."),
@@ -136,7 +136,7 @@ final class RoutePicker {
 
     CompletableFuture<List<Route>> routes() {
         RouteTable table = router.hosts.table();
-        Selection all = table.all();
+        Selection all = table.perCall();
         if (all.isPending()) {
             return tableAfter(table).thenCompose(replaced -> routes());
         }

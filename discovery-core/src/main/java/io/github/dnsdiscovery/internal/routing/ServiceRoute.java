@@ -29,7 +29,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The address of one attempt of one call. It is a value: what a client reports goes to the {@link CallState}, which decides
+ * The address of one attempt of one call. It has no state of its own: what a client reports goes to the {@link CallState}, which decides
  * where the call goes next, and to the {@link HostSet}, which decides where other calls go.
  *
  * @param attempt counts the call's attempts from 0
@@ -87,7 +87,7 @@ record ServiceRoute(
 
     @Override
     public ClientRoute newCall() {
-        return new CallState(router(), call.affinity).startAttempt(target, call.currentSelection());
+        return new CallState(router(), call.affinity).startAttempt(target, call.currentSelection(), rejectedSelection);
     }
 
     @Override
@@ -103,12 +103,12 @@ record ServiceRoute(
 
     @Override
     public void connectFailed(Throwable cause) {
-        long startNanos = call.startNanos();
+        long startNanos = call.startNanos(this);
         boolean quick = router().hosts.now() - startNanos < QUICK_FAILURE_NANOS;
         boolean refused = Causes.isRefusal(cause, quick);
         boolean costNoTime = refused || (quick && !Causes.isTimeout(cause));
         String description = target.isMissing() ? "the host has no address" : Causes.describe(cause, refused);
-        call.onConnectFailed(this, costNoTime ? Outcome.REFUSED : Outcome.TIMED_OUT, description);
+        call.onConnectFailed(this, costNoTime ? Outcome.FAILED_AT_ONCE : Outcome.TIMED_OUT, description);
         router().hosts.connectFailed(target.key(), refused, startNanos, description);
         requestReResolution();
     }
@@ -122,13 +122,13 @@ record ServiceRoute(
 
     @Override
     public void served() {
-        router().hosts.callSucceeded(target.key(), wasEjected, call.startNanos());
+        router().hosts.callSucceeded(target.key(), wasEjected, call.startNanos(this));
     }
 
     @Override
     public void unavailable() {
         call.setOutcomeIfAbsent(this, Outcome.UNAVAILABLE);
-        router().hosts.callFailed(target.key());
+        router().hosts.serverUnavailable(target.key());
         requestReResolution();
     }
 

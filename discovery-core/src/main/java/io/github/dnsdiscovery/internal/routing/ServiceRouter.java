@@ -187,7 +187,7 @@ public final class ServiceRouter implements ClientRouter {
 
     /** Ejects every address of an endpoint, as if a connect to each had failed. */
     public void eject(DiscoveredEndpoint endpoint, Throwable cause) {
-        Selection all = hosts.table().all();
+        Selection all = hosts.table().perCall();
         for (EndpointAddress address : all.listed()) {
             if (address.endpoint().port() == endpoint.port()
                     && address.endpoint().host().equals(endpoint.host())) {
@@ -209,7 +209,7 @@ public final class ServiceRouter implements ClientRouter {
 
     @Override
     public Optional<Route> routeOf(InetSocketAddress address) {
-        Selection all = hosts.table().all();
+        Selection all = hosts.table().perCall();
         String key = address.isUnresolved()
                 ? new HostPort(address.getHostString(), address.getPort()).toString()
                 : Addresses.format(address);
@@ -268,7 +268,7 @@ public final class ServiceRouter implements ClientRouter {
 
     @Override
     public void requestReResolution() {
-        reResolution.failed(hosts.table().all().selected().stream()
+        reResolution.failed(hosts.table().perCall().selected().stream()
                 .map(address -> address.endpoint().host())
                 .distinct()
                 .limit(MAX_RE_RESOLVED_TARGETS)
@@ -310,8 +310,8 @@ public final class ServiceRouter implements ClientRouter {
 
     /** Is called under the host set's lock. Every table is compared, so that a change which is quickly undone is still seen. */
     private void onTableReplaced(RouteTable previous, RouteTable current) {
-        if (!current.all().selectedKeys().equals(previous.all().selectedKeys())
-                || !current.all().listed().equals(previous.all().listed())) {
+        if (!current.perCall().selectedKeys().equals(previous.perCall().selectedKeys())
+                || !current.perCall().listed().equals(previous.perCall().listed())) {
             routesChanged.set(true);
         }
         context.scheduler().execute(this::notifyOfNewTable);

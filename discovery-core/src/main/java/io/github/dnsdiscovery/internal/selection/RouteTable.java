@@ -124,7 +124,7 @@ public final class RouteTable {
     }
 
     /** Returns the selection of {@link FailoverPolicy#PER_CALL}, which lists every address. */
-    public Selection all() {
+    public Selection perCall() {
         return perCall;
     }
 

@@ -23,7 +23,7 @@ public interface Connector {
     /**
      * Calls {@code result} within {@link #TIMEOUT}, with nothing if the address took the connection, and else with the failure.
      * After a timeout it is called once more if the address answers within as long again: Windows reports a refusal only
-     * after about two seconds.
+     * after about two seconds. If the connect ends at once, {@code result} is called before this method returns.
      */
     void tryConnection(InetSocketAddress address, Consumer<Optional<IOException>> result);
 }

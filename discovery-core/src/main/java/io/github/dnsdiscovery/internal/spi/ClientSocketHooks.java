@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.spi;
 import io.github.dnsdiscovery.Dialer;
 import java.net.Socket;
 
-/** The hooks of a socket, with one more that only the starter's own integrations need. */
+/** The hooks of a socket from {@link ClientRoute#newSocket}, with one more that only the starter's own integrations need. */
 public interface ClientSocketHooks extends Dialer.SocketHooks {
 
     /**

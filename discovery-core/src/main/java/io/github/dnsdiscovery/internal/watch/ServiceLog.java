@@ -93,7 +93,7 @@ final class ServiceLog implements EjectionListener {
             return count + ", so calls try the ejected ones and will probably fail.";
         }
         if (!table.selection(FailoverPolicy.PRIMARY_ONLY).hasReachable()
-                && table.all().hasReachable()) {
+                && table.perCall().hasReachable()) {
             return count + ", but no primary is, so a database, cache or broker client cannot connect.";
         }
         return count + ".";

@@ -158,7 +158,7 @@ public final class WatchedService implements DiscoveredService {
         RouteTable table = hosts.upToDateTable();
         Map<String, Integer> open = hosts.openConnections();
         Map<String, Map<String, Long>> connections = new HashMap<>();
-        for (EndpointAddress address : table.all().listed()) {
+        for (EndpointAddress address : table.perCall().listed()) {
             if (!address.address().isUnresolved()) {
                 connections
                         .computeIfAbsent(address.endpoint().hostAndPort(), endpoint -> new LinkedHashMap<>())

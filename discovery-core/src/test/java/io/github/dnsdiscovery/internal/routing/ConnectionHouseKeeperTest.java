@@ -5,14 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.github.dnsdiscovery.Lease;
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
+import io.github.dnsdiscovery.testing.Logs;
 import io.github.dnsdiscovery.testing.Rig;
 import io.github.dnsdiscovery.testing.TestServer;
 import java.net.ConnectException;
+import java.net.NoRouteToHostException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -222,5 +227,44 @@ class ConnectionHouseKeeperTest {
         rig.advanceSeconds(7);
 
         assertThat(events).containsExactly("drain 192.0.2.2:1");
+    }
+
+    @Test
+    void ticksNeverSeeALeaseThatAnotherThreadIsStillTaking() {
+        watch("dns://db.example.com:1");
+        try (Logs logs = new Logs()) {
+            CompletableFuture<Void> caller = CompletableFuture.runAsync(() -> {
+                for (int call = 0; call < 500_000; call++) {
+                    service.router().first().join().lease(() -> {}, () -> {}).close();
+                }
+            });
+            while (!caller.isDone()) {
+                rig.advanceSeconds(0.1);
+            }
+            caller.join();
+            assertThat(logs.errors()).isEmpty();
+        }
+    }
+
+    @Test
+    void aProbeThatFailsAtOnceFailsForTheClientThatWaitsForIt() {
+        Route route = watch("dns://db.example.com:1");
+        rig.connector = (address, result) -> result.accept(Optional.of(new NoRouteToHostException()));
+
+        CompletableFuture<Route> probe = ClientRoute.of(route).probe();
+        rig.settle();
+
+        assertThat(probe).isCompletedExceptionally();
+    }
+
+    @Test
+    void aNewCallOnAKeptRouteDrainsIfItsAddressHasBeenDemoted() {
+        Route kept = watch("srv://_db._tcp.example.com");
+        moveTo("db A 192.0.2.1", "standby A 192.0.2.2", "_db._tcp SRV 2 0 1 db", "_db._tcp SRV 1 0 1 standby");
+
+        lease(ClientRoute.of(kept).newCall());
+        rig.settle();
+
+        assertThat(events).containsExactly("drain " + PRIMARY);
     }
 }
