@@ -47,7 +47,7 @@ final class EnvironmentRefresher {
             return;
         }
         runLoggingFailure(
-                "Rebinding",
+                "Rebinding the @ConfigurationProperties beans",
                 change,
                 () -> context.getBeanProvider(ConfigurationPropertiesRebinder.class)
                         .ifAvailable(rebinder ->
@@ -84,7 +84,11 @@ final class EnvironmentRefresher {
         try {
             step.run();
         } catch (RuntimeException e) {
-            LOG.warn("{} failed after a change of service {}", description, change.service(), e);
+            LOG.warn(
+                    "{} failed after service '{}' changed in DNS. Clients that call the service by name follow the change, but beans that were given its values as properties may keep the old ones. Fix the cause below, and then refresh or restart the application.",
+                    description,
+                    change.service(),
+                    e);
         }
     }
 }

@@ -21,6 +21,7 @@ final class CallTracker extends ClientStreamTracer.Factory {
     private static final Set<Status.Code> NO_RESPONSE_CODES =
             Set.of(Status.Code.DEADLINE_EXCEEDED, Status.Code.CANCELLED, Status.Code.UNAVAILABLE);
 
+    private final String service;
     private final ClientRoute route;
     private final ClientLease lease;
     /** Whether the connection goes through a proxy, so that a failed call says nothing about the address. */
@@ -41,7 +42,8 @@ final class CallTracker extends ClientStreamTracer.Factory {
      *
      * @param drain runs when new calls are to go to another address
      */
-    CallTracker(ClientRoute route, boolean proxied, Runnable drain) {
+    CallTracker(String service, ClientRoute route, boolean proxied, Runnable drain) {
+        this.service = service;
         this.route = route.newCall();
         this.proxied = proxied;
         this.lease = this.route.lease(drain, this::abort);
@@ -91,7 +93,9 @@ final class CallTracker extends ClientStreamTracer.Factory {
                 .map(tracer -> tracer.callContext)
                 .filter(Objects::nonNull)
                 .forEach(context -> context.cancel(Status.UNAVAILABLE
-                        .withDescription("The server " + route + " is dead, or has been out of DNS for drain-timeout")
+                        .withDescription("The call to " + route
+                                + " was cancelled, because the server no longer answers, or it was taken out of use longer ago than discovery.services."
+                                + service + ".drain-timeout. The server may have processed the call.")
                         .asException()));
     }
 

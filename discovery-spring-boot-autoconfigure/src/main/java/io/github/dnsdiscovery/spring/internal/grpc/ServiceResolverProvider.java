@@ -25,12 +25,14 @@ final class ServiceResolverProvider extends NameResolverProvider {
         }
         String path = target.getPath();
         if (target.getAuthority() != null || path == null || !path.matches("/[\\w-]+")) {
-            throw new DiscoveryException("Write a gRPC target as discovered:///NAME, with three slashes and no port.");
+            throw new DiscoveryException(
+                    "Cannot create a gRPC channel, because its target is malformed. Write the target as discovered:///NAME, with three slashes and no port.");
         }
         DiscoveredServices services = args.getArg(SERVICES);
         if (services == null) {
-            throw new DiscoveryException("A channel for " + target
-                    + " must come from Spring's GrpcChannelFactory, in an application that declares the service.");
+            throw new DiscoveryException("Cannot create a gRPC channel for " + target
+                    + ". Create the channel with Spring's GrpcChannelFactory, and declare the service as discovery.services."
+                    + path.substring(1) + ".uri.");
         }
         DiscoveredService service = services.get(path.substring(1));
         NonHttpServices.claim(service);

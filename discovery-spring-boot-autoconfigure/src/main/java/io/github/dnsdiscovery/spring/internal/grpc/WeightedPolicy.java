@@ -45,11 +45,14 @@ final class WeightedPolicy extends LoadBalancer {
     @Override
     public Status acceptResolvedAddresses(ResolvedAddresses resolved) {
         DiscoveredService service = requireNonNull(
-                resolved.getAttributes().get(ServiceResolver.SERVICE), NAME + " is for discovered:///NAME");
+                resolved.getAttributes().get(ServiceResolver.SERVICE),
+                "The load balancing policy " + NAME
+                        + " works only with a target of the form discovered:///NAME. Change the channel's target or its policy.");
         latestAddresses = resolved;
         if (resolved.getAddresses().isEmpty()) {
-            resolutionStatus = Status.UNAVAILABLE.withDescription(
-                    "Service '" + service.name() + "' has no endpoint with an address");
+            resolutionStatus = Status.UNAVAILABLE.withDescription("Service '" + service.name()
+                    + "' has no endpoint with an address, so calls fail until DNS lists one. Check the records for discovery.services."
+                    + service.name() + ".uri.");
         } else {
             resolutionStatus = Status.OK;
             requireNonNull(resolved.getAttributes().get(ServiceResolver.ON_WEIGHTED_POLICY))
@@ -60,7 +63,8 @@ final class WeightedPolicy extends LoadBalancer {
         for (EquivalentAddressGroup group : resolved.getAddresses()) {
             ClientRoute route = requireNonNull(group.getAttributes().get(ServiceResolver.ROUTE));
             boolean proxied = !group.getAddresses().contains(route.address());
-            Child child = children.computeIfAbsent(route.address().toString(), absent -> new Child(route, proxied));
+            Child child = children.computeIfAbsent(
+                    route.address().toString(), absent -> new Child(service.name(), route, proxied));
             if (!child.selected) {
                 child.update(
                         route,
@@ -142,11 +146,14 @@ final class WeightedPolicy extends LoadBalancer {
         private ConnectivityState state = ConnectivityState.IDLE;
         private SubchannelPicker picker = new FixedResultPicker(PickResult.withNoResult());
 
-        Child(ClientRoute route, boolean proxied) {
+        Child(String service, ClientRoute route, boolean proxied) {
             this.route = route;
             this.connectRoute = route.newCall();
             this.tracker = new CallTracker(
-                    route, proxied, () -> helper.getSynchronizationContext().execute(this::drain));
+                    service,
+                    route,
+                    proxied,
+                    () -> helper.getSynchronizationContext().execute(this::drain));
         }
 
         private void drain() {

@@ -23,7 +23,9 @@ record MonitoredRequestBody(Body body, RequestProgress progress, CompletableFutu
             throw e.getCause() instanceof IOException failure ? failure : new IOException(e.getCause());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new IOException("Interrupted while connecting", e);
+            throw new IOException(
+                    "The request body was not sent, because the thread was interrupted while it waited for a connection.",
+                    e);
         }
         progress.markBodyRead(repeatable());
         FailureTrackingOutputStream tracked = new FailureTrackingOutputStream(out);

@@ -97,7 +97,10 @@ final class MonitoredResponse implements ClientHttpResponse {
                     monitor.close();
                     throw monitor.abortFailure(failure);
                 }
-                throw failure;
+                if (failure instanceof IOException broken) {
+                    throw monitor.withEndpoint(broken);
+                }
+                throw monitor.withEndpoint((RuntimeException) failure);
             } finally {
                 monitor.readEnded(result >= 0);
             }

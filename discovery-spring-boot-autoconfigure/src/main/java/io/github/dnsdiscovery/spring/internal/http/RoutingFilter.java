@@ -7,6 +7,7 @@ import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.ReactiveExchange;
 import io.github.dnsdiscovery.spring.internal.http.call.RequestProgress;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
+import io.micrometer.observation.contextpropagation.ObservationThreadLocalAccessor;
 import java.io.IOException;
 import java.net.UnknownHostException;
 import org.reactivestreams.Publisher;
@@ -20,6 +21,7 @@ import org.springframework.web.reactive.function.client.ExchangeFunction;
 import org.springframework.web.reactive.function.client.WebClientRequestException;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
 
 /**
  * Sends a {@code WebClient}'s requests for {@code NAME.discovered} to that service. It rewrites the URL, and puts the
@@ -54,8 +56,30 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
                         request.body().insert(new MonitoredRequest(message, attempt.progress()), context))
                 .build();
         return next.exchange(monitored)
-                .contextWrite(context -> context.put(Attempt.class, attempt))
+                .contextWrite(context -> enter(attempt, context))
+                .onErrorMap(failure -> withEndpoint(failure, attempt))
                 .doFinally(signal -> attempt.end());
+    }
+
+    /** Adds the attempt's endpoint to the request's observation, and returns the context for the connector. */
+    private static Context enter(Attempt attempt, Context context) {
+        attempt.recordIn(context.getOrDefault(ObservationThreadLocalAccessor.KEY, null));
+        return context.put(Attempt.class, attempt);
+    }
+
+    /** A {@code WebClientRequestException} takes its message from its cause, so the endpoint is added to the cause. */
+    @SuppressWarnings("ReferenceEquality") // Only identity tells a copy from the original.
+    private static Throwable withEndpoint(Throwable failure, Attempt attempt) {
+        if (failure instanceof WebClientRequestException wrapper && wrapper.getCause() != null) {
+            Throwable cause = attempt.withEndpoint(wrapper.getCause());
+            if (cause != wrapper.getCause()) {
+                return new WebClientRequestException(
+                        cause, wrapper.getMethod(), wrapper.getUri(), wrapper.getHeaders());
+            }
+            // Netty's shared exceptions take no suppressed exception, so the wrapper may have to carry the endpoint.
+            return attempt.withEndpoint(wrapper);
+        }
+        return failure;
     }
 
     private static WebClientRequestException requestException(IOException failure, ClientRequest request) {
@@ -81,7 +105,7 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
                     })
                     .build();
             return next.exchange(routed)
-                    .contextWrite(context -> context.put(Attempt.class, attempt))
+                    .contextWrite(context -> enter(attempt, context))
                     .doOnCancel(() -> call.onCancel(attempt));
         }
 
@@ -93,6 +117,11 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
         @Override
         public Mono<Void> discard(ClientResponse response) {
             return response.releaseBody();
+        }
+
+        @Override
+        public Throwable lastFailure(Attempt attempt, Throwable failure) {
+            return withEndpoint(failure, attempt);
         }
 
         @Override

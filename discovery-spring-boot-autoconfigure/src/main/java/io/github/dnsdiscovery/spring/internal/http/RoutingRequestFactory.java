@@ -20,7 +20,6 @@ import org.springframework.http.HttpMethod;
 import org.springframework.http.client.AbstractClientHttpRequestFactoryWrapper;
 import org.springframework.http.client.ClientHttpRequest;
 import org.springframework.http.client.ClientHttpRequestFactory;
-import org.springframework.http.client.ClientHttpResponse;
 import org.springframework.http.client.SimpleClientHttpRequestFactory;
 
 /**
@@ -108,7 +107,7 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
             throws IOException {
         Attempt preselected = PreselectedAttempts.take(uri);
         if (preselected != null) {
-            return new RoutedRequest(exchange -> sendOnce(preselected, exchange), uri, method, dialer);
+            return new RoutedRequest(exchange -> BlockingExchange.runOnce(preselected, exchange), uri, method, dialer);
         }
         DiscoveredService service = matcher.serviceOf(uri);
         if (service == null) {
@@ -116,14 +115,5 @@ final class RoutingRequestFactory extends AbstractClientHttpRequestFactoryWrappe
         }
         return new RoutedRequest(
                 exchange -> BlockingExchange.run(new HttpCall(service, uri, method), exchange), uri, method, dialer);
-    }
-
-    /** Whoever has chosen the route of a preselected attempt also reports its result and decides on a retry. */
-    private static ClientHttpResponse sendOnce(Attempt attempt, BlockingExchange exchange) throws IOException {
-        try {
-            return exchange.send(attempt);
-        } finally {
-            attempt.end();
-        }
     }
 }

@@ -5,6 +5,8 @@ import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
+import io.micrometer.observation.Observation;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -19,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * {@linkplain #progress() progress} and {@linkplain CallLease lease}. A failover or a retry makes a new attempt.
  */
 public final class Attempt {
+
+    /** The high-cardinality key under which the observation of a call has the endpoint's host and port. */
+    private static final String ENDPOINT_KEY = "discovery.endpoint";
 
     private final long startNanos = System.nanoTime();
     private final RequestProgress progress = new RequestProgress();
@@ -37,6 +42,9 @@ public final class Attempt {
 
     /** Null before {@link #openLease}, and once the attempt has ended or the response has taken the lease over. */
     private volatile @Nullable CallLease lease;
+
+    /** Null if the call is not observed, and once the attempt has ended, because an observation keeps its response. */
+    private volatile @Nullable Observation observation;
 
     private volatile boolean ended;
 
@@ -121,8 +129,47 @@ public final class Attempt {
                     .map(ClientRoute::of)
                     .filter(other -> other.isSelected() && other.serverName().equals(current.serverName()))
                     .ifPresent(other -> target = new Target(other.newCall()));
+            addEndpointToObservation();
         }
         return route().address().equals(wanted);
+    }
+
+    /** Adds this attempt's endpoint to the observation of its call, in place of that of an earlier attempt. */
+    public void recordIn(@Nullable Observation callObservation) {
+        if (callObservation != null && !callObservation.isNoop()) {
+            observation = callObservation;
+            addEndpointToObservation();
+        }
+    }
+
+    private void addEndpointToObservation() {
+        Observation current = observation;
+        if (current != null) {
+            current.highCardinalityKeyValue(ENDPOINT_KEY, route().endpoint().hostAndPort());
+        }
+    }
+
+    /**
+     * Returns the failure {@linkplain EndpointErrors#withEndpoint with this attempt's endpoint}, unless it came from the
+     * request body or from the target of a redirect.
+     */
+    public <T extends Throwable> T withEndpoint(T failure) {
+        if (progress.hasBodyFailed() || failedAfterRedirect(failure)) {
+            return failure;
+        }
+        return EndpointErrors.withEndpoint(failure, route());
+    }
+
+    /** Returns the exception with which a dialer fails a request that the router has aborted. */
+    public IOException abortFailure() {
+        return new IOException("The request to " + route() + " was aborted, because " + abortReason(service.name())
+                + ". The server may have processed the request.");
+    }
+
+    /** Says why the router aborts a call to the service. */
+    static String abortReason(String service) {
+        return "the server no longer answers, or it was taken out of use longer ago than discovery.services." + service
+                + ".drain-timeout";
     }
 
     /** Returns false if DNS has no address for the endpoint, which then only the JVM's resolver or a proxy can find. */
@@ -211,7 +258,7 @@ public final class Attempt {
      */
     public CallLease openLease(Predicate<Throwable> failedAfterRedirect, BooleanSupplier abortRequest) {
         this.failedAfterRedirect = failedAfterRedirect;
-        CallLease opened = CallLease.open(route(), router(), () -> {
+        CallLease opened = CallLease.open(route(), service, () -> {
             // The flag is set first, because the library may deliver the failure before the task returns.
             progress.setAborted(true);
             if (!abortRequest.getAsBoolean()) {
@@ -253,6 +300,7 @@ public final class Attempt {
      */
     public void end() {
         ended = true;
+        observation = null;
         CallLease open = lease;
         lease = null;
         if (open != null) {

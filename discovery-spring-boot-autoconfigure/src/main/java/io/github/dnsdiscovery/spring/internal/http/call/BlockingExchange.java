@@ -20,7 +20,7 @@ public interface BlockingExchange {
             ClientHttpResponse response = null;
             Optional<Attempt> next;
             try {
-                response = exchange.send(attempt);
+                response = sendObserved(attempt, exchange);
                 next = call.onResponse(attempt, response.getStatusCode().value());
                 if (next.isEmpty()) {
                     return response;
@@ -28,7 +28,7 @@ public interface BlockingExchange {
             } catch (IOException | RuntimeException failure) {
                 next = RouteFutures.await(call.onFailure(attempt, failure));
                 if (next.isEmpty()) {
-                    throw failure;
+                    throw withEndpoint(failure, attempt);
                 }
             }
             if (response != null) {
@@ -36,5 +36,29 @@ public interface BlockingExchange {
             }
             attempt = next.get();
         }
+    }
+
+    /** Sends an attempt whose route was chosen earlier. Whoever chose it also reports its result and decides on a retry. */
+    static ClientHttpResponse runOnce(Attempt attempt, BlockingExchange exchange) throws IOException {
+        try {
+            return sendObserved(attempt, exchange);
+        } catch (IOException | RuntimeException failure) {
+            throw withEndpoint(failure, attempt);
+        } finally {
+            attempt.end();
+        }
+    }
+
+    private static ClientHttpResponse sendObserved(Attempt attempt, BlockingExchange exchange) throws IOException {
+        attempt.recordIn(BlockingObservations.ofCurrentRequestTo(attempt.service()));
+        return exchange.send(attempt);
+    }
+
+    /** Returns an {@code IOException} for the caller to throw, and throws an unchecked exception itself. */
+    private static IOException withEndpoint(Exception failure, Attempt attempt) {
+        if (failure instanceof RuntimeException unchecked) {
+            throw attempt.withEndpoint(unchecked);
+        }
+        return attempt.withEndpoint((IOException) failure);
     }
 }

@@ -1,5 +1,6 @@
 package io.github.dnsdiscovery.spring.internal.http.call;
 
+import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.spi.ClientLease;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -30,6 +31,7 @@ public final class CallLease {
     private static final Set<CallLease> ABORTED_BETWEEN_READS = ConcurrentHashMap.newKeySet();
 
     private final ClientRoute route;
+    private final DiscoveredService service;
     private final ClientRouter router;
     private final Server server;
     private final ConnectionPools pools;
@@ -52,9 +54,10 @@ public final class CallLease {
     private boolean aborted;
     private boolean closed;
 
-    private CallLease(ClientRoute route, ClientRouter router) {
+    private CallLease(ClientRoute route, DiscoveredService service) {
         this.route = route;
-        this.router = router;
+        this.service = service;
+        this.router = ClientRouter.of(service);
         this.server = Server.of(route);
         this.pools = ConnectionPools.of(router);
     }
@@ -64,9 +67,9 @@ public final class CallLease {
      *
      * @param abortRequest frees a caller that waits for the headers, and runs on a worker thread of the router
      */
-    static CallLease open(ClientRoute route, ClientRouter router, Runnable abortRequest) {
+    static CallLease open(ClientRoute route, DiscoveredService service, Runnable abortRequest) {
         closeLeasesOfDroppedResponses();
-        CallLease call = new CallLease(route, router);
+        CallLease call = new CallLease(route, service);
         call.pools.callStarted(call.server);
         synchronized (call) {
             call.abortRequest = abortRequest;
@@ -237,9 +240,12 @@ public final class CallLease {
         }
     }
 
-    @Override
-    public String toString() {
-        return route.toString();
+    ClientRoute route() {
+        return route;
+    }
+
+    String serviceName() {
+        return service.name();
     }
 
     private static final class ResponseReference extends WeakReference<ResponseBodyMonitor> {

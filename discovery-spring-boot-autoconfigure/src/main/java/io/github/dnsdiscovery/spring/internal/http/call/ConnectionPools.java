@@ -137,7 +137,9 @@ public final class ConnectionPools {
             close.run();
         } catch (RuntimeException failure) {
             LoggerFactory.getLogger(ConnectionPools.class)
-                    .warn("The connections to an address that DNS has removed could not be closed", failure);
+                    .warn(
+                            "Could not close the idle HTTP connections to an address that DNS has removed. Calls are not affected. The connections stay open until the server or the idle timeout of the HTTP client closes them.",
+                            failure);
         }
     }
 }

@@ -27,6 +27,11 @@ public interface ReactiveExchange<R> {
      */
     Throwable convert(IOException failure);
 
+    /** Returns what the caller gets for the failure of the last attempt. */
+    default Throwable lastFailure(Attempt attempt, Throwable failure) {
+        return failure;
+    }
+
     /** Sends attempts until the call allows no further one. Each subscription begins with a new route. */
     static <R> Mono<R> run(HttpCall call, ReactiveExchange<R> exchange) {
         return Mono.defer(() -> whenReady(call.firstAttempt(), exchange, attempt -> runFrom(attempt, call, exchange)));
@@ -51,7 +56,9 @@ public interface ReactiveExchange<R> {
                     return whenReady(
                             call.onFailure(attempt, failure),
                             exchange,
-                            next -> next.isEmpty() ? Mono.error(failure) : runFrom(next.get(), call, exchange));
+                            next -> next.isEmpty()
+                                    ? Mono.error(exchange.lastFailure(attempt, failure))
+                                    : runFrom(next.get(), call, exchange));
                 });
     }
 

@@ -53,8 +53,13 @@ public final class ResponseBodyMonitor {
      */
     public IOException abortFailure(@Nullable Throwable cause) {
         return new IOException(
-                "The response from " + lease
-                        + " is incomplete, because the server no longer answers or the service's drain-timeout has passed",
+                "The response from " + lease.route() + " is incomplete, because "
+                        + Attempt.abortReason(lease.serviceName()) + ".",
                 cause);
+    }
+
+    /** Returns a failure to read the body {@linkplain EndpointErrors#withEndpoint with the endpoint} that was sending it. */
+    public <T extends Throwable> T withEndpoint(T failure) {
+        return EndpointErrors.withEndpoint(failure, lease.route());
     }
 }

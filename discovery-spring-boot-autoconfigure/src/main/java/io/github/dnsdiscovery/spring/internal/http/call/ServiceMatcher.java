@@ -39,9 +39,7 @@ public record ServiceMatcher(DiscoveredServices services, boolean matchBareNames
         if (authority == null) {
             return null;
         }
-        int hostStart = authority.lastIndexOf('@') + 1;
-        int colon = authority.lastIndexOf(':');
-        String host = authority.substring(hostStart, colon >= hostStart ? colon : authority.length());
+        String host = hostIn(authority);
         try {
             DiscoveredService service = ServiceHosts.named(host, services);
             if (service != null || !matchBareNames) {
@@ -52,6 +50,12 @@ public record ServiceMatcher(DiscoveredServices services, boolean matchBareNames
         } catch (DiscoveryException undeclared) {
             throw new UnknownHostException(undeclared.getMessage());
         }
+    }
+
+    static String hostIn(String authority) {
+        int hostStart = authority.lastIndexOf('@') + 1;
+        int colon = authority.lastIndexOf(':');
+        return authority.substring(hostStart, colon >= hostStart ? colon : authority.length());
     }
 
     /**

@@ -113,9 +113,7 @@ final class JdkDialer extends ForwardingHttpClient {
         AtomicInteger redirectCount = redirects;
         CallLease lease = attempt.openLease(
                 failure -> redirectCount.get() > 0,
-                () -> redirects.get() == 0
-                        && result.completeExceptionally(
-                                new IOException("The server " + attempt.route() + " has gone silent")));
+                () -> redirects.get() == 0 && result.completeExceptionally(attempt.abortFailure()));
         dial(request, handler, new Call(lease, clients.clientFor(attempt, lease)), result);
         var unused = result.whenComplete((response, failure) -> {
             CompletableFuture<?> exchange = inFlight;

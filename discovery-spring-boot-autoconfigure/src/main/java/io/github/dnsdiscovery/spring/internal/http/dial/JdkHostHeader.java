@@ -57,7 +57,7 @@ public final class JdkHostHeader {
         if (WARNED.compareAndSet(false, true)) {
             LoggerFactory.getLogger(JdkHostHeader.class)
                     .warn(
-                            "The JDK's HTTP client was loaded before Boot made one, or no service seemed to speak HTTP then, so it lets nobody set Host. Over TLS a call therefore goes to the JVM's address for the server name, or else has the address as Host. Start with -D"
+                            "The JDK's HTTP client does not allow the Host header to be set, because it was loaded before Spring Boot created a client or while no service seemed to use HTTP. HTTPS calls still go out, but they use the address that the JVM resolves for the server name, or else send an IP address as Host, which a server with several sites may reject. Start the JVM with -D"
                                     + PROPERTY + "=host.");
         }
         InetAddress resolved = RouteNames.jvmAddressOf(attempt.serverName());

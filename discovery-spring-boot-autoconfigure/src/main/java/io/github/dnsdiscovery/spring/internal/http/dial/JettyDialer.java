@@ -42,8 +42,7 @@ public final class JettyDialer {
                     Connection connection = request.getConnection();
                     boolean direct = connection == null || address.equals(connection.getRemoteSocketAddress());
                     if (direct) {
-                        var unused =
-                                request.abort(new IOException("The server " + attempt.route() + " has gone silent"));
+                        var unused = request.abort(attempt.abortFailure());
                     }
                     return direct;
                 });

@@ -75,7 +75,7 @@ final class MonitoredReactiveResponse extends ClientHttpResponseDecorator {
         @Override
         public void onError(Throwable failure) {
             monitor.close();
-            reader.onError(monitor.wasAborted() ? monitor.abortFailure(failure) : failure);
+            reader.onError(monitor.wasAborted() ? monitor.abortFailure(failure) : monitor.withEndpoint(failure));
         }
 
         @Override

@@ -59,9 +59,7 @@ final class ReactorDialer {
         CallLease lease = attempt.openLease(
                 failure -> redirected.get(),
                 () -> !redirected.get()
-                        && abortSignal
-                                .tryEmitError(new IOException("The server " + attempt.route() + " has gone silent"))
-                                .isSuccess());
+                        && abortSignal.tryEmitError(attempt.abortFailure()).isSuccess());
         // Reactor Netty can dispose of pools only by the host and port of the URL, whichever address they lead to.
         InetSocketAddress host = AddressUtils.createUnresolved(attempt.serverName(), address.getPort());
         lease.usesPool(original.configuration().connectionProvider(), host, provider -> provider.disposeWhen(host));

@@ -19,8 +19,9 @@ final class ResolverCheck {
 
     static void requireAllowed(InetSocketAddress address, List<InetSocketAddress> answer) throws UnknownHostException {
         if (!answer.contains(address)) {
-            throw new UnknownHostException("The client's own resolver does not allow " + address
-                    + ". Have it resolve that literal to itself.");
+            throw new UnknownHostException(
+                    "The request was not sent to " + address
+                            + ", because the HTTP client's own resolver does not allow that address. To allow it, make the resolver return the IP address when it is asked for it as a host name.");
         }
     }
 }
