@@ -75,6 +75,7 @@ public final class ServiceRouter implements ClientRouter {
     private final Owner owner;
     private final AddressCache addresses;
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
+    private final CompletableFuture<Boolean> activated = new CompletableFuture<>();
     private volatile boolean active;
     private volatile boolean hasPrimaryOnlyClient;
 
@@ -122,6 +123,16 @@ public final class ServiceRouter implements ClientRouter {
                 });
             }
         }
+        activated.complete(true);
+    }
+
+    /** Runs a quick task once the router is active: at once if it is, and otherwise on the thread that activates it. */
+    public void whenActive(Runnable task) {
+        var unused = activated.thenRun(task);
+    }
+
+    public boolean hasPrimaryOnlyClient() {
+        return hasPrimaryOnlyClient;
     }
 
     public boolean isActive() {

@@ -1,22 +1,16 @@
 package io.github.dnsdiscovery.internal.starter;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
-
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.ServiceStatus;
-import io.github.dnsdiscovery.internal.dns.Addresses;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.mongodb.MongoScheme;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
-import java.net.InetAddress;
 import java.net.URI;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -129,23 +123,9 @@ public final class ManagedService {
         return ServiceUri.parse(spec().uri()).name().toString(true);
     }
 
-    /**
-     * The addresses of a host, labelled with its name, for a client that dials the hosts which the servers name. It blocks only if none is known.
-     */
-    public List<InetAddress> addressesOf(String host) throws UnknownHostException {
-        String name = canonical(host);
-        if (service.endpoints().stream().noneMatch(endpoint -> endpoint.host().equals(name))) {
-            // The servers know more than SRV did.
-            service.router().announcedHosts().requestRescan();
-        }
-        try {
-            return service.router().announcedHosts().addressesOf(host).get();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new UnknownHostException("Interrupted while waiting for the address of " + name);
-        } catch (ExecutionException e) {
-            throw new UnknownHostException(requireNonNull(e.getCause()).getMessage());
-        }
+    /** Runs a quick task when the first client begins to connect through the service, or at once if one does. */
+    public void whenInUse(Runnable task) {
+        service.whenInUse(task);
     }
 
     /** Returns whether any client connects through the service. */
@@ -156,10 +136,6 @@ public final class ManagedService {
     /** Returns whether the scheme's own rules would let DNS list this host. */
     public boolean couldList(String host) {
         return service.couldList(host);
-    }
-
-    private static String canonical(String host) {
-        return requireNonNullElse(Addresses.canonicalHost(host), host);
     }
 
     /** Asks DNS and blocks for at most this long. It waits for the whole lookup if there is no endpoint, and not at all during an outage. */

@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.internal.loop.Nanos;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.refresh.CurrentStatus;
 import io.github.dnsdiscovery.internal.refresh.Retention;
+import io.github.dnsdiscovery.internal.routing.ServiceRouter;
 import io.github.dnsdiscovery.internal.selection.Ejection;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.FailoverPolicy;
@@ -43,14 +44,14 @@ final class ServiceLog implements EjectionListener {
     private final ServiceDefinition service;
     private final String name;
     private final Scheduler scheduler;
-    private final Supplier<RouteTable> table;
+    private final Supplier<ServiceRouter> router;
     private Map<String, List<InetAddress>> loggedAddresses = Map.of();
 
-    ServiceLog(ServiceDefinition service, Scheduler scheduler, Supplier<RouteTable> table) {
+    ServiceLog(ServiceDefinition service, Scheduler scheduler, Supplier<ServiceRouter> router) {
         this.name = Printable.of(service.spec().name());
         this.service = service;
         this.scheduler = scheduler;
-        this.table = table;
+        this.router = router;
     }
 
     List<ServiceDiagnostics.Event> history() {
@@ -65,7 +66,7 @@ final class ServiceLog implements EjectionListener {
     @Override
     public void onEjected(EndpointAddress address, Ejection ejection) {
         addToHistory("ejected " + address.label() + ": " + ejection.reason());
-        RouteTable after = table.get();
+        RouteTable after = router.get().hosts().table();
         String recovery = ejection.health() == Health.OUTLIER
                 ? "The address gets a trial call after a pause, and is used again if that succeeds. Check that server's own log."
                 : "The address is probed in the background, and is used again when it accepts a connection.";
@@ -81,18 +82,19 @@ final class ServiceLog implements EjectionListener {
     @Override
     public void onRestored(EndpointAddress address) {
         addToHistory("restored " + address.label());
-        RouteTable after = table.get();
+        RouteTable after = router.get().hosts().table();
         scheduler.execute(() -> LOG.info("Service {} restored {}. {}", name, address.label(), availability(after)));
     }
 
-    private static String availability(RouteTable table) {
+    private String availability(RouteTable table) {
         int available = table.availableEndpoints();
         String count = available + " of " + table.endpoints().size() + " endpoints " + (available == 1 ? "is" : "are")
                 + " available";
         if (available == 0) {
             return count + ", so calls try the ejected ones and will probably fail.";
         }
-        if (!table.selection(FailoverPolicy.PRIMARY_ONLY).hasReachable()
+        if (router.get().hasPrimaryOnlyClient()
+                && !table.selection(FailoverPolicy.PRIMARY_ONLY).hasReachable()
                 && table.perCall().hasReachable()) {
             return count + ", but no primary is, so a database, cache or broker client cannot connect.";
         }

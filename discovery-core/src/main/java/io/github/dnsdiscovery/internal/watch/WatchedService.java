@@ -81,15 +81,16 @@ public final class WatchedService implements DiscoveredService {
         this.definition = definition;
         this.context = context;
         this.random = context.random();
-        this.log = new ServiceLog(definition, context.scheduler(), () -> hosts().table());
+        this.log = new ServiceLog(definition, context.scheduler(), this::routerAsItIs);
         Callbacks callbacks = new Callbacks();
         this.loop = new RefreshLoop(definition, context, stats, callbacks);
         this.router = new ServiceRouter(definition, context, loop, stats, callbacks, log);
         this.hosts = router.hosts();
     }
 
-    private HostSet hosts() {
-        return hosts;
+    /** Unlike {@link #router()}, this does not activate the router. */
+    private ServiceRouter routerAsItIs() {
+        return router;
     }
 
     /** Starts or resumes the scheduled lookups. */
@@ -134,6 +135,11 @@ public final class WatchedService implements DiscoveredService {
     /** Returns whether any client connects through this service. */
     public boolean isInUse() {
         return router.isActive();
+    }
+
+    /** Runs a quick task when the first client begins to connect through this service, or at once if one does. */
+    public void whenInUse(Runnable task) {
+        router.whenActive(task);
     }
 
     @Override

@@ -17,6 +17,8 @@ import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.xbill.DNS.Rcode;
 
 class ServiceLogTest {
@@ -145,5 +147,21 @@ class ServiceLogTest {
         assertThat(service.state()).isEqualTo(ServiceState.FALLBACK);
         assertThat(service.status().lastError()).isEmpty();
         assertThat(logs.warnings()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theEjectionOfAPrimaryIsSaidToStopConnectionsOnlyIfAClientAvoidsStandbys(boolean writes) {
+        rig.fakeProbes(address -> true);
+        rig.server.publish("_api._tcp SRV 0 0 1 a", "_api._tcp SRV 1 0 1 b", "a A 192.0.2.1", "b A 192.0.2.2");
+        WatchedService service = rig.watch(API);
+        if (writes) {
+            var unused = service.router().dialer();
+        }
+
+        rig.await(service.router().first()).connectFailed(new ConnectException());
+        rig.settle();
+
+        assertThat(logs.warnings().get(0).contains("no primary")).isEqualTo(writes);
     }
 }

@@ -32,35 +32,25 @@ public final class DiscoveryMeters implements MeterBinder {
     @Override
     public void bindTo(MeterRegistry meters) {
         for (ManagedService service : registry.services()) {
-            bindClientMeters(service, meters);
+            // An HTTP client begins to use a service only with its first call, which can come long after start-up.
+            service.whenInUse(() -> bindClientMeters(service, meters));
             bindEndpoints(service, meters);
             bindLookups(service, meters);
         }
     }
 
-    /**
-     * Registers the meters that the service's clients feed. An HTTP client begins to use a service only with its first
-     * call, so this runs again whenever {@code discovery.endpoints} is read.
-     */
     private static void bindClientMeters(ManagedService service, MeterRegistry meters) {
-        if (ClientTracking.detectsFailures(service) && isAbsent("discovery.ejected", service, meters)) {
+        if (ClientTracking.detectsFailures(service)) {
             bindEjections(service, meters);
         }
-        if (ClientTracking.countsConnections(service) && isAbsent("discovery.connections", service, meters)) {
+        if (ClientTracking.countsConnections(service)) {
             bindConnections(service, meters);
         }
     }
 
-    private static boolean isAbsent(String name, ManagedService service, MeterRegistry meters) {
-        return meters.find(name).tag("service", service.name()).meter() == null;
-    }
-
     private static void bindEndpoints(ManagedService managed, MeterRegistry meters) {
         DiscoveredService service = managed.service();
-        gauge("discovery.endpoints", managed, () -> {
-                    bindClientMeters(managed, meters);
-                    return service.endpoints().size();
-                })
+        gauge("discovery.endpoints", managed, () -> service.endpoints().size())
                 .description("Endpoints that the service lists")
                 .register(meters);
         for (ServiceState state : ServiceState.values()) {
