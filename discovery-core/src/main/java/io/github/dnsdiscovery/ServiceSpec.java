@@ -33,9 +33,15 @@ public final class ServiceSpec {
         return new ServiceSpec(requireNonNull(name, "name"), uri.strip(), new Settings());
     }
 
-    /** Sets the {@code host:port} entries to use when DNS and the snapshot give nothing. */
-    public ServiceSpec withFallback(List<String> hostsAndPorts) {
-        return with(copy -> copy.fallback = List.copyOf(hostsAndPorts));
+    /**
+     * Sets the endpoints to use when neither DNS nor the snapshot provides any, or when DNS is disabled.
+     *
+     * <p>An entry of the form {@code host:port} takes everything else from the service's URI. An entry that is a whole
+     * URL, such as {@code http://localhost:5000/v3}, is used as it is written, and takes no credentials, path or options
+     * from the service's URI.
+     */
+    public ServiceSpec withFallback(List<String> entries) {
+        return with(copy -> copy.fallback = List.copyOf(entries));
     }
 
     /** Sets the shortest time between lookups, whatever the TTL; 5 seconds by default. */

@@ -16,12 +16,12 @@ public record LightningNode(String id, List<InetSocketAddress> addresses) {
     /** Throws {@link IllegalArgumentException} for a malformed id, an unresolved address or port 0. */
     public LightningNode {
         if (!NodeIds.isHex(id)) {
-            throw new IllegalArgumentException("a node id is 66 hex digits");
+            throw new IllegalArgumentException("A node id must be 66 hex digits");
         }
         id = id.toLowerCase(Locale.ROOT);
         addresses = List.copyOf(addresses);
         if (addresses.stream().anyMatch(address -> address.isUnresolved() || address.getPort() == 0)) {
-            throw new IllegalArgumentException("a node's address is an IP address with a port from 1 to 65535");
+            throw new IllegalArgumentException("A node's address must be an IP address with a port from 1 to 65535");
         }
     }
 }

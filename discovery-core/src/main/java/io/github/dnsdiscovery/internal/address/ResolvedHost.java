@@ -165,8 +165,8 @@ final class ResolvedHost implements RefreshOwner {
                 lookupCache);
         CompletableFuture<LookupResult> explained = lookup.thenApply(result -> result instanceof LookupResult.Success
                 ? result
-                : LookupResult.Failure.of(
-                        "the JVM has no address for " + name.toString(true) + ". Check the name's spelling."));
+                : LookupResult.Failure.of("the JVM has no address for " + name.toString(true)
+                        + ". Check the name's spelling, or add the name to the hosts file."));
         Futures.then(explained, lookup::complete);
         return explained;
     }

@@ -26,6 +26,11 @@ public final class NodeIds {
         return text.length() == 2 * KEY_BYTES && text.chars().allMatch(HexFormat::isHexDigit);
     }
 
+    /** Returns a node id in lower-case hex, or null unless the text is one in hex or in bech32. */
+    public static @Nullable String parse(String text) {
+        return isHex(text) ? text.toLowerCase(Locale.ROOT) : toHex(text);
+    }
+
     public static String toLabel(String hex) {
         // 264 bits and one of padding make 53 groups of five.
         BigInteger bits = new BigInteger(hex, 16).shiftLeft(1);

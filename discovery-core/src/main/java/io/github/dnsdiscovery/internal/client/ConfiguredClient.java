@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.DnsClient;
 import io.github.dnsdiscovery.internal.dns.DnsSession;
 import io.github.dnsdiscovery.internal.dns.Names;
+import io.github.dnsdiscovery.internal.text.Durations;
 import io.github.dnsdiscovery.internal.text.Lists;
 import java.net.Inet4Address;
 import java.net.InetAddress;
@@ -57,8 +58,8 @@ final class ConfiguredClient implements DnsClient {
         this.search = settings.search().isPresent() ? domains(settings.search().get()) : null;
         Duration timeout = settings.timeout();
         if (timeout.compareTo(Duration.ofMillis(10)) < 0 || timeout.compareTo(MAX_TIMEOUT) > 0) {
-            throw new DiscoveryException(
-                    "dns.timeout is " + timeout + ": give one from 10ms to 1h with its unit, such as 5s");
+            throw new DiscoveryException("discovery.dns.timeout is " + Durations.format(timeout)
+                    + ". Set it to a duration from 10ms to 1h, such as 5s");
         }
     }
 
@@ -73,8 +74,8 @@ final class ConfiguredClient implements DnsClient {
                         case "ipv4" -> Type.A;
                         case "ipv6" -> Type.AAAA;
                         default ->
-                            throw new DiscoveryException(
-                                    "dns.address-types holds '" + type + "': give ipv4, ipv6 or both");
+                            throw new DiscoveryException("discovery.dns.address-types has the entry '" + type
+                                    + "'. List ipv4, ipv6 or both");
                     });
         }
         return List.copyOf(types);
@@ -87,8 +88,8 @@ final class ConfiguredClient implements DnsClient {
             if (name != null) {
                 domains.add(name);
             } else if (!domain.isEmpty() && !domain.equals(".")) {
-                throw new DiscoveryException(
-                        "dns.search holds '" + domain + "': give domain names, such as example.com");
+                throw new DiscoveryException("discovery.dns.search has the entry '" + domain
+                        + "', which is not a domain. List domains such as example.com");
             }
         }
         return domains;
@@ -163,7 +164,7 @@ final class ConfiguredClient implements DnsClient {
     @Override
     public Answer checkStored(Answer answer) {
         if (settings.requireSigned() && !answer.validated()) {
-            return Answer.failure(answer.question(), "it was stored without DNSSEC");
+            return Answer.failure(answer.question(), "the snapshot has the answer without DNSSEC validation");
         }
         return !settings.trustAnchors().isEmpty() || !answer.validated()
                 ? answer

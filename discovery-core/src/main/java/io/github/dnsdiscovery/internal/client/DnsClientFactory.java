@@ -84,7 +84,7 @@ public final class DnsClientFactory {
         }
         if (settings.requireSigned()) {
             throw new DiscoveryException(
-                    "multicast DNS is never signed: set dns.dnssec.require-signed to false for this service");
+                    "multicast DNS is never signed. Set discovery.services.NAME.dns.dnssec.require-signed to false for this service");
         }
         if (querier == null) {
             querier = new MulticastQuerier(new MulticastContext(resources.loop(), resources.ids(), resources.groups()));
@@ -106,7 +106,7 @@ public final class DnsClientFactory {
         boolean dnssec = !settings.trustAnchors().isEmpty();
         if (settings.requireSigned() && !dnssec) {
             throw new DiscoveryException(
-                    "dns.dnssec.require-signed has nothing to check against: set dns.dnssec.trust-anchors too");
+                    "discovery.dns.dnssec.require-signed is true, but signatures cannot be checked without a trust anchor. Set discovery.dns.dnssec.trust-anchors too");
         }
         QueryContext context =
                 new QueryContext(resources.loop(), resources.transport(), resources.ids(), settings.tcpOnly(), dnssec);
@@ -117,15 +117,16 @@ public final class DnsClientFactory {
     private static InetSocketAddress server(String text, boolean resolve) {
         HostPort server = HostPort.split(text, 53);
         if (server == null || Addresses.canonicalHost(server.host().split("%", -1)[0]) == null) {
-            throw new DiscoveryException("dns.servers holds '" + text + "': write host, host:port or [IPv6]:port");
+            throw new DiscoveryException("discovery.dns.servers has the malformed entry '" + text
+                    + "'. Write host, host:port or [IPv6]:port");
         }
         if (!resolve) {
             return InetSocketAddress.createUnresolved(server.host(), server.port());
         }
         InetSocketAddress address = new InetSocketAddress(server.host(), server.port());
         if (address.isUnresolved()) {
-            throw new DiscoveryException(
-                    "dns.servers holds '" + text + "', which the system cannot find: give its IP address");
+            throw new DiscoveryException("discovery.dns.servers has the entry '" + text
+                    + "', which the JVM cannot resolve. Write the name server's IP address");
         }
         return address;
     }

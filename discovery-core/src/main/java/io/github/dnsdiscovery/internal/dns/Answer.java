@@ -134,17 +134,21 @@ public record Answer(
 
     /** Describes why none of the answers has records, and what the user can do about it. */
     public static String explain(List<Answer> answers) {
-        String action;
-        if (!answers.get(0).link().isEmpty()) {
-            action =
-                    "Check that the service is announced on this link, and that no firewall drops the replies from UDP port 5353.";
-        } else if (answers.stream().anyMatch(Answer::failed)) {
-            action =
-                    "Check that the servers are reachable and answer properly for this name, or choose others with dns.servers.";
-        } else {
-            action = "Check the name's spelling, or publish the record.";
+        return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + action(answers);
+    }
+
+    private static String action(List<Answer> answers) {
+        if (!answers.get(0).link().isEmpty() && !answers.get(0).isFromSystem()) {
+            return "Check that the service is announced by multicast DNS on the local network, and that no firewall drops the replies from UDP port 5353.";
         }
-        return answers.stream().map(Answer::describe).collect(Collectors.joining("; ")) + ". " + action;
+        List<Answer> failures = answers.stream().filter(Answer::failed).toList();
+        if (failures.isEmpty()) {
+            return "Check the name's spelling, or publish the record.";
+        }
+        if (failures.stream().allMatch(failure -> failure.question().type() == Question.HOST_META)) {
+            return "Check the web server that serves this document, or remove the option hostMeta from the service's URI.";
+        }
+        return "Check that the name servers are reachable and can resolve this name, or choose other name servers with discovery.dns.servers.";
     }
 
     public String describe() {

@@ -69,7 +69,7 @@ public final class Names {
             return Name.fromString(labels, parent);
         } catch (TextParseException e) {
             throw new DiscoveryException("the name " + labels + "." + parent
-                    + " is too long for DNS: keep a label within 63 bytes and the name within 253");
+                    + " is too long for DNS. Keep a label within 63 bytes and the name within 253");
         }
     }
 

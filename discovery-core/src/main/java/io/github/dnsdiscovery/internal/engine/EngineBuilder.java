@@ -24,6 +24,7 @@ import io.github.dnsdiscovery.internal.loop.Workers;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.snapshot.SnapshotStore;
 import io.github.dnsdiscovery.internal.socket.TcpConnector;
+import io.github.dnsdiscovery.internal.text.Durations;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -65,7 +66,8 @@ public final class EngineBuilder implements Discovery.Builder {
     @Override
     public EngineBuilder snapshotWait(Duration wait) {
         if (wait.isNegative()) {
-            throw new DiscoveryException("snapshot.wait is " + wait + ": give 0s or more");
+            throw new DiscoveryException(
+                    "discovery.snapshot.wait is " + Durations.format(wait) + ". Set it to 0s or more.");
         }
         // No lookup lasts as long as two hours, and the limit prevents an overflow in nanoseconds.
         this.snapshotWait = wait.toHours() < 2 ? wait : Duration.ofHours(2);

@@ -34,7 +34,7 @@ final class Schemes {
                 return scheme;
             }
         }
-        throw new DiscoveryException("the scheme '" + uri.scheme() + "' is unknown: use one of "
+        throw new DiscoveryException("the scheme '" + uri.scheme() + "' is unknown. Use one of "
                 + ALL.stream().flatMap(scheme -> scheme.names().stream()).collect(Collectors.joining(", ")));
     }
 }

@@ -15,7 +15,6 @@ import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.scheme.Setting;
-import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Lists;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
@@ -32,6 +31,11 @@ final class SpecChecker {
     /** The JVM caches the address of a plain host name for the same time. */
     private static final Duration DEFAULT_MAX_STALE_EMPTY = Duration.ofSeconds(30);
 
+    private static final Duration MIN_CHECK_INTERVAL = Duration.ofMillis(100);
+
+    private static final String SETTINGS_OF_EVERY_SCHEME =
+            "uri, optional, fallback, check-interval, eject-after, failover-after, drain-timeout, retry";
+
     private final DnsClientFactory clients;
     private final DnsSettings sharedSettings;
     private volatile @Nullable DnsClient shared;
@@ -46,34 +50,14 @@ final class SpecChecker {
             ServiceUri uri = ServiceUri.parse(spec.uri());
             EndpointSource source = Schemes.of(uri).parse(uri, spec);
             checkSettings(spec, uri, source);
-            if (spec.checkInterval().isPresent() && spec.checkInterval().get().compareTo(Duration.ofMillis(100)) < 0) {
-                throw new DiscoveryException("check-interval is "
-                        + spec.checkInterval().get() + ": give at least 100ms, with its unit, or leave it out");
-            }
-            if (spec.failoverAfter().filter(Duration::isNegative).isPresent()) {
-                throw new DiscoveryException(
-                        "failover-after is " + spec.failoverAfter().get() + ": give 0s or more, or leave it out");
-            }
-            if (spec.drainTimeout().filter(Duration::isNegative).isPresent()) {
-                throw new DiscoveryException(
-                        "drain-timeout is " + spec.drainTimeout().get() + ": give 0s or more, or leave it out");
-            }
-            if (spec.ejectAfter() < 0) {
-                throw new DiscoveryException(
-                        "eject-after is " + spec.ejectAfter() + ": give a number of calls, or 0 for never");
-            }
-            if (spec.serverName().isPresent()
-                    && Addresses.canonicalHost(spec.serverName().get()) == null) {
-                throw new DiscoveryException(
-                        "server-name is not a host name: write one such as api.example.com, without a scheme, port or wildcard");
-            }
+            checkValues(spec);
             RefreshRule rule = source.refreshRule(RefreshRule.of(spec));
             return new ServiceDefinition(
                     spec,
                     source,
                     client(spec, source),
                     rule,
-                    RefreshRule.nanos(Setting.REMOVE_AFTER, spec.removeAfter(), Duration.ZERO),
+                    RefreshRule.nanos(Setting.REMOVE_AFTER.fullName(spec), spec.removeAfter(), Duration.ZERO),
                     maxStaleEmpty(spec, source, rule),
                     fallback(spec, source),
                     allowedDomains(spec));
@@ -84,12 +68,33 @@ final class SpecChecker {
         }
     }
 
+    private static void checkValues(ServiceSpec spec) {
+        spec.checkInterval()
+                .ifPresent(time ->
+                        RefreshRule.requireAtLeast(Setting.fullName(spec, "check-interval"), time, MIN_CHECK_INTERVAL));
+        spec.failoverAfter()
+                .ifPresent(time ->
+                        RefreshRule.requireAtLeast(Setting.fullName(spec, "failover-after"), time, Duration.ZERO));
+        spec.drainTimeout()
+                .ifPresent(time ->
+                        RefreshRule.requireAtLeast(Setting.fullName(spec, "drain-timeout"), time, Duration.ZERO));
+        if (spec.ejectAfter() < 0) {
+            throw new DiscoveryException(Setting.fullName(spec, "eject-after") + " is " + spec.ejectAfter()
+                    + ". Set it to a number of failed calls, or to 0 so that failed calls never eject an address");
+        }
+        if (spec.serverName().isPresent()
+                && Addresses.canonicalHost(spec.serverName().get()) == null) {
+            throw new DiscoveryException(Setting.SERVER_NAME.fullName(spec)
+                    + " is not a host name. Write one such as api.example.com, without a scheme, port or wildcard");
+        }
+    }
+
     private static long maxStaleEmpty(ServiceSpec spec, EndpointSource source, RefreshRule rule) {
         if (!source.supportedSettings().contains(Setting.MAX_STALE_EMPTY)) {
             return FOREVER;
         }
         return spec.maxStaleEmpty()
-                .map(time -> RefreshRule.nanos(Setting.MAX_STALE_EMPTY, time, Duration.ZERO))
+                .map(time -> RefreshRule.nanos(Setting.MAX_STALE_EMPTY.fullName(spec), time, Duration.ZERO))
                 .orElse(Math.min(DEFAULT_MAX_STALE_EMPTY.toNanos(), rule.maxStale()));
     }
 
@@ -115,8 +120,8 @@ final class SpecChecker {
                         .sorted()
                         .map(supported -> ", " + supported)
                         .collect(Collectors.joining());
-                throw new DiscoveryException(uri.scheme() + " has its own rules and cannot honour " + setting
-                        + ": remove it. Its settings are uri, optional, fallback, check-interval" + valid
+                throw new DiscoveryException(setting.fullName(spec) + " does not apply to the scheme " + uri.scheme()
+                        + ". Remove it. The settings of this scheme are " + SETTINGS_OF_EVERY_SCHEME + valid
                         + " and dns.*");
             }
         }
@@ -129,18 +134,25 @@ final class SpecChecker {
         Set<DiscoveredEndpoint> endpoints = new LinkedHashSet<>();
         List<String> entries = Lists.tidy(spec.fallback());
         for (int i = 0; i < entries.size(); i++) {
-            HostPort written = HostPort.split(entries.get(i), HostPort.NO_PORT);
-            String host = written == null ? null : Addresses.canonicalHost(written.host());
-            if (written == null || host == null || written.port() == HostPort.NO_PORT) {
-                throw new DiscoveryException(
-                        "entry " + (i + 1) + " of fallback is malformed: write host:port or [IPv6]:port");
+            try {
+                endpoints.add(fallbackEntry(entries.get(i), source));
+            } catch (DiscoveryException e) {
+                throw new DiscoveryException("entry " + (i + 1) + " of " + Setting.fullName(spec, "fallback")
+                        + " cannot be used: " + e.getMessage());
             }
-            endpoints.add(source.fallback(new HostPort(host, written.port())));
         }
         List<DiscoveredEndpoint> inOrder = List.copyOf(endpoints);
-        // Building the URI here refuses fallback hosts that cannot share one URI at start-up, and not during an outage.
-        var unused = source.uri(inOrder);
+        source.checkFallback(inOrder);
         return inOrder;
+    }
+
+    private static DiscoveredEndpoint fallbackEntry(String entry, EndpointSource source) {
+        if (entry.contains("${")) {
+            throw new DiscoveryException(
+                    "it has a placeholder that was not resolved. Set the property that the placeholder names,"
+                            + " or percent-encode a literal { as %7B");
+        }
+        return source.parseFallback(entry);
     }
 
     private static List<Name> allowedDomains(ServiceSpec spec) {
@@ -151,8 +163,8 @@ final class SpecChecker {
                     : Names.parse(written.startsWith(".") ? written.substring(1) : written);
             if (domain == null) {
                 throw new DiscoveryException(
-                        "allowed-domains holds '" + written
-                                + "': give domains such as example.com, each of which admits all names below it, or . for any domain");
+                        Setting.ALLOWED_DOMAINS.fullName(spec) + " has the entry '" + written
+                                + "', which is not a domain. List domains such as example.com, each of which allows all names below it, or . for any domain");
             }
             domains.add(domain);
         }

@@ -38,7 +38,7 @@ final class LookupQueries {
      */
     private static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
-    private static final String TOO_SLOW = "no reply before the lookup had to go on";
+    private static final String TOO_SLOW = "no reply before the lookup had to continue without it";
 
     private final DnsSession dns;
 
@@ -78,8 +78,9 @@ final class LookupQueries {
             return query.answer;
         }
         if (queries.size() >= Limits.QUERIES_PER_LOOKUP) {
-            throw new DiscoveryException("the lookup needs more queries than the limit of " + Limits.QUERIES_PER_LOOKUP
-                    + ": publish fewer targets under one name, or have the server send their addresses along");
+            throw new DiscoveryException(
+                    "the lookup needs more queries than the limit of " + Limits.QUERIES_PER_LOOKUP
+                            + ". Publish fewer targets under one name, or make the name server send their addresses as additional records.");
         }
         query = new Query(question);
         queries.put(question, query);
@@ -180,7 +181,9 @@ final class LookupQueries {
             timer.cancel();
             try {
                 while (!unanswered.isEmpty()) {
-                    unanswered.remove(unanswered.size() - 1).giveUp("not awaited");
+                    unanswered
+                            .remove(unanswered.size() - 1)
+                            .giveUp("the lookup finished without waiting for the reply");
                 }
             } finally {
                 dns.release();

@@ -85,7 +85,9 @@ final class PartialAnswers {
         if (nowNanos - neverAnsweredSinceNanos < NEVER_ANSWERED_LIMIT_NANOS) {
             failures.add(failure);
         } else {
-            reason = "it has never been answered, and no longer makes the service STALE: " + action(failure.question());
+            reason =
+                    "the query has never been answered, so the service goes on without it and is no longer STALE for this reason. "
+                            + action(failure.question());
         }
         withoutStaleAnswer.put(
                 failure.question(), new Rejection(failure.question().toString(), reason));
@@ -120,10 +122,10 @@ final class PartialAnswers {
 
     private static String action(Question question) {
         return switch (question.type()) {
-            case Type.AAAA -> "have the servers answer it, or set dns.address-types to ipv4";
-            case Question.HOST_META -> "serve the document, or remove the option hostMeta";
+            case Type.AAAA -> "Make the name servers answer AAAA queries, or set discovery.dns.address-types to ipv4";
+            case Question.HOST_META -> "Serve the document, or remove the option hostMeta from the service's URI";
             default ->
-                "have the servers answer it, or if it stems from a search domain, end the name with a dot or set dns.search";
+                "Make the name servers answer it. If the name comes from a search domain, end the name in the service's URI with a dot, or set discovery.dns.search";
         };
     }
 
@@ -147,7 +149,7 @@ final class PartialAnswers {
     String explainFailures() {
         int more = failures.size() - MAX_EXPLAINED;
         return Printable.of(Answer.explain(failures.subList(0, Math.min(failures.size(), MAX_EXPLAINED)))
-                + (more > 0 ? " So did " + more + " more queries." : ""));
+                + (more > 0 ? " In all, " + failures.size() + " queries failed." : ""));
     }
 
     /**

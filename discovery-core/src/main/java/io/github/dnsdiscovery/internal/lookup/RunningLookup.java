@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.loop.Scheduler;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -82,7 +83,9 @@ public final class RunningLookup implements Lookup {
             ServiceDefinition definition, LookupCache cache, Scheduler scheduler, RandomGenerator random) {
         if (!definition.client().isEnabled()) {
             return completedFuture(LookupResult.Failure.of(
-                    "dns.enabled is false, so nothing is asked. Give the service a fallback, or turn DNS on."));
+                    "DNS lookups are disabled. Set " + Setting.fullName(definition.spec(), "fallback")
+                            + " to the host:port or URL of a server, or enable lookups with "
+                            + Setting.fullName(definition.spec(), "dns.enabled") + "=true."));
         }
         return ask(definition, definition.client()::open, cache, scheduler, random);
     }
@@ -194,7 +197,8 @@ public final class RunningLookup implements Lookup {
             return answers.recordFailure(
                     Answer.failure(
                             denial.question(),
-                            "the name server that had the records gave no answer; " + denial.diagnostic()),
+                            "the name server that had the records gave no answer, and a later one does not know them; "
+                                    + denial.diagnostic()),
                     earlier);
         }
         return accept(denial, expires);
@@ -339,7 +343,10 @@ public final class RunningLookup implements Lookup {
         if (domains.isEmpty() || domains.stream().anyMatch(target::subdomain)) {
             return true;
         }
-        reject(target.toString(true), "the target is outside allowed-domains");
+        reject(
+                target.toString(true),
+                "the target is outside " + fullName(Setting.ALLOWED_DOMAINS)
+                        + ". If you trust the target, add its domain to that setting");
         return false;
     }
 
@@ -357,7 +364,8 @@ public final class RunningLookup implements Lookup {
         reject(
                 target.toString(true),
                 "the target is outside the service's own domain " + own.name().toString(true)
-                        + "; if it is yours, list its domain and the service's own in allowed-domains");
+                        + ". If you trust the target, list both its domain and the service's own in "
+                        + fullName(Setting.ALLOWED_DOMAINS));
         return false;
     }
 
@@ -379,6 +387,11 @@ public final class RunningLookup implements Lookup {
     @Override
     public RandomGenerator random() {
         return random;
+    }
+
+    @Override
+    public String fullName(Setting setting) {
+        return setting.fullName(definition.spec());
     }
 
     private void found(SchemeResult found) {
@@ -427,8 +440,9 @@ public final class RunningLookup implements Lookup {
     private void onDeadlinePassed() {
         watchdog.set(HALF_SECOND_NANOS);
         if (staleAnswers == null || !staleAnswers.complete(cache.previous().cachedAnswers())) {
-            end(LookupResult.Failure.of(
-                    "an error in the JVM, such as a full heap, cut the lookup short. See the log."));
+            end(
+                    LookupResult.Failure.of(
+                            "the lookup did not finish, because of an error in the JVM such as a full heap. Look for that error earlier in the log."));
         }
     }
 

@@ -43,7 +43,9 @@ public final class EventLoop implements Scheduler, AutoCloseable {
         try {
             this.selector = Selector.open();
         } catch (IOException e) {
-            throw new UncheckedIOException("Cannot open a selector", e);
+            throw new UncheckedIOException(
+                    "DNS Discovery cannot open a selector for its sockets. Check the process's limit on open files.",
+                    e);
         }
     }
 
@@ -179,7 +181,10 @@ public final class EventLoop implements Scheduler, AutoCloseable {
                 // A socket that could not be read is selected again at once, so without a pause the loop would spin.
                 LockSupport.parkNanos(ERROR_PAUSE_NANOS);
             }
-            Failures.log(EventLoop.class, "A task failed; the loop goes on", failure);
+            Failures.log(
+                    EventLoop.class,
+                    "A task on the event loop of DNS Discovery failed. Lookups and traffic continue. Unless the exception shows a lack of memory, please report it.",
+                    failure);
         } catch (Throwable alsoFailed) {
             // On a full heap even loading the logging classes fails, and that must not end the loop.
         }

@@ -62,6 +62,9 @@ public final class Futures {
     }
 
     private static void log(Throwable unexpected) {
-        Failures.log(Futures.class, "Unexpected failure", unexpected);
+        Failures.log(
+                Futures.class,
+                "A step of a DNS lookup or health check failed unexpectedly. Services keep their current endpoints. Unless the exception shows a lack of memory, please report it.",
+                unexpected);
     }
 }

@@ -46,7 +46,10 @@ public final class Workers implements Executor, AutoCloseable {
             try {
                 task.run();
             } catch (Throwable failure) {
-                Failures.log(Workers.class, "A task failed; the worker goes on", failure);
+                Failures.log(
+                        Workers.class,
+                        "A background task of DNS Discovery failed. Lookups and traffic continue. Unless the exception shows a lack of memory or a fault in your own code, please report it.",
+                        failure);
             } finally {
                 unfinishedTasks.decrementAndGet();
             }

@@ -6,6 +6,7 @@ import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.xbill.DNS.Name;
@@ -22,8 +23,23 @@ public interface EndpointSource {
      */
     CompletableFuture<SchemeResult> find(Lookup lookup);
 
-    /** Returns the endpoint for an entry of the setting {@code fallback}. */
+    /** Returns the endpoint for an entry of the setting {@code fallback}, or throws a {@link DiscoveryException} that holds no secret. */
+    default DiscoveredEndpoint parseFallback(String entry) {
+        return FallbackUrl.isUrl(entry)
+                ? fallback(FallbackUrl.parse(entry))
+                : fallback(FallbackUrl.parseHostAndPort(entry));
+    }
+
+    /** Returns the endpoint for a fallback entry that has only a host and a port. The service's URI gives the rest. */
     DiscoveredEndpoint fallback(HostPort address);
+
+    /** Returns the endpoint for a fallback entry that is a whole URL. */
+    default DiscoveredEndpoint fallback(FallbackUrl url) {
+        return url.toEndpoint(Map.of());
+    }
+
+    /** Throws a {@link DiscoveryException} if the fallback's endpoints cannot be used together. */
+    default void checkFallback(List<DiscoveredEndpoint> endpoints) {}
 
     /** Returns whether the questions are sent by multicast DNS and not to the name servers. */
     default boolean isMulticast() {

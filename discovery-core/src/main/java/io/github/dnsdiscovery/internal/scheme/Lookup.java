@@ -108,4 +108,7 @@ public interface Lookup {
     List<DiscoveredEndpoint> current();
 
     RandomGenerator random();
+
+    /** Returns the full name of one of the service's settings, for a message. */
+    String fullName(Setting setting);
 }

@@ -28,8 +28,9 @@ public final class Options {
             String key = valid.stream()
                     .filter(written::equalsIgnoreCase)
                     .findFirst()
-                    .orElseThrow(() -> new DiscoveryException("the URI has the unknown option '" + written + "': "
-                            + scheme + " takes " + (valid.isEmpty() ? "no options" : String.join(", ", valid))));
+                    .orElseThrow(() -> new DiscoveryException(
+                            "the URI has the unknown option '" + written + "'. The scheme " + scheme + " takes "
+                                    + (valid.isEmpty() ? "no options" : String.join(", ", valid))));
             String value =
                     equals < 0 ? "" : Percent.decode(pair.substring(equals + 1).strip());
             if (value == null) {
@@ -37,7 +38,7 @@ public final class Options {
             }
             if (values.put(key, value) != null) {
                 throw new DiscoveryException(
-                        "the URI has the option " + key + " twice: keep one, with commas between the values of a list");
+                        "the URI has the option " + key + " twice. Keep one, with commas between the values of a list");
             }
         }
     }

@@ -6,6 +6,7 @@ import static io.github.dnsdiscovery.internal.loop.Nanos.SECOND;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.loop.Backoff;
+import io.github.dnsdiscovery.internal.text.Durations;
 import java.time.Duration;
 import java.util.random.RandomGenerator;
 
@@ -24,10 +25,11 @@ public record RefreshRule(
 
     public static RefreshRule of(ServiceSpec spec) {
         Duration shortest = Duration.ofMillis(100);
-        long min = nanos(Setting.MIN_REFRESH, spec.minRefresh().orElse(Duration.ofSeconds(5)), shortest);
-        long max = nanos(Setting.MAX_REFRESH, spec.maxRefresh().orElse(Duration.ofMinutes(5)), shortest);
+        long min = nanos(Setting.MIN_REFRESH.fullName(spec), spec.minRefresh().orElse(Duration.ofSeconds(5)), shortest);
+        long max = nanos(Setting.MAX_REFRESH.fullName(spec), spec.maxRefresh().orElse(Duration.ofMinutes(5)), shortest);
         if (min > max && spec.minRefresh().isPresent() && spec.maxRefresh().isPresent()) {
-            throw new DiscoveryException("min-refresh is longer than max-refresh: swap them, or leave one out");
+            throw new DiscoveryException(Setting.MIN_REFRESH.fullName(spec) + " is longer than "
+                    + Setting.MAX_REFRESH.fullName(spec) + ". Swap them, or remove one");
         }
         if (min > max) {
             // Only one of the two bounds was set, and the other's default yields to it.
@@ -37,16 +39,22 @@ public record RefreshRule(
                 min = max;
             }
         }
-        long maxStale = nanos(Setting.MAX_STALE, spec.maxStale().orElse(Duration.ofHours(24)), Duration.ZERO);
+        long maxStale =
+                nanos(Setting.MAX_STALE.fullName(spec), spec.maxStale().orElse(Duration.ofHours(24)), Duration.ZERO);
         return new RefreshRule(min, max, SECOND, 30 * SECOND, maxStale, true, 0);
     }
 
-    public static long nanos(Setting setting, Duration value, Duration min) {
-        if (value.compareTo(min) < 0) {
-            throw new DiscoveryException(
-                    setting + " is " + value + ": give at least " + min.toMillis() + "ms, with its unit, such as 30s");
-        }
+    /** Returns a setting's value in nanoseconds, or throws if it is below the minimum. */
+    public static long nanos(String setting, Duration value, Duration min) {
+        requireAtLeast(setting, value, min);
         return nanos(value);
+    }
+
+    public static void requireAtLeast(String setting, Duration value, Duration min) {
+        if (value.compareTo(min) < 0) {
+            throw new DiscoveryException(setting + " is " + Durations.format(value) + ". Set it to at least "
+                    + Durations.format(min) + ", or remove it");
+        }
     }
 
     public static long nanos(Duration value) {

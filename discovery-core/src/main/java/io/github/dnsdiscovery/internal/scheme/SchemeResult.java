@@ -32,8 +32,8 @@ public record SchemeResult(
     public static SchemeResult afterGoodbye(Answer answer) {
         return new SchemeResult(
                 List.of(),
-                "the responder of " + answer.question()
-                        + " said goodbye. The service is back when it is announced again.",
+                "the device that announced " + answer.question()
+                        + " has withdrawn it with a goodbye packet. The service is back when it is announced again.",
                 null);
     }
 }

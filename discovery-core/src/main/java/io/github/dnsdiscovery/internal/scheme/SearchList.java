@@ -63,7 +63,11 @@ public final class SearchList {
         return inTurn(candidates, types, (candidate, type, earlier) -> {
             Name silent = candidate.equals(asWritten) ? null : firstSilentDomain(earlier, types.size(), asWritten);
             if (silent != null) {
-                return lookup.skip(candidate, type, "skipped, since the earlier " + silent + " did not answer");
+                return lookup.skip(
+                        candidate,
+                        type,
+                        "skipped, because the query for " + silent
+                                + ", which comes earlier in the search list, got no answer");
             }
             return lookup.ask(candidate, type);
         });

@@ -28,6 +28,15 @@ public enum Setting {
         return all;
     }
 
+    /** Returns the full name of any setting of a service, as messages give it. */
+    public static String fullName(ServiceSpec spec, String setting) {
+        return "discovery.services." + (spec.name().isEmpty() ? "NAME" : spec.name()) + "." + setting;
+    }
+
+    public String fullName(ServiceSpec spec) {
+        return fullName(spec, toString());
+    }
+
     public boolean isSetIn(ServiceSpec spec) {
         return switch (this) {
             case MIN_REFRESH -> spec.minRefresh().isPresent();

@@ -33,7 +33,10 @@ public final class SrvRecords {
         if (host == null) {
             lookup.reject(record, "the target is not a host name of letters, digits, '-' and '_'");
         } else if (port == 0) {
-            lookup.reject(record, "its port is 0; for srv, set port on the service");
+            lookup.reject(
+                    record,
+                    "its port is 0. Publish a port, or for an srv or SCHEME+srv URI set "
+                            + lookup.fullName(Setting.PORT));
         } else if (lookup.admits(record.getTarget())) {
             return new HostPort(host, port);
         }

@@ -47,7 +47,9 @@ public final class QueryHandler {
             // The error is logged only once, or a client could fill the log.
             if (!warned) {
                 warned = true;
-                LOG.error("Answering a query failed; such queries get SERVFAIL", e);
+                LOG.error(
+                        "The embedded name server failed to answer a query, and replied with SERVFAIL. It keeps serving other queries, and does not log further failures. The exception shows the cause.",
+                        e);
             }
             request.reply(Rcode.SERVFAIL);
         }

@@ -54,12 +54,12 @@ final class SnapshotFiles {
             boolean keep = e instanceof SnapshotFormat.NewerVersion && inNewerFormat.add(file);
             if (first) {
                 LOG.warn(
-                        "Ignoring the snapshot {}: {}. {}",
+                        "Ignoring the snapshot {}: {}. Traffic is not affected while DNS answers, but the service cannot start from this file during a DNS outage. {}",
                         file,
                         e instanceof FileSystemException ? e.toString() : e.getMessage(),
                         keep
-                                ? "It is left as it is; delete it to let this release keep one."
-                                : "The next good answer replaces it.");
+                                ? "The file is left as it is. Delete it so that this release can write its own."
+                                : "The next successful lookup replaces the file.");
             }
             return Optional.empty();
         }
@@ -81,7 +81,7 @@ final class SnapshotFiles {
         } catch (IOException e) {
             if (!writesFail) {
                 LOG.warn(
-                        "Cannot write the snapshot {} ({}). It is tried again; until that folder is writable, a restart during a DNS outage may fail.",
+                        "Cannot write the snapshot {} ({}). Traffic is not affected, and the write will be retried. Until it succeeds, a restart during a DNS outage may fail. Check that discovery.snapshot.directory is writable and has free space.",
                         file,
                         e.toString());
             }
@@ -123,7 +123,7 @@ final class SnapshotFiles {
                 }
             }
         } catch (IOException | DirectoryIteratorException e) {
-            LOG.debug("Cannot tidy {}", directory, e);
+            LOG.debug("Cannot delete leftover files in {}", directory, e);
         }
     }
 

@@ -84,7 +84,10 @@ public final class SnapshotStore implements Snapshots {
             disk.execute(this::work);
         } catch (Throwable noThread) {
             workQueued.set(false);
-            Failures.log(SnapshotStore.class, "Cannot start the thread for snapshots; it is tried again", noThread);
+            Failures.log(
+                    SnapshotStore.class,
+                    "Cannot start the thread that writes snapshots. Traffic is not affected, and the write will be retried. Check the JVM's memory and its limit on threads.",
+                    noThread);
         }
     }
 
@@ -111,7 +114,7 @@ public final class SnapshotStore implements Snapshots {
         if (!unwritten.isEmpty()) {
             LoggerFactory.getLogger(SnapshotStore.class)
                     .warn(
-                            "Giving up on writing the snapshots of {}, so a restart during a DNS outage may get old endpoints. Check the disk of snapshot.directory.",
+                            "Giving up on writing the snapshots of the services {} during shutdown. Traffic is not affected, but a restart during a DNS outage may get old endpoints. Check the disk that holds discovery.snapshot.directory.",
                             unwritten.keySet().stream()
                                     .limit(20)
                                     .map(key -> Printable.of(key.service()))

@@ -29,7 +29,7 @@ final class Generate {
         int stop = Digits.parse(range.group(2));
         int step = range.group(3) == null ? 1 : Digits.parse(range.group(3));
         if ((stop - start) / step >= max) {
-            throw line.error("$GENERATE passes the limit of " + max + " records");
+            throw line.error("$GENERATE exceeds the limit of " + max + " records");
         }
         List<String> template = new ArrayList<>(words.subList(2, words.size()));
         String data = template.get(template.size() - 1);

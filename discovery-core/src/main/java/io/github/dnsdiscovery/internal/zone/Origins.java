@@ -40,7 +40,7 @@ final class Origins {
         }
         warn.accept(
                 "line " + directive.number()
-                        + ": the file's name does not tell the zone, so this $ORIGIN also counts for the lines above it; put an $ORIGIN on the first line");
+                        + ": the file is not named after its zone, so this $ORIGIN also applies to the lines above it. Put an $ORIGIN on the first line");
         return declared;
     }
 

@@ -56,7 +56,7 @@ final class RecordReader {
 
     private void readRecord(ZoneLine line) {
         if (++count > MAX_RECORDS) {
-            throw line.error("the file passes the limit of " + MAX_RECORDS + " records");
+            throw line.error("the file exceeds the limit of " + MAX_RECORDS + " records");
         }
         RecordFields fields = RecordFields.of(line);
         Name owner = owner(fields, line);
@@ -148,7 +148,7 @@ final class RecordReader {
                 pieces.add(string);
                 continue;
             }
-            warn.accept("line " + line.number() + ": a TXT string passes the limit of " + MAX_STRING
+            warn.accept("line " + line.number() + ": a TXT string exceeds the limit of " + MAX_STRING
                     + " bytes, and is split");
             for (int from = 0; from < bytes.size(); from += MAX_STRING) {
                 pieces.add('"' + String.join("", bytes.subList(from, Math.min(from + MAX_STRING, bytes.size()))) + '"');

@@ -43,7 +43,7 @@ public final class ZoneFile {
      */
     public static Zone parse(String location, byte[] content) {
         if (content.length > MAX_BYTES) {
-            throw error(location, "it passes the limit of " + (MAX_BYTES >> 20) + " MiB");
+            throw error(location, "it exceeds the limit of " + (MAX_BYTES >> 20) + " MiB");
         }
         ZoneFile file = new ZoneFile();
         Zone zone;
@@ -56,11 +56,13 @@ public final class ZoneFile {
         Logger log = LoggerFactory.getLogger(ZoneFile.class);
         file.warnings.stream()
                 .limit(MAX_WARNINGS)
-                .forEach(
-                        warning -> log.warn("In the zone file {}, {}.", Printable.of(location), Printable.of(warning)));
+                .forEach(warning -> log.warn(
+                        "In the zone file {}, {}. The rest of the zone is served as it is written.",
+                        Printable.of(location),
+                        Printable.of(warning)));
         if (file.warnings.size() > MAX_WARNINGS) {
             log.warn(
-                    "The zone file {} has {} more such lines.",
+                    "The zone file {} has {} more warnings. Correct the lines above to see them.",
                     Printable.of(location),
                     file.warnings.size() - MAX_WARNINGS);
         }
@@ -157,12 +159,14 @@ public final class ZoneFile {
         if (other != null && (other instanceof CNAMERecord || record instanceof CNAMERecord)) {
             warnings.add(
                     "line " + line + ": " + record.getName()
-                            + " has a CNAME and another record, which many name servers refuse; here the CNAME counts only for the types that the name lacks");
+                            + " has a CNAME and another record, which many name servers refuse; this name server follows the CNAME only for the record types that the name lacks");
         }
     }
 
     private static DiscoveryException error(String location, String cause) {
-        return new DiscoveryException(Printable.of("The zone file " + location + " is broken: " + cause
-                + ". Correct it; after '$ORIGIN example.com.' a record reads like '_api._tcp 60 SRV 0 0 8080 host'."));
+        return new DiscoveryException(
+                Printable.of(
+                        "The zone file " + location + " is broken: " + cause
+                                + ". Correct the file. For example, the line '$ORIGIN example.com.' can be followed by the record '_api._tcp 60 SRV 0 0 8080 host'."));
     }
 }

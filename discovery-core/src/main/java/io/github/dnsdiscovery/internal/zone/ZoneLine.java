@@ -58,7 +58,7 @@ record ZoneLine(int number, boolean indented, List<String> words) {
                 lineStart = end;
             }
             if (lines.size() > max) {
-                throw new SyntaxException(number, "the file passes the limit of " + max + " entries");
+                throw new SyntaxException(number, "the file exceeds the limit of " + max + " entries");
             }
             at = end;
         }

@@ -91,7 +91,7 @@ class OutageTest {
     @ValueSource(strings = {"z", "z:0", "a,b:1", "app:s3cret@z:1", "::1"})
     void aMalformedFallbackIsRefused(String entry) {
         assertThat(rig.failure(API.withFallback(List.of(entry))))
-                .contains("entry 1 of fallback")
+                .contains("entry 1 of discovery.services.", ".fallback cannot be used")
                 .doesNotContain("s3cret");
     }
 

@@ -30,8 +30,8 @@ final class TrustAnchors {
                 DSRecord anchor = parse(text);
                 byName.computeIfAbsent(anchor.getName(), name -> new RRset()).addRR(anchor);
             } catch (IOException | RuntimeException e) {
-                throw new DiscoveryException("dns.dnssec.trust-anchors is malformed (" + e.getMessage()
-                        + "): give DS or DNSKEY records, such as 'example.com. DS 12345 13 2 DIGEST'");
+                throw new DiscoveryException("discovery.dns.dnssec.trust-anchors is malformed (" + e.getMessage()
+                        + "). List DS or DNSKEY records, such as 'example.com. DS 12345 13 2 DIGEST'");
             }
         }
     }
@@ -50,7 +50,7 @@ final class TrustAnchors {
             if (record instanceof DSRecord digest) {
                 return digest;
             }
-            throw new IOException("'" + text + "' is neither");
+            throw new IOException("'" + text + "' is neither a DS nor a DNSKEY record");
         }
     }
 

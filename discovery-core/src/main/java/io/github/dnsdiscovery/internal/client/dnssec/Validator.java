@@ -51,7 +51,7 @@ public final class Validator implements Exchanger {
         } catch (IOException e) {
             throw new DiscoveryException(
                     "the file that the system property " + ValidatingResolver.TRUST_ANCHOR_FILE_PROPERTY
-                            + " names is unreadable: correct or remove the property");
+                            + " names is unreadable. Correct or remove the property");
         }
         anchors.sets().forEach(resolver.getTrustAnchors()::store);
     }
@@ -94,8 +94,8 @@ public final class Validator implements Exchanger {
                     .filter(record -> record.getDClass() == ValidatingResolver.VALIDATION_REASON_QCLASS)
                     .map(Record::rdataToString)
                     .collect(Collectors.joining());
-            String diagnostic =
-                    "the answer is bogus by DNSSEC, " + reason + "; check the zone's signatures and the trust anchors";
+            String diagnostic = "DNSSEC validation found the answer bogus, " + reason
+                    + "; check the zone's signatures and discovery.dns.dnssec.trust-anchors";
             return new Reply(null, () -> diagnostic, Reply.Security.BOGUS, null);
         }
         boolean validated = message.getHeader().getFlag(Flags.AD);
@@ -110,7 +110,7 @@ public final class Validator implements Exchanger {
 
     private static Reply notCovered() {
         return Reply.failure(
-                "DNSSEC does not cover the answer; sign the zone, add its trust anchor, or turn dns.dnssec.require-signed off");
+                "DNSSEC does not cover the answer; sign the zone, add its trust anchor to discovery.dns.dnssec.trust-anchors, or set discovery.dns.dnssec.require-signed to false");
     }
 
     private static final class SchedulerClock extends Clock {

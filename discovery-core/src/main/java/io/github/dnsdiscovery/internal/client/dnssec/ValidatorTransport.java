@@ -68,7 +68,7 @@ final class ValidatorTransport implements Resolver {
                     result.complete(
                             first == null
                                     ? reply
-                                    : Reply.failure("DNSSEC needs " + question + ": "
+                                    : Reply.failure("DNSSEC validation needs " + question + ", and that query failed: "
                                             + reply.diagnostic().get()));
                 } else if (!result.isDone()) {
                     if (first == null) {

@@ -151,10 +151,10 @@ final class HostMetaFetch {
     private static byte[] readBody(HttpsURLConnection connection) throws IOException {
         byte[] body = connection.getInputStream().readNBytes(MAX_BYTES + 1);
         if (body.length > MAX_BYTES) {
-            throw new IOException("the document passes the limit of " + MAX_BYTES + " bytes");
+            throw new IOException("the document exceeds the limit of " + MAX_BYTES + " bytes");
         }
         if (body.length < connection.getContentLengthLong()) {
-            throw new EOFException("the reply is cut short");
+            throw new EOFException("the response is incomplete");
         }
         return body;
     }

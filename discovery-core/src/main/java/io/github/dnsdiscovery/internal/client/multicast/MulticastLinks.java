@@ -71,7 +71,8 @@ final class MulticastLinks {
     }
 
     String action() {
-        return "set dns.multicast-interfaces to some of " + String.join(", ", present);
+
+        return "set discovery.dns.multicast-interfaces to one or more of " + String.join(", ", present);
     }
 
     private MulticastLink link(NetworkInterface networkInterface, InetSocketAddress group) throws IOException {
@@ -89,7 +90,7 @@ final class MulticastLinks {
             if (!warned) {
                 warned = true;
                 LOG.warn(
-                        "Cannot share UDP port {} on {} ({}). Until the program that holds it lets others bind it, long multicast answers may be cut, and a change shows only at the next lookup.",
+                        "Cannot share UDP port {} on {} ({}). Multicast DNS lookups still work, but long answers may be incomplete, and a change is noticed only at the next lookup. Stop the program that holds the port, or configure it to share the port.",
                         group.getPort(),
                         networkInterface.getName(),
                         e.getMessage());

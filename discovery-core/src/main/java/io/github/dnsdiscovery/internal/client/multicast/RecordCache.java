@@ -239,8 +239,12 @@ final class RecordCache {
         Collection<CachedRecord> set = preferred(question, of(question, onLink));
         if (set.isEmpty()) {
             return isWithdrawn(question, onLink)
-                    ? Answer.without(question, Answer.Status.WITHDRAWN, "its responder said goodbye", "")
-                    : Answer.absent(question, "no responder has one");
+                    ? Answer.without(
+                            question,
+                            Answer.Status.WITHDRAWN,
+                            "the device that announced it has withdrawn it with a goodbye packet",
+                            "")
+                    : Answer.absent(question, "no device on the local network has one");
         }
         TreeSet<String> links = set.stream().map(cached -> cached.link).collect(Collectors.toCollection(TreeSet::new));
         // An answer names one link, so link-local addresses from other links are left out.
@@ -252,7 +256,7 @@ final class RecordCache {
                 .distinct()
                 .toList();
         return records.size() > Limits.RECORDS_PER_ANSWER
-                ? Answer.failure(question, "its records pass the limit of " + Limits.RECORDS_PER_ANSWER)
+                ? Answer.failure(question, "the answer exceeds the limit of " + Limits.RECORDS_PER_ANSWER + " records")
                 : Answer.of(question, records, false, link);
     }
 }

@@ -48,8 +48,8 @@ public final class Subscription implements Announcements {
         List<String> missing = querier.links.missingOf(interfaces);
         if (links().isEmpty()) {
             String cause = (missing.isEmpty()
-                            ? "no interface is up and able to multicast; "
-                            : "this machine lacks an interface among " + interfaces + "; ")
+                            ? "no network interface is up and able to multicast; "
+                            : "this machine has none of the network interfaces " + interfaces + "; ")
                     + querier.links.action();
             lookupEnded(Set.of());
             return (question, deadlineNanos) -> completedFuture(MulticastSession.failure(question, cause));
@@ -57,7 +57,7 @@ public final class Subscription implements Announcements {
         if (!missing.isEmpty() && !warned) {
             warned = true;
             LOG.warn(
-                    "This machine lacks the interfaces {}, which will be used if they appear. If that is a mistake, {}.",
+                    "This machine lacks the network interfaces {}. Multicast DNS uses the other configured interfaces, so services that are announced only on the missing ones are not found until those appear. If a name is wrong, {}.",
                     missing,
                     querier.links.action());
         }

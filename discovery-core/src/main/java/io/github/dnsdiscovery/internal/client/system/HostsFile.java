@@ -56,7 +56,8 @@ public final class HostsFile {
             modified = nowModified;
             length = nowLength;
         } catch (IOException e) {
-            LoggerFactory.getLogger(HostsFile.class).debug("Cannot read the hosts file; its last version stays", e);
+            LoggerFactory.getLogger(HostsFile.class)
+                    .debug("Cannot read the hosts file. The version that was last read stays in use.", e);
         }
     }
 

@@ -42,7 +42,9 @@ public record ResolverConfig(List<InetSocketAddress> servers, SearchPath searchP
             }
         } catch (InitializationException | RuntimeException e) {
             LoggerFactory.getLogger(ResolverConfig.class)
-                    .warn("Cannot read the system's DNS settings: {}", e.toString());
+                    .warn(
+                            "Cannot read the operating system's DNS settings ({}). Lookups that depend on its name servers may fail. Set discovery.dns.servers to choose the name servers yourself.",
+                            e.toString());
         }
         return NONE;
     }

@@ -54,7 +54,9 @@ final class AnswerReader {
     private void askOwner() {
         CompletableFuture<Reply> reply =
                 exchanger.exchange(new Question(owner, question.type()), deadlineNanos, sockets);
-        Futures.then(result, abandoned -> reply.complete(Reply.failure("no reply before the lookup went on")));
+        Futures.then(
+                result,
+                abandoned -> reply.complete(Reply.failure("no reply before the lookup had to continue without it")));
         Futures.then(reply, this::read);
     }
 
@@ -74,8 +76,8 @@ final class AnswerReader {
         if (section.size() > Limits.RECORDS_PER_ANSWER) {
             fail(
                     Answer.Status.UNKNOWN,
-                    "its " + section.size() + " records pass the limit of " + Limits.RECORDS_PER_ANSWER
-                            + "; split the service");
+                    "its " + section.size() + " records exceed the limit of " + Limits.RECORDS_PER_ANSWER
+                            + "; publish fewer records under one name");
             return;
         }
         boolean secure = reply.security() == Reply.Security.SECURE;
@@ -91,7 +93,7 @@ final class AnswerReader {
             if (++depth > Limits.CNAME_DEPTH) {
                 fail(
                         Answer.Status.UNKNOWN,
-                        "its CNAME chain loops or passes the limit of " + Limits.CNAME_DEPTH + "; shorten the chain");
+                        "its CNAME chain loops or exceeds the limit of " + Limits.CNAME_DEPTH + "; shorten the chain");
                 return;
             }
             ttl = Math.min(ttl, Answer.lowestTtl(alias));
@@ -114,7 +116,7 @@ final class AnswerReader {
                     Math.min(ttl, Answer.lowestTtl(records)),
                     validated,
                     message.getHeader().getFlag(Flags.TC)
-                            ? "the server cut its reply even over TCP, so records may be missing; split the service"
+                            ? "the name server truncated its reply even over TCP, so records may be missing. Publish fewer records under one name"
                             : "",
                     "",
                     serverIndex));

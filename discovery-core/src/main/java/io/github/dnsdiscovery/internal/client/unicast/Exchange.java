@@ -178,7 +178,7 @@ final class Exchange implements ServerQuery.Listener, Runnable {
     private String describe() {
         String servers = queries.stream().map(ServerQuery::toString).collect(Collectors.joining(", "));
         boolean sent = queries.stream().anyMatch(query -> query.tries() > 0);
-        return sent ? servers : servers + ", as the time went on other queries";
+        return sent ? servers : servers + ", because earlier queries used up discovery.dns.timeout";
     }
 
     void release() {

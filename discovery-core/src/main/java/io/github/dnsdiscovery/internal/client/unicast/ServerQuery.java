@@ -147,7 +147,7 @@ final class ServerQuery implements Transport.Receiver {
             diagnostic = "the answer is too large even for TCP";
             fail(true);
         } else if (isReferral(reply)) {
-            diagnostic = "a referral, as it does not recurse";
+            diagnostic = "a referral to other name servers, because it is not a recursive resolver";
             refused = true;
             fail(true);
         } else if (!tcp && Truncation.isPossible(reply, edns)) {
@@ -285,8 +285,8 @@ final class ServerQuery implements Transport.Receiver {
     @Override
     public String toString() {
         if (diagnostic != null) {
-            return server.label + ": " + diagnostic;
+            return "name server " + server.label + ": " + diagnostic;
         }
-        return server.label + ": " + (tries > 0 ? "no reply in time" : "not asked");
+        return "name server " + server.label + ": " + (tries > 0 ? "no reply in time" : "not asked");
     }
 }

@@ -35,6 +35,6 @@ public final class SystemServers implements Exchanger {
         }
         return list != null
                 ? list.exchange(question, deadlineNanos, sockets)
-                : completedFuture(Reply.failure("the system names no DNS server"));
+                : completedFuture(Reply.failure("the operating system has no name server configured"));
     }
 }

@@ -31,11 +31,11 @@ public final class AddressScheme implements Scheme {
         HostPort written = HostPort.split(uri.host(), HostPort.NO_PORT);
         if (written == null || written.port() == HostPort.NO_PORT) {
             throw new DiscoveryException(
-                    "the URI needs a port from 1 to 65535, which address records do not give: write " + FORM);
+                    "the URI needs a port from 1 to 65535, which address records do not give. Write " + FORM);
         }
         if (Addresses.parse(written.host()) != null) {
             throw new DiscoveryException(
-                    "the URI's host is already an IP address: write " + FORM + " with a name to look up");
+                    "the URI's host is already an IP address. Write " + FORM + " with a name to look up");
         }
         uri.options();
         return new AddressSource(uri.name(written.host()), written.host().endsWith("."), written.port(), false);

@@ -48,7 +48,7 @@ final class CodeNames {
         String serviceType = SERVICE_TYPES.get(instance.toLowerCase(Locale.ROOT));
         if (serviceType != null) {
             throw new DiscoveryException(
-                    "'" + instance + "' is a project's code name: use its service type, " + serviceType);
+                    "'" + instance + "' is a project's code name. Use its service type, " + serviceType);
         }
     }
 }

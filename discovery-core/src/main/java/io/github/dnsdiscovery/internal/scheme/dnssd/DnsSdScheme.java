@@ -35,12 +35,11 @@ public final class DnsSdScheme implements Scheme {
         uri.options();
         Matcher written = TYPE.matcher(path.isEmpty() ? "" : path.get(0));
         if (!written.matches()) {
-            throw new DiscoveryException("the URI names no service type such as _ipp._tcp: write " + FORM);
+            throw new DiscoveryException("the URI names no service type such as _ipp._tcp. Write " + FORM);
         }
         String subtype = written.group(1);
         if (subtype != null && path.size() > 1) {
-            throw new DiscoveryException(
-                    "a subtype only narrows a browse: leave out either the subtype or the instance");
+            throw new DiscoveryException("the URI has both a subtype and an instance. Remove one of them");
         }
         Name type = Names.under(written.group(2), domain);
         String protocol = SrvRecords.protocol(type);
@@ -61,7 +60,7 @@ public final class DnsSdScheme implements Scheme {
         String instance = Percent.decode(encoded);
         if (instance == null) {
             throw new DiscoveryException(
-                    "the URI's " + what + " is not percent-encoded UTF-8: write a literal % as %25");
+                    "the URI's " + what + " is not percent-encoded UTF-8. Write a literal % as %25");
         }
         StringBuilder label = new StringBuilder();
         for (byte b : Normalizer.normalize(instance, Normalizer.Form.NFC).getBytes(UTF_8)) {

@@ -9,6 +9,7 @@ import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.Setting;
@@ -192,6 +193,12 @@ final class DnsSdSource implements EndpointSource {
         return profile.endpoints(
                         new Instance(named == null ? "" : label(named), address, 0, 0, TxtPairs.NONE, Map.of()))
                 .get(0);
+    }
+
+    @Override
+    public DiscoveredEndpoint fallback(FallbackUrl url) {
+        profile.checkFallback(url);
+        return url.toEndpoint(named == null ? Map.of() : Map.of("instance", label(named)));
     }
 
     @Override

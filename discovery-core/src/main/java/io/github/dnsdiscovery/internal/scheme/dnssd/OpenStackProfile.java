@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.internal.scheme.dnssd;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Percent;
 import java.net.URI;
@@ -22,14 +23,16 @@ final class OpenStackProfile implements Profile {
         CodeNames.refuse(instance.name());
         TxtPairs txt = instance.txt();
         if (txt.has("txtvers") && !txt.text("txtvers").equals("1")) {
-            throw new DiscoveryException("its txtvers is '" + txt.text("txtvers") + "', and only 1 is defined");
+            throw new DiscoveryException(
+                    "the TXT record's txtvers is '" + txt.text("txtvers") + "', and only 1 is defined");
         }
         // The guideline's rules say "protocol"; its example, and Ironic, say "proto".
         String key = txt.has("protocol") ? "protocol" : "proto";
         if (txt.has(key)) {
             String protocol = txt.text(key).toLowerCase(Locale.ROOT);
             if (!protocol.equals("http") && !protocol.equals("https")) {
-                throw new DiscoveryException("its " + key + " is '" + protocol + "', and must be http or https");
+                throw new DiscoveryException(
+                        "the TXT record's " + key + " is '" + protocol + "', and must be http or https");
             }
             return List.of(endpoint(protocol, instance, 0));
         }
@@ -40,11 +43,16 @@ final class OpenStackProfile implements Profile {
                 : List.of(first);
     }
 
+    @Override
+    public void checkFallback(FallbackUrl url) {
+        url.requireScheme("http", "https");
+    }
+
     /**
      * {@code priorityOffset} gives a plain HTTP alternative a later priority, so that {@code select()} never prefers
      * it.
      */
-    private static DiscoveredEndpoint endpoint(String protocol, Instance instance, int later) {
+    private static DiscoveredEndpoint endpoint(String protocol, Instance instance, int priorityOffset) {
         HostPort address = instance.address();
         boolean defaultPort = address.port() == (protocol.equals("http") ? 80 : 443);
         String path = Percent.normalize(instance.txt().bytes("path"), Percent.PATH);
@@ -54,7 +62,7 @@ final class OpenStackProfile implements Profile {
                 address.host(),
                 address.port(),
                 uri,
-                instance.priority() + later,
+                instance.priority() + priorityOffset,
                 instance.weight(),
                 instance.attributes());
     }

@@ -30,7 +30,7 @@ public final class OpenStackScheme implements Scheme {
         }
         String serviceType = path.get(0).toLowerCase(Locale.ROOT);
         if (!serviceType.matches("[a-z0-9_-]+")) {
-            throw new DiscoveryException("the URI's path is not a service type such as identity: write " + FORM);
+            throw new DiscoveryException("the URI's path is not a service type such as identity. Write " + FORM);
         }
         CodeNames.refuse(serviceType);
         return new DnsSdSource(type, type, Names.under(serviceType, type), profile);

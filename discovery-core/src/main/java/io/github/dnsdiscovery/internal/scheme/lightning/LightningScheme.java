@@ -9,7 +9,6 @@ import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
 import io.github.dnsdiscovery.internal.text.Lists;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
@@ -46,7 +45,7 @@ public final class LightningScheme implements Scheme {
         if (written == null) {
             return null;
         }
-        String hex = NodeIds.isHex(written) ? written.toLowerCase(Locale.ROOT) : NodeIds.toHex(written);
+        String hex = NodeIds.parse(written);
         if (hex == null) {
             throw Options.invalid("node", "66 hex digits, or an ln1... string with a correct checksum");
         }

@@ -1,10 +1,13 @@
 package io.github.dnsdiscovery.internal.scheme.lightning;
 
 import io.github.dnsdiscovery.DiscoveredEndpoint;
+import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.bolt.Bolt10;
+import io.github.dnsdiscovery.internal.bolt.NodeIds;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
@@ -70,9 +73,37 @@ final class LightningSource implements EndpointSource {
         return sample;
     }
 
+    /** Also takes a peer as Lightning nodes print it: {@code NODE-ID@host:port}, with or without {@code lightning:} before it. */
+    @Override
+    public DiscoveredEndpoint parseFallback(String entry) {
+        if (entry.indexOf('@') >= 0 && !FallbackUrl.isUrl(entry)) {
+            return fallback(FallbackUrl.parse("lightning://" + entry.replaceFirst("(?i)^lightning:", "")));
+        }
+        return EndpointSource.super.parseFallback(entry);
+    }
+
     @Override
     public DiscoveredEndpoint fallback(HostPort address) {
         return Seed.endpoint(address, conditions.node());
+    }
+
+    @Override
+    public DiscoveredEndpoint fallback(FallbackUrl url) {
+        url.requireScheme("lightning", "tcp");
+        if (url.parts().afterHost().length() > 1) {
+            throw new DiscoveryException("a Lightning peer has no path or options. Write NODE-ID@host:port");
+        }
+        HostPort address = url.address(Bolt10.PORT);
+        String writtenId = url.parts().userInfo();
+        if (writtenId == null) {
+            return fallback(address);
+        }
+        String id = NodeIds.parse(writtenId);
+        if (id == null) {
+            throw new DiscoveryException(
+                    "the text before the @ is not a node id. Write 66 hex digits, or an ln1... string with a correct checksum");
+        }
+        return Seed.endpoint(address, id);
     }
 
     /**

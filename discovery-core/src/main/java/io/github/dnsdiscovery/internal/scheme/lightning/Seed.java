@@ -90,7 +90,7 @@ final class Seed {
                     if (endpoints.isEmpty()) {
                         lookup.reject(
                                 answer.question().toString(),
-                                "none of its nodes is usable and has an address of the wanted type");
+                                "the seed lists no valid node that has an address of the wanted type");
                     }
                     return endpoints;
                 });

@@ -50,12 +50,12 @@ final class MongoOptions {
             if (isIgnored(pair)) {
                 LoggerFactory.getLogger(MongoOptions.class)
                         .warn(
-                                "The option srvMaxHosts of a mongodb+srv URI is ignored: give a whole number, 0 or more.");
+                                "The option srvMaxHosts of a mongodb+srv URI is ignored, so the client uses all hosts. Set it to a whole number, 0 or more.");
             } else if (value != null) {
                 options.add(new Option(pair.substring(0, equals), value, Percent.normalize(pair, Percent.QUERY)));
             } else if (!pair.isEmpty()) {
                 throw new DiscoveryException("option " + (options.size() + 1)
-                        + " of the URI is malformed: write key=value, and percent-encode &, ; and % in a value");
+                        + " of the URI is malformed. Write key=value, and percent-encode &, ; and % in a value");
             }
         }
         MongoOptions parsed = new MongoOptions(options);
@@ -86,7 +86,7 @@ final class MongoOptions {
         if (records.size() > 1) {
             throw new DiscoveryException(
                     txt.question() + " has " + records.size()
-                            + " records, and MongoDB allows one: join the options with & in a single TXT record, and remove the others");
+                            + " records, and MongoDB allows one. Join the options with & in a single TXT record, and remove the others");
         }
         ByteArrayOutputStream joined = new ByteArrayOutputStream();
         for (byte[] string : records.get(0).getStringsAsByteArrays()) {
@@ -94,7 +94,7 @@ final class MongoOptions {
         }
         String text = Utf8.decode(joined.toByteArray());
         if (text == null) {
-            throw new DiscoveryException(txt.question() + " is not UTF-8 text: correct the record");
+            throw new DiscoveryException(txt.question() + " is not UTF-8 text. Correct the record");
         }
         List<Option> merged = new ArrayList<>(options);
         for (String pair : text.split("&", -1)) {
@@ -113,20 +113,20 @@ final class MongoOptions {
             if (key.equalsIgnoreCase(written)) {
                 String value = equals < 0 ? null : Percent.decode(pair.substring(equals + 1));
                 if (value == null || value.isEmpty() || (key.equals(LOAD_BALANCED) && parseBoolean(value) == null)) {
-                    throw new DiscoveryException(question + " has a malformed " + key + ": write " + key
+                    throw new DiscoveryException(question + " has a malformed " + key + ". Write " + key
                             + (key.equals(LOAD_BALANCED) ? "=true or =false" : "=NAME, percent-encoded"));
                 }
                 return new Option(key, value, key + "=" + Percent.encode(value));
             }
         }
-        throw new DiscoveryException(question + " holds '" + written + "', but may only hold "
-                + String.join(", ", ALLOWED_IN_TXT) + ": move other options to the URI");
+        throw new DiscoveryException(question + " has the option '" + written + "', but may only have "
+                + String.join(", ", ALLOWED_IN_TXT) + ". Move other options to the URI");
     }
 
     void checkConflicts() {
         if (flag("directConnection", false)) {
             throw new DiscoveryException(
-                    "directConnection=true cannot go with mongodb+srv: remove it, or use a mongodb:// URI");
+                    "directConnection=true cannot be used with mongodb+srv. Remove it, or give the client a mongodb:// URI instead of this service");
         }
         if (isLoadBalanced() && get(REPLICA_SET) != null) {
             throw conflict("loadBalanced=true", REPLICA_SET);
@@ -137,15 +137,15 @@ final class MongoOptions {
         }
         if (get("tls") != null && get("ssl") != null && flag("tls", true) != flag("ssl", true)) {
             throw new DiscoveryException(
-                    "tls and ssl are one option, and the URI gives them different values: keep tls");
+                    "tls and ssl are one option, and the URI gives them different values. Remove ssl");
         }
         // Reading the option here refuses an invalid value, which the driver would take to mean "no TLS".
-        boolean unused = tls();
+        boolean unused = tls(true);
     }
 
     private static DiscoveryException conflict(String one, String other) {
         return new DiscoveryException(
-                one + " cannot go with " + other + ": remove one of them from the URI or the TXT record");
+                one + " cannot be used with " + other + ". Remove one of them from the URI or the TXT record");
     }
 
     /** Returns the option which shows that the hosts are not mongos routers, or null if there is none. */
@@ -181,7 +181,7 @@ final class MongoOptions {
         return (get("tls") == null && get("ssl") == null ? query.add("tls=true") : query).toString();
     }
 
-    Map<String, String> attributes() {
+    Map<String, String> attributes(boolean tlsByDefault) {
         Map<String, String> attributes = new HashMap<>();
         for (String key : ALLOWED_IN_TXT) {
             String value = get(key);
@@ -189,7 +189,7 @@ final class MongoOptions {
                 attributes.put(key, key.equals(LOAD_BALANCED) ? String.valueOf(isLoadBalanced()) : value);
             }
         }
-        attributes.put("tls", String.valueOf(tls()));
+        attributes.put("tls", String.valueOf(tls(tlsByDefault)));
         return attributes;
     }
 
@@ -212,8 +212,8 @@ final class MongoOptions {
         return false;
     }
 
-    private boolean tls() {
-        return flag("tls", flag("ssl", true));
+    private boolean tls(boolean byDefault) {
+        return flag("tls", flag("ssl", byDefault));
     }
 
     private boolean flag(String key, boolean absent) {

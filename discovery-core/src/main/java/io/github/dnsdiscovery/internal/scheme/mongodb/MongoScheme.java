@@ -1,13 +1,17 @@
 package io.github.dnsdiscovery.internal.scheme.mongodb;
 
+import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.scheme.Options;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.text.HostPort;
 import io.github.dnsdiscovery.internal.text.Percent;
+import java.net.URI;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
@@ -24,6 +28,8 @@ public final class MongoScheme implements Scheme {
      */
     private static final Set<String> SPECIAL_USE =
             Set.of("test", "localhost", "invalid", "example", "local", "internal", "corp", "home", "mail");
+
+    private static final int DEFAULT_PORT = 27017;
 
     @Override
     public List<String> names() {
@@ -44,7 +50,28 @@ public final class MongoScheme implements Scheme {
                 parent(host, options),
                 uri.userPrefix(),
                 Percent.normalize(database, Percent.PATH),
-                options);
+                options,
+                spec.fallback());
+    }
+
+    /** Returns the endpoint for a {@code mongodb://} connection string, which has TLS only if it asks for it. */
+    static DiscoveredEndpoint fallback(FallbackUrl url) {
+        url.requireScheme("mongodb");
+        ServiceUri uri = url.parts();
+        checkUser(uri.userInfo());
+        String database = uri.path().isEmpty() ? "" : uri.path().substring(1);
+        checkDatabase(database);
+        MongoOptions options = MongoOptions.ofUri(uri.query() == null ? "" : uri.query());
+        HostPort address = url.address(DEFAULT_PORT);
+        // Drivers need a slash between the hosts and the options.
+        String afterHost = (uri.path().isEmpty() ? "/" : "") + uri.afterHost();
+        return new DiscoveredEndpoint(
+                address.host(),
+                address.port(),
+                URI.create("mongodb://" + uri.userPrefix() + address + afterHost),
+                0,
+                0,
+                options.attributes(false));
     }
 
     /** Returns a URI's query without the options that this scheme ignores with a warning. The Java driver would refuse them. */
@@ -60,7 +87,7 @@ public final class MongoScheme implements Scheme {
         }
         if (userInfo.isEmpty() || userInfo.startsWith(":")) {
             throw new DiscoveryException(
-                    "the URI has an @ but no user name: write user:password@host, or remove the @");
+                    "the URI has an @ but no user name. Write user:password@host, or remove the @");
         }
         if (userInfo.indexOf(':') != userInfo.lastIndexOf(':')) {
             throw ServiceUri.badUserInfo();
@@ -76,7 +103,7 @@ public final class MongoScheme implements Scheme {
                 && database.chars().noneMatch(c -> "/\\ \"\0".indexOf(c) >= 0);
         if (!legal) {
             throw new DiscoveryException(
-                    "the URI's path is not a database name: leave out slashes, spaces and quotes, and percent-encode % as %25");
+                    "the URI's path is not a database name. Leave out slashes, spaces and quotes, and percent-encode % as %25");
         }
     }
 

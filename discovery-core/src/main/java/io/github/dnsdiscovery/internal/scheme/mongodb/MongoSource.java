@@ -7,12 +7,14 @@ import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.RefreshRule;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.text.HostPort;
+import io.github.dnsdiscovery.internal.text.Lists;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;
@@ -40,14 +42,23 @@ final class MongoSource implements EndpointSource {
     private final String beforeHosts;
     private final String database;
     private final MongoOptions uriOptions;
+    private final List<String> fallbackEntries;
 
-    MongoSource(Name host, Name service, Name parent, String userPrefix, String database, MongoOptions uriOptions) {
+    MongoSource(
+            Name host,
+            Name service,
+            Name parent,
+            String userPrefix,
+            String database,
+            MongoOptions uriOptions,
+            List<String> fallbackEntries) {
         this.host = host;
         this.service = service;
         this.parent = parent;
         this.beforeHosts = "mongodb://" + userPrefix;
         this.database = database;
         this.uriOptions = uriOptions;
+        this.fallbackEntries = fallbackEntries;
     }
 
     @Override
@@ -74,7 +85,7 @@ final class MongoSource implements EndpointSource {
             }
             allVerified = false;
             if (target != null) {
-                lookup.reject(record, "the target is not below " + parent.toString(true));
+                lookup.reject(record, "the target is not below " + parent.toString(true) + ", as MongoDB requires");
             }
         }
         // By MongoDB's specifications, a forbidden host fails the first lookup, but is only skipped in a rescan.
@@ -100,7 +111,7 @@ final class MongoSource implements EndpointSource {
         options.checkConflicts();
         if (options.isLoadBalanced() && hosts.size() > 1) {
             throw new DiscoveryException("loadBalanced=true allows one host, and SRV " + service.toString(true)
-                    + " lists " + hosts.size() + ": publish only the load balancer, or remove the option");
+                    + " lists " + hosts.size() + ". Publish only the load balancer, or remove the option");
         }
         String topology = options.fixedTopology();
         return new SchemeResult(
@@ -135,7 +146,7 @@ final class MongoSource implements EndpointSource {
     /** Each URI names its own host alone, so that an endpoint stays the same when another comes or goes. */
     private List<DiscoveredEndpoint> endpoints(Collection<HostPort> hosts, MongoOptions options) {
         String afterHosts = "/" + database + "?" + options.query();
-        Map<String, String> attributes = options.attributes();
+        Map<String, String> attributes = options.attributes(true);
         List<DiscoveredEndpoint> endpoints = new ArrayList<>(hosts.size());
         for (HostPort seed : hosts) {
             endpoints.add(new DiscoveredEndpoint(
@@ -150,34 +161,66 @@ final class MongoSource implements EndpointSource {
     }
 
     @Override
+    public DiscoveredEndpoint fallback(FallbackUrl url) {
+        return MongoScheme.fallback(url);
+    }
+
+    /** A client gets all hosts in one connection string, so a list that cannot make one is refused at start-up, and not during an outage. */
+    @Override
+    public void checkFallback(List<DiscoveredEndpoint> endpoints) {
+        if (endpoints.stream()
+                        .map(endpoint -> withHosts(endpoint, ""))
+                        .distinct()
+                        .count()
+                > 1) {
+            throw new DiscoveryException(
+                    "the entries of the fallback differ in more than their host and port, and a MongoDB client"
+                            + " takes one connection string. Write a list of URLs with the same user, database and options");
+        }
+        var unused = uri(endpoints);
+    }
+
+    @Override
     public URI uri(List<DiscoveredEndpoint> inOrder) {
         StringJoiner hosts = new StringJoiner(",");
         for (DiscoveredEndpoint endpoint : inOrder) {
             hosts.add(endpoint.hostAndPort());
         }
-        String first = inOrder.get(0).uri().toString();
         try {
-            return new URI(beforeHosts
-                    + hosts
-                    + first.substring(first.indexOf('/', beforeHosts.length()))
+            return new URI(withHosts(inOrder.get(0), hosts.toString())
                     + (isLoneSeed(inOrder) ? "&directConnection=false" : ""));
         } catch (URISyntaxException e) {
             // The cause is not attached, since its message quotes the password.
             throw new DiscoveryException(
-                    "a MongoDB URI with several hosts cannot hold an IPv6 address: give host names as the fallback");
+                    "a MongoDB URI with several hosts cannot hold an IPv6 address. Use host names in the fallback");
         }
+    }
+
+    /** Returns the endpoint's URI with other hosts in place of its own. */
+    private static String withHosts(DiscoveredEndpoint endpoint, String hosts) {
+        String uri = endpoint.uri().toString();
+        int hostsEnd = uri.indexOf('/', "mongodb://".length());
+        return uri.substring(0, hostsEnd - endpoint.hostAndPort().length()) + hosts + uri.substring(hostsEnd);
     }
 
     /**
      * Returns whether the URI needs {@code directConnection=false}. A driver connects directly to a single host,
-     * whereas with {@code mongodb+srv} it would look for the primary.
+     * whereas with {@code mongodb+srv} it would look for the primary. A fallback URL stays as it is written.
      */
     private boolean isLoneSeed(List<DiscoveredEndpoint> endpoints) {
         Map<String, String> options = endpoints.get(0).attributes();
         return endpoints.size() == 1
                 && !options.containsKey("replicaSet")
                 && !"true".equals(options.get("loadBalanced"))
-                && uriOptions.get("directConnection") == null;
+                && uriOptions.get("directConnection") == null
+                && !isFallbackUrl(endpoints.get(0));
+    }
+
+    private boolean isFallbackUrl(DiscoveredEndpoint endpoint) {
+        return Lists.tidy(fallbackEntries).stream()
+                .filter(FallbackUrl::isUrl)
+                .map(this::parseFallback)
+                .anyMatch(endpoint::equals);
     }
 
     /** The polling specification fixes the timing and forbids keeping a host that DNS dropped. */

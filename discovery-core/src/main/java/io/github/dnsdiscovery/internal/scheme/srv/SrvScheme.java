@@ -5,9 +5,9 @@ import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
 import io.github.dnsdiscovery.internal.scheme.Scheme;
 import io.github.dnsdiscovery.internal.scheme.ServiceUri;
+import io.github.dnsdiscovery.internal.scheme.Setting;
 import io.github.dnsdiscovery.internal.scheme.SrvRecords;
 import io.github.dnsdiscovery.internal.text.HostPort;
-import io.github.dnsdiscovery.internal.text.Percent;
 import java.util.List;
 import org.xbill.DNS.Name;
 
@@ -31,7 +31,8 @@ public final class SrvScheme implements Scheme {
         Name name = uri.name();
         int port = spec.port().orElse(HostPort.NO_PORT);
         if (spec.port().isPresent() && (port < 1 || port > 65535)) {
-            throw new DiscoveryException("port is " + port + ": give one from 1 to 65535");
+            throw new DiscoveryException(
+                    Setting.PORT.fullName(spec) + " is " + port + ". Set it to a port from 1 to 65535");
         }
         String scheme;
         if (uri.scheme().equals("srv")) {
@@ -41,7 +42,7 @@ public final class SrvScheme implements Scheme {
         } else {
             scheme = uri.scheme().substring(0, uri.scheme().length() - SUFFIX.length());
         }
-        String afterHost = uri.scheme().equals("srv") ? "" : afterHost(uri);
+        String afterHost = uri.scheme().equals("srv") ? "" : uri.afterHost();
         return new SrvSource(
                 name,
                 uri.host().endsWith("."),
@@ -49,14 +50,5 @@ public final class SrvScheme implements Scheme {
                 afterHost,
                 spec.resolveAddresses(),
                 port);
-    }
-
-    private static String afterHost(ServiceUri uri) {
-        String rest = uri.query() == null ? uri.path() : uri.path() + "?" + uri.query();
-        int fragment = rest.indexOf('#');
-        return fragment < 0
-                ? Percent.normalize(rest, Percent.QUERY)
-                : Percent.normalize(rest.substring(0, fragment), Percent.QUERY) + "#"
-                        + Percent.normalize(rest.substring(fragment + 1), Percent.QUERY);
     }
 }

@@ -96,21 +96,21 @@ final class Alternatives {
         if (!attribute.name().equals("v")
                 && !ATTRIBUTE_NAME.matcher(attribute.name()).matches()) {
             throw new DiscoveryException(
-                    "an attribute is a name of letters and digits after _xmpp-client- or _xmpp-server-, with a value after any '='"
-                            + " and no brackets or quotes of its own");
+                    "the attribute is malformed. Write _xmpp-client-METHOD=VALUE or _xmpp-server-METHOD=VALUE, without brackets or extra quotes");
         }
     }
 
     private DiscoveredEndpoint fromAttribute(
             String method, @Nullable String value, Set<String> superseded, boolean validated) {
         if (value != null && value.isBlank()) {
-            throw new DiscoveryException("an attribute is a name of letters and digits, with a value after any '='");
+            throw new DiscoveryException("the attribute has no value after its '='");
         }
         if (!Methods.isPort(method)) {
             return fromUrl(method, value == null ? "" : value, validated);
         }
         if (superseded.contains(method)) {
-            throw new DiscoveryException("SRV has the say on the method " + method);
+            throw new DiscoveryException(
+                    "the SRV records for the method " + method + " take precedence over this TXT record");
         }
         HostPort address = value == null
                 ? new HostPort(service.host(), service.usualPort(method))
@@ -156,11 +156,12 @@ final class Alternatives {
         if (!anyHost
                 && !("." + host).endsWith("." + service.host())
                 && !service.allowedHosts().contains(host)) {
-            reasons.add(host + " is outside " + service.host() + " and DNSSEC does not vouch for it: add allowHosts="
-                    + host + " to trust it");
+            reasons.add(host + " is outside " + service.host()
+                    + " and DNSSEC has not validated the record. If you trust the host, add allowHosts=" + host
+                    + " to the service's URI");
         }
         if (!secure && !service.allowInsecure()) {
-            reasons.add("the URL is not encrypted: add allowInsecure=true to use it");
+            reasons.add("the URL is not encrypted. To use it anyway, add allowInsecure=true to the service's URI");
         }
         if (!reasons.isEmpty()) {
             throw new DiscoveryException(String.join("; ", reasons));

@@ -38,7 +38,7 @@ final class HostMeta extends DefaultHandler {
             factory.setFeature("http://apache.org/xml/features/disallow-doctype-decl", true);
             factory.newSAXParser().parse(new ByteArrayInputStream(document), reader);
             if (reader.links.isEmpty()) {
-                reject.accept("the document has no XMPP link: add one with the rel "
+                reject.accept("the document has no XMPP link. Add one with the rel "
                         + String.join(" or ", new TreeSet<>(METHODS.keySet())));
             }
             return reader.links;

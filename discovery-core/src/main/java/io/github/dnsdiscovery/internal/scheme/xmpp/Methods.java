@@ -24,6 +24,16 @@ final class Methods {
         };
     }
 
+    /** Returns the methods whose endpoints have a URL of this scheme, the most common one first. */
+    static List<String> ofUrlScheme(String scheme) {
+        return switch (scheme) {
+            case "xmpp" -> List.of(TCP);
+            case "xmpps" -> List.of(TLS);
+            case "ws", "wss" -> List.of(WEBSOCKET);
+            default -> List.of(BOSH, "httppoll", "wap");
+        };
+    }
+
     static int rank(String method) {
         return PREFERRED.contains(method) ? PREFERRED.indexOf(method) : PREFERRED.size();
     }

@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.Futures;
 import io.github.dnsdiscovery.internal.scheme.EndpointSource;
+import io.github.dnsdiscovery.internal.scheme.FallbackUrl;
 import io.github.dnsdiscovery.internal.scheme.Lookup;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.scheme.SearchList;
@@ -125,38 +126,61 @@ final class XmppSource implements EndpointSource {
 
     private SchemeResult withdrawalOrError(List<Answer> families, Answer txt) {
         List<Answer> answers = Stream.concat(families.stream(), Stream.of(txt)).toList();
+        // A query that failed does not show that the records are missing, so host-meta is not suggested then.
+        boolean anyFailed = answers.stream().anyMatch(Answer::failed);
+        String hint = anyFailed ? "" : hostMetaHint();
         if (!SearchList.hasRecords(answers)) {
-            throw new DiscoveryException(Answer.explain(answers) + hostMetaHint());
+            throw new DiscoveryException(Answer.explain(answers) + hint);
         }
         List<Answer> wanted = IntStream.range(0, families.size())
                 .filter(i -> service.wants(FAMILIES.get(i)))
                 .mapToObj(families::get)
                 .filter(Answer::hasRecords)
                 .toList();
-        if (!wanted.isEmpty()
-                && wanted.stream().allMatch(SrvRecords::withdraws)
-                && answers.stream().noneMatch(Answer::failed)) {
+        if (!wanted.isEmpty() && wanted.stream().allMatch(SrvRecords::withdraws) && !anyFailed) {
             return SchemeResult.withdrawn(wanted.get(0));
         }
         throw new DiscoveryException(service.host() + " offers no usable "
                 + (service.methods().isEmpty() ? "method" : "method among " + new TreeSet<>(service.methods()))
-                + " for a " + service.role() + ". Correct the records or the URI's options." + hostMetaHint());
+                + " for a " + service.role() + ". Correct the records or the URI's options." + hint);
     }
 
     private String hostMetaHint() {
         return !service.hostMeta() && (service.wants("websocket") || service.wants("xbosh"))
-                ? " Most domains publish their WebSocket and BOSH URLs only in host-meta: add hostMeta=true to read it."
+                ? " Most domains publish their WebSocket and BOSH URLs only in host-meta. To read it, add hostMeta=true to the service's URI."
                 : "";
     }
 
-    /** A fallback entry is a plain TCP endpoint, or a direct TLS one if the URI excludes the method {@code tcp}. */
+    /** A host and port make a plain TCP endpoint, or a direct TLS one if the URI excludes the method {@code tcp}. */
     @Override
     public DiscoveredEndpoint fallback(HostPort address) {
         if (srvNames.isEmpty()) {
             throw new DiscoveryException(
-                    "fallback gives host:port, and the chosen methods need URLs: remove it, or add tcp or tls to methods");
+                    "the option methods of the service's URI allows only endpoints that have a URL. Write a URL such as "
+                            + (service.wants(Methods.WEBSOCKET)
+                                    ? "ws://localhost:5280/xmpp-websocket"
+                                    : "http://localhost:5280/http-bind"));
         }
         return service.direct(service.wants(Methods.TCP) ? Methods.TCP : Methods.TLS, address, 0, 0);
+    }
+
+    /** The URL's scheme gives the method. An unencrypted URL needs no {@code allowInsecure}, since it does not come from DNS. */
+    @Override
+    public DiscoveredEndpoint fallback(FallbackUrl url) {
+        url.requireScheme("xmpp", "xmpps", "ws", "wss", "http", "https");
+        List<String> candidates = Methods.ofUrlScheme(url.parts().scheme());
+        String method = candidates.stream()
+                .filter(service::wants)
+                .findFirst()
+                .orElseThrow(() -> new DiscoveryException("the URL is for the method " + candidates.get(0)
+                        + ", which the option methods of the service's URI excludes. Add it to that option, or write a URL for "
+                        + String.join(" or ", new TreeSet<>(service.methods()))));
+        if (!Methods.isPort(method)) {
+            return url.toEndpoint(service.attributes(method));
+        }
+        url.parts().segments(0, url.parts().scheme() + "://host:port");
+        url.parts().options();
+        return service.direct(method, url.address(service.usualPort(method)), 0, 0);
     }
 
     @Override
