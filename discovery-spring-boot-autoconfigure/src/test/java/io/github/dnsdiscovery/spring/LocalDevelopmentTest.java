@@ -1,34 +1,36 @@
 package io.github.dnsdiscovery.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
-import de.bwaldvogel.mongo.MongoServer;
-import com.mongodb.client.MongoClient;
+
 import com.mongodb.ConnectionString;
-import org.springframework.web.client.RestClient;
-import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
-import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
-import org.springframework.boot.autoconfigure.web.client.RestClientAutoConfiguration;
-import org.springframework.boot.test.context.runner.ApplicationContextRunner;
-import org.springframework.boot.test.context.FilteredClassLoader;
-import org.springframework.boot.test.context.ConfigDataApplicationContextInitializer;
-import org.springframework.boot.test.system.OutputCaptureExtension;
-import org.springframework.boot.test.system.CapturedOutput;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Test;
-import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryMongoAutoConfiguration;
+import com.mongodb.client.MongoClient;
+import de.bwaldvogel.mongo.MongoServer;
+import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryInitializer;
+import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryMongoAutoConfiguration;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
-import java.util.List;
-import java.nio.file.Path;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
+import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
+import org.springframework.boot.autoconfigure.web.client.RestClientAutoConfiguration;
+import org.springframework.boot.test.context.ConfigDataApplicationContextInitializer;
+import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.web.client.RestClient;
+
 /** Runs applications whose services point at local servers, as docs/local-development.md describes. */
 @ExtendWith(OutputCaptureExtension.class)
 class LocalDevelopmentTest {
@@ -45,7 +47,8 @@ class LocalDevelopmentTest {
     }
 
     @Test
-    void theDocumentedProfileGivesTheDocumentedPropertiesWithoutAQuery(@TempDir Path folder, CapturedOutput output) throws IOException {
+    void theDocumentedProfileGivesTheDocumentedPropertiesWithoutAQuery(@TempDir Path folder, CapturedOutput output)
+            throws IOException {
         Path file = Files.writeString(folder.resolve("application.yml"), firstBlock("yaml"));
         List<String> expected = firstBlock("properties").lines().toList();
         new ApplicationContextRunner()
@@ -59,11 +62,19 @@ class LocalDevelopmentTest {
                         .isNotEmpty()
                         .containsExactlyElementsOf(expected));
         assertThat(zone.queries).hasValue(0);
-        assertThat(output).contains("DNS lookups are disabled", "db=localhost:5432").doesNotContain("WARN");
+        assertThat(output)
+                .contains("DNS lookups are disabled", "db=localhost:5432")
+                .doesNotContain("WARN");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"https+srv://_api._tcp.example.com/v1", "openstack://example.com/identity", "srv://_api._tcp.example.com", "dns://api.example.com:443"})
+    @ValueSource(
+            strings = {
+                "https+srv://_api._tcp.example.com/v1",
+                "openstack://example.com/identity",
+                "srv://_api._tcp.example.com",
+                "dns://api.example.com:443"
+            })
     void anHttpClientTakesTheSchemeAndThePathOfAFallbackUrl(String uri) {
         zone.runner(DiscoveryHttpAutoConfiguration.class, RestClientAutoConfiguration.class)
                 .withClassLoader(new FilteredClassLoader("org.springframework.cloud"))
@@ -72,8 +83,12 @@ class LocalDevelopmentTest {
                         "discovery.services.api.uri=" + uri,
                         "discovery.services.api.fallback=http://localhost:" + local.port() + "/local")
                 .run(context -> {
-                    RestClient client = context.getBean(RestClient.Builder.class).build();
-                    assertThat(client.get().uri("http://api.discovered/items?page=2").retrieve().body(String.class))
+                    RestClient client =
+                            context.getBean(RestClient.Builder.class).build();
+                    assertThat(client.get()
+                                    .uri("http://api.discovered/items?page=2")
+                                    .retrieve()
+                                    .body(String.class))
                             .isEqualTo("local /local/items?page=2");
                     assertThat(local.headers.get("Host")).containsExactly("localhost:" + local.port());
                 });
@@ -90,13 +105,19 @@ class LocalDevelopmentTest {
                             "discovery.dns.enabled=false",
                             "discovery.mongodb.service=db",
                             "discovery.services.db.uri=mongodb+srv://app:real@db.example.com/orders?replicaSet=prod",
-                            "discovery.services.db.fallback=mongodb://" + host + ":" + mongo.getLocalAddress().getPort() + "/shop")
+                            "discovery.services.db.fallback=mongodb://" + host + ":"
+                                    + mongo.getLocalAddress().getPort() + "/shop")
                     .run(context -> {
-                        ConnectionString used = context.getBean(MongoConnectionDetails.class).getConnectionString();
+                        ConnectionString used =
+                                context.getBean(MongoConnectionDetails.class).getConnectionString();
                         assertThat(used.getDatabase()).isEqualTo("shop");
                         assertThat(used.getCredential()).isNull();
                         assertThat(used.getRequiredReplicaSetName()).isNull();
-                        assertThat(context.getBean(MongoClient.class).getDatabase("shop").getCollection("items").countDocuments()).isZero();
+                        assertThat(context.getBean(MongoClient.class)
+                                        .getDatabase("shop")
+                                        .getCollection("items")
+                                        .countDocuments())
+                                .isZero();
                     });
         } finally {
             mongo.shutdownNow();
@@ -104,10 +125,16 @@ class LocalDevelopmentTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"http://app:s3cret@localhost:1", "app:s3cret@localhost:1", "http://app:a,s3cret@localhost:1"})
+    @ValueSource(
+            strings = {"http://app:s3cret@localhost:1", "app:s3cret@localhost:1", "http://app:a,s3cret@localhost:1"})
     void theLogHasNoPasswordOfAFallback(String fallback, CapturedOutput output) {
         zone.runner()
-                .withPropertyValues("discovery.dns.enabled=false", "discovery.services.api.uri=srv://example.com", "discovery.services.api.fallback=" + fallback)
-                .run(context -> assertThat(output + " " + context.getStartupFailure()).contains("fallback").doesNotContain("s3cret"));
+                .withPropertyValues(
+                        "discovery.dns.enabled=false",
+                        "discovery.services.api.uri=srv://example.com",
+                        "discovery.services.api.fallback=" + fallback)
+                .run(context -> assertThat(output + " " + context.getStartupFailure())
+                        .contains("fallback")
+                        .doesNotContain("s3cret"));
     }
 }

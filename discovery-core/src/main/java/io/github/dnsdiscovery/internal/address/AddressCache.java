@@ -220,7 +220,7 @@ public final class AddressCache {
     /** Explains why a host has no address. */
     public String explainNoAddress(String host) {
         ResolvedHost entry = hosts.get(host);
-        return requireNonNullElse(entry == null ? null : entry.error(), "it is no host name");
+        return requireNonNullElse(entry == null ? null : entry.error(), "it is not a valid host name");
     }
 
     private void add(String host) {
@@ -305,11 +305,11 @@ public final class AddressCache {
                 failing.stream().filter(ResolvedHost::isStale).toList();
         String error = null;
         if (!stale.isEmpty()) {
-            error = "the address of " + stale.get(0).name.toString(true)
+            error = "the lookup of the address of " + stale.get(0).name.toString(true)
                     + (stale.size() > 1 ? " and of " + (stale.size() - 1) + " more hosts" : "")
-                    + " is not fresh: " + stale.get(0).error();
+                    + " failed: " + stale.get(0).error();
         } else if (!service.source().hasMembers() && noTargetHasAddress()) {
-            error = "none of its targets has an address, so only a proxy can reach it: "
+            error = "none of the service's hosts has an address, so calls fail unless a proxy resolves the hosts:  "
                     + failing.get(0).error();
         }
         return status.withAddresses(

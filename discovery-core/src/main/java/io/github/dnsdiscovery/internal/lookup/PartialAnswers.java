@@ -21,7 +21,7 @@ import org.xbill.DNS.Type;
 
 /**
  * Collects the answers that a lookup's result depends on, and handles failed queries. When a query fails, the last
- * answer to its question is used as a stale answer (RFC 8767), and the result is marked as partial. docs/failures.md
+ * answer to its question is used as a stale answer (RFC 8767), and the result is marked as partial. docs/dns-outages.md
  * has the full rule.
  */
 final class PartialAnswers {

@@ -430,7 +430,8 @@ public final class RunningLookup implements Lookup {
         answers.unanswered().stream()
                 .filter(missing -> !cause.contains(missing.record() + " "))
                 .forEach(missing -> reject(missing.record(), missing.reason()));
-        end(new LookupResult.Failure(Printable.of(cause) + rejections.summary(), rejections.list(), denials));
+        String sentence = cause.endsWith(".") ? cause : cause + ".";
+        end(new LookupResult.Failure(Printable.of(sentence) + rejections.summary(), rejections.list(), denials));
     }
 
     /**

@@ -78,8 +78,8 @@ class AllowedDomainsTest {
         assertThat(rig.failure(api.withServerName("https://api.example.com")))
                 .contains("server-name", "without a scheme");
         assertThat(rig.failure(Rig.spec("dns://a.example.com:1").withAllowedDomains(List.of("example.com"))))
-                .contains("cannot honour allowed-domains");
+                .contains("allowed-domains does not apply");
         assertThat(rig.failure(Rig.spec("mongodb+srv://db.example.com").withServerName("db")))
-                .contains("cannot honour server-name");
+                .contains("server-name does not apply");
     }
 }

@@ -78,7 +78,7 @@ class RefreshTest {
                 .contains(FakeTime.START.plusSeconds(1));
         assertThat(rig.failure(
                         Rig.spec(API).withMaxRefresh(Duration.ofSeconds(1)).withMinRefresh(Duration.ofSeconds(2))))
-                .contains("longer than max-refresh");
+                .contains("longer than discovery.services.svc.max-refresh");
         assertThat(rig.failure(Rig.spec(API).withMinRefresh(Duration.ofMillis(5))))
                 .contains("min-refresh", "unit");
     }

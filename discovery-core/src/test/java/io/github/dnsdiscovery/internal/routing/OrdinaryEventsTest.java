@@ -183,8 +183,9 @@ class OrdinaryEventsTest {
 
     @Test
     void negativeTimesAreRefused() {
-        assertThat(rig.failure(DB.withFailoverAfter(Duration.ofSeconds(-1)))).contains("failover-after", "0s or more");
-        assertThat(rig.failure(DB.withDrainTimeout(Duration.ofSeconds(-1)))).contains("drain-timeout", "0s or more");
+        assertThat(rig.failure(DB.withFailoverAfter(Duration.ofSeconds(-1))))
+                .contains("failover-after is -1s", "at least 0s");
+        assertThat(rig.failure(DB.withDrainTimeout(Duration.ofSeconds(-1)))).contains("drain-timeout", "at least 0s");
     }
 
     @Test

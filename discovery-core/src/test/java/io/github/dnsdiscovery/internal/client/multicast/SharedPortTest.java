@@ -266,7 +266,7 @@ class SharedPortTest {
                 4500,
                 two.get(1).getName()));
         assertThat(rig.hosts("dnssd://local/_print._sub._web._tcp")).containsExactly("192.0.2.1:2");
-        assertThat(rig.failure("dnssd://local/_print._sub._web._tcp/two")).contains("leave out either");
+        assertThat(rig.failure("dnssd://local/_print._sub._web._tcp/two")).contains("both a subtype and an instance");
     }
 
     @Test

@@ -221,7 +221,7 @@ class QueryTest {
     @Test
     void theSystemsServersAndSearchDomainsAreReadAgainThoughTheOldOnesStillReply() {
         rig.dns = DnsSettings.defaults();
-        assertThat(rig.failure(API)).contains("the system names no DNS server", "dns.servers");
+        assertThat(rig.failure(API)).contains("no name server configured", "dns.servers");
 
         rig.system = new ResolverConfig(List.of(rig.newServer().address()), SearchPath.NONE, false);
         rig.advanceSeconds(1);
@@ -246,7 +246,7 @@ class QueryTest {
         server.tamper(reply -> reply.getHeader().setFlag(Flags.TC));
         Resolution found = rig.resolve(API);
         assertThat(found.endpoints()).hasSize(1);
-        assertThat(found.rejected()).singleElement().asString().contains("cut its reply");
+        assertThat(found.rejected()).singleElement().asString().contains("truncated its reply");
         assertThat(rig.failure("srv://other.example.com")).contains("too large").doesNotContain("no record");
     }
 

@@ -203,6 +203,6 @@ class MongoPollingTest {
 
     @Test
     void noSettingChangesThePolling() {
-        assertThat(rig.failure(Rig.spec(DB).withMaxRefresh(Duration.ofDays(1)))).contains("cannot honour max-refresh");
+        assertThat(rig.failure(Rig.spec(DB).withMaxRefresh(Duration.ofDays(1)))).contains("max-refresh does not apply");
     }
 }

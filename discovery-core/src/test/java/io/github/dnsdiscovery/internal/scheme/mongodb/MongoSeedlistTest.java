@@ -71,14 +71,14 @@ class MongoSeedlistTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            db TXT tls=false                              |                   | may only hold
+            db TXT tls=false                              |                   | may only have
             db TXT authSource                             |                   | malformed authSource
             db TXT replicaSet=                            |                   | malformed replicaSet
             db TXT loadBalanced=perhaps                   |                   | =true or =false
             db TXT loadBalanced=true                      |                   | one host
-            db TXT loadBalanced=true                      | replicaSet=rs     | cannot go with replicaSet
-            db TXT replicaSet=rs                          | srvMaxHosts=1     | cannot go with replicaSet
-            db TXT loadBalanced=true                      | srvMaxHosts=1     | cannot go with loadBalanced
+            db TXT loadBalanced=true                      | replicaSet=rs     | cannot be used with replicaSet
+            db TXT replicaSet=rs                          | srvMaxHosts=1     | cannot be used with replicaSet
+            db TXT loadBalanced=true                      | srvMaxHosts=1     | cannot be used with loadBalanced
             _mongodb._tcp.db SRV 0 0 1 a.example.net.     |                   | a.example.net
             _mongodb._tcp.db SRV 0 0 1 a.notexample.com.  |                   | not below example.com
             _mongodb._tcp.db SRV 0 0 1 example.com.       |                   | not below example.com
@@ -123,8 +123,8 @@ class MongoSeedlistTest {
     @CsvSource(delimiter = '|', textBlock = """
             app:s3cret@db.example.com:27017                       | no port
             app:s3cret@a.example.com,b.example.com                | one host
-            app:p@s3cret@db.example.com                           | percent-encode
-            app:p:s3cret@db.example.com                           | percent-encode
+            app:p@s3cret@db.example.com                           | Percent-encode
+            app:p:s3cret@db.example.com                           | Percent-encode
             :s3cret@db.example.com                                | no user name
             db.example.com/a/b                                    | database name
             db.example.com/?directConnection=TRUE                 | directConnection
@@ -134,7 +134,7 @@ class MongoSeedlistTest {
             db.example.com/?heartbeatFrequencyMS=soon             | whole number
             db.example.com/?srvServiceName=a.b                    | srvServiceName
             db.example.com/?srvAllowedHostsSuffix=.com            | two labels
-            db.example.com/?replicaSet=a&srvMaxHosts=1            | cannot go with
+            db.example.com/?replicaSet=a&srvMaxHosts=1            | cannot be used with
             """)
     void aMalformedUriFailsBeforeAnyQuery(String rest, String hint) {
         assertThat(rig.failure("mongodb+srv://" + rest)).contains(hint).doesNotContain("s3cret");

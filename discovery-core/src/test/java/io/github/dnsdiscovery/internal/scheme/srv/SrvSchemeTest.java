@@ -149,10 +149,10 @@ class SrvSchemeTest {
             srv://app:s3cret@x.example.com              | SCHEME+srv
             srv://x.example.com/path                    | SCHEME+srv
             srv://x.example.com?token=s3cret            | 'token'
-            https+srv://app:s3cret/x@x.example.com      | percent-encode
-            https+srv://app:a@s3cret/x@x.example.com    | percent-encode
-            https+srv://app:s3cret?x@x.example.com      | percent-encode
-            https+srv://app:s3cret%@x.example.com       | percent-encode
+            https+srv://app:s3cret/x@x.example.com      | Percent-encode
+            https+srv://app:a@s3cret/x@x.example.com    | Percent-encode
+            https+srv://app:s3cret?x@x.example.com      | Percent-encode
+            https+srv://app:s3cret%@x.example.com       | Percent-encode
             https+srv://app:s3cret                      | no port
             dns://x.example.com                         | needs a port
             dns://x.example.com:65536                   | needs a port
@@ -167,6 +167,6 @@ class SrvSchemeTest {
     @Test
     void aSettingThatTheSchemeCannotHonourIsRefused() {
         assertThat(rig.failure(Rig.spec("dns://x.example.com:80").withPort(1)))
-                .contains("cannot honour port", "min-refresh");
+                .contains("port does not apply", "min-refresh");
     }
 }

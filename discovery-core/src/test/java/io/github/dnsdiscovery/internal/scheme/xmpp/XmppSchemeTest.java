@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.xbill.DNS.Rcode;
 import org.xbill.DNS.Type;
 
 class XmppSchemeTest {
@@ -115,7 +116,7 @@ class XmppSchemeTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            _xmpp-client-tcpssl=                                 | with a value
+            _xmpp-client-tcpssl=                                 | has no value
             _xmpp-client-tcpssl=70000                            | not a port
             _xmpp-client-websocket                               | needs a URL
             _xmpp-client-websocket=https://example.com/          | wss or ws
@@ -188,5 +189,14 @@ class XmppSchemeTest {
         for (String uri : List.of("xmpp://example.com", "xmpp://example.com?methods=xbosh")) {
             assertThat(rig.resolve(uri).rejected()).singleElement().asString().contains("/lost", "_xmpp-client-");
         }
+    }
+
+    @Test
+    void hostMetaIsSuggestedForMissingRecordsAndNotDuringAnOutage() {
+        assertThat(rig.failure(CHAT + "?methods=websocket")).contains("hostMeta=true");
+        rig.server.fail(Rcode.SERVFAIL);
+        assertThat(rig.failure(CHAT + "?methods=websocket"))
+                .contains("SERVFAIL")
+                .doesNotContain("hostMeta");
     }
 }
