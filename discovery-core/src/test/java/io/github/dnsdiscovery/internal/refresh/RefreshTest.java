@@ -80,7 +80,7 @@ class RefreshTest {
                         Rig.spec(API).withMaxRefresh(Duration.ofSeconds(1)).withMinRefresh(Duration.ofSeconds(2))))
                 .contains("longer than discovery.services.svc.max-refresh");
         assertThat(rig.failure(Rig.spec(API).withMinRefresh(Duration.ofMillis(5))))
-                .contains("min-refresh", "unit");
+                .contains("min-refresh is 5ms", "at least 100ms");
     }
 
     @Test

@@ -70,7 +70,7 @@ class StartupFailureTest {
     @Test
     void recordsWithPortZeroNameTheSettingThatGivesAPort() {
         zone.publish("_api._tcp SRV 0 0 0 a");
-        assertThatThrownBy(this::start).hasMessageContaining("set port");
+        assertThatThrownBy(this::start).hasMessageContaining("set discovery.services.orders.port");
     }
 
     private ConfigurableApplicationContext start(String... settings) {
@@ -85,7 +85,7 @@ class StartupFailureTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            discovery.services.b.uri=mongodb+srv://app:p@s3cret@db.example.com   | percent-encode
+            discovery.services.b.uri=mongodb+srv://app:p@s3cret@db.example.com   | Percent-encode
             discovery.services.b.uri=mongodb+srv://app:${UNSET}@db.example.com   | placeholder
             discovery.services.b=mongodb+srv://app:s3cret@db.example.com         | Did you mean discovery.services.b.uri?
             discovery.services.b.uri=srv://https://app:s3cret@db.example.com     | two schemes
