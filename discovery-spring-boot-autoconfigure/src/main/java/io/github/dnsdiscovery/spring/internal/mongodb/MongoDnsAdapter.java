@@ -11,7 +11,6 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
-import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.spi.AnnouncedHosts;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -102,10 +101,9 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
      */
     public ConnectionString connectionString(UnaryOperator<String> complete) {
         ServiceStatus status = clientService.service().status();
-        // The driver rejects SRV targets outside the URI's parent domain, so such a fallback needs a plain mongodb://
-        // URI.
-        boolean needsPlainUri = status.state() == ServiceState.FALLBACK
-                && !status.endpoints().stream().map(DiscoveredEndpoint::host).allMatch(clientService::couldList);
+        // The driver rejects SRV targets outside the URI's parent domain. A fallback or a test may name such hosts.
+        boolean needsPlainUri =
+                !status.endpoints().stream().map(DiscoveredEndpoint::host).allMatch(clientService::couldList);
         return needsPlainUri
                 ? new ConnectionString(complete.apply(status.uri().orElseThrow().toString()))
                 : new ConnectionString(complete.apply(clientService.canonicalUri()), this);

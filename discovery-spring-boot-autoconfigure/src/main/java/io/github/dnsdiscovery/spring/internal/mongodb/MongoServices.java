@@ -131,7 +131,10 @@ public final class MongoServices {
     }
 
     private static boolean isFallbackOf(ManagedService service, List<ServerAddress> hosts) {
-        return service.service().state() == ServiceState.FALLBACK
+        // A test's endpoints lie outside the URI's domain, and are used as a fallback is.
+        boolean listedByDns = service.service().state() != ServiceState.FALLBACK
+                && hosts.stream().map(ServerAddress::getHost).allMatch(service::couldList);
+        return !listedByDns
                 && hosts.equals(service.service().endpoints().stream()
                         .map(endpoint -> new ServerAddress(endpoint.host(), endpoint.port()))
                         .toList());
