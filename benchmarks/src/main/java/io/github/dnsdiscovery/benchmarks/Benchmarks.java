@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.benchmarks;
 
 import static java.util.Objects.requireNonNull;
 
+import io.github.dnsdiscovery.benchmarks.overhead.Overhead;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -23,7 +24,7 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Prints the tables of docs/performance.md. Arguments choose rows and peers by name; the default is all. */
+/** Prints the tables of docs/performance.md. Arguments choose rows and peers by name; the default is all. After {@code clients}, they are patterns for the rows of that table. */
 public final class Benchmarks {
 
     private static final List<String> PEERS =
@@ -40,6 +41,7 @@ public final class Benchmarks {
             "seed",
             "boot",
             "cds",
+            "clients",
             "failover",
             "ordinary",
             "backend",
@@ -57,6 +59,10 @@ public final class Benchmarks {
     }
 
     public static void main(String[] args) throws Exception {
+        if (args.length > 0 && args[0].equals("clients")) {
+            Overhead.print(String.join("|", List.of(args).subList(1, args.length)));
+            return;
+        }
         if (!Stream.concat(PEERS.stream(), ROWS.stream()).toList().containsAll(List.of(args))) {
             throw new IllegalArgumentException("Name some of the rows " + ROWS + " and of the peers " + PEERS);
         }
@@ -82,7 +88,7 @@ public final class Benchmarks {
 
     private void measure(String row) throws Exception {
         switch (row) {
-            case "cold" -> compare("Cold JVM to the first answer, ms", "%.0f", 31, PEERS, row, servers.good);
+            case "cold" -> runInPrivateNetwork(ColdRows.class, peers);
             case "far" ->
                 compare(
                         "One name / 50 names, 20 ms round trip, ms",
@@ -113,7 +119,8 @@ public final class Benchmarks {
                         servers.good);
             case "reads" -> reads();
             case "footprint" -> footprint();
-            case "boot", "cds" -> StartupRows.measure(servers.good, row.equals("cds"));
+            case "boot", "cds" -> runInPrivateNetwork(StartupRows.class, List.of(row));
+            case "clients" -> Overhead.print("");
             case "failover" -> ClientRows.failover();
             case "ordinary" -> ClientRows.ordinaryEvents();
             case "backend" -> ClientRows.silentBackend();
@@ -123,6 +130,16 @@ public final class Benchmarks {
             case "move" -> ClientRows.poolMove();
             default -> SeedLoad.measure();
         }
+    }
+
+    /** The program gets every jar, since it chooses those of the JVMs that it starts. */
+    private static void runInPrivateNetwork(Class<?> program, List<String> arguments) throws Exception {
+        PrivateNetwork.run(
+                ".",
+                program,
+                arguments,
+                "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
+                "-Dslf4j.internal.verbosity=ERROR");
     }
 
     /** Peers take turns, so that a drift of the machine hits all alike. Contenders get several JVMs, and the others one. A result's last number is its failures. */

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** The rows about HTTP calls and connection pools. */
 final class ClientRows {
     private static final String HTTP = StartupRows.WITH_STARTER
-            + "|spring-boot-(restclient|http)|spring-web-|spring-cloud|spring-retry|spring-security-crypto|reactor-core|reactive-streams|evictor|spring-context-support";
+            + "|spring-boot-(restclient|http-c(lient|onverter))|spring-web-|spring-cloud-(commons|context|loadbalancer)|spring-retry|spring-security-crypto|reactor-core|reactive-streams|evictor|spring-context-support";
     private static final String JDBC = StartupRows.WITH_STARTER
             + "|spring-boot-(jdbc|sql|transaction|persistence)|spring-(jdbc|tx)-|HikariCP|postgresql";
 
@@ -48,7 +48,7 @@ final class ClientRows {
                 List.of("unshare", "--net", "--mount", "--ipc", "--pid", "--mount-proc", "--kill-child"));
         command.addAll(Fork.command(
                 JDBC
-                        + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging",
+                        + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|projectreactor.*reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging",
                 List.of(
                         "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
                         "-Dslf4j.internal.verbosity=ERROR"),
@@ -143,7 +143,7 @@ final class ClientRows {
                 : List.<String>of()) {
             List<Double> result = Fork.run(
                     StartupRows.WITH_STARTER
-                            + "|spring-boot-(restclient|http)|spring-web-|httpclient5|httpcore5|jetty|reactor|reactive-streams|netty",
+                            + "|spring-boot-(restclient|http)|spring-web-|httpclient5|httpcore5|jetty|projectreactor|reactive-streams|io.netty",
                     RollingRestart.class,
                     List.of(library));
             line.add(library + String.format(Locale.ROOT, ": %.0f of %,.0f", result.toArray()));

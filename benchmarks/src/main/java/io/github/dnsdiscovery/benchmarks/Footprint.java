@@ -8,8 +8,8 @@ import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryMXBean;
 import java.lang.management.ThreadMXBean;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /** The threads and heap of many watched services: {@code Footprint SERVER COUNT}. */
 final class Footprint {
@@ -33,11 +33,15 @@ final class Footprint {
     }
 
     private static List<DiscoveredService> watch(Discovery discovery, String prefix, int count) {
-        List<DiscoveredService> services = IntStream.range(0, count)
-                .mapToObj(i -> discovery.watch(
-                        ServiceSpec.of(prefix + i, "mongodb+srv://app:password@" + prefix + i + ".bench.test/orders")))
-                .toList();
-        services.forEach(service -> service.ready().join());
+        List<DiscoveredService> services = new ArrayList<>(count);
+        // One at a time, so that no lookup times out in a queue on a slow machine.
+        for (int i = 0; i < count; i++) {
+            String name = prefix + i;
+            DiscoveredService service =
+                    discovery.watch(ServiceSpec.of(name, "mongodb+srv://app:password@" + name + ".bench.test/orders"));
+            service.ready().join();
+            services.add(service);
+        }
         return services;
     }
 

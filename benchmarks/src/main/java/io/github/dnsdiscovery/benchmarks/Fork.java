@@ -6,6 +6,7 @@ import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -16,13 +17,15 @@ import java.util.stream.Stream;
 /** Runs a measurement in a JVM of its own, with only the jars that it needs. */
 public final class Fork {
     static final String ARMERIA_ALONE =
-            "netty|armeria|micrometer|fasterxml|reactive|HdrHistogram|LatencyUtils|brotli|futures-completable";
+            "io\\.netty|armeria|micrometer|fasterxml|reactive-streams|HdrHistogram|LatencyUtils|brotli|futures-completable";
 
     static final String OURS = "discovery-core|dnsjava|slf4j-api|slf4j-nop";
-    private static final String NETTY = "netty|slf4j-api|slf4j-nop";
+    private static final String NETTY = "io\\.netty|slf4j-api|slf4j-nop";
+
+    /** The MongoDB driver gets SLF4J too. Without it the driver starts java.util.logging, which slows a cold JVM. */
     private static final Map<String, String> JARS = Map.of(
             "ours", OURS,
-            "driver", "mongodb-driver-core|bson",
+            "driver", "mongodb-driver-core|bson|slf4j-api|slf4j-nop",
             "jndi", "no jar",
             "dnsjava", "dnsjava|slf4j-api|slf4j-nop",
             "netty", NETTY,
@@ -31,9 +34,13 @@ public final class Fork {
 
     private Fork() {}
 
+    static String jarsOf(String peer) {
+        return requireNonNull(JARS.get(peer));
+    }
+
     static List<Double> peer(String peer, String... arguments) throws Exception {
         return run(
-                requireNonNull(JARS.get(peer)),
+                jarsOf(peer),
                 Workload.class,
                 Stream.concat(Stream.of(peer), Stream.of(arguments)).toList());
     }
@@ -58,6 +65,10 @@ public final class Fork {
         Pattern wanted = Pattern.compile("^benchmarks-|" + jars);
         String classPath = Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator, -1))
                 .filter(entry -> wanted.matcher(new File(entry).getName()).find())
+                // Maven lists the starter's jars after Boot's, so the JVM searches Boot's jars for each of the
+                // starter's
+                // classes. The order of a folder's listing would differ from machine to machine.
+                .sorted(Comparator.comparing(Fork::belongsToStarter).thenComparing(Comparator.naturalOrder()))
                 .collect(Collectors.joining(File.pathSeparator));
         return Stream.of(
                         List.of(Path.of(System.getProperty("java.home"), "bin", "java")
@@ -67,6 +78,11 @@ public final class Fork {
                         arguments)
                 .flatMap(List::stream)
                 .toList();
+    }
+
+    private static boolean belongsToStarter(String jar) {
+        String name = new File(jar).getName();
+        return name.startsWith("io.github.dnsdiscovery.") || name.startsWith("dnsjava.");
     }
 
     public static List<Double> run(List<String> command) throws Exception {

@@ -1,6 +1,5 @@
 package io.github.dnsdiscovery.benchmarks;
 
-import io.github.dnsdiscovery.ServiceSpec;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.linecorp.armeria.client.ClientRequestContext;
@@ -13,6 +12,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.Discovery;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceSpec;
 import io.github.dnsdiscovery.server.NameServer;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;

@@ -22,7 +22,8 @@ import org.xbill.DNS.Section;
 
 /**
  * The loopback name servers. Every name under bench.test has three SRV records and a TXT record, and its first letters
- * choose the network: {@code far} is 20 ms away, and {@code lossy} loses a tenth of the queries.
+ * choose the network: {@code far} is 20 ms away, and {@code lossy} loses a tenth of the queries. The
+ * exceptions are the names of the servers that {@code benchmarks/run clients} starts.
  */
 final class Servers implements AutoCloseable {
 
@@ -34,12 +35,26 @@ final class Servers implements AutoCloseable {
     final String silent;
 
     Servers() throws IOException {
-        String text = "* SRV 0 0 27017 a\n* SRV 0 0 27017 b\n* SRV 0 0 27017 c\n* TXT authSource=admin";
+        this(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    }
+
+    /** The server that answers listens on {@code address}. */
+    Servers(InetSocketAddress address) throws IOException {
+        String text = """
+                * SRV 0 0 27017 a
+                * SRV 0 0 27017 b
+                * SRV 0 0 27017 c
+                * TXT authSource=admin
+                server 30 A 127.0.0.1
+                _http._tcp 30 SRV 0 0 8080 server
+                _https._tcp 30 SRV 0 0 8443 server
+                _mongodb._tcp.mongo 30 SRV 0 0 27017 server
+                """;
         List<Zone> zones = List.of(ZoneFile.parse("bench.test.zone", text.getBytes(UTF_8)));
         ZoneResponder zone = new ZoneResponder(() -> zones);
         InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         good = Addresses.format(
-                DnsServer.bind(loop, anyPort, request -> respond(request, zone)).address());
+                DnsServer.bind(loop, address, request -> respond(request, zone)).address());
         silent = Addresses.format(DnsServer.bind(loop, anyPort, request -> {}).address());
         loop.start("servers");
     }

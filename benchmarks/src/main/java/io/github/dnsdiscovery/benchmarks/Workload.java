@@ -37,7 +37,6 @@ final class Workload {
         work.one("near");
         double first = millisSince(start);
         switch (args[1]) {
-            case "cold" -> Fork.report(first, work.failures.get());
             case "silent" ->
                 Fork.report(
                         first,

@@ -16,10 +16,11 @@ final class Armeria implements Peer {
 
     @Override
     public CompletableFuture<Integer> lookUp(String host) {
-        DnsServiceEndpointGroup group = DnsServiceEndpointGroup.builder("_mongodb._tcp." + host)
-                .serverAddresses(servers)
-                .searchDomains(List.of())
-                .build();
+        var builder = DnsServiceEndpointGroup.builder("_mongodb._tcp." + host);
+        if (!servers.isEmpty()) {
+            builder.serverAddresses(servers).searchDomains(List.of());
+        }
+        DnsServiceEndpointGroup group = builder.build();
         return group.whenReady().thenApply(endpoints -> {
             var unused = group.closeAsync();
             return endpoints.size();

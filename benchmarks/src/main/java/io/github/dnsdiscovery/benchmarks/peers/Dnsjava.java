@@ -19,7 +19,7 @@ final class Dnsjava implements Peer {
                 .<Resolver>map(server -> new SimpleResolver(Peer.address(server)))
                 .toList();
         session = LookupSession.builder()
-                .resolver(new ExtendedResolver(resolvers))
+                .resolver(servers.isEmpty() ? new ExtendedResolver() : new ExtendedResolver(resolvers))
                 .build();
     }
 

@@ -11,7 +11,9 @@ import java.util.concurrent.CompletableFuture;
 final class MongoDriver implements Peer {
 
     MongoDriver(List<String> servers) {
-        System.setProperty("java.naming.provider.url", Jndi.url(servers));
+        if (!servers.isEmpty()) {
+            System.setProperty("java.naming.provider.url", Jndi.url(servers));
+        }
     }
 
     @Override

@@ -19,12 +19,15 @@ final class Netty implements Peer {
     private final DnsNameResolver resolver;
 
     Netty(List<String> servers) {
-        resolver = new DnsNameResolverBuilder(new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory()).next())
-                .datagramChannelType(NioDatagramChannel.class)
-                .nameServerProvider(new SequentialDnsServerAddressStreamProvider(
-                        servers.stream().map(Peer::address).toList()))
-                .searchDomains(List.of())
-                .build();
+        DnsNameResolverBuilder builder = new DnsNameResolverBuilder(
+                        new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory()).next())
+                .datagramChannelType(NioDatagramChannel.class);
+        if (!servers.isEmpty()) {
+            builder.nameServerProvider(new SequentialDnsServerAddressStreamProvider(
+                            servers.stream().map(Peer::address).toList()))
+                    .searchDomains(List.of());
+        }
+        resolver = builder.build();
     }
 
     @Override

@@ -10,9 +10,11 @@ final class Ours implements Peer {
     private final Discovery discovery;
 
     Ours(List<String> servers) {
-        discovery = Discovery.builder()
-                .dns(DnsSettings.defaults().withServers(servers))
-                .build();
+        Discovery.Builder builder = Discovery.builder();
+        if (!servers.isEmpty()) {
+            builder.dns(DnsSettings.defaults().withServers(servers));
+        }
+        discovery = builder.build();
     }
 
     @Override

@@ -16,6 +16,7 @@ public interface Peer {
         return 0;
     }
 
+    /** With no servers, the library reads the system's resolver settings. */
     static Peer named(String name, List<String> servers) throws Exception {
         return switch (name) {
             case "ours" -> new Ours(servers);

@@ -12,7 +12,9 @@ final class Spotify implements Peer {
 
     Spotify(List<String> servers) {
         // Its own setting takes no port.
-        System.setProperty("dns.server", String.join(",", servers));
+        if (!servers.isEmpty()) {
+            System.setProperty("dns.server", String.join(",", servers));
+        }
         resolver = DnsSrvResolvers.newBuilder().build();
     }
 
