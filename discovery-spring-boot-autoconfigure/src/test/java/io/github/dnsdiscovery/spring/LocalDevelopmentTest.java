@@ -94,9 +94,8 @@ class LocalDevelopmentTest {
                 });
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"localhost"})
-    void theMongoClientTakesNothingFromTheServicesUri(String host) {
+    @Test
+    void theMongoClientTakesNothingFromTheServicesUri() {
         MongoServer mongo = new MongoServer(new MemoryBackend());
         mongo.bind("127.0.0.1", 0);
         try {
@@ -105,7 +104,7 @@ class LocalDevelopmentTest {
                             "discovery.dns.enabled=false",
                             "discovery.mongodb.service=db",
                             "discovery.services.db.uri=mongodb+srv://app:real@db.example.com/orders?replicaSet=prod",
-                            "discovery.services.db.fallback=mongodb://" + host + ":"
+                            "discovery.services.db.fallback=mongodb://localhost:"
                                     + mongo.getLocalAddress().getPort() + "/shop")
                     .run(context -> {
                         ConnectionString used =
