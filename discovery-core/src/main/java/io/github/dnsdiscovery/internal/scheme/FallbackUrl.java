@@ -20,6 +20,8 @@ public final class FallbackUrl {
     private static final Pattern LOOKUP_SCHEME = Pattern.compile("(.*\\+)?srv|dns|dnssd|openstack");
     private static final Map<String, Integer> DEFAULT_PORTS = Map.of("http", 80, "ws", 80, "https", 443, "wss", 443);
 
+    private static final String ENCODE_COMMAS = "A comma separates entries, so write a comma inside a URL as %2C";
+
     private final ServiceUri parts;
 
     /** The port is {@link HostPort#NO_PORT} if the URL has none. */
@@ -48,7 +50,7 @@ public final class FallbackUrl {
         if (written == null) {
             throw new DiscoveryException(
                     "the URL's host or port is malformed. Write SCHEME://host:port/path with a port from 1 to"
-                            + " 65535, and percent-encode any comma as %2C, since a comma separates entries");
+                            + " 65535. " + ENCODE_COMMAS);
         }
         return new FallbackUrl(parts, written);
     }
@@ -59,7 +61,7 @@ public final class FallbackUrl {
         if (address == null || address.port() == HostPort.NO_PORT) {
             throw new DiscoveryException(
                     "it is neither host:port nor a URL. Write one such as localhost:8080, [::1]:8080 or"
-                            + " http://localhost:8080/api. A comma separates entries, so write a comma inside a URL as %2C");
+                            + " http://localhost:8080/api. " + ENCODE_COMMAS);
         }
         return address;
     }
