@@ -150,7 +150,7 @@ final class SpecChecker {
         if (entry.contains("${")) {
             throw new DiscoveryException(
                     "it has a placeholder that was not resolved. Set the property that the placeholder names,"
-                            + " or percent-encode a literal { as %7B");
+                            + " or percent-encode the braces if the text is not a placeholder");
         }
         return source.parseFallback(entry);
     }
