@@ -5,21 +5,15 @@ import io.github.dnsdiscovery.spring.internal.http.call.Attempt;
 import io.github.dnsdiscovery.spring.internal.http.call.HttpCall;
 import io.github.dnsdiscovery.spring.internal.http.call.PreselectedAttempts;
 import io.github.dnsdiscovery.spring.internal.http.call.ReactiveExchange;
-import io.github.dnsdiscovery.spring.internal.http.call.RequestProgress;
 import io.github.dnsdiscovery.spring.internal.http.call.ServiceMatcher;
 import io.micrometer.observation.contextpropagation.ObservationThreadLocalAccessor;
 import java.io.IOException;
 import java.net.UnknownHostException;
-import org.reactivestreams.Publisher;
-import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.http.client.reactive.ClientHttpRequest;
-import org.springframework.http.client.reactive.ClientHttpRequestDecorator;
 import org.springframework.web.reactive.function.client.ClientRequest;
 import org.springframework.web.reactive.function.client.ClientResponse;
 import org.springframework.web.reactive.function.client.ExchangeFilterFunction;
 import org.springframework.web.reactive.function.client.ExchangeFunction;
 import org.springframework.web.reactive.function.client.WebClientRequestException;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
 
@@ -51,11 +45,7 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
      * Spring Cloud LoadBalancer has chosen this attempt's route, and also reports its result and decides on a retry.
      */
     private static Mono<ClientResponse> sendOnce(Attempt attempt, ClientRequest request, ExchangeFunction next) {
-        ClientRequest monitored = ClientRequest.from(request)
-                .body((message, context) ->
-                        request.body().insert(new MonitoredRequest(message, attempt.progress()), context))
-                .build();
-        return next.exchange(monitored)
+        return next.exchange(new RoutedClientRequest(request, request.url(), attempt))
                 .contextWrite(context -> enter(attempt, context))
                 .onErrorMap(failure -> withEndpoint(failure, attempt))
                 .doFinally(signal -> attempt.end());
@@ -91,20 +81,8 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
 
         @Override
         public Mono<ClientResponse> send(Attempt attempt) {
-            RequestProgress progress = attempt.progress();
-            progress.markUnsent();
-            ClientRequest routed = ClientRequest.from(request)
-                    .url(attempt.plainUri())
-                    .body((message, context) -> {
-                        // A dialer reports its library's progress. Without one, the connector may have connected by the
-                        // time that it asks for the body.
-                        if (!attempt.dialsAddress()) {
-                            progress.markMaybeSent();
-                        }
-                        return request.body().insert(new MonitoredRequest(message, progress), context);
-                    })
-                    .build();
-            return next.exchange(routed)
+            attempt.progress().markUnsent();
+            return next.exchange(new RoutedClientRequest(request, attempt.plainUri(), attempt))
                     .contextWrite(context -> enter(attempt, context))
                     .doOnCancel(() -> call.onCancel(attempt));
         }
@@ -127,33 +105,6 @@ record RoutingFilter(ServiceMatcher matcher) implements ExchangeFilterFunction {
         @Override
         public Throwable convert(IOException failure) {
             return requestException(failure, request);
-        }
-    }
-
-    /** Records when the connector reads the request body, and whether the body's publisher fails. */
-    private static final class MonitoredRequest extends ClientHttpRequestDecorator {
-        private final RequestProgress progress;
-
-        MonitoredRequest(ClientHttpRequest request, RequestProgress progress) {
-            super(request);
-            this.progress = progress;
-        }
-
-        private <T> Flux<T> monitor(Publisher<T> body) {
-            return Flux.from(body)
-                    .doOnNext(data -> progress.markBodyRead(false))
-                    .doOnError(progress::markBodyFailed);
-        }
-
-        /** A {@code Mono} must stay one, because connectors send its single buffer with a length and not in chunks. */
-        @Override
-        public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
-            return super.writeWith(body instanceof Mono ? Mono.fromDirect(monitor(body)) : monitor(body));
-        }
-
-        @Override
-        public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> body) {
-            return super.writeAndFlushWith(monitor(body));
         }
     }
 }

@@ -4,6 +4,7 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.spi.ClientLease;
 import io.github.dnsdiscovery.internal.spi.ClientRoute;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
+import io.github.dnsdiscovery.spring.internal.http.call.ConnectionPools.OpenCalls;
 import io.github.dnsdiscovery.spring.internal.http.call.ConnectionPools.Server;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
@@ -33,8 +34,8 @@ public final class CallLease {
     private final ClientRoute route;
     private final DiscoveredService service;
     private final ClientRouter router;
-    private final Server server;
     private final ConnectionPools pools;
+    private final OpenCalls openCalls;
 
     /** Null after the router has aborted the lease, or after this object has been closed. */
     private @Nullable ClientLease lease;
@@ -58,8 +59,8 @@ public final class CallLease {
         this.route = route;
         this.service = service;
         this.router = ClientRouter.of(service);
-        this.server = Server.of(route);
         this.pools = ConnectionPools.of(router);
+        this.openCalls = pools.callStarted(Server.of(route));
     }
 
     /**
@@ -70,7 +71,7 @@ public final class CallLease {
     static CallLease open(ClientRoute route, DiscoveredService service, Runnable abortRequest) {
         closeLeasesOfDroppedResponses();
         CallLease call = new CallLease(route, service);
-        call.pools.callStarted(call.server);
+
         synchronized (call) {
             call.abortRequest = abortRequest;
             call.takeLease().setAwaitingResponse(true);
@@ -98,12 +99,12 @@ public final class CallLease {
     }
 
     public Server server() {
-        return server;
+        return openCalls.server;
     }
 
     /** Records the pool that this call takes its connection from. See {@link ConnectionPools#add}. */
     public <T> void usesPool(T owner, Object key, Consumer<T> close) {
-        pools.add(server, owner, key, close);
+        pools.addUnlessKnown(openCalls, owner, key, close);
     }
 
     /**
@@ -235,7 +236,7 @@ public final class CallLease {
             task.run();
         }
         setFollowingRedirect(false);
-        if (pools.callEnded(server) && !route.isSelected()) {
+        if (openCalls.end() && !route.isSelected()) {
             pools.closeRemoved(router);
         }
     }

@@ -2,6 +2,7 @@ package io.github.dnsdiscovery.spring.internal.http.call;
 
 import io.github.dnsdiscovery.Route;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
+import java.lang.ref.WeakReference;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,9 +11,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
+import org.springframework.util.ConcurrentReferenceHashMap;
+import org.springframework.util.ConcurrentReferenceHashMap.ReferenceType;
 
 /**
  * Closes the connection pools that HTTP libraries keep for the addresses that DNS has removed from one service. No
@@ -27,6 +33,10 @@ public final class ConnectionPools {
     /** An entry is collected with its service, because no value refers to its router. */
     private static final Map<ClientRouter, ConnectionPools> BY_ROUTER = new WeakHashMap<>();
 
+    /** Spares a call the lock of {@link #BY_ROUTER}. Any garbage collection may empty it. */
+    private static final Map<ClientRouter, ConnectionPools> RECENTLY_USED =
+            new ConcurrentReferenceHashMap<>(16, ReferenceType.WEAK);
+
     /** An address and the name that a client uses for the server there. */
     public record Server(String name, InetSocketAddress address) {
         public static Server of(Route route) {
@@ -36,8 +46,42 @@ public final class ConnectionPools {
 
     private record Pool(Set<Server> servers, Consumer<Object> close) {}
 
+    private record PoolId(WeakReference<Object> owner, Object key) {}
+
+    /** Counts the open calls to one server, so that a call to a known server with a known pool takes no lock. */
+    static final class OpenCalls {
+        private static final int REMOVED = -1;
+
+        final Server server;
+
+        /** Once this is {@link #REMOVED} it stays so, and the server's next call gets a new counter. */
+        private final AtomicInteger count = new AtomicInteger();
+
+        /** The pool that was recorded for the server last. Null once any pool has been closed since then. */
+        private volatile @Nullable PoolId latestPool;
+
+        private OpenCalls(Server server) {
+            this.server = server;
+        }
+
+        private boolean tryStart() {
+            return count.updateAndGet(calls -> calls == REMOVED ? REMOVED : calls + 1) != REMOVED;
+        }
+
+        /** Ends one call, and returns whether it was the last open call to the server. */
+        boolean end() {
+            return count.decrementAndGet() == 0;
+        }
+
+        private boolean tryRemove() {
+            return count.compareAndSet(0, REMOVED);
+        }
+    }
+
     private final Map<Object, Map<Object, Pool>> poolsByOwner = new WeakHashMap<>();
-    private final Map<Server, Integer> openCalls = new HashMap<>();
+
+    /** Entries are added and removed only under this object's lock, and are read without it. */
+    private final Map<Server, OpenCalls> openCalls = new ConcurrentHashMap<>();
 
     private int openRedirects;
 
@@ -47,6 +91,15 @@ public final class ConnectionPools {
     private ConnectionPools() {}
 
     static ConnectionPools of(ClientRouter router) {
+        ConnectionPools pools = RECENTLY_USED.get(router);
+        if (pools == null) {
+            pools = findOrCreate(router);
+            RECENTLY_USED.put(router, pools);
+        }
+        return pools;
+    }
+
+    private static ConnectionPools findOrCreate(ClientRouter router) {
         synchronized (BY_ROUTER) {
             ConnectionPools pools = BY_ROUTER.get(router);
             if (pools == null) {
@@ -75,13 +128,31 @@ public final class ConnectionPools {
                 .add(server);
     }
 
-    synchronized void callStarted(Server server) {
-        openCalls.merge(server, 1, Integer::sum);
+    /** Like {@link #add}, but does nothing if that pool is the one that was recorded for the server last. */
+    @SuppressWarnings(
+            "ReferenceEquality") // An owner is a library's object, which only its identity tells from another.
+    <T> void addUnlessKnown(OpenCalls calls, T owner, Object key, Consumer<T> close) {
+        PoolId latest = calls.latestPool;
+        if (latest != null && latest.owner().get() == owner && latest.key().equals(key)) {
+            return;
+        }
+        synchronized (this) {
+            add(calls.server, owner, key, close);
+            calls.latestPool = new PoolId(new WeakReference<>(owner), key);
+        }
     }
 
-    /** Returns whether that was the last open call to the server. */
-    synchronized boolean callEnded(Server server) {
-        return openCalls.computeIfPresent(server, (same, calls) -> calls == 1 ? null : calls - 1) == null;
+    /** Counts a call until {@link OpenCalls#end()}. If the server's pools are being closed, this waits until they are. */
+    OpenCalls callStarted(Server server) {
+        OpenCalls calls = openCalls.get(server);
+        if (calls != null && calls.tryStart()) {
+            return calls;
+        }
+        synchronized (this) {
+            calls = openCalls.computeIfAbsent(server, OpenCalls::new);
+            calls.count.incrementAndGet();
+            return calls;
+        }
     }
 
     /**
@@ -100,8 +171,8 @@ public final class ConnectionPools {
     }
 
     /**
-     * Closes the pools of removed addresses. That happens under the lock, so that no call can start on a pool that is
-     * being closed.
+     * Closes the pools of removed addresses. That happens under the lock, so that no call to a removed address can start
+     * on a pool that is being closed.
      */
     synchronized void closeRemoved(ClientRouter router) {
         closePostponed = openRedirects > 0;
@@ -114,6 +185,7 @@ public final class ConnectionPools {
             return;
         }
         Set<Server> inUse = routes.stream().map(Server::of).collect(Collectors.toCollection(HashSet::new));
+        openCalls.values().removeIf(calls -> !inUse.contains(calls.server) && calls.tryRemove());
         inUse.addAll(openCalls.keySet());
         // Closing a pool may start or end calls on this thread, so the maps are updated first.
         List<Runnable> closes = new ArrayList<>();
@@ -128,6 +200,9 @@ public final class ConnectionPools {
                 }
             }
         });
+        if (!closes.isEmpty()) {
+            openCalls.values().forEach(calls -> calls.latestPool = null);
+        }
         closes.forEach(ConnectionPools::runLoggingFailure);
     }
 

@@ -27,6 +27,7 @@ import reactor.core.scheduler.Schedulers;
 public final class DialingConnector implements ClientHttpConnector {
     private final ClientHttpConnector delegate;
     private final AtomicReference<@Nullable JdkClientCache> jdkClients = new AtomicReference<>();
+    private final ServerCache<ReactorDialer> reactorDialers = new ServerCache<>();
 
     private DialingConnector(ClientHttpConnector delegate) {
         this.delegate = delegate;
@@ -59,7 +60,7 @@ public final class DialingConnector implements ClientHttpConnector {
         if (delegate instanceof ReactorClientHttpConnector) {
             var client = PrivateFields.get(delegate, "httpClient", reactor.netty.http.client.HttpClient.class);
             if (client != null) {
-                return new ReactorClientHttpConnector(ReactorDialer.clientFor(client, attempt))
+                return new ReactorClientHttpConnector(ReactorDialer.clientFor(client, reactorDialers, attempt))
                         .connect(method, attempt.namedUri(), callback);
             }
         } else if (delegate instanceof JettyClientHttpConnector) {

@@ -20,6 +20,7 @@ import org.springframework.http.client.ReactorClientHttpRequestFactory;
 public final class FactoryDialer {
     private final ClientHttpRequestFactory factory;
     private final AtomicReference<@Nullable JdkClientCache> jdkClients = new AtomicReference<>();
+    private final ServerCache<ReactorDialer> reactorDialers = new ServerCache<>();
 
     public FactoryDialer(ClientHttpRequestFactory factory) {
         this.factory = factory;
@@ -53,7 +54,7 @@ public final class FactoryDialer {
             return JettyDialer.createRequest(factory, attempt, method);
         }
         if (factory instanceof ReactorClientHttpRequestFactory) {
-            return ReactorDialer.createRequest(factory, attempt, method);
+            return ReactorDialer.createRequest(factory, reactorDialers, attempt, method);
         }
         return null;
     }

@@ -31,12 +31,16 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
     private final Supplier<AddressResolverGroup<?>> defaultResolver;
     private final @Nullable ProxyProvider proxy;
 
+    /** Reactor Netty asks for the hash code on every request. */
+    private final int hashCode;
+
     PinnedResolver(String name, InetSocketAddress pinned, HttpClientConfig client, @Nullable ProxyProvider proxy) {
         this.name = name;
         this.pinned = pinned;
         this.customResolver = client.resolver();
         this.defaultResolver = client::defaultAddressResolverGroup;
         this.proxy = proxy;
+        this.hashCode = Objects.hash(checksumOf(pinned), pinned.getPort(), name, customResolver);
     }
 
     /**
@@ -112,14 +116,18 @@ final class PinnedResolver extends AddressResolverGroup<InetSocketAddress> {
                 && Objects.equals(customResolver, that.customResolver);
     }
 
-    /**
-     * The pool's key holds only this number, so different addresses must not collide. {@code Inet6Address} gives the
-     * same hash code to neighbours such as {@code 1::5} and {@code 2::4}, and a CRC does not.
-     */
     @Override
     public int hashCode() {
+        return hashCode;
+    }
+
+    /**
+     * The pool's key holds only the hash code, so different addresses must not collide. {@code Inet6Address} gives the
+     * same hash code to neighbours such as {@code 1::5} and {@code 2::4}, and a CRC does not.
+     */
+    private static long checksumOf(InetSocketAddress pinned) {
         CRC32 address = new CRC32();
         address.update(pinned.getAddress().getAddress());
-        return Objects.hash(address.getValue(), pinned.getPort(), name, customResolver);
+        return address.getValue();
     }
 }

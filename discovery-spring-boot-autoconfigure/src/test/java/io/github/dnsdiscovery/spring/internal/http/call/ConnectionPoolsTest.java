@@ -53,11 +53,11 @@ class ConnectionPoolsTest {
 
     @Test
     void aServerWithAnOpenCallDoesNotCountAsRemoved() {
-        pools.callStarted(Server.of(routes.get(3)));
+        var calls = pools.callStarted(Server.of(routes.get(3)));
         listServersAndCloseRemoved(2);
         assertThat(closes).hasValue(0);
 
-        assertThat(pools.callEnded(Server.of(routes.get(3)))).isTrue();
+        assertThat(calls.end()).isTrue();
         listServersAndCloseRemoved(2);
         assertThat(closes).hasValue(1);
     }
@@ -77,5 +77,29 @@ class ConnectionPoolsTest {
 
         pools.redirectEnded(router);
         assertThat(closes).hasValue(1);
+    }
+
+    @Test
+    void aPoolThatIsUsedAgainAfterItWasClosedIsClosedAgain() {
+        AtomicInteger sharedCloses = new AtomicInteger();
+        for (Route route : routes.subList(0, 2)) {
+            call(route, sharedCloses);
+        }
+        listServersAndCloseRemoved(1);
+        assertThat(sharedCloses).hasValue(1);
+
+        call(routes.get(0), sharedCloses);
+        listServersAndCloseRemoved(0);
+        assertThat(sharedCloses).hasValue(2);
+
+        call(routes.get(0), sharedCloses);
+        listServersAndCloseRemoved(0);
+        assertThat(sharedCloses).hasValue(3);
+    }
+
+    private void call(Route route, AtomicInteger owner) {
+        var calls = pools.callStarted(Server.of(route));
+        pools.addUnlessKnown(calls, owner, "pool", AtomicInteger::incrementAndGet);
+        calls.end();
     }
 }
