@@ -9,10 +9,10 @@ public final class Durations {
 
     /** Returns the duration in the largest unit that states it exactly, such as {@code 1500ms}, {@code 90s} or {@code 24h}. */
     public static String format(Duration duration) {
-        long seconds = duration.getSeconds();
-        if (duration.getNano() != 0) {
+        long seconds = duration.toSeconds();
+        if (duration.toNanosPart() != 0) {
             BigDecimal millis =
-                    BigDecimal.valueOf(seconds).movePointRight(3).add(BigDecimal.valueOf(duration.getNano(), 6));
+                    BigDecimal.valueOf(seconds).movePointRight(3).add(BigDecimal.valueOf(duration.toNanosPart(), 6));
             return millis.stripTrailingZeros().toPlainString() + "ms";
         }
         if (seconds == 0 || seconds % 60 != 0) {
