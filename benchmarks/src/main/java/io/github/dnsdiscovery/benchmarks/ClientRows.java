@@ -48,7 +48,7 @@ final class ClientRows {
                 List.of("unshare", "--net", "--mount", "--ipc", "--pid", "--mount-proc", "--kill-child"));
         command.addAll(Fork.command(
                 JDBC
-                        + "|spring-boot-(restclient|http|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|projectreactor.*reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging",
+                        + "|spring-boot-(restclient|http-c(lient|onverter)|data|grpc)|spring-(web|data|oxm|context-support|grpc)-|redis|lettuce|reactor-core|reactive-streams|io.netty|io.grpc|protobuf|guava|failureaccess|perfmark|gson|r2dbc|projectreactor.*reactor-(netty|pool)|ongres|rabbit|amqp|spring-messaging",
                 List.of(
                         "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
                         "-Dslf4j.internal.verbosity=ERROR"),
@@ -143,7 +143,7 @@ final class ClientRows {
                 : List.<String>of()) {
             List<Double> result = Fork.run(
                     StartupRows.WITH_STARTER
-                            + "|spring-boot-(restclient|http)|spring-web-|httpclient5|httpcore5|jetty|projectreactor|reactive-streams|io.netty",
+                            + "|spring-boot-(restclient|http-c(lient|onverter))|spring-web-|httpclient5|httpcore5|jetty|projectreactor|reactive-streams|io.netty",
                     RollingRestart.class,
                     List.of(library));
             line.add(library + String.format(Locale.ROOT, ": %.0f of %,.0f", result.toArray()));
