@@ -1,16 +1,13 @@
 package io.github.dnsdiscovery.internal.refresh;
 
-import static java.util.Objects.requireNonNull;
-
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
-import java.util.EnumMap;
-import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicLongArray;
 
 /**
  * Counts one service's lookups and their duration. Meters read these totals, so they include the lookups from before
  * the meter registry existed.
  */
+@SuppressWarnings("EnumOrdinal") // Every watched service has these totals, and arrays are smaller than a map.
 public final class LookupStats {
 
     /** How a lookup ended. */
@@ -20,34 +17,23 @@ public final class LookupStats {
         FAILURE
     }
 
-    private final Map<Result, Totals> totals = new EnumMap<>(Result.class);
-
-    private record Totals(AtomicLong count, AtomicLong nanos) {}
-
-    public LookupStats() {
-        for (Result result : Result.values()) {
-            totals.put(result, new Totals(new AtomicLong(), new AtomicLong()));
-        }
-    }
+    private final AtomicLongArray counts = new AtomicLongArray(Result.values().length);
+    private final AtomicLongArray totalNanos = new AtomicLongArray(Result.values().length);
 
     void record(LookupResult outcome, long nanos) {
         Result result = Result.FAILURE;
         if (outcome instanceof LookupResult.Success good) {
             result = good.partialFailure() == null ? Result.SUCCESS : Result.PARTIAL;
         }
-        totalsOf(result).count().incrementAndGet();
-        totalsOf(result).nanos().addAndGet(nanos);
+        counts.incrementAndGet(result.ordinal());
+        totalNanos.addAndGet(result.ordinal(), nanos);
     }
 
     public long count(Result result) {
-        return totalsOf(result).count().get();
+        return counts.get(result.ordinal());
     }
 
     public long nanos(Result result) {
-        return totalsOf(result).nanos().get();
-    }
-
-    private Totals totalsOf(Result result) {
-        return requireNonNull(totals.get(result));
+        return totalNanos.get(result.ordinal());
     }
 }
