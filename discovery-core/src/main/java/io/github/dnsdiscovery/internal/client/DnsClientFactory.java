@@ -69,7 +69,7 @@ public final class DnsClientFactory {
         JvmFallback jvmFallback = JvmFallback.ANY_HOST;
         if (settings.enabled() && validating) {
             jvmFallback = JvmFallback.NONE;
-        } else if (servers.stream().anyMatch(EmbeddedServers::contains)) {
+        } else if (EmbeddedServers.containsAny(servers)) {
             jvmFallback = JvmFallback.CLIENT_TARGETS;
         }
         return new ConfiguredClient(settings, sessions, Announcements.NONE, jvmFallback, system, resources);

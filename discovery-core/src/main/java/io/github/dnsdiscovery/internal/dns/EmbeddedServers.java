@@ -1,6 +1,8 @@
 package io.github.dnsdiscovery.internal.dns;
 
 import java.net.InetSocketAddress;
+import java.util.Collections;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -22,7 +24,7 @@ public final class EmbeddedServers {
         RUNNING.remove(address);
     }
 
-    public static boolean contains(InetSocketAddress address) {
-        return RUNNING.contains(address);
+    public static boolean containsAny(List<InetSocketAddress> addresses) {
+        return !Collections.disjoint(RUNNING, addresses);
     }
 }

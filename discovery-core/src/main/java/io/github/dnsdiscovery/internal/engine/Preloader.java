@@ -11,6 +11,8 @@ import io.github.dnsdiscovery.internal.client.https.HttpsEnvironment;
 import io.github.dnsdiscovery.internal.client.system.HostsFile;
 import io.github.dnsdiscovery.internal.client.system.ResolverConfig;
 import io.github.dnsdiscovery.internal.client.transport.Transport;
+import io.github.dnsdiscovery.internal.dns.Question;
+import io.github.dnsdiscovery.internal.dns.Wire;
 import io.github.dnsdiscovery.internal.loop.CallerFutures;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
@@ -73,10 +75,22 @@ public final class Preloader implements Runnable {
             Type.check(Type.SRV);
             if (warmUp) {
                 warmUp();
+            } else {
+                prepareFirstQuery();
             }
         } catch (IOException | RuntimeException | LinkageError e) {
             // If the error matters, the first real lookup hits it too and reports it.
         }
+    }
+
+    /**
+     * Initializes what the JDK and dnsjava need to send a query and read its reply, and returns a reply that was
+     * never sent. An imminent lookup meanwhile loads the core's own classes on its thread.
+     */
+    static Message prepareFirstQuery() throws IOException {
+        Message query = Wire.query(new SecureRandom().nextInt(1 << 16), new Question(Name.root, Type.SRV));
+        DatagramChannel.open().close();
+        return new Message(replyTo(query));
     }
 
     /** Runs a lookup that sends no packet, and returns the number of endpoints that it found. */

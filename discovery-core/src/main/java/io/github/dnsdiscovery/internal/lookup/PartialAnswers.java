@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.internal.scheme.SchemeResult;
 import io.github.dnsdiscovery.internal.text.Printable;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -172,8 +173,12 @@ final class PartialAnswers {
 
     LookupResult.Success success(SchemeResult found, int bestPriority, List<Rejection> rejected, long ttl) {
         long nowNanos = time.nanoTime();
-        long oldest = staleAnswerTimes.values().stream().reduce(nowNanos, Math::min);
-        long newestStale = staleAnswerTimes.values().stream().max(Long::compare).orElse(nowNanos);
+        long oldest = nowNanos;
+        long newestStale = nowNanos;
+        if (!staleAnswerTimes.isEmpty()) {
+            oldest = Math.min(nowNanos, Collections.min(staleAnswerTimes.values()));
+            newestStale = Collections.max(staleAnswerTimes.values());
+        }
         return new LookupResult.Success(
                 found,
                 bestPriority,

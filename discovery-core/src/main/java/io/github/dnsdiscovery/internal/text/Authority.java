@@ -9,9 +9,9 @@ public final class Authority {
 
     /**
      * Matches an '@' that is followed by text that could be a host. Neither '@' in Azure's {@code appName=@shop@}
-     * matches.
+     * matches. It is compiled where it is used, because few URIs have a second '@'.
      */
-    private static final Pattern AT_BEFORE_HOST = Pattern.compile("@(?![\\w.-]*+@|[&;]|$)");
+    private static final String AT_BEFORE_HOST = "@(?![\\w.-]*+@|[&;]|$)";
 
     private Authority() {}
 
@@ -47,7 +47,8 @@ public final class Authority {
         if (second < 0) {
             return false;
         }
-        return uri.lastIndexOf('?', second) < 0 || AT_BEFORE_HOST.matcher(uri).find(second);
+        return uri.lastIndexOf('?', second) < 0
+                || Pattern.compile(AT_BEFORE_HOST).matcher(uri).find(second);
     }
 
     /** Whether an '@' in the path or query may end user information that holds a raw '/' or '?'. */

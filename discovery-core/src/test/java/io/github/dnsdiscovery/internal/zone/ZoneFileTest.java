@@ -256,8 +256,8 @@ class ZoneFileTest {
                 .zone(Files.writeString(folder.resolve("my.zone"), ZONE))
                 .start()) {
             address = server.address();
-            assertThat(EmbeddedServers.contains(address)).isTrue();
+            assertThat(EmbeddedServers.containsAny(List.of(address))).isTrue();
         }
-        assertThat(EmbeddedServers.contains(address)).isFalse();
+        assertThat(EmbeddedServers.containsAny(List.of(address))).isFalse();
     }
 }

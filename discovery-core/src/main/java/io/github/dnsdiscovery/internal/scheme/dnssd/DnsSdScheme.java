@@ -20,7 +20,9 @@ import org.xbill.DNS.Name;
 /** Parses {@code dnssd://DOMAIN/_type._tcp[/INSTANCE]} and {@code dnssd://DOMAIN/SUBTYPE._sub._type._tcp}. */
 public final class DnsSdScheme implements Scheme {
 
-    private static final Pattern TYPE = Pattern.compile("(?i)(?:(.+)\\._sub\\.)?(_[a-z0-9_-]{1,62}\\._(?:tcp|udp))");
+    /** It is compiled where it is used, because the first lookup of every other scheme loads this class too. */
+    private static final String TYPE = "(?i)(?:(.+)\\._sub\\.)?(_[a-z0-9_-]{1,62}\\._(?:tcp|udp))";
+
     private static final String FORM = "dnssd://DOMAIN/_type._tcp or dnssd://DOMAIN/_type._tcp/INSTANCE";
 
     @Override
@@ -33,7 +35,7 @@ public final class DnsSdScheme implements Scheme {
         List<String> path = uri.segments(2, FORM);
         Name domain = uri.name();
         uri.options();
-        Matcher written = TYPE.matcher(path.isEmpty() ? "" : path.get(0));
+        Matcher written = Pattern.compile(TYPE).matcher(path.isEmpty() ? "" : path.get(0));
         if (!written.matches()) {
             throw new DiscoveryException("the URI names no service type such as _ipp._tcp. Write " + FORM);
         }

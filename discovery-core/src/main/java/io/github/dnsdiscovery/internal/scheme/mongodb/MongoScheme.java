@@ -95,11 +95,14 @@ public final class MongoScheme implements Scheme {
     }
 
     private static void checkDatabase(String written) {
+        if (written.isEmpty()) {
+            return;
+        }
         String decoded = Percent.decode(written);
         // A collection's name may follow the first dot.
         String database = decoded == null ? "/" : decoded.split("\\.", -1)[0];
         boolean legal = written.indexOf('/') < 0
-                && (written.isEmpty() || !database.isEmpty())
+                && !database.isEmpty()
                 && database.chars().noneMatch(c -> "/\\ \"\0".indexOf(c) >= 0);
         if (!legal) {
             throw new DiscoveryException(
