@@ -9,6 +9,8 @@ import de.bwaldvogel.mongo.backend.memory.MemoryBackend;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryHttpAutoConfiguration;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryInitializer;
 import io.github.dnsdiscovery.spring.autoconfigure.DiscoveryMongoAutoConfiguration;
+import io.github.dnsdiscovery.spring.internal.actuator.SecretMasker;
+import io.github.dnsdiscovery.spring.internal.runtime.DiscoveryRuntime;
 import io.github.dnsdiscovery.spring.testing.Backend;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
 import java.io.IOException;
@@ -21,6 +23,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.autoconfigure.mongo.MongoAutoConfiguration;
 import org.springframework.boot.autoconfigure.mongo.MongoConnectionDetails;
 import org.springframework.boot.autoconfigure.web.client.RestClientAutoConfiguration;
@@ -94,8 +97,9 @@ class LocalDevelopmentTest {
                 });
     }
 
-    @Test
-    void theMongoClientTakesNothingFromTheServicesUri() {
+    @ParameterizedTest
+    @ValueSource(strings = {"localhost", "known.example.com"})
+    void theMongoClientTakesNothingFromTheServicesUri(String host) {
         MongoServer mongo = new MongoServer(new MemoryBackend());
         mongo.bind("127.0.0.1", 0);
         try {
@@ -104,7 +108,7 @@ class LocalDevelopmentTest {
                             "discovery.dns.enabled=false",
                             "discovery.mongodb.service=db",
                             "discovery.services.db.uri=mongodb+srv://app:real@db.example.com/orders?replicaSet=prod",
-                            "discovery.services.db.fallback=mongodb://localhost:"
+                            "discovery.services.db.fallback=mongodb://" + host + ":"
                                     + mongo.getLocalAddress().getPort() + "/shop")
                     .run(context -> {
                         ConnectionString used =
@@ -135,5 +139,29 @@ class LocalDevelopmentTest {
                 .run(context -> assertThat(output + " " + context.getStartupFailure())
                         .contains("fallback")
                         .doesNotContain("s3cret"));
+    }
+
+    @Test
+    void theActuatorHidesThePasswordOfAFallbackUrl() {
+        zone.runner()
+                .withPropertyValues(
+                        "discovery.dns.enabled=false",
+                        "discovery.services.api.uri=srv://example.com",
+                        "discovery.services.api.fallback=localhost:1, http://app:s3cret@localhost:2")
+                .run(context -> {
+                    SecretMasker masker = new SecretMasker(
+                            DiscoveryRuntime.of(context.getEnvironment()).registry());
+                    assertThat(masker.apply(new SanitizableData(null, "shop.url", "http://app:s3cret@localhost:2"))
+                                    .getValue())
+                            .isEqualTo("http://app:******@localhost:2");
+                    assertThat(masker.apply(new SanitizableData(
+                                            null, "discovery.services.api.fallback[0]", "http://app:overridden@z"))
+                                    .getValue())
+                            .isEqualTo("http://app:******@z");
+                    assertThat(masker.apply(new SanitizableData(
+                                            null, "discovery.services.api.fallback[0]", "localhost:1"))
+                                    .getValue())
+                            .isEqualTo("localhost:1");
+                });
     }
 }

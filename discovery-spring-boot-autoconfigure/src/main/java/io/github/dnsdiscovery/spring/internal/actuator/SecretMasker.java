@@ -7,6 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.springframework.boot.actuate.endpoint.SanitizableData;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 
@@ -19,11 +20,16 @@ public final class SecretMasker implements SanitizingFunction {
     /** A secret that is shorter than this is masked only between delimiters, because it may occur in unrelated text. */
     private static final int MIN_LENGTH_TO_MASK_ANYWHERE = 6;
 
+    private static final Pattern FALLBACK_KEY = Pattern.compile("(?i)discovery[._]services.+[._]fallback[\\[\\]_\\d]*");
+
     private final List<Pattern> secrets;
 
     public SecretMasker(ManagedServices registry) {
         this.secrets = registry.services().stream()
-                .flatMap(service -> SafeText.secretsIn(service.spec().uri()))
+                .flatMap(service -> Stream.concat(
+                        Stream.of(service.spec().uri()),
+                        service.spec().fallback().stream().filter(SecretMasker::hasUrl)))
+                .flatMap(SafeText::secretsIn)
                 // An option such as useToken=true is named like a secret, but its value is not one.
                 .filter(secret -> !secret.equalsIgnoreCase("true") && !secret.equalsIgnoreCase("false"))
                 .distinct()
@@ -40,11 +46,18 @@ public final class SecretMasker implements SanitizingFunction {
         }
         String text = value.toString();
         // The env endpoint also shows a URI that a higher property source overrides, whose secrets no service has.
-        String masked = isServiceUriKey(data.getKey()) ? SafeText.masked(text) : text;
+        boolean isUri = isServiceUriKey(data.getKey())
+                || (FALLBACK_KEY.matcher(data.getKey()).matches() && hasUrl(text));
+        String masked = isUri ? SafeText.masked(text) : text;
         for (Pattern secret : secrets) {
             masked = secret.matcher(masked).replaceAll(SafeText.MASK);
         }
         return masked.equals(text) ? data : data.withValue(masked);
+    }
+
+    /** A fallback entry that is only a host and a port has no secret. */
+    private static boolean hasUrl(String fallback) {
+        return fallback.contains("://");
     }
 
     private static boolean isServiceUriKey(String key) {

@@ -60,7 +60,7 @@ public final class StartupFailure extends DiscoveryException {
                                 + ".uri if it has the wrong name. You can also set one of these properties:",
                         "    discovery.dns.servers: 192.0.2.53 (to ask other name servers)",
                         prefix + ".optional: true (to start without the service, and keep looking it up)",
-                        prefix + ".fallback: host:port (to use fixed hosts until DNS has an answer)",
+                        prefix + ".fallback: host:port (or a URL, to use a fixed server until DNS has an answer)",
                         "    discovery.snapshot.directory: /var/lib/app/dns (to let later starts use the last good answer while DNS is down)"));
     }
 

@@ -11,6 +11,7 @@ import io.github.dnsdiscovery.DiscoveredEndpoint;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.DnsSettings;
+import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.spi.AnnouncedHosts;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
@@ -101,9 +102,12 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
      */
     public ConnectionString connectionString(UnaryOperator<String> complete) {
         ServiceStatus status = clientService.service().status();
+        // A fallback URL has its own credentials, database and options.
+        boolean usesFallbackUrl = status.state() == ServiceState.FALLBACK
+                && clientService.spec().fallback().stream().anyMatch(entry -> entry.contains("://"));
         // The driver rejects SRV targets outside the URI's parent domain. A fallback or a test may name such hosts.
-        boolean needsPlainUri =
-                !status.endpoints().stream().map(DiscoveredEndpoint::host).allMatch(clientService::couldList);
+        boolean needsPlainUri = usesFallbackUrl
+                || !status.endpoints().stream().map(DiscoveredEndpoint::host).allMatch(clientService::couldList);
         return needsPlainUri
                 ? new ConnectionString(complete.apply(status.uri().orElseThrow().toString()))
                 : new ConnectionString(complete.apply(clientService.canonicalUri()), this);
