@@ -55,7 +55,7 @@ class ProsodyTest {
             prosody --config /work/prosody.cfg.lua -F >out 2>&1 &
             """.formatted(STARTTLS, DIRECT_TLS, DOMAIN));
         PROSODY.awaitSuccess(
-                "grep -q \"Activated service 'c2s'\" log && grep -q \"Activated service 'c2s_direct_tls'\" log");
+                "grep -q \"Activated service c2s\" log && grep -q \"Activated service c2s_direct_tls\" log");
     }
 
     private static String records(String address) {

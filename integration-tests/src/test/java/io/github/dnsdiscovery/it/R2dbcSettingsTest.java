@@ -155,7 +155,7 @@ class R2dbcSettingsTest {
         ConnectionFactory factory = start(URL, beans);
 
         assertThatThrownBy(() -> Mono.from(factory.create()).block())
-                .hasMessageContaining("Cannot connect to any endpoint of service 'db'");
+                .hasMessageContaining("Cannot connect to any endpoint of service db");
     }
 
     @Test
@@ -210,6 +210,6 @@ class R2dbcSettingsTest {
         assertThat(((Wrapped<?>) ((ConnectionPool) factory).unwrap()).unwrap())
                 .isNotInstanceOf(PostgresqlConnectionFactory.class);
         assertThatThrownBy(() -> Mono.from(factory.create()).block())
-                .hasStackTraceContaining("Cannot connect to any endpoint of service 'db'");
+                .hasStackTraceContaining("Cannot connect to any endpoint of service db");
     }
 }

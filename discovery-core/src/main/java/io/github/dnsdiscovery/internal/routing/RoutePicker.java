@@ -78,12 +78,12 @@ final class RoutePicker {
         router.requestReResolution();
         if (table.perCall().listed().isEmpty()) {
             return failure(
-                    "Service '" + serviceName + "' has no endpoint: "
+                    "Service " + serviceName + " has no endpoint: "
                             + status.get().lastError().orElse("it was cancelled."),
                     affinity);
         }
         return failure(
-                "The primary of service '" + serviceName + "' has no usable record or address. Rejected: "
+                "The primary of service " + serviceName + " has no usable record or address. Rejected: "
                         + status.get().rejected(),
                 affinity);
     }
@@ -126,7 +126,7 @@ final class RoutePicker {
             return completedFuture(second);
         }
         return failure(
-                "Cannot connect to any endpoint of service '" + serviceName + "': " + call.describeAttempts(),
+                "Cannot connect to any endpoint of service " + serviceName + ": " + call.describeAttempts(),
                 call.affinity);
     }
 

@@ -62,7 +62,7 @@ public record Standbys(int primaryPriority, List<EndpointAddress> primaries, Lis
         if (names.size() > MAX_NAMED) {
             listed += " and " + (names.size() - MAX_NAMED) + " more";
         }
-        return Optional.of(Printable.of("Service '" + service + "' also lists " + listed
+        return Optional.of(Printable.of("Service " + service + " also lists " + listed
                 + " at a later priority. Database, cache and broker clients use a standby only once DNS removes or demotes"
                 + " the primary, because it may not hold the same data. To fail over without a DNS change, set"
                 + " discovery.services." + service + ".failover-after."));

@@ -83,7 +83,7 @@ final class ChangeListeners {
         } catch (Throwable failure) {
             try {
                 LOG.warn(
-                        "A listener of service '{}' threw an exception. Discovery goes on, and the listener is called again for the next change.",
+                        "A listener of service {} threw an exception. Discovery goes on, and the listener is called again for the next change.",
                         Printable.of(change.service()),
                         failure);
             } catch (Throwable alsoFailed) {

@@ -163,7 +163,7 @@ class OrdinaryEventsTest {
         assertThatThrownBy(() -> rig.await(starting.next().exceptionally(none -> {
                     throw new IllegalStateException(none);
                 })))
-                .hasMessageContaining("Cannot connect to any endpoint of service 'svc'");
+                .hasMessageContaining("Cannot connect to any endpoint of service svc");
         rig.advanceSeconds(3);
         Route stillStarting = connect().join();
         stillStarting.unavailable();

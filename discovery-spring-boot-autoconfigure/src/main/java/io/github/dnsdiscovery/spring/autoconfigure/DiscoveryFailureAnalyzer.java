@@ -106,9 +106,9 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
         }
         String service = hosts.get(0).name();
         return new FailureAnalysis(
-                "A client tried to resolve " + service + ".discovered as an ordinary host name. Either service '"
+                "A client tried to resolve " + service + ".discovered as an ordinary host name. Either service "
                         + service
-                        + "' is not declared, or this client cannot follow a service, or the client connected before it became a bean.",
+                        + " is not declared, or this client cannot follow a service, or the client connected before it became a bean.",
                 "Check that discovery.services." + service + ".uri is set. If the client is a HikariCP pool: "
                         + UnsupportedClientException.EAGER_POOL_CURE
                         + " For any other client, bind the hosts once at start-up with ${discovered." + service

@@ -30,7 +30,7 @@ public final class DiscoveredMongo {
         ManagedService managed = ManagedService.of(service);
         if (managed == null || !MongoDnsAdapter.isMongoService(managed)) {
             throw new DiscoveryException(
-                    "Service '" + service.name() + "' cannot be used by a MongoDB client. Set discovery.services."
+                    "Service " + service.name() + " cannot be used by a MongoDB client. Set discovery.services."
                             + service.name() + ".uri to a URI that starts with mongodb+srv://.");
         }
         MongoDnsAdapter dns = new MongoDnsAdapter(managed, List.of(managed));

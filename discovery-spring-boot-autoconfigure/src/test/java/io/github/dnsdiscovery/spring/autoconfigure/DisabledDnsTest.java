@@ -52,7 +52,7 @@ class DisabledDnsTest {
         assertThat(loggedLines(output).filter(line -> line.contains("WARN")))
                 .singleElement()
                 .asString()
-                .contains("Service 'db' has no endpoints", "Set discovery.services.db.fallback");
+                .contains("Service db has no endpoints", "Set discovery.services.db.fallback");
     }
 
     @Test

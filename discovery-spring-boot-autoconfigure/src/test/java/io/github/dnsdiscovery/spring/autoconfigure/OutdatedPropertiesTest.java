@@ -118,7 +118,7 @@ class OutdatedPropertiesTest {
         });
         assertThat(output.getAll())
                 .containsOnlyOnce(WARNING)
-                .contains("Service 'api' has changed in DNS, but the property shop.api-url")
+                .contains("Service api has changed in DNS, but the property shop.api-url")
                 .doesNotContain("s3cret");
     }
 

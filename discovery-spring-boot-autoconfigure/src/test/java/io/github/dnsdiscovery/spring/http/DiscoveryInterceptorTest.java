@@ -76,7 +76,7 @@ class DiscoveryInterceptorTest {
             standby.close();
             assertThatThrownBy(get::get)
                     .isInstanceOf(ResourceAccessException.class)
-                    .hasMessageContainingAll("service 'orders'", "127.0.0.1:" + standby.port());
+                    .hasMessageContainingAll("service orders", "127.0.0.1:" + standby.port());
         });
     }
 

@@ -85,7 +85,7 @@ final class EnvironmentRefresher {
             step.run();
         } catch (RuntimeException e) {
             LOG.warn(
-                    "{} failed after service '{}' changed in DNS. Clients that call the service by name follow the change, but beans that were given its values as properties may keep the old ones. Fix the cause below, and then refresh or restart the application.",
+                    "{} failed after service {} changed in DNS. Clients that call the service by name follow the change, but beans that were given its values as properties may keep the old ones. Fix the cause below, and then refresh or restart the application.",
                     description,
                     change.service(),
                     e);

@@ -46,7 +46,7 @@ final class PropertiesRebinder {
                     rebind(name);
                 } else {
                     LOG.warn(
-                            "Bean '{}' was not rebound and keeps its old values, because service '{}' has no value for the placeholders in {}. To have the bean rebound in this case too, give those placeholders a default.",
+                            "Bean '{}' was not rebound and keeps its old values, because service {} has no value for the placeholders in {}. To have the bean rebound in this case too, give those placeholders a default.",
                             name,
                             service,
                             unresolved);
@@ -54,7 +54,7 @@ final class PropertiesRebinder {
             } catch (RuntimeException e) {
                 // Only the exception's class is logged, because its message may quote a URI with a password.
                 LOG.warn(
-                        "Bean '{}' was not rebound and keeps its old values, because binding the new values of service '{}' failed with {}. Check the service's DNS records against the types and constraints of the bean's properties.",
+                        "Bean '{}' was not rebound and keeps its old values, because binding the new values of service {} failed with {}. Check the service's DNS records against the types and constraints of the bean's properties.",
                         name,
                         service,
                         NestedExceptionUtils.getMostSpecificCause(e).getClass().getName());

@@ -42,7 +42,7 @@ public final class DisabledDnsLogger {
         settingByService.forEach((name, setting) -> {
             if (properties.service(name).fallback().isEmpty()) {
                 logger.warn(
-                        "Service '{}' has no endpoints, so calls to it will fail: DNS lookups are disabled ({}=false) and it has no fallback. Set discovery.services.{}.fallback.",
+                        "Service {} has no endpoints, so calls to it will fail: DNS lookups are disabled ({}=false) and it has no fallback. Set discovery.services.{}.fallback.",
                         name,
                         setting,
                         name);

@@ -66,7 +66,7 @@ public record DiscoveryProperties(
     }
 
     private static DiscoveryException missingUri(String name) {
-        return new DiscoveryException("Service '" + name + "' has no URI.");
+        return new DiscoveryException("Service " + name + " has no URI.");
     }
 
     /** Describes why a service's settings were refused, with the action that fits. */
@@ -130,7 +130,7 @@ public record DiscoveryProperties(
             if (uri.contains("${")) {
                 // The message does not quote the placeholder, which might be part of a password.
                 throw new DiscoveryException(
-                        "The URI of service '" + name + "' contains a ${...} placeholder that no property resolves.");
+                        "The URI of service " + name + " contains a ${...} placeholder that no property resolves.");
             }
             ServiceSpec spec = ServiceSpec.of(name, uri)
                     .withFallback(fallback)

@@ -69,7 +69,7 @@ public final class PlaceholderValidator {
             String service = reference.group(1);
             if (!ServiceDeclarations.isAmong(declared, service)) {
                 problems.add(new ConfigurationProblem(
-                        key + " refers to the service '" + service + "', which is not declared.",
+                        key + " refers to the service " + service + ", which is not declared.",
                         "Correct the service's name in " + key + ", or set discovery.services." + service + ".uri."));
             } else if (!DISCOVERED_KEY.matcher(reference.group(2)).matches()) {
                 problems.add(

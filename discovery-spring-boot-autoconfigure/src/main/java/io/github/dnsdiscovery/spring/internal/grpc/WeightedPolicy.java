@@ -50,8 +50,8 @@ final class WeightedPolicy extends LoadBalancer {
                         + " works only with a target of the form discovered:///NAME. Change the channel's target or its policy.");
         latestAddresses = resolved;
         if (resolved.getAddresses().isEmpty()) {
-            resolutionStatus = Status.UNAVAILABLE.withDescription("Service '" + service.name()
-                    + "' has no endpoint with an address, so calls fail until DNS lists one. Check the records for discovery.services."
+            resolutionStatus = Status.UNAVAILABLE.withDescription("Service " + service.name()
+                    + " has no endpoint with an address, so calls fail until DNS lists one. Check the records for discovery.services."
                     + service.name() + ".uri.");
         } else {
             resolutionStatus = Status.OK;

@@ -66,7 +66,7 @@ final class JdbcConnector {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new SQLException(
-                    "Interrupted while connecting to service '" + settings.url().serviceName() + "'.", e);
+                    "Interrupted while connecting to service " + settings.url().serviceName() + ".", e);
         } finally {
             router.removeListener(listener);
         }

@@ -128,8 +128,8 @@ final class JdbcContext {
                 ALL.stream().filter(context -> context.declares(service)).toList();
         if (declaring.isEmpty()) {
             throw new SQLException(
-                    "Cannot connect, because no running application context declares the service '" + service
-                            + "'. Set discovery.services." + service + ".uri, or correct the host in the JDBC URL.",
+                    "Cannot connect, because no running application context declares the service " + service
+                            + ". Set discovery.services." + service + ".uri, or correct the host in the JDBC URL.",
                     "08001");
         }
         Stream<Predicate<JdbcContext>> rules = Stream.of(
@@ -147,9 +147,9 @@ final class JdbcContext {
         return rules.flatMap(rule -> declaring.stream().filter(rule).reduce((older, newer) -> newer).stream())
                 .findFirst()
                 .orElseThrow(() -> new SQLException(
-                        "Cannot tell which server to connect to. Several application contexts in this JVM declare the service '"
+                        "Cannot tell which server to connect to. Several application contexts in this JVM declare the service "
                                 + service
-                                + "' with different endpoints, and this data source belongs to none of them. Make it a HikariCP pool or a SimpleDriverDataSource that is a bean.",
+                                + " with different endpoints, and this data source belongs to none of them. Make it a HikariCP pool or a SimpleDriverDataSource that is a bean.",
                         "08001"));
     }
 

@@ -255,9 +255,9 @@ final class JdbcRoutedConnection {
     private void evictOnReturn() throws SQLException {
         if (shouldDrain() && !drain() && isCalledByHikari("ProxyConnection", "close")) {
             throw new SQLException(
-                    "The connection to " + route + " is being discarded, because new connections to service '"
+                    "The connection to " + route + " is being discarded, because new connections to service "
                             + settings.url().serviceName()
-                            + "' go to another address. The work that was done on it is not affected. Make the pool a Spring bean to avoid this error.",
+                            + " go to another address. The work that was done on it is not affected. Make the pool a Spring bean to avoid this error.",
                     "08003");
         }
     }
@@ -271,9 +271,9 @@ final class JdbcRoutedConnection {
                 && isCalledByHikari("PoolBase", "setNetworkTimeout")
                 && isCalledByHikari("HikariPool$PoolEntryCreator", "call")) {
             throw new SQLException(
-                    "The new connection to " + route + " is being discarded, because service '"
+                    "The new connection to " + route + " is being discarded, because service "
                             + settings.url().serviceName()
-                            + "' changed its address meanwhile. The pool opens another, so no action is needed.",
+                            + " changed its address meanwhile. The pool opens another, so no action is needed.",
                     "08003");
         }
     }
@@ -291,7 +291,7 @@ final class JdbcRoutedConnection {
         } catch (SQLException e) {
             LoggerFactory.getLogger(JdbcRoutedConnection.class)
                     .debug(
-                            "The JDBC driver cannot abort the connection to {} of service '{}'. A call on it stays blocked until the driver's socket timeout.",
+                            "The JDBC driver cannot abort the connection to {} of service {}. A call on it stays blocked until the driver's socket timeout.",
                             route,
                             settings.url().serviceName(),
                             e);

@@ -86,7 +86,7 @@ final class MongoClientBeanPostProcessor implements BeanPostProcessor, SmartInit
         if (defaultService != null) {
             close.run();
             throw StartupFailure.ofSettings(
-                    MongoServices.SETTING + " names service '" + defaultService.name() + "', but the bean '" + client
+                    MongoServices.SETTING + " names service " + defaultService.name() + ", but the bean '" + client
                             + "' has a MongoDB client of its own that does not use it.",
                     "Pass that client's settings through DiscoveredMongo.configure(settings, service), or leave "
                             + MongoServices.SETTING + " blank.",

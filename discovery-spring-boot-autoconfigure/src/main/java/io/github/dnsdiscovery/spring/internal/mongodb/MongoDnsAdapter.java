@@ -140,7 +140,7 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
                 && clientService.service().status().lastSuccess().isEmpty()) {
             LoggerFactory.getLogger(MongoDnsAdapter.class)
                     .warn(
-                            "Service '{}' has had no answer from DNS, so its MongoDB client starts without the options in the TXT record, and will not read them later. If that record sets authSource or replicaSet, logins or connections may fail until a restart. To avoid this, add those options to discovery.services.{}.uri.",
+                            "Service {} has had no answer from DNS, so its MongoDB client starts without the options in the TXT record, and will not read them later. If that record sets authSource or replicaSet, logins or connections may fail until a restart. To avoid this, add those options to discovery.services.{}.uri.",
                             clientService.name(),
                             clientService.name());
         }
@@ -232,7 +232,7 @@ public final class MongoDnsAdapter implements DnsClient, InetAddressResolver {
             status = service.refreshWithin(REFRESH_TIMEOUT);
         }
         if (status.endpoints().isEmpty()) {
-            String cause = "Service '" + service.name() + "' has no endpoint: "
+            String cause = "Service " + service.name() + " has no endpoint: "
                     + status.lastError().orElse("");
             throw new DnsException(cause, new DiscoveryException(cause));
         }

@@ -79,7 +79,7 @@ public final class MongoServices {
             overridden = overriding != null;
             if (overridden) {
                 LOG.info(
-                        "MongoDB clients connect to the address in Boot's own settings and not to service '{}', because {} is set in a higher property source than {}.",
+                        "MongoDB clients connect to the address in Boot's own settings and not to service {}, because {} is set in a higher property source than {}.",
                         defaultService.name(),
                         overriding,
                         SETTING);

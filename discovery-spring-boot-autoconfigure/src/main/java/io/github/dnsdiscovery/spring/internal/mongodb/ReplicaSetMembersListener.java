@@ -95,7 +95,7 @@ final class ReplicaSetMembersListener implements ClusterListener {
     private void warn(List<ServerAddress> members, List<DiscoveredEndpoint> listed, boolean stillConnected) {
         LoggerFactory.getLogger(ReplicaSetMembersListener.class)
                 .warn(
-                        "Service '{}': none of the replica set members that the MongoDB driver knows {} is in DNS any more. DNS lists {}. The driver learns of new members only from the known ones, and cannot follow this change. {}",
+                        "Service {}: none of the replica set members that the MongoDB driver knows {} is in DNS any more. DNS lists {}. The driver learns of new members only from the known ones, and cannot follow this change. {}",
                         service.name(),
                         SafeText.printable(members.toString()),
                         listed.stream().map(DiscoveredEndpoint::hostAndPort).toList(),

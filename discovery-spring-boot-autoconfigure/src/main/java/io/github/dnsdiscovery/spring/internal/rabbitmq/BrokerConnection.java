@@ -64,7 +64,7 @@ final class BrokerConnection implements Dialer.SocketHooks {
     @Override
     public void drain(Socket unused) {
         var unusedFuture = opened.thenRun(() -> LOG.info(
-                "Service '{}': new RabbitMQ connections do not go to {} any more, but an open one stays there and keeps"
+                "Service {}: new RabbitMQ connections do not go to {} any more, but an open one stays there and keeps"
                         + " carrying messages. It moves when the broker closes it or stops answering, or after"
                         + " discovery.services.{}.drain-timeout if you set that.",
                 sockets.serviceName,

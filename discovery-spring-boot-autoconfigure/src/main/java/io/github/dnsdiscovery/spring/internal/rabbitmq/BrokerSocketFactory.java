@@ -147,8 +147,8 @@ final class BrokerSocketFactory extends SocketFactory {
     }
 
     private SocketException unconnectedOnly() {
-        return new SocketException("Service '" + serviceName
-                + "': this socket factory only creates unconnected sockets for RabbitMQ's client."
+        return new SocketException("Service " + serviceName
+                + ": this socket factory only creates unconnected sockets for RabbitMQ's client."
                 + " For other connections, use DiscoveredService.socketFactory().");
     }
 }

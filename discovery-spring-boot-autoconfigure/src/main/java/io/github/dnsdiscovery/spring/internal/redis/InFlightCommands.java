@@ -139,9 +139,9 @@ final class InFlightCommands {
     }
 
     static void failAfterMove(String serviceName, List<RedisCommand<?, ?, ?>> unanswered) {
-        RedisConnectionException failure = new RedisConnectionException("Service '" + serviceName
-                + "': the Redis connection moved before the old server replied to this command."
-                + " The command is not sent again, since it may have run. Repeat it only if that is safe.");
+        RedisConnectionException failure = new RedisConnectionException(
+                "Service " + serviceName + ": the Redis connection moved before the old server replied to this command."
+                        + " The command is not sent again, since it may have run. Repeat it only if that is safe.");
         unanswered.forEach(command -> command.completeExceptionally(failure));
     }
 

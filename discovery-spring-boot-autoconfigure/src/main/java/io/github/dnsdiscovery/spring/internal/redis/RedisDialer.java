@@ -162,7 +162,7 @@ final class RedisDialer extends SocketAddressResolver {
         if (affinity.isKnownReplica(route)) {
             route.wrongRole();
             return failedFuture(new ConnectException(
-                    "Service '" + affinity.serviceName() + "': " + route + " was skipped because it is a replica."));
+                    "Service " + affinity.serviceName() + ": " + route + " was skipped because it is a replica."));
         }
         if (affinity.hasKnownReplicas() && !route.isSelected()) {
             // This may be the master that is down. A failed probe uses the addresses up, so the replicas are asked

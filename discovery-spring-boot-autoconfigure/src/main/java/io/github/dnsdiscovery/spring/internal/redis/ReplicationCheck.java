@@ -115,7 +115,7 @@ final class ReplicationCheck {
         } else if (!logged) {
             logged = true;
             LOG.info(
-                    "Service '{}': a Redis subscriber stays on {}, although new connections go to another server, because"
+                    "Service {}: a Redis subscriber stays on {}, although new connections go to another server, because"
                             + " replication still brings it every message. It moves when replication ends. To move it sooner, set"
                             + " discovery.services.{}.drain-timeout.",
                     affinity.serviceName(),

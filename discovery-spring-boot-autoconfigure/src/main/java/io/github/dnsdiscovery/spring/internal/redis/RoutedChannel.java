@@ -279,7 +279,7 @@ final class RoutedChannel {
     void reject(String reason) {
         if (state == State.CONNECTING) {
             state = State.REJECTED;
-            channel.pipeline().fireExceptionCaught(new ConnectException("Service '" + serviceName() + "': " + reason));
+            channel.pipeline().fireExceptionCaught(new ConnectException("Service " + serviceName() + ": " + reason));
         }
     }
 
@@ -314,7 +314,7 @@ final class RoutedChannel {
             action += ", or set discovery.services." + serviceName() + ".drain-timeout";
         }
         LOG.warn(
-                "Service '{}': a Redis connection cannot move away from {}, because a blocking command is still waiting"
+                "Service {}: a Redis connection cannot move away from {}, because a blocking command is still waiting"
                         + " there. That command does not see what is pushed to the new server, and later commands on its connection"
                         + " wait for it. {}.",
                 serviceName(),

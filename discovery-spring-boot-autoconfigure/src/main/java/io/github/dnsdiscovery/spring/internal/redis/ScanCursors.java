@@ -45,7 +45,7 @@ final class ScanCursors {
         List<String> arguments = firstArguments(command.getArgs(), type.equals("SCAN") ? 1 : 2);
         String keyPrefix = type + " " + arguments.subList(0, arguments.size() - 1) + " ";
         if (!consume(keyPrefix + arguments.get(arguments.size() - 1), server)) {
-            command.completeExceptionally(new RedisConnectionException("Service '" + serviceName + "': this " + type
+            command.completeExceptionally(new RedisConnectionException("Service " + serviceName + ": this " + type
                     + " began on another Redis server, and its cursor would skip keys"
                     + " on the current one. Start it again. If spring.data.redis.lettuce.read-from spreads reads over several"
                     + " servers, scan through a connection factory without that setting."));

@@ -64,8 +64,8 @@ final class TransactionState {
         if (!mustDiscard) {
             return command;
         }
-        command.completeExceptionally(new RedisConnectionException("Service '" + serviceName
-                + "': the Redis connection moved after this transaction's WATCH or MULTI, so the"
+        command.completeExceptionally(new RedisConnectionException("Service " + serviceName
+                + ": the Redis connection moved after this transaction's WATCH or MULTI, so the"
                 + " transaction was discarded and none of its queued commands ran. Start it again."));
         return InternalCommands.create(CommandType.DISCARD);
     }

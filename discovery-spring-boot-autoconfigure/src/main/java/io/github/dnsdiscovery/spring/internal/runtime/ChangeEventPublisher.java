@@ -47,7 +47,7 @@ final class ChangeEventPublisher implements Consumer<EndpointChange> {
                 try {
                     LoggerFactory.getLogger(ChangeEventPublisher.class)
                             .warn(
-                                    "An application listener failed on a change of service '{}', so later listeners missed that change. The service's own clients follow it regardless.",
+                                    "An application listener failed on a change of service {}, so later listeners missed that change. The service's own clients follow it regardless.",
                                     change.service(),
                                     failure);
                 } catch (Throwable alsoFailed) {

@@ -100,7 +100,7 @@ public final class OutdatedProperties implements SmartApplicationListener {
             if (warned.add(entry)) {
                 LoggerFactory.getLogger(OutdatedProperties.class)
                         .warn(
-                                "Service '{}' has changed in DNS, but the property {} was bound when the bean '{}' was created, and keeps its old value. Calls that use the old value may fail or reach the wrong server. Restart the application to apply the change.",
+                                "Service {} has changed in DNS, but the property {} was bound when the bean '{}' was created, and keeps its old value. Calls that use the old value may fail or reach the wrong server. Restart the application to apply the change.",
                                 service.name(),
                                 entry.property(),
                                 entry.bean());

@@ -28,7 +28,7 @@ final class ServiceRegistry implements ServiceLookup {
     public DiscoveredService get(String name) {
         ManagedService service = managed.find(name);
         if (service == null) {
-            throw new DiscoveryException(SafeText.printable("The service '" + name + "' is not declared: use one of "
+            throw new DiscoveryException(SafeText.printable("The service " + name + " is not declared: use one of "
                     + String.join(", ", byName.keySet()) + ", or set discovery.services." + name + ".uri."));
         }
         return service.service();

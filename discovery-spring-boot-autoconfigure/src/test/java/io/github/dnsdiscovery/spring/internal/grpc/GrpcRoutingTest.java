@@ -146,7 +146,7 @@ class GrpcRoutingTest {
             assertThat(Stream.generate(call).limit(50)).containsOnly("c");
 
             zone.move(pods(context));
-            assertThatThrownBy(() -> callUntil(call, "none")).hasMessageContaining("Service 'pods' has no endpoint");
+            assertThatThrownBy(() -> callUntil(call, "none")).hasMessageContaining("Service pods has no endpoint");
         });
     }
 
@@ -217,7 +217,7 @@ class GrpcRoutingTest {
 
                     zone.move(pods(context));
                     assertThatThrownBy(() -> callUntil(call, "none"))
-                            .hasMessageContaining("Service 'pods' has no endpoint");
+                            .hasMessageContaining("Service pods has no endpoint");
 
                     zone.move(pods(context), srv("a", 0, 1), srv("b", 0, 1000));
                     await().ignoreExceptions()

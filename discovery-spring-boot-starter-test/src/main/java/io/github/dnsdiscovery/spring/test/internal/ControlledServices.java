@@ -38,7 +38,7 @@ final class ControlledServices {
         ManagedService service = services.find(name);
         if (service == null) {
             throw new DiscoveryException(
-                    "The test points the service '" + name + "', which is not declared. The declared services are "
+                    "The test points the service " + name + ", which is not declared. The declared services are "
                             + String.join(", ", services.names()) + ".");
         }
         return service;
@@ -48,8 +48,8 @@ final class ControlledServices {
         try {
             return discovery.parseEndpoints(service, entries);
         } catch (DiscoveryException e) {
-            throw new DiscoveryException("The test cannot point the service '" + service.name()
-                    + "' at these endpoints, which must be written like the entries of fallback. " + e.getMessage());
+            throw new DiscoveryException("The test cannot point the service " + service.name()
+                    + " at these endpoints, which must be written like the entries of fallback. " + e.getMessage());
         }
     }
 

@@ -177,8 +177,8 @@ public final class HttpCall {
 
     private IOException unverifiableName(Attempt attempt, Throwable failure) {
         return new IOException(
-                "The request to service '" + service.name()
-                        + "' was not sent, because this HTTP client cannot verify a certificate for "
+                "The request to service " + service.name()
+                        + " was not sent, because this HTTP client cannot verify a certificate for "
                         + attempt.route().serverName() + ", a name with an underscore. Set discovery.services."
                         + service.name() + ".server-name to the name in the certificate.",
                 failure);

@@ -54,7 +54,7 @@ public final class RewrittenUrls {
         }
         if (WARNED_SERVICES.add(attempt.service())) {
             LOG.warn(
-                    "A request to service '{}' has the address {} as its Host header, because its HTTP client can only be given a URL, and the JVM {}. Requests are still sent, but a server with several sites may answer for the wrong one. To always send the name, use a RestClient or WebClient from Boot's builder on the JDK's, Apache's, Jetty's or Reactor Netty's client.",
+                    "A request to service {} has the address {} as its Host header, because its HTTP client can only be given a URL, and the JVM {}. Requests are still sent, but a server with several sites may answer for the wrong one. To always send the name, use a RestClient or WebClient from Boot's builder on the JDK's, Apache's, Jetty's or Reactor Netty's client.",
                     attempt.service().name(),
                     attempt.ipAddress(),
                     resolved == null
