@@ -6,7 +6,7 @@
 
   <groupId>io.github.dnsdiscovery</groupId>
   <artifactId>dns-discovery</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>DNS Discovery</name>
   <description>Turns DNS into injectable, self-refreshing Spring configuration.</description>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.github.dnsdiscovery</groupId>
     <artifactId>dns-discovery</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>compatibility</artifactId>
