@@ -71,7 +71,7 @@ final class PhysicalConnection {
 
     /** Returns the address and the service, for an error message. */
     String describeServer() {
-        return route + " of service " + driver.serviceName() + "";
+        return route + " of service " + driver.serviceName();
     }
 
     ClientLease lease() {
