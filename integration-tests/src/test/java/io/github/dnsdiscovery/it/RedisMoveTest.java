@@ -11,7 +11,11 @@ import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.SslOptions;
 import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -27,11 +31,15 @@ import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.data.redis.autoconfigure.ClientResourcesBuilderCustomizer;
 import org.springframework.boot.ssl.SslBundles;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
@@ -109,6 +117,54 @@ class RedisMoveTest extends RedisServers {
                         .get("n")
                         .block())
                 .isNull();
+    }
+
+    /** Records the application's channels without keeping them in memory. */
+    static class ChannelRecorder implements NettyCustomizer {
+        final List<WeakReference<Channel>> channels = new CopyOnWriteArrayList<>();
+
+        @Bean
+        ClientResourcesBuilderCustomizer recordChannels() {
+            return resources -> resources.nettyCustomizer(this);
+        }
+
+        @Override
+        public void afterChannelInitialized(Channel channel) {
+            channels.add(new WeakReference<>(channel));
+        }
+    }
+
+    @Test
+    void aChannelThatAMoveHasClosedIsNotKeptInMemory() throws Exception {
+        var values = start(srv(0, port, Databases.FIRST), ChannelRecorder.class).opsForValue();
+        List<WeakReference<Channel>> channels = application.bean(ChannelRecorder.class).channels;
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+        moveTo(Databases.SECOND);
+        assertThat(values.get("name")).isEqualTo(Databases.SECOND);
+        WeakReference<Channel> left = channels.get(channels.size() - 1);
+        EventLoop eventLoop = left.get().eventLoop();
+
+        moveTo(Databases.FIRST);
+        assertThat(values.get("name")).isEqualTo(Databases.FIRST);
+
+        // An event loop runs its timers in order, so the channel's short timers precede this one however busy it is.
+        eventLoop.schedule(System::gc, 2, SECONDS).get(30, SECONDS);
+        assertThat(left.get()).isNull();
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void aBlockedPopThatHoldsUpAMoveCausesOneWarning(CapturedOutput output) throws Exception {
+        String warning = "a blocking command is still waiting";
+        startOnFirst();
+        CompletableFuture<String> popped = blockedPop(Databases.FIRST);
+
+        moveTo(Databases.SECOND);
+
+        FailoverContract.eventually().until(() -> output.getAll().contains(warning));
+        cli(Databases.FIRST, "rpush jobs one");
+        assertThat(popped.get(30, SECONDS)).isEqualTo("one");
+        assertThat(output.getAll()).containsOnlyOnce(warning);
     }
 
     @Test

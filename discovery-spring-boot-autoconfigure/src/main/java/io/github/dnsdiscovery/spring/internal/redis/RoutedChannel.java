@@ -47,7 +47,9 @@ final class RoutedChannel {
     private static final long WATCH_TIMEOUT_MILLIS = 1000;
 
     private static final long DRAIN_CHECK_INTERVAL_MILLIS = 200;
-    private static final long BLOCKED_WARNING_DELAY_MILLIS = 10_000;
+
+    /** A command that is still blocked after this many checks, which take 10 s, causes a warning. */
+    private static final int DRAIN_CHECKS_BEFORE_WARNING = 50;
 
     private enum State {
         /** The TCP connect or Lettuce's handshake is in progress. */
@@ -157,7 +159,10 @@ final class RoutedChannel {
         schedule(0, task);
     }
 
-    /** Like {@link #execute}, after a delay. The task also runs if the channel closes in the meantime. */
+    /**
+     * Like {@link #execute}, after a delay. The task also runs if the channel closes in the meantime, and it keeps the closed
+     * channel in memory until then, so the delay should be short.
+     */
     void schedule(long delayMillis, Runnable task) {
         if (channel.isOpen() && !channel.eventLoop().isShuttingDown()) {
             channel.eventLoop().schedule(task, delayMillis, MILLISECONDS);
@@ -287,8 +292,7 @@ final class RoutedChannel {
         if (state == State.DRAINING && channel.isActive()) {
             state = State.BUFFERING;
             // This runs as a separate task, because the caller may be in the middle of a write.
-            execute(this::closeWhenDrained);
-            schedule(BLOCKED_WARNING_DELAY_MILLIS, this::warnIfStillBlocked);
+            execute(() -> closeWhenDrained(0));
         }
     }
 
@@ -296,12 +300,15 @@ final class RoutedChannel {
      * A blocked pop or stream read is awaited like any other command, because the server may hand it an element at any
      * moment. The check repeats, since a command may also end by its timeout.
      */
-    private void closeWhenDrained() {
+    private void closeWhenDrained(long earlierChecks) {
         if (inFlight.isEmpty()) {
             closeForMove();
-        } else {
-            schedule(DRAIN_CHECK_INTERVAL_MILLIS, this::closeWhenDrained);
+            return;
         }
+        if (earlierChecks == DRAIN_CHECKS_BEFORE_WARNING) {
+            warnIfStillBlocked();
+        }
+        schedule(DRAIN_CHECK_INTERVAL_MILLIS, () -> closeWhenDrained(earlierChecks + 1));
     }
 
     private void warnIfStillBlocked() {
