@@ -7,7 +7,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.lettuce.core.ClientOptions.DisconnectedBehavior;
+import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.UnknownPartitionException;
+import io.lettuce.core.cluster.api.async.RedisAdvancedClusterAsyncCommands;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -31,6 +34,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.data.redis.connection.ReactiveSubscription;
+import org.springframework.data.redis.connection.RedisClusterConnection;
+import org.springframework.data.redis.connection.RedisClusterNode;
 import org.springframework.data.redis.connection.lettuce.LettuceConnection.PipeliningFlushPolicy;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.ReactiveStringRedisTemplate;
@@ -69,6 +74,14 @@ class RedisClusterTest {
         @Bean
         LettuceClientOptionsBuilderCustomizer rejectWhileDisconnected() {
             return options -> options.disconnectedBehavior(DisconnectedBehavior.REJECT_COMMANDS);
+        }
+    }
+
+    /** Lettuce 6 validates membership by default, and Lettuce 7.5 does not. */
+    static class ValidateMembership {
+        @Bean
+        LettuceClientOptionsBuilderCustomizer validateMembership() {
+            return options -> ((ClusterClientOptions.Builder) options).validateClusterNodeMembership(true);
         }
     }
 
@@ -211,6 +224,35 @@ class RedisClusterTest {
         }
         // The only remaining client is redis-cli itself.
         Stream.of(BLUE).forEach(old -> nodes.awaitReply(old, "info clients", "connected_clients:1\\b"));
+    }
+
+    /** The new cluster divides its slots differently, so none of its nodes can stand in for the listed one. */
+    @Test
+    void aCommandForANodeThatWasListedBeforeAMoveIsRefusedAndCanBeRepeated() throws Exception {
+        createCluster(BLUE);
+        createCluster(GREEN);
+        writeColour("blue", BLUE);
+        writeColour("green", GREEN);
+        startOn(List.of(BLUE), ValidateMembership.class);
+        try (RedisClusterConnection cluster =
+                application.bean(LettuceConnectionFactory.class).getClusterConnection()) {
+            RedisClusterNode listed = cluster.clusterGetNodeForKey(KEY.getBytes(UTF_8));
+            var lettuce = (RedisAdvancedClusterAsyncCommands<?, ?>) cluster.getNativeConnection();
+
+            application.publish(seeds(GREEN));
+            awaitColour("green");
+
+            assertThatThrownBy(() -> cluster.serverCommands().flushDb(listed))
+                    .hasMessageContaining("is unknown to cluster");
+            assertThatThrownBy(() -> lettuce.getConnection(listed.getHost(), listed.getPort())
+                            .flushdb())
+                    .isInstanceOf(UnknownPartitionException.class);
+            assertThat(colours()).containsOnly("green");
+
+            cluster.serverCommands().flushDb(cluster.clusterGetNodeForKey(KEY.getBytes(UTF_8)));
+        }
+        assertThat(redis.hasKey(KEY)).isFalse();
+        assertThat(nodes.cli(BLUE[0], "get " + KEY)).isEqualTo("blue");
     }
 
     /** The node keeps its ID, name and port, as the pod of a StatefulSet does, and the old address goes silent. */
