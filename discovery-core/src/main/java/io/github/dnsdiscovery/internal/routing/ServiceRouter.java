@@ -20,6 +20,7 @@ import io.github.dnsdiscovery.internal.refresh.LookupStats;
 import io.github.dnsdiscovery.internal.refresh.RefreshContext;
 import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
+import io.github.dnsdiscovery.internal.selection.FailoverPolicy;
 import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.selection.Selection;
 import io.github.dnsdiscovery.internal.socket.ConnectLoop;
@@ -131,8 +132,9 @@ public final class ServiceRouter implements ClientRouter {
         var unused = activated.thenRun(task);
     }
 
-    public boolean hasPrimaryOnlyClient() {
-        return hasPrimaryOnlyClient;
+    /** Returns the policy of the client of this service that can use the fewest addresses. */
+    public FailoverPolicy strictestPolicy() {
+        return hasPrimaryOnlyClient ? FailoverPolicy.PRIMARY_ONLY : FailoverPolicy.PER_CALL;
     }
 
     public boolean isActive() {

@@ -142,16 +142,16 @@ public final class RouteTable {
         return ejectedEndpoints;
     }
 
-    /** Returns how many endpoints are neither ejected nor known to have no address. */
-    public int availableEndpoints() {
-        Set<String> unavailable = new HashSet<>(ejectedEndpoints.keySet());
-        for (EndpointAddress address : perCall.listed()) {
-            if (address.isMissing()) {
-                unavailable.add(address.endpoint().hostAndPort());
-            }
+    /** Returns how many endpoints such a client could use: those that are not ejected, have an address, and are no excluded standby. */
+    public int availableEndpoints(FailoverPolicy policy) {
+        Selection selection = selection(policy);
+        if (selection.equals(Selection.PENDING)) {
+            return endpoints.size();
         }
-        return (int) endpoints.stream()
-                .filter(endpoint -> !unavailable.contains(endpoint.hostAndPort()))
+        return (int) selection.listed().stream()
+                .filter(address -> !address.isMissing() && selection.healthOf(address.key()) == Health.HEALTHY)
+                .map(EndpointAddress::endpoint)
+                .distinct()
                 .count();
     }
 

@@ -8,7 +8,7 @@ import java.util.Optional;
 /**
  * What the actuator and the meters show about a service, beyond its public status, at one instant.
  *
- * @param availableEndpoints how many endpoints are neither ejected nor known to have no address
+ * @param availableEndpoints how many endpoints are not ejected, have an address, and are no standby that a client avoids
  * @param ejectedEndpoints the reason for each endpoint whose addresses are all ejected, by its {@code host:port}
  * @param connections by the {@code host:port} of each endpoint, the open connections to each of its IP addresses. It is
  *     empty until a client connects through the service

@@ -19,6 +19,7 @@ import io.github.dnsdiscovery.internal.selection.Health;
 import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.text.Printable;
+import io.github.dnsdiscovery.internal.text.Secrets;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -39,6 +40,8 @@ final class ServiceLog implements EjectionListener {
 
     private static final Pattern CAUSE = Pattern.compile(
             "NXDOMAIN|SERVFAIL|REFUSED|FORMERR|NOTIMP|no data|no reply|unreachable|refused|malformed|referral|bogus|limit|no usable|extended error \\d+");
+
+    private static final Set<String> URL_SCHEMES = Set.of("http", "https", "ws", "wss");
 
     private final History history = new History();
     private final ServiceDefinition service;
@@ -75,7 +78,7 @@ final class ServiceLog implements EjectionListener {
                 name,
                 address.label(),
                 ejection.reason(),
-                availability(after),
+                availability(after, address),
                 recovery));
     }
 
@@ -83,20 +86,25 @@ final class ServiceLog implements EjectionListener {
     public void onRestored(EndpointAddress address) {
         addToHistory("restored " + address.label());
         RouteTable after = router.get().hosts().table();
-        scheduler.execute(() -> LOG.info("Service {} restored {}. {}", name, address.label(), availability(after)));
+        scheduler.execute(
+                () -> LOG.info("Service {} restored {}. {}", name, address.label(), availability(after, address)));
     }
 
-    private String availability(RouteTable table) {
-        int available = table.availableEndpoints();
+    private String availability(RouteTable table, EndpointAddress changed) {
+        int available = table.availableEndpoints(router.get().strictestPolicy());
         String count = available + " of " + table.endpoints().size() + " endpoints " + (available == 1 ? "is" : "are")
                 + " available";
+        if (available == 0 && table.availableEndpoints(FailoverPolicy.PER_CALL) > 0) {
+            return count + ", so new connections will fail: a standby is used only once DNS promotes it, or after "
+                    + setting("failover-after") + ".";
+        }
         if (available == 0) {
             return count + ", so calls try the ejected ones and will probably fail.";
         }
-        if (router.get().hasPrimaryOnlyClient()
-                && !table.selection(FailoverPolicy.PRIMARY_ONLY).hasReachable()
-                && table.perCall().hasReachable()) {
-            return count + ", but no primary is, so a database, cache or broker client cannot connect.";
+        boolean addressIsEjected = table.perCall().healthOf(changed.key()) != Health.HEALTHY;
+        if (addressIsEjected
+                && !table.ejectedEndpoints().containsKey(changed.endpoint().hostAndPort())) {
+            return count + ", since that endpoint has another address.";
         }
         return count + ".";
     }
@@ -125,8 +133,20 @@ final class ServiceLog implements EjectionListener {
         } else {
             String difference = Printable.of(EndpointDifference.describe(before.endpoints(), after.endpoints()));
             addToHistory(difference);
-            LOG.info("Service {} has changed: {}. It now has {}.", name, difference, count(after.endpoints()));
+            LOG.info("Service {} has changed: {}. {}", name, difference, summarize(after.endpoints()));
         }
+    }
+
+    private static String summarize(List<DiscoveredEndpoint> endpoints) {
+        if (endpoints.isEmpty()) {
+            return "It now has no endpoint.";
+        }
+        List<DiscoveredEndpoint> preferred = endpoints.stream()
+                .filter(endpoint -> endpoint.priority() == endpoints.get(0).priority())
+                .toList();
+        int standbys = endpoints.size() - preferred.size();
+        return "It is now at " + hostsOf(preferred)
+                + (standbys == 0 ? "." : ", with " + standbys + " more at a later priority.");
     }
 
     private void logFailure(CurrentStatus before, CurrentStatus after) {
@@ -138,6 +158,7 @@ final class ServiceLog implements EjectionListener {
             }
         } else if (before.lastError().isEmpty()
                 || before.state() != after.state()
+                || before.retention().isPresent() != after.retention().isPresent()
                 || !causeOf(before).equals(causeOf(after))) {
             String description = error + (error.endsWith(".") ? " " : ". ") + effectOnTraffic(after);
             addToHistory(after.state() + ": " + description);
@@ -154,7 +175,9 @@ final class ServiceLog implements EjectionListener {
             case FRESH, STALE ->
                 status.retention()
                         .map(retention -> describe(retention, status))
-                        .orElse("Calls go on to the addresses that are still known.");
+                        .orElseGet(() ->
+                                "Calls go on to the addresses that are still known, for up to " + setting("max-stale")
+                                        + ", or " + setting("max-stale-empty") + " if DNS has deleted them.");
         };
     }
 
@@ -209,7 +232,14 @@ final class ServiceLog implements EjectionListener {
     }
 
     private static String hostsOf(List<DiscoveredEndpoint> endpoints) {
-        return abridged(endpoints.stream().map(DiscoveredEndpoint::hostAndPort).toList());
+        return abridged(endpoints.stream().map(ServiceLog::label).toList());
+    }
+
+    /** An endpoint that is a web URL is shown whole, because its scheme and path matter to its users. */
+    private static String label(DiscoveredEndpoint endpoint) {
+        return URL_SCHEMES.contains(endpoint.uri().getScheme())
+                ? Printable.of(Secrets.mask(endpoint.uri().toString()))
+                : endpoint.hostAndPort();
     }
 
     private static String count(List<DiscoveredEndpoint> endpoints) {

@@ -179,7 +179,7 @@ public final class WatchedService implements DiscoveredService {
                     new ServiceDiagnostics.LookupTotal(stats.count(result), stats.nanos(result)));
         }
         return new ServiceDiagnostics(
-                table.availableEndpoints(),
+                table.availableEndpoints(router.strictestPolicy()),
                 table.ejectedEndpoints(),
                 connections,
                 open.values().stream().mapToInt(Integer::intValue).sum(),

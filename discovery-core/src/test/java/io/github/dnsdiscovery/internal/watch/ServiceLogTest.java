@@ -162,6 +162,36 @@ class ServiceLogTest {
         rig.await(service.router().first()).connectFailed(new ConnectException());
         rig.settle();
 
-        assertThat(logs.warnings().get(0).contains("no primary")).isEqualTo(writes);
+        assertThat(logs.warnings().get(0).contains("new connections will fail")).isEqualTo(writes);
+        assertThat(service.diagnostics().availableEndpoints()).isEqualTo(writes ? 0 : 1);
+    }
+
+    @Test
+    void aPromotionSaysWhereTheServiceIsNow() {
+        rig.server.publish("_api._tcp SRV 0 0 1 a", "_api._tcp SRV 1 0 1 b", "_api._tcp SRV 2 0 1 c");
+        WatchedService service = rig.watch(API);
+
+        rig.server.publish("_api._tcp SRV 1 0 1 b", "_api._tcp SRV 2 0 1 c");
+        rig.refresh(service);
+
+        assertThat(logs.infos())
+                .last()
+                .asString()
+                .endsWith("It is now at b.example.com:1, with 1 more at a later priority.");
+    }
+
+    @Test
+    void anOutageThatStrikesAnAddressFirstStillGetsItsDeadline() {
+        rig.server.publish("_api._tcp 60 SRV 0 0 1 a", "a 5 A 192.0.2.1").omitAdditional();
+        WatchedService service = rig.watch(API);
+        rig.await(service.router().first());
+
+        rig.server.fail(Rcode.SERVFAIL);
+        rig.advanceSeconds(120);
+
+        assertThat(logs.warnings())
+                .satisfiesExactly(
+                        line -> assertThat(line).contains("addresses that are still known"),
+                        line -> assertThat(line).contains("ends in 24 h"));
     }
 }
