@@ -7,9 +7,11 @@ import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.DiscoveryException;
 import io.github.dnsdiscovery.spring.Discovered;
 import io.github.dnsdiscovery.spring.testing.LiveZone;
+import java.nio.file.Path;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -101,7 +103,7 @@ class StartupFailureTest {
             discovery.dns.timeout=5                                              | has no unit
             discovery.embedded.zones=classpath:missing.zone                      | missing.zone
             discovery.embedded.zones=classpath:broken.zone                       | line 2
-            app.host=${discovered.ordres.host}                                   | 'ordres', which is not declared
+            app.host=${discovered.ordres.host}                                   | ordres, which is not declared
             app.host=${discovered.orders.hots}                                   | no such key
             """)
     void badSettingsStopStartUpBeforeAnyQuery(String setting, String hint, CapturedOutput output) {
@@ -197,5 +199,33 @@ class StartupFailureTest {
                 .withInitializer(new DiscoveryInitializer())
                 .withPropertyValues(setting)
                 .run(idle -> assertThat(idle).hasNotFailed());
+    }
+
+    @Test
+    void aSilentNameServerIsToBeRestoredAndASnapshotDirectoryThatIsSetIsNotAdvised(@TempDir Path snapshots) {
+        zone.hold();
+        assertThatThrownBy(() -> start("discovery.dns.timeout=300ms", "discovery.snapshot.directory=" + snapshots))
+                .hasMessageContainingAll("Restore the name server", "No usable snapshot was found")
+                .hasMessageNotContainingAny("Correct the DNS records", "discovery.snapshot.directory: ");
+    }
+
+    @Test
+    void aMissingRecordIsToBeCorrected() {
+        zone.publish();
+        assertThatThrownBy(this::start)
+                .hasMessageContainingAll("Correct the DNS records", "discovery.snapshot.directory: ")
+                .hasMessageNotContainingAny("Restore the name server", "No usable snapshot");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"${discovered.orders.hots}", "${discovery.orders.host}"})
+    void aMistakeOnTheCommandLineIsReportedOnlyUnderItsOwnKey(String value) {
+        zone.runner()
+                .withSystemProperties("sun.java.command=shop.jar --app.url=" + value)
+                .withPropertyValues("discovery.services.orders.uri=srv://_api._tcp.example.com", "app.url=" + value)
+                .run(context -> assertThat(context)
+                        .getFailure()
+                        .hasMessageContaining("app.url")
+                        .hasMessageNotContaining("sun.java.command"));
     }
 }

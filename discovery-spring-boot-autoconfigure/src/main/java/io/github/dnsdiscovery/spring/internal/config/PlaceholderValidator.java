@@ -11,6 +11,9 @@ import org.springframework.core.env.ConfigurableEnvironment;
 /** Finds each {@code ${discovered...}} placeholder that can never have a value. Boot would bind it as literal text. */
 public final class PlaceholderValidator {
 
+    /** The JVM copies the command line into this system property. Each option is checked under its own key instead. */
+    private static final String COMMAND_LINE_KEY = "sun.java.command";
+
     private static final String PLACEHOLDER_PREFIX = "${discovered.";
     private static final Pattern REFERENCE = Pattern.compile("\\$\\{discovered\\.([^.}]*)\\.?([^}]*)}");
     private static final Pattern MISSPELT_REFERENCE =
@@ -28,7 +31,7 @@ public final class PlaceholderValidator {
         for (EnvironmentScanner.Property property : scanner.properties()) {
             String key = property.key();
             String value = property.value();
-            if (!value.contains("${")) {
+            if (!value.contains("${") || key.equals(COMMAND_LINE_KEY)) {
                 continue;
             }
             if (value.contains(PLACEHOLDER_PREFIX) && !value.contains("\\" + PLACEHOLDER_PREFIX)) {

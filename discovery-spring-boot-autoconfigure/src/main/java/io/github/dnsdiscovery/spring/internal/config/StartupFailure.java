@@ -46,22 +46,46 @@ public final class StartupFailure extends DiscoveryException {
     }
 
     /**
-     * Creates the failure for required services that were not found.
+     * The failed first lookup of a required service.
      *
-     * @param description the lines that describe the failed lookups
-     * @param firstService the service whose settings the action shows as examples
+     * @param description the lines that describe the lookup
+     * @param unanswered whether the name servers were asked and answered no query, so that the records may well be right
      */
-    public static StartupFailure ofLookups(List<String> description, String firstService) {
-        String prefix = "    discovery.services." + firstService;
+    public record FailedLookup(String service, List<String> description, boolean unanswered) {}
+
+    /**
+     * Creates the failure for required services that were not found. The action shows the first one's settings as examples.
+     *
+     * @param hasSnapshotDirectory whether {@code discovery.snapshot.directory} is set
+     */
+    public static StartupFailure ofLookups(List<FailedLookup> lookups, boolean hasSnapshotDirectory) {
+        List<String> action = new ArrayList<>(
+                lookups.stream().map(StartupFailure::cureOf).distinct().toList());
+        if (hasSnapshotDirectory) {
+            action.add(
+                    "No usable snapshot was found in discovery.snapshot.directory. A snapshot is written after a successful lookup, and expires after the service's max-stale.");
+        }
+        String prefix = "    discovery.services." + lookups.get(0).service();
+        action.add("You can also set one of these properties:");
+        action.add("    discovery.dns.servers: 192.0.2.53 (to ask other name servers)");
+        action.add(prefix + ".optional: true (to start without the service, and keep looking it up)");
+        action.add(prefix + ".fallback: host:port (or a URL, to use a fixed server until DNS has an answer)");
+        if (!hasSnapshotDirectory) {
+            action.add(
+                    "    discovery.snapshot.directory: /var/lib/app/dns (to let later starts use the last good answer while DNS is down)");
+        }
         return new StartupFailure(
-                description,
-                List.of(
-                        "Correct the DNS records, or " + prefix.strip()
-                                + ".uri if it has the wrong name. You can also set one of these properties:",
-                        "    discovery.dns.servers: 192.0.2.53 (to ask other name servers)",
-                        prefix + ".optional: true (to start without the service, and keep looking it up)",
-                        prefix + ".fallback: host:port (or a URL, to use a fixed server until DNS has an answer)",
-                        "    discovery.snapshot.directory: /var/lib/app/dns (to let later starts use the last good answer while DNS is down)"));
+                lookups.stream()
+                        .flatMap(lookup -> lookup.description().stream())
+                        .toList(),
+                action);
+    }
+
+    private static String cureOf(FailedLookup lookup) {
+        if (lookup.unanswered()) {
+            return "Restore the name server, or check that this machine can reach it and that it serves the name.";
+        }
+        return "Correct the DNS records, or discovery.services." + lookup.service() + ".uri if it has the wrong name.";
     }
 
     public String description() {

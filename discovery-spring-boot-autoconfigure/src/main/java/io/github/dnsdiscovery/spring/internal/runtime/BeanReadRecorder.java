@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.InstantiationAwareBeanPostProcessor;
@@ -29,20 +30,23 @@ final class BeanReadRecorder implements InstantiationAwareBeanPostProcessor {
     }
 
     private final ConfigurableListableBeanFactory beans;
+    private final BiConsumer<String, List<PropertyRead>> onRecorded;
     private final Map<String, List<PropertyRead>> readsByBean = new ConcurrentSkipListMap<>();
 
     @SuppressWarnings("ThreadLocalUsage") // Each application context has creations of its own.
     private final ThreadLocal<@Nullable Creation> current = new ThreadLocal<>();
 
-    BeanReadRecorder(ConfigurableListableBeanFactory beans) {
+    /** {@code onRecorded} receives the name and the reads of each singleton that has read a discovered property. */
+    BeanReadRecorder(ConfigurableListableBeanFactory beans, BiConsumer<String, List<PropertyRead>> onRecorded) {
+        this.onRecorded = onRecorded;
         this.beans = beans;
     }
 
     /** Records a read, if the calling thread is creating a bean. */
-    void record(String service, String key, List<DiscoveredEndpoint> endpoints) {
+    void record(String service, String key, List<DiscoveredEndpoint> endpoints, boolean hadValue) {
         Creation creation = current.get();
         if (creation != null) {
-            PropertyRead read = new PropertyRead(service, key, endpoints);
+            PropertyRead read = new PropertyRead(service, key, endpoints, hadValue);
             creation.readsByKey.put(read.fullKey(), read);
         }
     }
@@ -80,7 +84,9 @@ final class BeanReadRecorder implements InstantiationAwareBeanPostProcessor {
         if (creation != null
                 && !creation.readsByKey.isEmpty()
                 && beans.getMergedBeanDefinition(name).isSingleton()) {
-            readsByBean.put(name, List.copyOf(creation.readsByKey.values()));
+            List<PropertyRead> reads = List.copyOf(creation.readsByKey.values());
+            readsByBean.put(name, reads);
+            onRecorded.accept(name, reads);
         }
         return bean;
     }

@@ -47,6 +47,13 @@ final class BoundPropertyNames {
         return keys.isEmpty() ? List.of(discoveredKey) : keys;
     }
 
+    /** Returns the keys under a bean's prefix that need a discovered key, and give it no default. */
+    List<String> withoutDefault(String bean, String discoveredKey) {
+        return keysUnderPrefix(bean)
+                .filter(key -> scanner.resolve("${" + key + "}").contains("${" + discoveredKey + "}"))
+                .toList();
+    }
+
     private Stream<String> keysUnderPrefix(String bean) {
         ConfigurationProperties annotation = beans.findAnnotationOnBean(bean, ConfigurationProperties.class, false);
         if (annotation == null) {

@@ -44,7 +44,8 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
      * is created.
      */
     public void trackBoundProperties(ConfigurableApplicationContext context) {
-        BeanReadRecorder reads = new BeanReadRecorder(context.getBeanFactory());
+        BeanReadRecorder reads =
+                new BeanReadRecorder(context.getBeanFactory(), new UnresolvedPlaceholderLogger(context)::check);
         context.getBeanFactory().addBeanPostProcessor(reads);
         recorder = reads;
         OutdatedProperties outdated = new OutdatedProperties(context, source.registry(), reads);
@@ -82,11 +83,12 @@ public final class DiscoveredPropertySource extends EnumerablePropertySource<Dis
             return null;
         }
         String relativeKey = key.substring(dot + 1);
+        String value = properties.values().get(relativeKey);
         BeanReadRecorder reads = recorder;
         if (reads != null) {
-            reads.record(service.name(), relativeKey, properties.endpoints());
+            reads.record(service.name(), relativeKey, properties.endpoints(), value != null);
         }
-        return properties.values().get(relativeKey);
+        return value;
     }
 
     @Override

@@ -49,6 +49,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
     private DiscoveryRuntime(
             Runnable stopNameServer,
             boolean isolated,
+            boolean hasSnapshotDirectory,
             ManagedDiscovery discovery,
             ManagedServices registry,
             ApplicationContext context) {
@@ -56,7 +57,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         this.stopNameServer = stopNameServer;
         this.discovery = discovery;
         this.registry = registry;
-        this.firstLookups = new FirstLookups(registry, isolated, this::publishChangesAsEvents);
+        this.firstLookups = new FirstLookups(registry, isolated, hasSnapshotDirectory, this::publishChangesAsEvents);
     }
 
     /** Checks the settings and starts the first lookups, without waiting for them. */
@@ -67,11 +68,11 @@ public final class DiscoveryRuntime implements AutoCloseable {
             ApplicationContext context) {
         List<String> names = declarations.names();
         String snapshots = properties.snapshot().directory();
+        Path snapshotDirectory = snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots);
         ManagedDiscovery discovery;
         try {
             discovery = new ManagedDiscovery(
-                    snapshots == null || snapshots.isBlank() ? null : Path.of(snapshots),
-                    properties.snapshot().maxWait());
+                    snapshotDirectory, properties.snapshot().maxWait());
         } catch (DiscoveryException e) {
             throw StartupFailure.ofSettings(
                     String.valueOf(e.getMessage()), "Correct the settings under discovery.snapshot.", names);
@@ -90,7 +91,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
         try {
             ManagedServices registry = prepare(discovery, properties, declarations, properties.sharedDns(embedded));
             markCheckedDatabases(registry, properties, references);
-            return new DiscoveryRuntime(stopNameServer, false, discovery, registry, context);
+            return new DiscoveryRuntime(stopNameServer, false, snapshotDirectory != null, discovery, registry, context);
         } catch (RuntimeException e) {
             close(discovery, stopNameServer);
             throw e;
@@ -115,7 +116,7 @@ public final class DiscoveryRuntime implements AutoCloseable {
                     declarations,
                     shared.withSearch(shared.search().orElse(List.of())));
             dns.attach(discovery, registry);
-            return new DiscoveryRuntime(dns::stopNameServer, true, discovery, registry, context);
+            return new DiscoveryRuntime(dns::stopNameServer, true, false, discovery, registry, context);
         } catch (RuntimeException e) {
             close(discovery, dns::stopNameServer);
             throw e;

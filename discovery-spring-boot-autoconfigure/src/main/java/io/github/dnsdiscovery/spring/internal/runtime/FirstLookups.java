@@ -5,11 +5,15 @@ import static java.util.Objects.requireNonNullElse;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.starter.LookupTrace;
 import io.github.dnsdiscovery.internal.starter.ManagedService;
+import io.github.dnsdiscovery.internal.starter.ManagedService.Query;
 import io.github.dnsdiscovery.spring.internal.config.StartupFailure;
+import io.github.dnsdiscovery.spring.internal.config.StartupFailure.FailedLookup;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -20,9 +24,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FirstLookups {
     private static final int MAX_TRACE_LINES = 60;
+    private static final Set<String> ANSWERED = Set.of("NOERROR", "NXDOMAIN");
 
     private final ManagedServices registry;
     private final boolean allOptional;
+    private final boolean hasSnapshotDirectory;
     private final Runnable onFinished;
     private final Map<ManagedService, CompletableFuture<ServiceStatus>> lookups = new LinkedHashMap<>();
     private final boolean underTest = isStartedByATest();
@@ -34,7 +40,8 @@ public final class FirstLookups {
      *
      * @param allOptional whether even a required service may be missing, because a test will give it endpoints later
      */
-    FirstLookups(ManagedServices registry, boolean allOptional, Runnable onFinished) {
+    FirstLookups(ManagedServices registry, boolean allOptional, boolean hasSnapshotDirectory, Runnable onFinished) {
+        this.hasSnapshotDirectory = hasSnapshotDirectory;
         this.allOptional = allOptional;
         this.registry = registry;
         this.onFinished = onFinished;
@@ -82,26 +89,39 @@ public final class FirstLookups {
         if (finished) {
             return;
         }
-        Map<String, List<String>> problems = new LinkedHashMap<>();
+        List<FailedLookup> problems = new ArrayList<>();
         lookups.forEach((service, lookup) -> {
             try {
                 lookup.join();
             } catch (CompletionException e) {
                 if (!allOptional && !registry.isOptional(service)) {
-                    problems.put(service.name(), describe(service, requireNonNullElse(e.getCause(), e)));
+                    problems.add(new FailedLookup(
+                            service.name(),
+                            describe(service, requireNonNullElse(e.getCause(), e)),
+                            isUnanswered(service.queries())));
                 }
             }
         });
         lookups.clear();
         if (underTest) {
-            registry.deferFailures(problems);
+            Map<String, StartupFailure> deferred = new HashMap<>();
+            for (FailedLookup problem : problems) {
+                deferred.put(problem.service(), StartupFailure.ofLookups(List.of(problem), hasSnapshotDirectory));
+            }
+            registry.deferFailures(deferred);
         } else if (!problems.isEmpty()) {
-            failure = StartupFailure.ofLookups(
-                    problems.values().stream().flatMap(List::stream).toList(),
-                    problems.keySet().iterator().next());
+            failure = StartupFailure.ofLookups(problems, hasSnapshotDirectory);
         }
         onFinished.run();
         finished = true;
+    }
+
+    /** Multicast DNS has no name server, and silence is its way to say that there is no record. */
+    private static boolean isUnanswered(List<Query> queries) {
+        return !queries.isEmpty()
+                && queries.stream()
+                        .noneMatch(query -> ANSWERED.contains(query.outcome())
+                                || query.transport().equals("multicast"));
     }
 
     /** Returns why a lookup failed, followed by its queries and their answers. */

@@ -19,7 +19,7 @@ public final class ManagedServices {
     private final Map<String, ManagedService> byUniformName = new HashMap<>();
     private final Set<String> optional;
     private final Set<String> fromVariables;
-    private volatile Map<String, List<String>> deferredFailures = Map.of();
+    private volatile Map<String, StartupFailure> deferredFailures = Map.of();
 
     ManagedServices(List<ManagedService> services, Set<String> optional, List<String> fromVariables) {
         this.fromVariables = Set.copyOf(fromVariables);
@@ -65,7 +65,7 @@ public final class ManagedServices {
      * Records, by name, why required services were not found at the start-up of a test. {@link #checkUsable} reports
      * such a failure when the service is injected.
      */
-    void deferFailures(Map<String, List<String>> problems) {
+    void deferFailures(Map<String, StartupFailure> problems) {
         deferredFailures = Map.copyOf(problems);
     }
 
@@ -77,8 +77,9 @@ public final class ManagedServices {
 
     /** Throws the deferred start-up failure if the service is still missing. */
     void checkUsable(ManagedService service) {
-        if (isMissing(service)) {
-            throw StartupFailure.ofLookups(deferredFailures.getOrDefault(service.name(), List.of()), service.name());
+        StartupFailure failure = deferredFailures.get(service.name());
+        if (failure != null && isMissing(service)) {
+            throw failure;
         }
     }
 }

@@ -17,8 +17,9 @@ import java.util.stream.Collectors;
  *
  * @param key the key, relative to {@code discovered.NAME}
  * @param endpoints the endpoints that the service had at the time
+ * @param hadValue whether the service had a value for the key
  */
-record PropertyRead(String service, String key, List<DiscoveredEndpoint> endpoints) {
+record PropertyRead(String service, String key, List<DiscoveredEndpoint> endpoints, boolean hadValue) {
 
     /** Matches a key that describes one endpoint. Without an index, that is the first endpoint. */
     private static final Pattern ENDPOINT_KEY =
