@@ -11,7 +11,8 @@ package io.github.dnsdiscovery.spring.test;
 public interface TestDns {
 
     /**
-     * Makes one server the service's only endpoint, whatever the service's scheme and records are.
+     * Makes one server the service's only endpoint, whatever the service's records are. An endpoint that needs a URL, such as
+     * XMPP's WebSocket, is given to {@link #point(String, String...)} instead.
      *
      * @param service the name under {@code discovery.services}
      * @param host a host name or an IP address
@@ -39,15 +40,15 @@ public interface TestDns {
 
     /**
      * Publishes records in place of those that have the same name and type. All other records stay. A service that has been
-     * pointed at endpoints does not use records.
+     * pointed at endpoints goes back to DNS if its lookup asks for one of these records, and otherwise stays where it is.
      *
      * @param records lines in zone-file syntax, with an {@code $ORIGIN} line or with names that end in a dot
      */
     void replaceRecords(String records);
 
     /**
-     * Makes the name server answer every query with an error. The services become {@code STALE} and keep their endpoints. A
-     * change that is made during the outage reaches them when it ends.
+     * Makes the name server answer every query with an error. The services that have endpoints become {@code STALE} and keep
+     * them. A change that is made during the outage reaches them when it ends.
      */
     void beginOutage();
 

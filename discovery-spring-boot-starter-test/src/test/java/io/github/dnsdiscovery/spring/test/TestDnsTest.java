@@ -223,15 +223,15 @@ class TestDnsTest {
                     TestDns dns = context.getBean(TestDns.class);
 
                     assertThatThrownBy(() -> dns.point("order", "localhost", 2))
-                            .hasMessageContainingAll("'order'", "are orders");
+                            .hasMessageContainingAll("service order,", "are orders");
                     assertThatThrownBy(() -> dns.point("orders", "localhost"))
-                            .hasMessageContainingAll("'orders'", "host:port");
+                            .hasMessageContainingAll("service orders", "host:port");
                     assertThatThrownBy(() -> dns.replaceRecords("_orders._tcp SRV 0 0 1 a"))
                             .hasMessageContainingAll("line 1", "$ORIGIN");
                     assertThat(endpoints(context)).containsExactly("localhost:1");
                 });
         runner.withPropertyValues(SRV, "discovery.test.endpoints.order=localhost:1")
-                .run(context -> assertThat(context).getFailure().hasMessageContaining("'order'"));
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("service order,"));
     }
 
     @Test
@@ -242,5 +242,43 @@ class TestDnsTest {
                 .withInitializer(new TestDnsInitializer())
                 .run(context ->
                         assertThat(context).getFailure().hasMessageContaining("in place of DiscoveryInitializer"));
+    }
+
+    @Test
+    void recordsTakeOverOnlyThePointedServicesThatAskForThem() {
+        runner.withPropertyValues(
+                        SRV,
+                        "discovery.services.chat.uri=xmpp://example.com",
+                        "discovery.test.endpoints.orders=localhost:1",
+                        "discovery.test.endpoints.chat=localhost:2")
+                .run(context -> {
+                    TestDns dns = context.getBean(TestDns.class);
+                    DiscoveredService chat =
+                            context.getBean(DiscoveredServices.class).get("chat");
+
+                    dns.replaceRecords("_orders._tcp.example.com. SRV 0 0 3 localhost.");
+                    assertThat(endpoints(context)).containsExactly("localhost:3");
+                    assertThat(chat.select().port()).isEqualTo(2);
+
+                    dns.point("orders", "localhost", 4);
+                    dns.replaceRecords(
+                            "_xmppconnect.example.com. TXT _xmpp-client-websocket=wss://chat.example.com/ws");
+                    assertThat(endpoints(context)).containsExactly("localhost:4");
+                    assertThat(chat.select().uri()).hasToString("wss://chat.example.com/ws");
+                });
+    }
+
+    @Test
+    void aServiceThatNeedsAUrlSaysSoWithoutNamingFallback() {
+        runner.withPropertyValues("discovery.services.orders.uri=xmpp://example.com?methods=websocket")
+                .run(context -> {
+                    TestDns dns = context.getBean(TestDns.class);
+                    assertThatThrownBy(() -> dns.point("orders", "localhost", 5280))
+                            .hasMessageContainingAll("cannot point the service orders", "Write a URL such as ws://")
+                            .hasMessageNotContaining("fallback");
+
+                    dns.point("orders", "ws://localhost:5280/ws");
+                    assertThat(orders(context).select().uri()).hasToString("ws://localhost:5280/ws");
+                });
     }
 }

@@ -48,8 +48,11 @@ final class ControlledServices {
         try {
             return discovery.parseEndpoints(service, entries);
         } catch (DiscoveryException e) {
-            throw new DiscoveryException("The test cannot point the service " + service.name()
-                    + " at these endpoints, which must be written like the entries of fallback. " + e.getMessage());
+            // The entries are parsed as the service's fallback, which is a setting that the test has not touched.
+            String reason = String.valueOf(e.getMessage())
+                    .replaceFirst("(?s).*?entry (\\d+) of \\S+ cannot be used", "Endpoint $1 cannot be used")
+                    .replace("a fallback", "a test's endpoint");
+            throw new DiscoveryException("The test cannot point the service " + service.name() + ". " + reason);
         }
     }
 

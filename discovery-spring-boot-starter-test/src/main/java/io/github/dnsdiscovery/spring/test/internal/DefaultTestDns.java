@@ -76,7 +76,7 @@ public final class DefaultTestDns implements TestDns, IsolatedDns, BeanFactoryIn
             }
         }
         state = state.withRecords(records);
-        TestNameServer started = new TestNameServer();
+        TestNameServer started = new TestNameServer(question -> {});
         server = started;
         return started.hostAndPort();
     }
@@ -151,9 +151,13 @@ public final class DefaultTestDns implements TestDns, IsolatedDns, BeanFactoryIn
     @Override
     public synchronized void replaceRecords(String records) {
         checkCaller();
-        apply(state.withRecords(
-                ZoneFile.parse("given to replaceRecords", records.stripIndent().getBytes(UTF_8))
-                        .records()));
+        List<Record> published = ZoneFile.parse(
+                        "given to replaceRecords", records.stripIndent().getBytes(UTF_8))
+                .records();
+        DnsState next = state.withRecords(published);
+        List<ManagedService> pointed =
+                next.endpoints().keySet().stream().map(services()::get).toList();
+        apply(next.withoutEndpoints(RecordReaders.of(published, next, pointed)));
     }
 
     @Override

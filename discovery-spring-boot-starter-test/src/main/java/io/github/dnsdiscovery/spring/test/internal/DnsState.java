@@ -25,6 +25,12 @@ record DnsState(Map<String, List<DiscoveredEndpoint>> endpoints, List<Record> re
         return new DnsState(Map.copyOf(all), records, outage);
     }
 
+    DnsState withoutEndpoints(List<String> services) {
+        Map<String, List<DiscoveredEndpoint>> remaining = new HashMap<>(endpoints);
+        services.forEach(remaining::remove);
+        return new DnsState(Map.copyOf(remaining), records, outage);
+    }
+
     /** Returns this state with more records, which replace those of the same name and type. */
     DnsState withRecords(List<Record> replacements) {
         Set<Question> replaced =

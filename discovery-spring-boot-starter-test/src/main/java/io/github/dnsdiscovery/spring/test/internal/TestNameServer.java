@@ -1,6 +1,7 @@
 package io.github.dnsdiscovery.spring.test.internal;
 
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.loop.EventLoop;
 import io.github.dnsdiscovery.internal.loop.TimeSource;
 import io.github.dnsdiscovery.internal.server.DnsServer;
@@ -12,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Rcode;
@@ -21,11 +23,13 @@ final class TestNameServer implements AutoCloseable {
 
     private final EventLoop loop = new EventLoop(TimeSource.SYSTEM);
     private final InetSocketAddress address;
+    private final Consumer<Question> onQuestion;
 
     /** The records, or null during an outage. */
     private volatile @Nullable Zone zone;
 
-    TestNameServer() {
+    TestNameServer(Consumer<Question> onQuestion) {
+        this.onQuestion = onQuestion;
         try {
             address = DnsServer.bind(loop, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), this::respond)
                     .address();
@@ -45,6 +49,7 @@ final class TestNameServer implements AutoCloseable {
     }
 
     private void respond(Request request) {
+        onQuestion.accept(new Question(request.name(), request.type()));
         Zone current = zone;
         if (current == null) {
             request.reply(Rcode.SERVFAIL);
