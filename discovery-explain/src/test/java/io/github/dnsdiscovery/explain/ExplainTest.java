@@ -79,4 +79,10 @@ class ExplainTest {
         assertThat(run(line.split(" ", -1))).isEqualTo(2);
         assertThat(printed.toString(UTF_8)).contains("--help").doesNotContain("hunter2");
     }
+
+    @Test
+    void anEmptyAnswerIsShownAsNoData() throws IOException {
+        assertThat(run("srv://api.example.com", "--zone", zone("api TXT text"))).isOne();
+        assertThat(printed.toString(UTF_8)).containsPattern("SRV api.example.com: NOERROR.*\\R +no data\\R");
+    }
 }

@@ -43,6 +43,9 @@ public final class LookupTrace {
                 + (query.server().isEmpty() ? "" : " from " + query.server())
                 + (query.transport().isEmpty() ? "" : " over " + query.transport())
                 + ", " + Math.round(query.millis()) + " ms");
+        if (query.outcome().equals("NOERROR") && query.records().isEmpty()) {
+            lines.add(indent + INDENT + "no data");
+        }
         for (String record : query.records()) {
             lines.add(indent + INDENT + record);
             for (Query next : queries) {
