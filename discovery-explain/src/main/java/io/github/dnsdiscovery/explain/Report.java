@@ -35,7 +35,7 @@ record Report(
 
     record Endpoint(String uri, int priority, int weight, List<Address> addresses) {}
 
-    record Address(String address, String connection) {}
+    record Address(String address, boolean fromSrvAnswer, String connection) {}
 
     static Report of(ManagedService managed) {
         managed.start();
@@ -70,31 +70,33 @@ record Report(
 
     /** Connects directly, because the router has only one route for several endpoints that share an address. */
     private static Endpoint tryConnecting(DiscoveredEndpoint endpoint, ManagedService managed) {
+        List<InetAddress> additional =
+                managed.additionalAddresses(endpoint.host()).join();
         List<Address> addresses = ClientRouter.of(managed.service())
                 .announcedHosts()
                 .addressesOf(endpoint.host())
                 .exceptionally(noAddress -> List.of())
                 .join()
                 .stream()
-                .map(address -> tryConnecting(endpoint, address))
+                .map(address -> new Address(
+                        address.getHostAddress(), additional.contains(address), tryConnecting(endpoint, address)))
                 .toList();
         if (addresses.isEmpty()) {
-            addresses = List.of(new Address("", "has no address"));
+            addresses = List.of(new Address("", false, "has no address"));
         }
         return new Endpoint(
                 SafeText.masked(endpoint.uri().toString()), endpoint.priority(), endpoint.weight(), addresses);
     }
 
-    private static Address tryConnecting(DiscoveredEndpoint endpoint, InetAddress target) {
-        String address = target.getHostAddress();
+    private static String tryConnecting(DiscoveredEndpoint endpoint, InetAddress target) {
         if (endpoint.uri().getScheme().equals("udp")) {
-            return new Address(address, "not tried, since it is UDP");
+            return "not tried, since it is UDP";
         }
         try (Socket socket = new Socket()) {
             socket.connect(new InetSocketAddress(target, endpoint.port()), CONNECT_TIMEOUT_MILLIS);
-            return new Address(address, "takes a connection");
+            return "takes a connection";
         } catch (IOException e) {
-            return new Address(address, "takes no connection: " + e.getMessage());
+            return "takes no connection: " + e.getMessage();
         }
     }
 
@@ -104,8 +106,10 @@ record Report(
         out.println(endpoints.isEmpty() ? "No endpoint" : "Endpoints");
         for (Endpoint endpoint : endpoints) {
             out.println("  " + endpoint.uri() + ", priority " + endpoint.priority() + ", weight " + endpoint.weight());
-            endpoint.addresses()
-                    .forEach(address -> out.println("    " + (address.address() + " " + address.connection()).strip()));
+            for (Address address : endpoint.addresses()) {
+                out.println("    " + (address.address() + " " + address.connection()).strip()
+                        + (address.fromSrvAnswer() ? " (the address came with the SRV answer)" : ""));
+            }
         }
         if (error != null) {
             out.println("  " + error);

@@ -85,4 +85,12 @@ class ExplainTest {
         assertThat(run("srv://api.example.com", "--zone", zone("api TXT text"))).isOne();
         assertThat(printed.toString(UTF_8)).containsPattern("SRV api.example.com: NOERROR.*\\R +no data\\R");
     }
+
+    @ParameterizedTest
+    @CsvSource({"srv://api.example.com, true", "dns://node.example.com:1, false"})
+    void anAddressThatCameWithTheSrvAnswerIsShownAsSuch(String uri, boolean withSrvAnswer) throws IOException {
+        assertThat(run(uri, "--zone", zone("api SRV 0 0 1 node\nnode A 127.0.0.1")))
+                .isZero();
+        assertThat(printed.toString(UTF_8).contains("came with the SRV answer")).isEqualTo(withSrvAnswer);
+    }
 }

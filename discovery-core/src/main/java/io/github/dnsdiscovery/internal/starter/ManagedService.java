@@ -10,6 +10,7 @@ import io.github.dnsdiscovery.internal.scheme.mongodb.MongoScheme;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
 import io.github.dnsdiscovery.internal.text.Printable;
 import io.github.dnsdiscovery.internal.watch.WatchedService;
+import java.net.InetAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -103,6 +104,11 @@ public final class ManagedService {
                         Math.round(asked.nanos() / 1e5) / 10.0,
                         asked.records()))
                 .toList();
+    }
+
+    /** Returns the host's addresses that came with the SRV answer, and for which no query is therefore sent. */
+    public CompletableFuture<List<InetAddress>> additionalAddresses(String host) {
+        return service.additionalAddresses(host);
     }
 
     /** Returns the URI that the service as a whole would have with these endpoints. */

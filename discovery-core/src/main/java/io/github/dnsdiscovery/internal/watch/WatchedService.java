@@ -12,8 +12,10 @@ import io.github.dnsdiscovery.ServiceState;
 import io.github.dnsdiscovery.ServiceStatus;
 import io.github.dnsdiscovery.internal.address.NewTargetCheck;
 import io.github.dnsdiscovery.internal.dns.Addresses;
+import io.github.dnsdiscovery.internal.dns.Answer;
 import io.github.dnsdiscovery.internal.dns.Names;
 import io.github.dnsdiscovery.internal.dns.QueryLogEntry;
+import io.github.dnsdiscovery.internal.dns.Question;
 import io.github.dnsdiscovery.internal.health.HostSet;
 import io.github.dnsdiscovery.internal.lookup.LookupCache;
 import io.github.dnsdiscovery.internal.lookup.LookupResult;
@@ -26,9 +28,11 @@ import io.github.dnsdiscovery.internal.refresh.RefreshLoop;
 import io.github.dnsdiscovery.internal.refresh.RefreshOwner;
 import io.github.dnsdiscovery.internal.routing.ServiceRouter;
 import io.github.dnsdiscovery.internal.scheme.SchemeResult;
+import io.github.dnsdiscovery.internal.scheme.TargetAddresses;
 import io.github.dnsdiscovery.internal.selection.EndpointAddress;
 import io.github.dnsdiscovery.internal.selection.RouteTable;
 import io.github.dnsdiscovery.internal.spi.ServiceDiagnostics;
+import java.net.InetAddress;
 import java.net.URI;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -286,6 +290,30 @@ public final class WatchedService implements DiscoveredService {
         fixedResult = result;
     }
 
+    /** The test starter withdraws each service that a test has not pointed. That is no fault until something calls the service. */
+    private boolean isWithdrawnByTest() {
+        SchemeResult fixed = fixedResult;
+        return fixed != null && fixed.withdrawal() != null;
+    }
+
+    /** Returns the addresses that came in the additional section of the last good SRV answers. */
+    public CompletableFuture<List<InetAddress>> additionalAddresses(String host) {
+        return context.futures()
+                .submit(
+                        () -> completedFuture(loop.additional()),
+                        answers -> answers.stream()
+                                .flatMap(cached -> cached.answer().additional().stream())
+                                .filter(record ->
+                                        record.getName().toString(true).equalsIgnoreCase(host))
+                                .flatMap(record -> TargetAddresses.in(List.of(Answer.of(
+                                                new Question(record.getName(), record.getType()),
+                                                List.of(record),
+                                                false,
+                                                "")))
+                                        .stream())
+                                .toList());
+    }
+
     private CompletableFuture<Boolean> refreshWithAddresses() {
         if (cancelled) {
             return loop.refresh();
@@ -328,7 +356,9 @@ public final class WatchedService implements DiscoveredService {
         CurrentStatus next = router.addresses().withAddressProblems(lookupStatus);
         try {
             // The history comes first, so that whoever sees the new state finds its cause there.
-            log.statusChanged(status, next);
+            if (!isWithdrawnByTest()) {
+                log.statusChanged(status, next);
+            }
             log.addressesChanged(router.addresses().knownAddresses());
         } finally {
             status = next;

@@ -26,11 +26,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.event.EventListener;
 
@@ -280,5 +283,22 @@ class TestDnsTest {
                     dns.point("orders", "ws://localhost:5280/ws");
                     assertThat(orders(context).select().uri()).hasToString("ws://localhost:5280/ws");
                 });
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void aServiceThatIsNotPointedLogsNothingAndExplainsItselfToItsCaller(CapturedOutput output) {
+        runner.withPropertyValues("discovery.services.unused.uri=srv://_unused._tcp.example.com")
+                .run(context -> {
+                    TestDns dns = context.getBean(TestDns.class);
+                    dns.point("unused", "localhost", 1);
+                    dns.point("unused");
+
+                    assertThatThrownBy(context.getBean(DiscoveredServices.class).get("unused")::select)
+                            .hasMessageContaining("TestDns.point");
+                });
+        assertThat(output.getAll())
+                .contains("Service unused has changed")
+                .doesNotContain("Service unused is UNAVAILABLE");
     }
 }
