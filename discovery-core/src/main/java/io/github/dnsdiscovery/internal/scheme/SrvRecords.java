@@ -35,8 +35,8 @@ public final class SrvRecords {
         } else if (port == 0) {
             lookup.reject(
                     record,
-                    "its port is 0. Publish a port, or for an srv or SCHEME+srv URI set "
-                            + lookup.fullName(Setting.PORT));
+                    "its port is 0. Set " + lookup.fullName(Setting.PORT)
+                            + " if the URI is srv or SCHEME+srv, or publish a port");
         } else if (lookup.admits(record.getTarget())) {
             return new HostPort(host, port);
         }
