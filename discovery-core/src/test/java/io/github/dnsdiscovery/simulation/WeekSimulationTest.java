@@ -71,15 +71,15 @@ class WeekSimulationTest {
         int version = 1;
         Duration missingSince;
         DiscoveredService service;
-        List<DiscoveredEndpoint> told = List.of();
-        int toldVersion;
+        List<DiscoveredEndpoint> notified = List.of();
+        int notifiedVersion;
 
         void hear(EndpointChange change) {
             events++;
-            check(change.previous().equals(told), "an event is missing");
+            check(change.previous().equals(notified), "an event is missing");
             check(!Set.copyOf(change.previous()).equals(Set.copyOf(change.current())), "an event is false");
-            told = change.current();
-            if (told.isEmpty()) {
+            notified = change.current();
+            if (notified.isEmpty()) {
                 check(
                         missingSince != null
                                 && rig.elapsed()
@@ -88,11 +88,11 @@ class WeekSimulationTest {
                                         > 0,
                         "a list is wrongly empty");
             } else {
-                int heard = told.get(0).port() / 10;
+                int received = notified.get(0).port() / 10;
                 check(
-                        isWhole(told) && heard >= toldVersion && heard <= version,
+                        isWhole(notified) && received >= notifiedVersion && received <= version,
                         "a list is torn, or goes back in time");
-                toldVersion = heard;
+                notifiedVersion = received;
             }
         }
 
@@ -232,7 +232,7 @@ class WeekSimulationTest {
                 rig.advanceSeconds(2);
                 checkDualStack();
                 for (Followed followed : all) {
-                    followed.check(followed.service.endpoints().equals(followed.told), "a change had no event");
+                    followed.check(followed.service.endpoints().equals(followed.notified), "a change had no event");
                     statesSeen.add(followed.service.state());
                 }
             }
@@ -247,7 +247,7 @@ class WeekSimulationTest {
         assertThat(violations).isEmpty();
         assertThat(all)
                 .allMatch(followed ->
-                        followed.toldVersion == followed.version && followed.service.state() == ServiceState.FRESH);
+                        followed.notifiedVersion == followed.version && followed.service.state() == ServiceState.FRESH);
         assertThat(statesSeen).contains(ServiceState.STALE, ServiceState.UNAVAILABLE);
         assertThat(events).isGreaterThan(15 * SERVICES);
         assertThat(errorsThrown).isGreaterThan(SERVICES);

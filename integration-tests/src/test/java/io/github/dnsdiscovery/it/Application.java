@@ -77,12 +77,12 @@ final class Application implements AutoCloseable {
         return bean(DiscoveredServices.class).get("db");
     }
 
-    /** Returns when the clients have heard of the change. */
+    /** Returns when the clients have been told of the change. */
     void move(String... records) throws IOException {
-        CompletableFuture<EndpointChange> heard = new CompletableFuture<>();
-        service().addSelectionListener(heard::complete);
+        CompletableFuture<EndpointChange> received = new CompletableFuture<>();
+        service().addSelectionListener(received::complete);
         publish(records);
-        heard.orTimeout(30, SECONDS).join();
+        received.orTimeout(30, SECONDS).join();
     }
 
     /** Like {@link #move}, without the wait for the name server to notice the file. */

@@ -128,18 +128,18 @@ class PostgresFailoverTest extends JdbcFailoverContract {
             PGConnection listener =
                     unwrapDriverClass ? kept.unwrap(PgConnection.class) : kept.unwrap(PGConnection.class);
             kept.createStatement().execute("listen news");
-            CompletableFuture<String> heard = new CompletableFuture<>();
+            CompletableFuture<String> received = new CompletableFuture<>();
             FutureTask<Void> listening = new FutureTask<>(() -> {
                 while (true) {
                     for (PGNotification each : listener.getNotifications(timeoutMillis)) {
-                        heard.complete(each.getName());
+                        received.complete(each.getName());
                     }
                     Thread.sleep(10);
                 }
             });
             new Thread(listening).start();
             application.bean(JdbcTemplate.class).execute("notify news");
-            assertThat(heard.get(30, SECONDS)).isEqualTo("news");
+            assertThat(received.get(30, SECONDS)).isEqualTo("news");
 
             application.move(records(0, 0, "second", SECOND));
 

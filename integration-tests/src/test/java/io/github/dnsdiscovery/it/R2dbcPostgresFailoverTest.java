@@ -259,7 +259,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
         startOnFirst(writerAt(FIRST, 0));
         Connection pooled = borrow();
         PostgresqlConnection listener = ((Wrapped<?>) pooled).unwrap(PostgresqlConnection.class);
-        CompletableFuture<String> heard = listener.getNotifications()
+        CompletableFuture<String> received = listener.getNotifications()
                 .map(Notification::getParameter)
                 .next()
                 .toFuture();
@@ -270,7 +270,7 @@ class R2dbcPostgresFailoverTest extends R2dbcFailoverContract {
 
         onFirst("notify news, 'hello'");
 
-        assertThat(heard.get(30, SECONDS)).isEqualTo("hello");
+        assertThat(received.get(30, SECONDS)).isEqualTo("hello");
         Mono.from(pooled.close()).block();
     }
 

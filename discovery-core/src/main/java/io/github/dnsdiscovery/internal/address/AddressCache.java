@@ -37,7 +37,7 @@ import org.xbill.DNS.Name;
 
 /**
  * Keeps the addresses of one service's targets up to date, and those of extra hosts that its servers announce to a
- * client, such as the members of a replica set. Methods must be called on the scheduler unless they say otherwise.
+ * client, such as the members of a replica set. Methods must be called on the event loop unless they say otherwise.
  */
 public final class AddressCache {
 

@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 
 /**
  * Keeps a mistyped SRV target from replacing servers that work. While clients have addresses, an answer in which no target
- * has one counts as a failed lookup, like an answer without records. It runs on the scheduler.
+ * has one counts as a failed lookup, like an answer without records. It runs on the event loop.
  */
 public final class NewTargetCheck {
     private static final int MAX_EXPLAINED = 3;

@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** Keeps one host's addresses up to date, with a refresh loop of its own. It runs on the scheduler. */
+/** Keeps one host's addresses up to date, with a refresh loop of its own. It runs on the event loop. */
 final class ResolvedHost implements RefreshOwner {
 
     /** How long a host that has never had an answer makes its service {@code STALE}. */

@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 
-/** One service's access to DNS. Apart from the getters of settings, its methods must be called on the scheduler. */
+/** One service's access to DNS. Apart from the getters of settings, its methods must be called on the event loop. */
 public interface DnsClient {
     /** Opens a session for the queries of one lookup. */
     DnsSession open();
@@ -25,7 +25,7 @@ public interface DnsClient {
     List<Integer> addressTypes();
 
     /**
-     * Reads the system's resolver settings and hosts file again, on another thread. The future completes on the scheduler, and
+     * Reads the system's resolver settings and hosts file again, on another thread. The future completes on the event loop, and
      * does so even if the reading hangs. The other methods use what was last read.
      */
     CompletableFuture<Boolean> refreshSystemConfig();

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/** Answers the questions of one lookup. It is called on the scheduler, and completes its futures there. */
+/** Answers the questions of one lookup. It is called on the event loop, and completes its futures there. */
 public interface DnsSession {
 
     /**

@@ -23,7 +23,7 @@ import org.xbill.DNS.Name;
 
 /**
  * Finds the addresses of hosts during one lookup: in the hosts file, else at the name servers, else with the JVM's resolver.
- * Every scheme uses it, and so do the targets that clients connect to. It runs on the scheduler.
+ * Every scheme uses it, and so do the targets that clients connect to. It runs on the event loop.
  */
 final class HostLookup {
 

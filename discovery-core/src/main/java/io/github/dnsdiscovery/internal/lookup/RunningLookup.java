@@ -28,7 +28,7 @@ import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
 
 /**
- * One lookup in progress, on the scheduler. It ends within {@code dns.timeout}, or shortly afterwards if an unexpected
+ * One lookup in progress, on the event loop. It ends within {@code dns.timeout}, or shortly afterwards if an unexpected
  * error is thrown.
  */
 public final class RunningLookup implements Lookup {

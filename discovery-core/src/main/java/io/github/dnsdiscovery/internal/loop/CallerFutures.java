@@ -25,7 +25,7 @@ public final class CallerFutures {
         this.workers = workers;
     }
 
-    /** Starts the work on the scheduler, where its future must also complete, and converts its result there. */
+    /** Starts the work on the event loop, where its future must also complete, and converts its result there. */
     @SuppressWarnings("CollectionUndefinedEquality") // Futures are compared by identity.
     public <S, T> CompletableFuture<T> submit(Supplier<CompletableFuture<S>> work, Function<S, T> convert) {
         CompletableFuture<T> future = new CompletableFuture<>();

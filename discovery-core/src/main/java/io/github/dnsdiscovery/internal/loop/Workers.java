@@ -36,7 +36,7 @@ public final class Workers implements Executor, AutoCloseable {
         pool.prestartCoreThread();
     }
 
-    /** Must be called on the scheduler. */
+    /** Must be called on the event loop. */
     @Override
     public void execute(Runnable task) {
         if (!stallCheck.isSet()) {
@@ -57,7 +57,7 @@ public final class Workers implements Executor, AutoCloseable {
         unfinishedTasks.incrementAndGet();
     }
 
-    /** Returns whether no task is queued or running. It must be called on the scheduler. */
+    /** Returns whether no task is queued or running. It must be called on the event loop. */
     public boolean isIdle() {
         return unfinishedTasks.get() == 0;
     }

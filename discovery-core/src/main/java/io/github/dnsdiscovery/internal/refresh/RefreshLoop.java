@@ -22,7 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Repeats the lookup of one service or host, on the scheduler. Events only record what has happened and set one timer,
+ * Repeats the lookup of one service or host, on the event loop. Events only record what has happened and set one timer,
  * whose task {@link #step} does whatever is due. That task first sets the timer again, so a step that throws is
  * repeated.
  */

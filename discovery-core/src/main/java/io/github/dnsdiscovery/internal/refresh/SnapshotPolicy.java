@@ -91,7 +91,7 @@ final class SnapshotPolicy {
         }
     }
 
-    /** Reads the file once, and completes on the scheduler. */
+    /** Reads the file once, and completes on the event loop. */
     CompletableFuture<Optional<LookupResult.Success>> restore(Runnable whenRead) {
         if (restored == null) {
             Scheduler scheduler = context.scheduler();

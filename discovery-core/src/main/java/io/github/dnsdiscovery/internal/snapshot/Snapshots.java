@@ -3,7 +3,7 @@ package io.github.dnsdiscovery.internal.snapshot;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
-/** Where last good answers are stored. Both methods are called on the scheduler. */
+/** Where last good answers are stored. Both methods are called on the event loop. */
 public interface Snapshots {
 
     void save(SnapshotStore.Key key, Snapshot snapshot);

@@ -110,7 +110,7 @@ final class DiscoveryFailureAnalyzer implements FailureAnalyzer {
                         + service
                         + " is not declared, or this client cannot follow a service, or the client connected before it became a bean.",
                 "Check that discovery.services." + service + ".uri is set. If the client is a HikariCP pool: "
-                        + UnsupportedClientException.EAGER_POOL_CURE
+                        + UnsupportedClientException.EAGER_POOL_ACTION
                         + " For any other client, bind the hosts once at start-up with ${discovered." + service
                         + ".hosts}.",
                 cause);

@@ -109,7 +109,7 @@ final class ValidatorTransport implements Resolver {
     public void setTimeout(Duration timeout) {}
 
     /**
-     * A future whose asynchronous stages run on the scheduler, so that the validator does not use the JVM's common
+     * A future whose asynchronous stages run on the event loop, so that the validator does not use the JVM's common
      * pool.
      */
     private static final class OnScheduler<T> extends CompletableFuture<T> {

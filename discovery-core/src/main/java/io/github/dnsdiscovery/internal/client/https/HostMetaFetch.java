@@ -63,7 +63,7 @@ final class HostMetaFetch {
         this.deadlineNanos = deadlineNanos;
     }
 
-    /** The future completes on the scheduler, by the deadline. Completing it from outside abandons the request. */
+    /** The future completes on the event loop, by the deadline. Completing it from outside abandons the request. */
     CompletableFuture<Answer> start(Executor workers) {
         Scheduler.Timer timeout = scheduler.schedule(
                 deadlineNanos - scheduler.nanoTime(),

@@ -55,7 +55,7 @@ public final class JvmResolver implements AutoCloseable {
         }
     }
 
-    /** Must be called on the scheduler. The future completes there, with an empty list if the JVM has no address. */
+    /** Must be called on the event loop. The future completes there, with an empty list if the JVM has no address. */
     public CompletableFuture<List<InetAddress>> resolve(String host) {
         CompletableFuture<List<InetAddress>> known = inFlight.get(host);
         if (known != null) {

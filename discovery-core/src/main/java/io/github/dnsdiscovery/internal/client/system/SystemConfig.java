@@ -14,7 +14,7 @@ import org.xbill.DNS.Name;
 
 /**
  * The system's resolver settings and hosts file, which a VPN or DHCP may replace at any time. Reading them can block, so an
- * executor does that. All methods are called on the scheduler, and the getters return what was last read.
+ * executor does that. All methods are called on the event loop, and the getters return what was last read.
  */
 public final class SystemConfig {
 
@@ -56,7 +56,7 @@ public final class SystemConfig {
     }
 
     /**
-     * Reads the settings again, unless that has just been done. The future completes on the scheduler: with true when they
+     * Reads the settings again, unless that has just been done. The future completes on the event loop: with true when they
      * have been read, or with false if that takes too long. A reading that hangs delays no later caller.
      */
     public CompletableFuture<Boolean> refresh() {

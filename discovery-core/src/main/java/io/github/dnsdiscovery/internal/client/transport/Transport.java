@@ -15,7 +15,7 @@ public interface Transport {
         void close();
     }
 
-    /** Is called on the scheduler, never from within {@code open} or {@code send}, and not after {@code close}. */
+    /** Is called on the event loop, never from within {@code open} or {@code send}, and not after {@code close}. */
     interface Receiver {
         void received(byte[] message);
 

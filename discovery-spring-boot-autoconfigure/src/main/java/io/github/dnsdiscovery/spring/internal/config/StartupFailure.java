@@ -60,7 +60,7 @@ public final class StartupFailure extends DiscoveryException {
      */
     public static StartupFailure ofLookups(List<FailedLookup> lookups, boolean hasSnapshotDirectory) {
         List<String> action = new ArrayList<>(
-                lookups.stream().map(StartupFailure::cureOf).distinct().toList());
+                lookups.stream().map(StartupFailure::actionFor).distinct().toList());
         if (hasSnapshotDirectory) {
             action.add(
                     "No usable snapshot was found in discovery.snapshot.directory. A snapshot is written after a successful lookup, and expires after the service's max-stale.");
@@ -81,7 +81,7 @@ public final class StartupFailure extends DiscoveryException {
                 action);
     }
 
-    private static String cureOf(FailedLookup lookup) {
+    private static String actionFor(FailedLookup lookup) {
         if (lookup.unanswered()) {
             return "Restore the name server, or check that this machine can reach it and that it serves the name.";
         }

@@ -1,7 +1,7 @@
 package io.github.dnsdiscovery.spring.internal.http;
 
+import io.github.dnsdiscovery.spring.internal.routing.EnvironmentScanner;
 import io.github.dnsdiscovery.spring.internal.routing.ServiceHosts;
-import io.github.dnsdiscovery.spring.internal.routing.Settings;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.lang.annotation.Annotation;
 import java.util.regex.Matcher;
@@ -33,7 +33,7 @@ record UnroutedUrlValidator(BeanInspector inspector, Environment environment) im
                 && !inspector.hasBean(TOKEN_CLIENT.formatted(""))
                 && !inspector.hasBean(TOKEN_CLIENT.formatted("Reactive"));
         if (feign || oauth) {
-            Settings.namingServices(environment).forEach((key, url) -> {
+            EnvironmentScanner.valuesWithServiceHosts(environment).forEach((key, url) -> {
                 if (feign && key.matches("spring\\.cloud\\.openfeign\\.client\\.config\\W.*\\.url")) {
                     refuseForFeign(key, url);
                 } else if (oauth && key.matches("spring\\.security\\.oauth2\\.client\\.provider\\W.*\\.token-?uri")) {

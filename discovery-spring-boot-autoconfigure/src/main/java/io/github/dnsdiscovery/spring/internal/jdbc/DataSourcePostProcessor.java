@@ -5,8 +5,8 @@ import com.zaxxer.hikari.HikariDataSource;
 import io.github.dnsdiscovery.DiscoveredService;
 import io.github.dnsdiscovery.internal.spi.ClientRouter;
 import io.github.dnsdiscovery.spring.DiscoveredServices;
+import io.github.dnsdiscovery.spring.internal.routing.EnvironmentScanner;
 import io.github.dnsdiscovery.spring.internal.routing.NonHttpServices;
-import io.github.dnsdiscovery.spring.internal.routing.Settings;
 import io.github.dnsdiscovery.spring.internal.routing.UnsupportedClientException;
 import java.lang.reflect.Method;
 import java.sql.Driver;
@@ -50,7 +50,7 @@ final class DataSourcePostProcessor
     DataSourcePostProcessor(Supplier<DiscoveredServices> services, Environment environment) throws SQLException {
         this.context = new JdbcContext(services);
         // A pool that starts before it is a bean, or is never one, gets its driver from DriverManager.
-        Settings.namingServices(environment).values().stream()
+        EnvironmentScanner.valuesWithServiceHosts(environment).values().stream()
                 .filter(value -> value.startsWith("jdbc:") && ServiceUrl.serviceIn(value) != null)
                 .forEach(DriverRegistration::takePrecedenceFor);
     }
@@ -139,7 +139,7 @@ final class DataSourcePostProcessor
             throw new UnsupportedClientException(
                     "A HikariCP pool that names its driver class and starts before it is a bean",
                     service,
-                    UnsupportedClientException.EAGER_POOL_CURE);
+                    UnsupportedClientException.EAGER_POOL_ACTION);
         }
         Driver realDriver = null;
         if (namesRealDriver) {

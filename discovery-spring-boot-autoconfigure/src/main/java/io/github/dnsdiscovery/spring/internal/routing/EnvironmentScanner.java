@@ -9,6 +9,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -197,5 +198,16 @@ public final class EnvironmentScanner {
             }
         }
         return uniform.toString();
+    }
+
+    /** Returns the resolved value of each property that uses {@code NAME.discovered} as a host, by its canonical key. */
+    public static Map<String, String> valuesWithServiceHosts(Environment environment) {
+        Map<String, String> values = new TreeMap<>();
+        for (ServiceReference reference : ofAllValues(environment).references()) {
+            if (reference.syntax() == ServiceReference.Syntax.HOST) {
+                values.put(reference.canonicalKey(), reference.value());
+            }
+        }
+        return values;
     }
 }

@@ -7,7 +7,7 @@ import io.github.dnsdiscovery.DiscoveryException;
  */
 public final class UnsupportedClientException extends DiscoveryException {
     /** The action for a HikariCP pool that connects before it becomes a bean. */
-    public static final String EAGER_POOL_CURE =
+    public static final String EAGER_POOL_ACTION =
             "Leave setDriverClassName out of the HikariConfig, or make that a bean.";
 
     private static final long serialVersionUID = 1L;
