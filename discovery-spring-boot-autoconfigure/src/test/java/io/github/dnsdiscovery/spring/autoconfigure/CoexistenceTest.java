@@ -38,7 +38,7 @@ import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /** The starter ignores the application's own keys, variables and message bundles, and refuses only what cannot work. */
-class GoodNeighbourTest {
+class CoexistenceTest {
     private static final String API = "srv://_api._tcp.example.com";
 
     @AutoClose

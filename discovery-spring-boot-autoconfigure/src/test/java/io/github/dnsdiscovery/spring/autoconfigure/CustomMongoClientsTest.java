@@ -45,7 +45,7 @@ import org.springframework.data.mongodb.core.ReactiveMongoTemplate;
 
 /** A client that the application configures itself either reaches the service, or stops start-up with the reason. */
 @ExtendWith(OutputCaptureExtension.class)
-class OwnMongoClientsTest {
+class CustomMongoClientsTest {
 
     private static final String ORDERS =
             "discovery.services.orders.uri=mongodb+srv://%sdb.example.com/orders?tls=false";
@@ -153,7 +153,7 @@ class OwnMongoClientsTest {
                         (GenericApplicationContext context) -> context.registerBean("own", MongoClient.class, client));
         // The check is skipped if a test framework is on the stack, so the application starts on a new thread.
         assertThatThrownBy(CompletableFuture.supplyAsync(production::run, task -> new Thread(task).start())::join)
-                .hasMessageContainingAll("discovery.mongodb.service", "the bean own", "DiscoveredMongo.configure");
+                .hasMessageContainingAll("discovery.mongodb.service", "the bean 'own'", "DiscoveredMongo.configure");
     }
 
     @Test
@@ -219,7 +219,7 @@ class OwnMongoClientsTest {
                                     credential.getSource()))
                             .containsExactly(user, password, source);
                 });
-        assertThat(output.getAll().contains("win over spring.data.mongodb.username"))
+        assertThat(output.getAll().contains("ignore spring.data.mongodb.username"))
                 .isEqualTo(warns);
         assertThat(output.getAll()).doesNotContain("p+w");
     }

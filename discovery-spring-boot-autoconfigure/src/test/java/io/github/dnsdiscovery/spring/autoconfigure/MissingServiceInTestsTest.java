@@ -21,11 +21,11 @@ import org.springframework.test.context.DynamicPropertySource;
 
 /** A test that brings its own database starts even where production's DNS records do not exist. */
 @SpringBootTest(
-        classes = UndiscoveredInTestsTest.App.class,
+        classes = MissingServiceInTestsTest.App.class,
         webEnvironment = SpringBootTest.WebEnvironment.NONE,
         properties = {"discovery.services.db.uri=dns://db.example.com.:5432", "spring.datasource.url=jdbc:h2:mem:own"})
 @DirtiesContext
-class UndiscoveredInTestsTest {
+class MissingServiceInTestsTest {
 
     @AutoClose
     static LiveZone zone;

@@ -12,7 +12,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.PropertySource;
 import org.springframework.mock.env.MockEnvironment;
 
-class SparseRecordBinderTest {
+class ServiceDeclarationsTest {
     @ParameterizedTest
     @ValueSource(
             strings = {

@@ -223,7 +223,7 @@ class HttpRoutingTest {
                         .uri("http://ordres.discovered/")
                         .retrieve()
                         .toBodilessEntity())
-                .hasMessageContainingAll("'ordres' is not declared", "orders"));
+                .hasMessageContainingAll("ordres is not declared", "orders"));
     }
 
     @ParameterizedTest
