@@ -72,7 +72,7 @@ class StartupFailureTest {
     @Test
     void recordsWithPortZeroNameTheSettingThatGivesAPort() {
         zone.publish("_api._tcp SRV 0 0 0 a");
-        assertThatThrownBy(this::start).hasMessageContaining("set discovery.services.orders.port");
+        assertThatThrownBy(this::start).hasMessageContaining("Set discovery.services.orders.port");
     }
 
     private ConfigurableApplicationContext start(String... settings) {
