@@ -271,6 +271,9 @@ public final class ConnectionHouseKeeper {
                             > host.unresponsiveSinceNanos;
             if (!removed && !anotherAnswers) {
                 connection.alternativeSinceNanos = NEVER;
+                if (probesEnabled && host.isStillUnresponsive() && !connection.proxied) {
+                    prober.searchForAlternative(connection.policy, now);
+                }
                 continue;
             }
             connection.alternativeSinceNanos = Math.min(connection.alternativeSinceNanos, now);

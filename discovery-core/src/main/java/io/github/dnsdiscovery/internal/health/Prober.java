@@ -57,6 +57,9 @@ public final class Prober {
     private long lastSuccessNanos = -1;
     private long lastControlFailureNanos = -1;
 
+    /** The earliest time for the next control probe that looks for an alternative. They are made one after another. */
+    private long nextSearchNanos;
+
     /** Whether the next tick sends a control probe to any listed address, to learn whether probes get through at all. */
     private boolean controlProbeWanted;
 
@@ -93,6 +96,14 @@ public final class Prober {
     public void markAsPrimaryOnly() {
         synchronized (hosts) {
             strictestPolicy = FailoverPolicy.PRIMARY_ONLY;
+        }
+    }
+
+    /** Has a control probe sent, on this tick, to an address that such a client could use in place of an unresponsive one. */
+    void searchForAlternative(FailoverPolicy policy, long now) {
+        hosts.assertLocked();
+        if (now >= nextSearchNanos) {
+            alternativeWanted.add(policy);
         }
     }
 
@@ -133,6 +144,7 @@ public final class Prober {
                 .forEach(host ->
                         connects.add(prepare(host, host.probes.isProbeDue(host, now) ? Purpose.PROBE : Purpose.CHECK)));
         if (control != null) {
+            nextSearchNanos = now + Connector.TIMEOUT;
             connects.add(prepare(control, Purpose.CONTROL));
         }
         return moreToDo;
@@ -274,13 +286,6 @@ public final class Prober {
             controlProbeWanted = true;
             if (lastControlFailureNanos >= host.ejectedAtNanos && now >= host.ejectedUntilNanos) {
                 hosts.report(host, HealthEvent.EJECTION_EXPIRED, now);
-            }
-        }
-        if (host.health.isUnresponsive()) {
-            for (ConnectionLease connection : host.connections) {
-                if (connection.alternativeSinceNanos == NEVER) {
-                    alternativeWanted.add(connection.policy);
-                }
             }
         }
         // While another address serves every client, an unreachable one is no reason to keep asking DNS.

@@ -224,4 +224,22 @@ class StandbyTest {
         assertThat(connect(rig.watch("dnssd://example.com/_db._tcp").router().dialer()))
                 .contains(outcome);
     }
+
+    @Test
+    void aBlockedCallerIsFreedSoonAfterFailoverAfterEvenIfMostStandbysAreSilent() {
+        server.publish(
+                ADDRESSES, "spare A 192.0.2.4", RECORDS, "_db._tcp SRV 1 0 1 sibling", "_db._tcp SRV 1 0 1 spare");
+        for (String live : List.of(STANDBY, "192.0.2.3:1", "192.0.2.4:1")) {
+            silent.clear();
+            events.clear();
+            leaseOnPrimary(rig.watch(DB.withFailoverAfter(Duration.ofSeconds(15))));
+            silent.addAll(List.of(PRIMARY, STANDBY, "192.0.2.3:1", "192.0.2.4:1"));
+            silent.remove(live);
+
+            rig.advanceSeconds(25);
+
+            assertThat(events).as("with only %s alive", live).contains("abort");
+            rig.restart();
+        }
+    }
 }
