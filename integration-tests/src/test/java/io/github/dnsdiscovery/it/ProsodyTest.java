@@ -45,17 +45,17 @@ class ProsodyTest {
         PROSODY.sh("""
             mkdir data
             cat >prosody.cfg.lua <<END
-            data_path = "/work/data"; certificates = "/work"; log = { info = "/work/log" }
+            data_path = "/work/data"; certificates = "/work"; log = { info = "/work/prosody.log" }
             modules_enabled = { "roster", "saslauth", "tls" }; modules_disabled = { "s2s" }
             interfaces = { "127.0.0.1" }; c2s_ports = { %d }; c2s_direct_tls_ports = { %d }
             ssl = { certificate = "/work/server.crt", key = "/work/server.key" }; c2s_direct_tls_ssl = ssl
             VirtualHost "%s"
             END
             prosodyctl --config /work/prosody.cfg.lua register user %3$s secret
-            prosody --config /work/prosody.cfg.lua -F >out 2>&1 &
+            prosody --config /work/prosody.cfg.lua -F >out.log 2>&1 &
             """.formatted(STARTTLS, DIRECT_TLS, DOMAIN));
         PROSODY.awaitSuccess(
-                "grep -q \"Activated service c2s\" log && grep -q \"Activated service c2s_direct_tls\" log");
+                "grep -q \"Activated service 'c2s'\" prosody.log && grep -q \"Activated service 'c2s_direct_tls'\" prosody.log");
     }
 
     private static String records(String address) {
