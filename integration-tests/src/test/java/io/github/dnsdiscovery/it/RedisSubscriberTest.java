@@ -109,6 +109,9 @@ class RedisSubscriberTest extends RedisServers {
         List<String> received = subscribe("news");
         StringRedisTemplate redis = application.bean(StringRedisTemplate.class);
         redis.convertAndSend("news", "before");
+        // A replica that lags would deliver that message once more after the move.
+        cli(FIRST, "set marker replicated");
+        await(SECOND, "get marker", "replicated");
 
         moveTo(SECOND);
         await(SECOND, "pubsub channels", "news");
