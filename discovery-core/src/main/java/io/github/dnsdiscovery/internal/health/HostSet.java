@@ -53,7 +53,6 @@ public final class HostSet {
     private List<DiscoveredEndpoint> endpoints = List.of();
     private List<EndpointAddress> addresses = List.of();
     private AnswerSummary summary = AnswerSummary.NONE;
-    private Standbys standbys = Standbys.NONE;
 
     /** When the table must be rebuilt even though nothing is reported. */
     private long tableExpiresNanos = NEVER;
@@ -140,8 +139,7 @@ public final class HostSet {
         endpoints = newEndpoints;
         addresses = newAddresses;
         summary = newSummary;
-        standbys = Standbys.of(newAddresses, newSummary.bestPriority());
-        priorities.setStandbys(standbys, now());
+        priorities.setStandbys(Standbys.of(newAddresses, newSummary.bestPriority()), now());
         rebuildTable();
         monitors.keySet().forEach(this::removeIfUnused);
     }
@@ -358,7 +356,7 @@ public final class HostSet {
 
     boolean primaryHasNoAddress() {
         assertLocked();
-        return standbys.primaryHasNoAddress();
+        return priorities.primaryHasNoAddress();
     }
 
     void assertLocked() {

@@ -44,6 +44,10 @@ final class PriorityLimits {
         }
     }
 
+    boolean primaryHasNoAddress() {
+        return standbys.primaryHasNoAddress();
+    }
+
     /** Returns the split that the first rule enforces, which is empty if {@code failover-after} is set. */
     Standbys excludedStandbys() {
         return failoverAfterIsSet ? Standbys.NONE : standbys;

@@ -52,7 +52,7 @@ public final class Prober {
     private ProbeBudget budget = ProbeBudget.UNLIMITED_CHECKS;
 
     /** The strictest policy that a client of this service uses. DNS is asked again while such a client has no reachable address. */
-    private FailoverPolicy strictestPolicy = FailoverPolicy.PER_CALL;
+    private volatile FailoverPolicy strictestPolicy = FailoverPolicy.PER_CALL;
 
     private long lastSuccessNanos = -1;
     private long lastControlFailureNanos = -1;
@@ -97,6 +97,10 @@ public final class Prober {
         synchronized (hosts) {
             strictestPolicy = FailoverPolicy.PRIMARY_ONLY;
         }
+    }
+
+    public FailoverPolicy strictestPolicy() {
+        return strictestPolicy;
     }
 
     /** Has a control probe sent, on this tick, to an address that such a client could use in place of an unresponsive one. */

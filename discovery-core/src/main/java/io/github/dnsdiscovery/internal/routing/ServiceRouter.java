@@ -78,7 +78,6 @@ public final class ServiceRouter implements ClientRouter {
     private final List<Runnable> listeners = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Boolean> activated = new CompletableFuture<>();
     private volatile boolean active;
-    private volatile boolean hasPrimaryOnlyClient;
 
     /** The result of the service's own lookups; null until the first has ended. */
     private volatile @Nullable CurrentStatus lookupStatus;
@@ -134,7 +133,7 @@ public final class ServiceRouter implements ClientRouter {
 
     /** Returns the policy of the client of this service that can use the fewest addresses. */
     public FailoverPolicy strictestPolicy() {
-        return hasPrimaryOnlyClient ? FailoverPolicy.PRIMARY_ONLY : FailoverPolicy.PER_CALL;
+        return houseKeeper.prober().strictestPolicy();
     }
 
     public boolean isActive() {
@@ -243,8 +242,7 @@ public final class ServiceRouter implements ClientRouter {
     }
 
     private Dialer primaryOnlyDialer(ClientAffinity affinity) {
-        if (!hasPrimaryOnlyClient) {
-            hasPrimaryOnlyClient = true;
+        if (strictestPolicy() != FailoverPolicy.PRIMARY_ONLY) {
             houseKeeper.prober().markAsPrimaryOnly();
             context.scheduler().execute(this::logUnusedStandbys);
         }
@@ -267,7 +265,7 @@ public final class ServiceRouter implements ClientRouter {
     }
 
     private void logUnusedStandbys() {
-        if (hasPrimaryOnlyClient && !standbysLogged) {
+        if (strictestPolicy() == FailoverPolicy.PRIMARY_ONLY && !standbysLogged) {
             unusedStandbys().ifPresent(explanation -> {
                 standbysLogged = true;
                 LOG.info("{}", explanation);
